@@ -1,0 +1,6 @@
+"""Reading and writing games."""
+
+from .games import FORMATS, game_text, load, loads, save
+from .options import ReadOptions
+
+__all__ = ["FORMATS", "ReadOptions", "game_text", "load", "loads", "save"]

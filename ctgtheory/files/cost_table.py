@@ -1,0 +1,84 @@
+"""The cost table: a CSV file with a row for each group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from ..errors import InputError, located
+from ..exact import show
+from ..game import Game
+from ..groups import members_as_written, show_group
+from ..rides import Ride
+from ..tables import csv_text, reads_as_formula
+from .numerals import Numerals, split_numbers
+from .options import ReadOptions
+from .sheets import require_sheet
+from .text import Source
+
+REQUIRED = ("group", "cost")
+SINGLE_MEASURES = ("passenger_hours", "vehicle_hours", "distance")
+PER_MEMBER = ("shares", "direct_costs")
+
+
+def read(source: Source, options: ReadOptions) -> Game:
+    sheet = require_sheet(source, REQUIRED)
+    rows: list[tuple[int, list[str], dict[str, Any]]] = []
+    for line, row in sheet.rows([*REQUIRED, *SINGLE_MEASURES, *PER_MEMBER], ["group", *PER_MEMBER]):
+        with located(source.path, line):
+            members = members_as_written(row.pop("group"))
+            if not row["cost"]:
+                raise InputError(f"the group {show_group(members)} has no cost")
+        cells = {n: split_numbers(c, len(members)) if n in PER_MEMBER else c for n, c in row.items() if c}
+        rows.append((line, members, cells))
+    if not rows:
+        raise InputError("the table lists no groups", source.path, sheet.header_line)
+
+    def numbers() -> Iterator[str]:
+        for _, _, cells in rows:
+            for cell in cells.values():
+                yield from [cell] if isinstance(cell, str) else cell
+
+    numerals = Numerals.of(numbers(), options.decimal, sheet.delimiter)
+    rides = []
+    for line, members, cells in rows:
+        with located(source.path, line):
+            values: dict[str, Any] = {
+                name: numerals.read(cell) if isinstance(cell, str) else list(map(numerals.read, cell))
+                for name, cell in cells.items()
+            }
+            rides.append(Ride.written(members, line=line, **values))
+    if all(ride.shares is None for ride in rides) and "shares" in sheet.header:
+        source.notes.append("the shares column is empty")
+    return Game.from_rides(rides, notes=source.notes)
+
+
+def ride_values(ride: Ride) -> dict[str, Fraction | tuple[Fraction, ...]]:
+    """What is known of a ride, by column."""
+    values = {"cost": ride.cost, "shares": ride.shares}
+    values |= {name: getattr(ride.measures, name) for name in (*SINGLE_MEASURES, "direct_costs")}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def write(game: Game) -> str:
+    rides = game.rides()
+    if not rides:
+        raise InputError("a cost table cannot hold a game without travellers")
+    values = [ride_values(ride) for ride in rides]
+    columns = [c for c in ("cost", "shares", *SINGLE_MEASURES, "direct_costs") if any(c in v for v in values)]
+    rows = (
+        [_group_cell(ride), *(_number_cell(known.get(column, ())) for column in columns)]
+        for ride, known in zip(rides, values, strict=True)
+    )
+    return csv_text([["group", *columns], *rows])
+
+
+def _group_cell(ride: Ride) -> str:
+    """Braces keep a spreadsheet from running a name such as `=1+1`, and are read back as a group."""
+    braced = show_group(ride.group)
+    return braced if reads_as_formula(braced[1:]) else braced[1:-1]
+
+
+def _number_cell(value: Fraction | tuple[Fraction, ...]) -> str:
+    return " ".join(map(show, value)) if isinstance(value, tuple) else show(value)

@@ -1,0 +1,96 @@
+"""The JSON format, which holds everything that a game can."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from ..errors import InputError, located, quoted
+from ..exact import show
+from ..game import Game
+from ..rankings import read_ranks, rides_from_ranks
+from ..rides import Ride
+from .cost_table import PER_MEMBER, SINGLE_MEASURES, ride_values
+from .documents import check_version, dumps, expect, parse_object
+from .options import ReadOptions
+from .text import Source
+
+FORMAT, VERSION = "ctg-game", 1
+
+
+def read(source: Source, options: ReadOptions) -> Game:
+    document = parse_object(source)
+    try:
+        return replace(from_document(document), notes=tuple(source.notes))
+    except InputError as error:
+        if error.path is None and error.line:  # so far the entry's number
+            error.cause = f"group {error.line}: {error.cause}"
+            found = next(islice(re.finditer(r'"members"\s*:', source.text), error.line - 1, None), None)
+            error.line = None if found is None else source.text.count("\n", 0, found.start()) + 1
+            error.cause = re.sub(r"see also line", "see also group", error.cause)
+        raise
+
+
+def from_document(document: dict[str, Any]) -> Game:
+    check_version(document, FORMAT, VERSION, required=False)
+    if "groups" not in document and "rankings" not in document:
+        raise InputError('a game needs "groups" or "rankings"')
+    rides = []
+    for number, entry in enumerate(expect(document.get("groups", []), list, '"groups"'), 1):
+        with located(line=number):
+            rides.append(_ride(expect(entry, dict, "a group"), number))
+    if "rankings" not in document:
+        return Game.from_rides(rides, ordinal=expect(document.get("ordinal", False), bool, '"ordinal"'))
+    ranked = rides_from_ranks(read_ranks(_rankings(document["rankings"])))
+    if not rides:
+        return Game.from_rides(ranked, ordinal=True)
+    return _with_ranked_shares(Game.from_rides(rides), ranked)
+
+
+def _ride(entry: dict[str, Any], number: int) -> Ride:
+    values = {key: entry.get(key) for key in ("cost", *SINGLE_MEASURES, *PER_MEMBER)}
+    for key in PER_MEMBER:
+        if values[key] is not None and not isinstance(values[key], dict):
+            expect(values[key], list, f'"{key}"')
+    members = entry.get("members")
+    return Ride.written(members if isinstance(members, str) else expect(members, list, '"members"'), line=number, **values)
+
+
+def _rankings(rankings: Any) -> Any:
+    for traveller, tiers in expect(rankings, dict, '"rankings"').items():
+        for tier in expect(tiers, list, f"the ranking of {quoted(traveller)}"):
+            for group in [tier] if isinstance(tier, str) else expect(tier, list, "a tier of tied groups"):
+                if not isinstance(group, str):
+                    expect(group, list, "a ranked group")
+    return rankings
+
+
+def _with_ranked_shares(game: Game, ranked: list[Ride]) -> Game:
+    """Real costs from `groups`, and preferences from `rankings`."""
+    shares = {ride.group: ride.shares for ride in ranked}
+    if game.given_shares is not None:
+        raise InputError('give "rankings" or "shares", not both')
+    for group in shares:
+        game.group(group)
+    for traveller in game.travellers:
+        if (traveller,) not in shares:
+            raise InputError(f"{quoted(traveller)} has no ranking")
+    last = 1 + max((share for ride in ranked for share in ride.shares or ()), default=0)
+    rides = game.rides(with_filled=True)
+    return Game.from_rides(replace(r, shares=shares.get(r.group, (last,) * len(r.group))) for r in rides)
+
+
+def to_document(game: Game) -> dict[str, Any]:
+    groups = [
+        {"members": list(ride.group)}
+        | {key: list(map(show, v)) if isinstance(v, tuple) else show(v) for key, v in ride_values(ride).items()}
+        for ride in game.rides()
+    ]
+    ordinal = {"ordinal": True} if game.ordinal else {}
+    return {"format": FORMAT, "version": VERSION, **ordinal, "groups": groups}
+
+
+def write(game: Game) -> str:
+    return dumps(to_document(game))

@@ -1,0 +1,88 @@
+"""Numbers as people type them: decimal commas, thousands separators, a currency sign."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..errors import InputError, LimitError, quoted
+from ..exact import exact
+
+_CURRENCY = r"(?:[€$£¥₹₩₽₺₪]|EUR|USD|GBP|CHF)"
+_SIGNED_CURRENCY = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|{_CURRENCY}$")
+_LOOSE_CURRENCY = re.compile(rf"(?<!\S){_CURRENCY}(?!\S)")
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_SPACED_THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?")
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3}(?:\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
+}
+_MARKS = {"point": ".", "comma": ","}
+
+
+def _bare(text: str) -> str:
+    text = _SIGNED_CURRENCY.sub(r"\1", text.replace("−", "-").strip()).strip()
+    return re.sub(r"[\s'’]", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text
+
+
+def _evident_mark(bare: str) -> str | None:
+    """The decimal mark that this number can only have."""
+    if _EITHER.fullmatch(bare) or not ("," in bare or "." in bare):
+        return None
+    return next((mark for mark in _GROUPED if _GROUPED[mark].fullmatch(bare)), "," if "," in bare else ".")
+
+
+@dataclass(frozen=True)
+class Numerals:
+    """How one file writes its numbers. `1,234` is read only if the others, or the user, settle it."""
+
+    mark: str | None  # the decimal mark, where it is known
+    point_by_default: bool = True
+    is_forced: bool = False
+
+    @classmethod
+    def of(cls, texts: Iterable[str], decimal: str | None, delimiter: str) -> Numerals:
+        if decimal is not None:
+            if decimal not in _MARKS:
+                raise InputError(f"the decimal mark is point or comma, not {quoted(decimal)}")
+            return cls(_MARKS[decimal], is_forced=True)
+        marks: set[str | None] = set()
+        for text in texts:
+            if "." not in marks or "," in text or text.count(".") > 1:
+                marks.add(_evident_mark(_bare(text)))
+        marks.discard(None)
+        # Semicolons come from countries where 1.234 is a thousand and more.
+        return cls(marks.pop()) if len(marks) == 1 else cls(None, not marks and delimiter != ";")
+
+    def read(self, text: str) -> Fraction:
+        if self.mark == "." and _PLAIN.fullmatch(text):
+            return exact(text)
+        bare = _bare(text)
+        mark = self.mark if self.is_forced else _evident_mark(bare) or self.mark
+        if mark is None and _EITHER.fullmatch(bare) and ("," in bare or not self.point_by_default):
+            raise InputError(
+                f"{quoted(text)} could be {bare.replace(',', '.')} or {re.sub('[.,]', '', bare)}: "
+                "say which mark is the decimal one, with --decimal comma or --decimal point"
+            )
+        mark = mark or "."
+        thousands = "," if mark == "." else "."
+        if _GROUPED[mark].fullmatch(bare):
+            bare = bare.replace(thousands, "")
+        if self.is_forced and thousands in bare:
+            raise InputError(f"{quoted(text)} is not a number with {mark!r} as its decimal mark")
+        try:
+            return exact(bare.replace(mark, "."))
+        except LimitError:
+            raise
+        except InputError:
+            raise InputError(f"{quoted(text)} is not a number") from None
+
+
+def split_numbers(cell: str, count: int) -> list[str]:
+    """A cell's numbers: apart by spaces or semicolons, or by bare commas where only that gives `count`."""
+    cell = _LOOSE_CURRENCY.sub(" ", cell.strip("{}[]() "))
+    pieces = [piece.removesuffix(",") for piece in cell.replace(";", " ").split() if piece != ","]
+    return pieces[0].split(",") if len(pieces) == 1 < count else pieces

@@ -1,0 +1,124 @@
+"""Bytes to text and back: the one place that opens a user's file."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, LimitError, located, quoted
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+_INVISIBLE = re.compile("[\ufeff\u200b]")
+
+
+@dataclass
+class Source:
+    """A file's text, with `\\n` for every line break, and what had to be assumed to read it."""
+
+    text: str
+    path: str
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        if self.text.count("\n") > limits.LINES:
+            raise LimitError(f"it is past the limit of {limits.LINES:,} lines", self.path)
+        return self.text.removesuffix("\n").split("\n")
+
+    def content_lines(self) -> Iterator[tuple[int, str]]:
+        """The numbered lines, stripped, without blank ones and `#` comments."""
+        for number, line in enumerate(map(str.strip, self.lines), 1):
+            if line and not line.startswith("#"):
+                yield number, line
+
+
+def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(_cause(error), str(path)) from None
+    if len(data) > limit:
+        raise LimitError(f"it is past the limit of {limit // 2**20} MiB", str(path))
+    return data
+
+
+def read_source(path: PathLike, encoding: str | None = None) -> Source:
+    return decode(read_bytes(path), str(path), encoding)
+
+
+def decode(data: bytes | str, path: str, encoding: str | None = None) -> Source:
+    notes: list[str] = []
+    with located(path):
+        text = data if isinstance(data, str) else _decode(data, encoding, notes)
+        if "\0" in text:
+            raise InputError("it is not text")
+    text = _INVISIBLE.sub("", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    return Source(text.removesuffix("\x1a"), path, notes)
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError("it is a workbook or an archive: save or unpack it as CSV or plain text")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
+        encoding = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {quoted(encoding)}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    if encoding is None and not re.search(b"[\x81\x8d\x8f\x90\x9d]", data):
+        notes.append(f"line {line} is not UTF-8: read as Windows-1252; if names look wrong, give --encoding")
+        return data.decode("cp1252")
+    raise InputError(f"it is not {encoding or 'UTF-8'}: name its code page with --encoding", line=line)
+
+
+def refuse_to_overwrite(path: PathLike, inputs: Iterable[PathLike]) -> None:
+    for source in inputs:
+        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            raise InputError("this is an input, and is never overwritten: choose another name", str(path))
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """The file holds either what it held before or all of `content`, whatever happens meanwhile."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".ctg-{secrets.token_hex(6)}.tmp"
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be replaced
+            Path(path).write_bytes(data)
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with open(draft, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write it: {_cause(error)}", str(path)) from None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "no such file"
+    return str(getattr(error, "strerror", None) or error).lower()

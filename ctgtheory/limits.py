@@ -1,0 +1,14 @@
+"""The stated limits. Past one, input is refused with a `LimitError`."""
+
+FILE_BYTES = 64 * 2**20
+LINES = 2_000_000
+JSON_NESTING = 20
+NAME_LENGTH = 200
+
+DIGITS = 400  # of a number's numerator, and of its denominator
+EXPONENT = 400
+COMMON_DENOMINATOR_DIGITS = 4_000  # of all the costs of one game
+
+GROUP_SIZE = 12
+GROUPS = 1_000_000  # after closure
+SUBSETS = 20_000_000  # the sum of 2**size over all groups: what protocols and notions walk through

@@ -1,0 +1,99 @@
+"""The built-in protocols. Each is a plain function, just as a user would write it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from ..groups import subgroups
+from .branching import argmin, greatest, least
+
+Members = tuple[Any, ...]
+Cost = Callable[[Iterable[Any]], Any]
+Split = Mapping[Any, Any]
+Rule = Callable[[Members, Cost], Split]
+
+
+def externality(group: Members, cost: Cost) -> Split:
+    """Each member pays what her presence adds to the group's cost."""
+    whole = cost(group)
+    return {i: whole - cost([j for j in group if j != i]) for i in group}
+
+
+def residual_family(weights: Rule) -> Rule:
+    """The protocol in which each pays her solo cost, and the residual is split by `weights(group, cost)`.
+
+    Weights are non-negative. Where all are zero the split is uniform.
+    """
+
+    def weighted_residual(group: Members, cost: Cost) -> Split:
+        weight = weights(group, cost)
+        if any(weight[i] < 0 for i in group):
+            raise ValueError("the weights of a residual protocol cannot be negative")
+        return _split_residual(group, cost, weight)
+
+    return weighted_residual
+
+
+def _split_residual(group: Members, cost: Cost, weight: Split) -> Split:
+    solo = {i: cost([i]) for i in group}
+    rest, total = cost(group) - sum(solo.values()), sum(weight[i] for i in group)
+    if total == 0:
+        return {i: solo[i] + rest / len(group) for i in group}
+    return {i: solo[i] + rest * weight[i] / total for i in group}
+
+
+def residual(group: Members, cost: Cost) -> Split:
+    """The residual is split in proportion to the solo costs; uniformly where they sum to zero."""
+    solo = {i: cost([i]) for i in group}
+    total = sum(solo.values())
+    if total == 0:
+        return residual_uniform(group, cost)
+    ratio = cost(group) / total
+    return {i: solo[i] * ratio for i in group}
+
+
+def residual_uniform(group: Members, cost: Cost) -> Split:
+    """Each pays her solo cost and an equal part of the residual."""
+    return _split_residual(group, cost, dict.fromkeys(group, 1))
+
+
+def cheapest_subgroups(group: Members, cost: Cost) -> list[Members]:
+    """The partition behind the subgroup protocol, lowest average cost first.
+
+    Ties go to the smaller subgroup, then to the earlier one in traveller order.
+    """
+    parts = []
+    while group:
+        parts.append(argmin(subgroups(group), key=lambda part: cost(part) / len(part)))
+        group = tuple(i for i in group if i not in parts[-1])
+    return parts
+
+
+def subgroup(group: Members, cost: Cost) -> Split:
+    """Each pays the average cost of her associated subgroup, adjusted so that the budget balances.
+
+    A positive excess is split equally. A negative one is refunded to the subgroups above the group's
+    average, cheapest first, none going below that average.
+    """
+    parts = cheapest_subgroups(group, cost)
+    average = cost(group) / len(group)
+    excess = cost(group) - sum(cost(part) for part in parts)
+    shortfall = greatest(excess, cost([]))
+    to_refund = shortfall - excess
+    shares: dict[Any, Any] = {}
+    for part in parts:
+        refund = least(to_refund, greatest(cost(part) - average * len(part), 0))
+        to_refund -= refund
+        shares |= dict.fromkeys(part, (cost(part) - refund) / len(part) + shortfall / len(group))
+    return shares
+
+
+def equal(group: Members, cost: Cost) -> Split:
+    """Everyone pays the same."""
+    return dict.fromkeys(group, cost(group) / len(group))
+
+
+def leader(group: Members, cost: Cost) -> Split:
+    """The first member pays her solo cost, and the others split the residual equally."""
+    return _split_residual(group, cost, {i: int(i != group[0]) for i in group})

@@ -1,0 +1,87 @@
+"""From a vehicle's route to a ride's cost, by the formula of the paper's study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from .exact import Number, common_denominator, exact
+from .groups import Group
+from .rides import Measures, Ride
+
+Seconds = int | Fraction
+
+
+@dataclass(frozen=True)
+class RideRates:
+    """What turns a route into a cost. The rates are the paper's; the speed is ExMAS's `avg_speed`."""
+
+    time_value: Number = 9  # per hour on board
+    wait_value: Number = "13.5"  # per hour between the time asked for and the pick-up
+    km_cost: Number = 1
+    speed: Number = 8  # in m/s
+    ride_cost: Number = 1
+
+
+class Route(NamedTuple):
+    group: Group
+    on_board: tuple[Seconds, ...]
+    waits: tuple[Seconds, ...]
+    driving: Seconds
+
+    @classmethod
+    def driven(
+        cls,
+        group: Group,
+        origins: Sequence[str],
+        destinations: Sequence[str],
+        legs: Sequence[Seconds],
+        asked: Mapping[str, Seconds],
+        driving: Seconds,
+    ) -> Route:
+        """All pick-ups, then all drop-offs. `legs` is the first pick-up's time, then each leg's length."""
+        clock = list(accumulate(legs))
+        picked = dict(zip(origins, clock, strict=False))
+        dropped = dict(zip(destinations, clock[len(group) :], strict=True))
+        on_board = tuple([dropped[i] - picked[i] for i in group])
+        return cls(group, on_board, tuple([abs(picked[i] - asked[i]) for i in group]), driving)
+
+
+class RoutePricer:
+    """Keeps the cheapest route of each group. It counts in a unit so small that the rates are whole."""
+
+    def __init__(self, rates: RideRates) -> None:
+        per_second = [
+            exact(rates.time_value) / 3600,
+            exact(rates.wait_value) / 3600,
+            exact(rates.km_cost) * exact(rates.speed) / 1000,
+            exact(rates.ride_cost),
+        ]
+        self._unit = common_denominator(per_second)
+        self._on_board, self._wait, self._driving, self._fixed = (int(r * self._unit) for r in per_second)
+        self._best: dict[Group, tuple[Seconds, Route, int]] = {}
+
+    def price(self, route: Route) -> Seconds:
+        time = self._on_board * sum(route.on_board) + self._wait * sum(route.waits)
+        return time + self._driving * route.driving + self._fixed
+
+    def offer(self, route: Route, line: int = 0) -> None:
+        offered = self.price(route), route, line  # the route breaks ties, so row order changes nothing
+        if route.group not in self._best or offered < self._best[route.group]:
+            self._best[route.group] = offered
+
+    def cheapest_rides(self, distances: Mapping[str, Fraction]) -> Iterator[Ride]:
+        ratio = cache(Fraction)
+        for group, (price, route, line) in self._best.items():
+            direct = zip(route.on_board, route.waits, strict=True)
+            measures = Measures(
+                ratio(sum(route.on_board), 3600),
+                ratio(route.driving, 3600),
+                distances.get(group[0]) if len(group) == 1 else None,
+                tuple([ratio(self._on_board * time + self._wait * wait, self._unit) for time, wait in direct]),
+            )
+            yield Ride(group, Fraction(price, self._unit), None, measures, line or None)

@@ -1,0 +1,138 @@
+"""Is this matching an equilibrium? The plain exact path, on which every solver's answer is checked again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+from .errors import InputError, ToolkitFault
+from .exact import readable, show
+from .game import Game
+from .groups import Group, Matching, show_group, show_name
+from .matchings import MatchingLike, as_matching
+from .notions import Notion, NotionLike, as_notion, as_notions
+from .pricing import Shares, shares
+from .protocols import ProtocolLike
+from .tables import Table, Tabular
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """Why a matching is no equilibrium. `origins`, `before` and `after` follow the order of `target`."""
+
+    kind: str
+    target: Group
+    movers: Group
+    origins: tuple[Group, ...]
+    before: tuple[Fraction, ...]
+    after: tuple[Fraction, ...]
+
+    def __str__(self) -> str:
+        target = show_group(self.target)
+        origin = dict(zip(self.target, map(show_group, self.origins), strict=True))
+        if self.kind == "merge":
+            story = f"{' and '.join(dict.fromkeys(origin.values()))} merge"
+        elif self.kind == "alone":
+            story = f"{show_name(self.movers[0])} leaves {origin[self.movers[0]]} to ride alone"
+        elif self.kind == "join":
+            host = show_group(i for i in self.target if i not in self.movers)
+            story = f"{show_name(self.movers[0])} leaves {origin[self.movers[0]]} to join {host}"
+        else:
+            story = f"{target} forms, leaving {' and '.join(dict.fromkeys(origin.values()))}"
+        return f"{story}: " + ", ".join(map(_change, self.target, self.before, self.after))
+
+
+def _change(traveller: str, before: Fraction, after: Fraction) -> str:
+    if before == after:
+        return f"{show_name(traveller)} still pays {readable(after)}"
+    text = show if readable(before) == readable(after) else readable
+    return f"{show_name(traveller)} pays {text(after)} instead of {text(before)}"
+
+
+def deviations(priced: Shares, matching: Matching, notion: Notion) -> Iterator[Deviation]:
+    """Every move that the notion forbids and that its members would make."""
+    home = {member: group for group in matching for member in group}
+    now = {i: share for group in matching for i, share in zip(group, priced.paid[group], strict=True)}
+    # Nobody agrees to a loss, so only the matching's own groups and those that hurt no member can matter.
+    tempting = (
+        group
+        for group, paid in priced.paid.items()
+        if all(share <= now[i] for i, share in zip(group, paid, strict=True))
+    )
+    for move in notion.moves(tempting):
+        is_open = all(home[host[0]] == host for host in move.hosts)
+        if is_open and move.blocks(now.__getitem__, partial(priced.of, group=move.target)):
+            origins, before = tuple(home[i] for i in move.target), tuple(now[i] for i in move.target)
+            yield Deviation(move.kind, move.target, move.movers, origins, before, priced.paid[move.target])
+
+
+def first_deviation(priced: Shares, matching: Matching, notion: Notion) -> Deviation | None:
+    return next(deviations(priced, matching, notion), None)
+
+
+def confirmed(priced: Shares, groups: Iterable[Group], notion: Notion) -> Matching:
+    """The equilibrium that a solver or an algorithm returned, once it has passed the plain check."""
+    try:
+        matching = as_matching(priced.game, groups)
+    except InputError as error:
+        raise ToolkitFault(f"a solver's matching is wrong: {error}") from error
+    deviation = first_deviation(priced, matching, notion)
+    if deviation is not None:
+        raise ToolkitFault(f"a solver's matching is no {notion}: {deviation}")
+    return matching
+
+
+@dataclass(frozen=True)
+class Verdict:
+    notion: Notion
+    deviation: Deviation | None
+
+    @property
+    def holds(self) -> bool:
+        return self.deviation is None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+@dataclass(frozen=True)
+class Check(Tabular):
+    """One verdict for each notion asked: `result["RUE"]`."""
+
+    protocol: str
+    matching: Matching
+    cost: Fraction
+    verdicts: tuple[Verdict, ...]
+
+    @property
+    def holds(self) -> bool:
+        return all(self.verdicts)
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __getitem__(self, notion: NotionLike) -> Verdict:
+        return {verdict.notion: verdict for verdict in self.verdicts}[as_notion(notion)]
+
+    def table(self) -> Table:
+        rows = ([v.notion, "yes" if v else "no", v.deviation or ""] for v in self.verdicts)
+        return Table.of(["notion", "met", "deviation"], rows)
+
+
+def check(
+    game: Game,
+    matching: MatchingLike,
+    protocol: ProtocolLike | None = None,
+    notions: NotionLike | Iterable[NotionLike] | None = None,
+) -> Check:
+    """Which notions a matching meets, and the deviation that breaks each of the others.
+
+    >>> game = Game.from_costs({"1": 4, "2": 4, "1 2": 6})
+    >>> print(check(game, "1 | 2", "equal")["RUE"].deviation)
+    {1} and {2} merge: 1 pays 3 instead of 4, 2 pays 3 instead of 4
+    """
+    groups, priced = as_matching(game, matching), shares(game, protocol)
+    verdicts = (Verdict(notion, first_deviation(priced, groups, notion)) for notion in as_notions(notions))
+    return Check(priced.protocol.name, groups, game.total(groups), tuple(verdicts))
