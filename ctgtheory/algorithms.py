@@ -46,7 +46,9 @@ def run_merges(priced: Shares, seed: int | None = None) -> MergeRun:
         if not move.blocks(before.__getitem__, lambda i: priced.of(i, move.target)):
             return False
         origins = tuple(homes[i] for i in move.target)
-        trace.append(Deviation("merge", move.target, (), origins, (*before.values(),), priced.paid[move.target]))
+        trace.append(
+            Deviation("merge", move.target, (), origins, (*before.values(),), priced.paid[move.target])
+        )
         homes.update(dict.fromkeys(move.target, move.target))
         return True
 

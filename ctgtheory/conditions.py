@@ -44,7 +44,9 @@ def pruned_groups(priced: Shares, notion: NotionLike) -> frozenset[Group]:
             pruned.add(hosts[0])
         elif not hosts:
             worse = (_worse_than(priced, i, target) for i in outsiders)
-            pruned.update(g for g in min(worse, key=len) if all(ranks[i].get(g, -1) > ranks[i][target] for i in target))
+            pruned.update(
+                g for g in min(worse, key=len) if all(ranks[i].get(g, -1) > ranks[i][target] for i in target)
+            )
     return frozenset(pruned)
 
 

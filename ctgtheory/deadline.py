@@ -30,6 +30,11 @@ class Deadline:
         return max(0.0, self._end - time.monotonic())
 
     @property
+    def left(self) -> float | None:
+        """What remains, as another function's `timeout`."""
+        return None if self.seconds is None else self.remaining
+
+    @property
     def reason(self) -> str:
         return f"the time limit of {self.seconds:g} s was hit" if self.seconds is not None else "stopped"
 

@@ -43,7 +43,10 @@ class Game(Tabular):
     @classmethod
     def from_shares(cls, shares: Mapping[Any, PerMember], costs: Mapping[Any, Number] | None = None) -> Game:
         """From what each member pays, in the order written or by name. A cost defaults to their sum."""
-        known = {ride.group: ride.cost for ride in _distinct(map(Ride.written, costs or {}, (costs or {}).values()))}
+        known = {
+            ride.group: ride.cost
+            for ride in _distinct(map(Ride.written, costs or {}, (costs or {}).values()))
+        }
         rides = [Ride.written(group, known.get(as_group(group)), paid) for group, paid in shares.items()]
         priced = {ride.group for ride in rides}
         return cls.from_rides(rides + [Ride(g, cost) for g, cost in known.items() if g not in priced])
@@ -71,7 +74,9 @@ class Game(Tabular):
         common_denominator(costs.values())
         stand_ins = cheapest_supersets(costs)
         groups = sorted([*listed, *stand_ins], key=lambda group: (len(group), *map(place.get, group)))
-        measures = {group: ride.measures for group, ride in listed.items() if ride.measures is not NO_MEASURES}
+        measures = {
+            group: ride.measures for group, ride in listed.items() if ride.measures is not NO_MEASURES
+        }
         for group, superset in stand_ins.items():
             costs[group] = costs[superset]
             if superset in measures:
@@ -183,7 +188,9 @@ class Game(Tabular):
         return Table.of(["group", "cost", "shares"], ([*row, p] for row, p in zip(rows, paid, strict=True)))
 
     def __repr__(self) -> str:
-        return f"<Game: {len(self.travellers)} travellers, {len(self.costs)} groups, capacity {self.capacity}>"
+        return (
+            f"<Game: {len(self.travellers)} travellers, {len(self.costs)} groups, capacity {self.capacity}>"
+        )
 
 
 def _distinct(rides: Iterable[Ride]) -> Iterable[Ride]:

@@ -12,3 +12,6 @@ COMMON_DENOMINATOR_DIGITS = 4_000  # of all the costs of one game
 GROUP_SIZE = 12
 GROUPS = 1_000_000  # after closure
 SUBSETS = 20_000_000  # the sum of 2**size over all groups: what protocols and notions walk through
+
+GENERATED_TRAVELLERS = 20_000
+CITY_CAPACITY = 6

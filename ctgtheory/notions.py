@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from .errors import unknown_name
-from .groups import Group, subgroups
+from .groups import Group, Matching, subgroups
 
 
 class Logic(NamedTuple):
@@ -111,11 +112,32 @@ class Notion:
             for kind in kinds:
                 yield from kind(group)
 
+    def is_broken(
+        self,
+        matching: Matching,
+        groups: Iterable[Group],
+        share: Callable[[str, Group], Any],
+        logic: Logic = PLAIN,
+    ) -> Any:
+        """Some move that is open in this matching blocks it."""
+        home = {member: group for group in matching for member in group}
+        return logic.some(
+            [
+                move.blocks(lambda i: share(i, home[i]), partial(_flipped, share, move.target), logic)
+                for move in self.moves(groups)
+                if move.target not in matching and all(host in matching for host in move.hosts)
+            ]
+        )
+
     def __add__(self, other: Notion) -> Notion:
         return as_notion(f"{self}+{other}")
 
     def __str__(self) -> str:
         return self.name
+
+
+def _flipped(share: Callable[[str, Group], Any], group: Group, traveller: str) -> Any:
+    return share(traveller, group)
 
 
 NotionLike = Notion | str

@@ -75,7 +75,8 @@ class Ride:
         measures = NO_MEASURES
         if (passenger_hours, vehicle_hours, distance, direct_costs) != (None,) * 4:
             hours, driven, km = (
-                None if value is None else _number(value) for value in (passenger_hours, vehicle_hours, distance)
+                None if value is None else _number(value)
+                for value in (passenger_hours, vehicle_hours, distance)
             )
             measures = Measures(hours, driven, km, per_member(direct_costs, "direct costs"))
         return cls(ordered, _number(sum(paid or ()) if cost is None else cost), paid, measures, line)

@@ -46,12 +46,16 @@ class Roommates:
             raise InputError(f"roommate lists hold pairs only, not {show_group(priced.game.groups[-1])}")
         ranks = priced.ranks
         alone = {i: own[i,] for i, own in ranks.items()}
-        acceptable = {g for g in priced.game.groups if ranks[g[0]][g] <= alone[g[0]] and ranks[g[-1]][g] <= alone[g[-1]]}
+        acceptable = {
+            g for g in priced.game.groups if ranks[g[0]][g] <= alone[g[0]] and ranks[g[-1]][g] <= alone[g[-1]]
+        }
         lists = {}
         for agent, own in ranks.items():
             tied = groupby((group for group in own if group in acceptable), own.__getitem__)
             tiers = (tuple(g[0] if g[0] != agent else g[-1] for g in groups) for _, groups in tied)
-            lists[agent] = tuple(tier if len(tier) == 1 else in_order(tier) for tier in tiers if tier != (agent,))
+            lists[agent] = tuple(
+                tier if len(tier) == 1 else in_order(tier) for tier in tiers if tier != (agent,)
+            )
         return cls(FrozenDict(lists))
 
     @property

@@ -82,6 +82,8 @@ class RoutePricer:
                 ratio(sum(route.on_board), 3600),
                 ratio(route.driving, 3600),
                 distances.get(group[0]) if len(group) == 1 else None,
-                tuple([ratio(self._on_board * time + self._wait * wait, self._unit) for time, wait in direct]),
+                tuple(
+                    [ratio(self._on_board * time + self._wait * wait, self._unit) for time, wait in direct]
+                ),
             )
             yield Ride(group, Fraction(price, self._unit), None, measures, line or None)

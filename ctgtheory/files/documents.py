@@ -71,7 +71,11 @@ def dumps(document: dict[str, Any]) -> str:
 
     def value(item: Any) -> str:
         if isinstance(item, list) and item and isinstance(item[0], dict):
-            return "[\n" + ",\n".join("    " + json.dumps(entry, ensure_ascii=False) for entry in item) + "\n  ]"
+            return (
+                "[\n" + ",\n".join("    " + json.dumps(entry, ensure_ascii=False) for entry in item) + "\n  ]"
+            )
         return json.dumps(item, ensure_ascii=False)
 
-    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {value(item)}" for key, item in document.items()) + "\n}\n"
+    return (
+        "{\n" + ",\n".join(f"  {json.dumps(key)}: {value(item)}" for key, item in document.items()) + "\n}\n"
+    )

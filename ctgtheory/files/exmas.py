@@ -31,7 +31,9 @@ def read(source: Source, options: ReadOptions) -> Game:
     sheet = require_sheet(source, REQUIRED)
     path = requests_path(source.path, options)
     if options.requests is None and not os.path.exists(path):
-        raise InputError(f"these are ExMAS rides, but {path} is missing: name it with --requests", source.path)
+        raise InputError(
+            f"these are ExMAS rides, but {path} is missing: name it with --requests", source.path
+        )
     asked, distances = _requests(read_source(path, options.encoding), options)
     rows = list(sheet.rows(REQUIRED, REQUIRED[:3]))
     if not rows:
@@ -87,7 +89,9 @@ def _route(row: dict[str, str], asked: dict[str, Seconds], numerals: Numerals) -
     for member in origins:
         if member not in asked:
             raise InputError(f"traveller {quoted(member)} is not in the requests table")
-    legs = [int(t) if len(t) < 16 and t.isascii() and t.isdigit() else exact(t) for t in _listed(row["times"])]
+    legs = [
+        int(t) if len(t) < 16 and t.isascii() and t.isdigit() else exact(t) for t in _listed(row["times"])
+    ]
     if len(legs) != 2 * len(group):
         raise InputError(f"times must hold {2 * len(group)} numbers, one for each stop, not {len(legs)}")
     return Route.driven(group, origins, destinations, legs, asked, _seconds(row["u_veh"], numerals))

@@ -14,7 +14,12 @@ from .options import ReadOptions
 from .sheets import find_sheet
 from .text import PathLike, Source, decode, read_source, write_atomically
 
-_READERS = {"csv": cost_table.read, "json": json_game.read, "roommates": roommate_lists.read, "exmas": exmas.read}
+_READERS = {
+    "csv": cost_table.read,
+    "json": json_game.read,
+    "roommates": roommate_lists.read,
+    "exmas": exmas.read,
+}
 _WRITERS = {"csv": cost_table.write, "json": json_game.write, "roommates": roommate_lists.write}
 _SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "roommates"}
 
@@ -61,7 +66,10 @@ def _recognise(source: Source) -> str:
         return "roommates"
     if re.search(r"^p[ \t]+cnf", source.text, re.MULTILINE):
         raise InputError("this is a formula, not a game: make a game of it with ctg reduce 3sat")
-    raise InputError("not a game: expected a table with the columns group and cost, JSON, roommate lists or ExMAS rides", line=1)
+    raise InputError(
+        "not a game: expected a table with the columns group and cost, JSON, roommate lists or ExMAS rides",
+        line=1,
+    )
 
 
 def game_text(game: Game, format: str = "json") -> str:

@@ -55,7 +55,9 @@ def _ride(entry: dict[str, Any], number: int) -> Ride:
         if values[key] is not None and not isinstance(values[key], dict):
             expect(values[key], list, f'"{key}"')
     members = entry.get("members")
-    return Ride.written(members if isinstance(members, str) else expect(members, list, '"members"'), line=number, **values)
+    return Ride.written(
+        members if isinstance(members, str) else expect(members, list, '"members"'), line=number, **values
+    )
 
 
 def _rankings(rankings: Any) -> Any:
@@ -85,7 +87,10 @@ def _with_ranked_shares(game: Game, ranked: list[Ride]) -> Game:
 def to_document(game: Game) -> dict[str, Any]:
     groups = [
         {"members": list(ride.group)}
-        | {key: list(map(show, v)) if isinstance(v, tuple) else show(v) for key, v in ride_values(ride).items()}
+        | {
+            key: list(map(show, v)) if isinstance(v, tuple) else show(v)
+            for key, v in ride_values(ride).items()
+        }
         for ride in game.rides()
     ]
     ordinal = {"ordinal": True} if game.ordinal else {}

@@ -21,7 +21,9 @@ class Sheet:
     header_line: int
     header: tuple[str, ...]
 
-    def rows(self, columns: Collection[str], bracketed: Collection[str] = ()) -> Iterator[tuple[int, dict[str, str]]]:
+    def rows(
+        self, columns: Collection[str], bracketed: Collection[str] = ()
+    ) -> Iterator[tuple[int, dict[str, str]]]:
         """Each row's line and its cells in these columns; `bracketed` ones may hold an unquoted `{1,2}`."""
         for name in columns:
             if self.header.count(name) > 1:

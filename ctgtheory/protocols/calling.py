@@ -65,7 +65,9 @@ def fault(rule: Rule, group: Group, what: str, error: BaseException | None = Non
 
 def line_in(path: str, error: BaseException) -> int | None:
     """The last line of this file that ran before the error."""
-    lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == path]
+    lines = [
+        line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == path
+    ]
     return lines[-1] if lines else None
 
 

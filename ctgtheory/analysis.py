@@ -1,0 +1,208 @@
+"""The optimum, the best and the worst equilibrium, and the prices of stability and anarchy."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+
+from .conditions import conditions
+from .deadline import Deadline, OutOfTime, Progress
+from .errors import InputError, ToolkitFault
+from .exact import readable, show
+from .game import Game
+from .matchings import as_matching
+from .notions import RHE, Notion, NotionLike, as_notion, as_notions
+from .optimise.cpsat import Solvers
+from .optimise.narrowing import narrowed
+from .optimise.parts import split_into_parts
+from .optimise.search import Choice, Outcome, Search, every_matching, extra_costs
+from .pricing import Shares, protocols_for, shares
+from .protocols import Protocol, ProtocolLike
+from .stability import confirmed, first_deviation
+from .tables import Table, Tabular
+
+_UNKNOWN, _NONE = Outcome(False), Outcome(True)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One protocol and notion. A price is None unless both costs are proved and the optimum is positive."""
+
+    protocol: str
+    notion: Notion
+    best: Outcome
+    worst: Outcome
+    pos: Fraction | None
+    poa: Fraction | None
+
+    @property
+    def verdict(self) -> str:
+        """`exists`, `none`, or `unknown` if the time limit left either cost unproved."""
+        if not (self.best.is_settled and self.worst.is_settled):
+            return "unknown"
+        return "none" if self.best.matching is None else "exists"
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis(Tabular):
+    """The paper's results table: `analysis["residual", "RUE"]` is a row."""
+
+    game: Game
+    optimum: Outcome
+    rows: tuple[Row, ...]
+    priced: tuple[Shares, ...]  # under each protocol that there was time for
+
+    @property
+    def is_settled(self) -> bool:
+        return self.optimum.is_settled and all(row.verdict != "unknown" for row in self.rows)
+
+    def __getitem__(self, cell: tuple[str, NotionLike]) -> Row:
+        rows = {(row.protocol.lower(), row.notion): row for row in self.rows}
+        return rows[cell[0].lower(), as_notion(cell[1])]
+
+    def table(self) -> Table:
+        return Table.of(
+            ["protocol", "notion", "verdict", "best", "worst", "PoS", "PoA"],
+            (
+                [row.protocol, row.notion, row.verdict, cost_text(row.best), cost_text(row.worst)]
+                + [None if price is None else readable(price) for price in (row.pos, row.poa)]
+                for row in self.rows
+            ),
+        )
+
+    def __repr__(self) -> str:
+        return f"optimum {cost_text(self.optimum)}\n{self}"
+
+
+def cost_text(outcome: Outcome) -> str | None:
+    if outcome.is_settled:
+        return None if outcome.cost is None else show(outcome.cost)
+    if outcome.lower is None:
+        return "?" if outcome.upper is None else f"at most {show(outcome.upper)}"
+    return (
+        f"at least {show(outcome.lower)}"
+        if outcome.upper is None
+        else f"{show(outcome.lower)} to {show(outcome.upper)}"
+    )
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def optimum(game: Game, *, timeout: float | None = None) -> Outcome:
+    """A cheapest matching.
+
+    >>> optimum(Game.from_costs({"1": 4, "2": 4, "1 2": 6})).cost
+    Fraction(6, 1)
+    """
+    with Solvers(1, Deadline(timeout)) as solvers:
+        return _optimum(game, Search(every_matching(game), extra_costs(game)).start(solvers))
+
+
+def _optimum(game: Game, search: Search) -> Outcome:
+    outcome = search.outcome(game, 1)
+    try:
+        if outcome.is_settled or outcome.matching is not None:
+            as_matching(game, outcome.matching or ())
+    except InputError as error:
+        raise ToolkitFault(f"a solver's optimum is wrong: {error}") from error
+    return outcome
+
+
+def analyse(
+    game: Game,
+    protocols: ProtocolLike | Iterable[ProtocolLike] | None = None,
+    notions: NotionLike | Iterable[NotionLike] | None = None,
+    *,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """The best and the worst equilibrium for each protocol and notion. `jobs` solvers run at once.
+
+    >>> row = analyse(Game.from_costs({"1": 4, "2": 4, "1 2": 6}), "equal", "TNE").rows[0]
+    >>> row.pos, row.poa
+    (Fraction(1, 1), Fraction(4, 3))
+    """
+    chosen, asked = protocols_for(game, protocols), as_notions(notions)
+    cells = [(protocol, notion) for protocol in chosen for notion in asked]
+    rows: list[Row] = []
+    with Solvers(jobs or cores(), Deadline(timeout)) as solvers:
+        table = _Cells(game, solvers)
+        started: dict[tuple[Protocol, Notion], tuple[Search | Outcome, Search | Outcome]] = {}
+        with suppress(OutOfTime):
+            for protocol, notion in cells:
+                started[protocol, notion] = table.start(protocol, notion)
+                if progress:
+                    progress(len(started), 2 * len(cells))
+        for protocol, notion in cells:
+            rows.append(table.row(protocol, notion, *started.get((protocol, notion), (_UNKNOWN, _UNKNOWN))))
+            if progress:
+                progress(len(cells) + len(rows), 2 * len(cells))
+        return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()))
+
+
+class _Cells:
+    """Prepares each cell while the solvers work on the earlier ones."""
+
+    def __init__(self, game: Game, solvers: Solvers) -> None:
+        self.game, self.solvers = game, solvers
+        self.priced: dict[Protocol, Shares] = {}
+        self._weights = extra_costs(game)
+        self._negated = {group: -weight for group, weight in self._weights.items()}
+        self._optimum: Search | Outcome = Search(every_matching(game), self._weights).start(solvers)
+
+    def optimum(self) -> Outcome:
+        if isinstance(self._optimum, Search):
+            self._optimum = _optimum(self.game, self._optimum)
+        return self._optimum
+
+    def start(self, protocol: Protocol, notion: Notion) -> tuple[Search | Outcome, Search | Outcome]:
+        with self.solvers.deadline.enforced():
+            if protocol not in self.priced:
+                self.priced[protocol] = shares(self.game, protocol)
+            priced = self.priced[protocol]
+            choice = equilibria_in_parts(priced, notion)
+            if choice is None:
+                return _NONE, _NONE
+            worst = Search(choice, self._negated)
+        worst.start(self.solvers)
+        cheapest = self.optimum()
+        if cheapest.is_settled and first_deviation(priced, cheapest.matching or (), notion) is None:
+            return cheapest, worst
+        return Search(choice, self._weights).start(self.solvers), worst
+
+    def row(self, protocol: Protocol, notion: Notion, *searches: Search | Outcome) -> Row:
+        best, worst = self._outcomes(protocol, notion, searches)
+        if _NONE in (best, worst):
+            if best.matching is not None or worst.matching is not None:
+                raise ToolkitFault(f"one search found a {notion}, and the other found that there is none")
+            best = worst = _NONE
+        least = self.optimum().cost
+        pos, poa = (
+            None if o.cost is None or not least or least < 0 else o.cost / least for o in (best, worst)
+        )
+        return Row(protocol.name, notion, best, worst, pos, poa)
+
+    def _outcomes(
+        self, protocol: Protocol, notion: Notion, searches: Iterable[Search | Outcome]
+    ) -> Iterator[Outcome]:
+        for search, sign in zip(searches, (1, -1), strict=True):
+            outcome = search.outcome(self.game, sign) if isinstance(search, Search) else search
+            if isinstance(search, Search) and outcome.matching is not None:
+                confirmed(self.priced[protocol], outcome.matching, notion)
+            yield outcome
+
+
+def equilibria_in_parts(priced: Shares, notion: Notion) -> Choice | None:
+    implied = notion + RHE if "TSE" in notion.parts else notion  # a TSE's groups are hermetic, which prunes
+    left = narrowed(priced, conditions(priced, implied))
+    if left is None:
+        return None
+    options, remaining = left
+    groups = [group for group in priced.game.groups if group in options[group[0]]]
+    return Choice(split_into_parts(priced.game.travellers, groups, remaining, priced.ranks))

@@ -1,0 +1,80 @@
+"""Irving's algorithm for stable roommates, with incomplete lists, in time linear in their total length."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+
+def irving(lists: Mapping[str, Sequence[str]]) -> list[tuple[str, str]] | None:
+    """The pairs of a stable matching, or None if there is none. Lists are strict, and best first.
+
+    >>> irving({"A": ["B"], "B": ["C", "A"], "C": []}), irving({"A": "BC", "B": "CA", "C": "AB"})
+    ([('A', 'B')], None)
+    """
+    table = _Table(lists)
+    table.propose()
+    if not all(map(table.eliminate_rotations_from, lists)):
+        return None
+    pairs, paired = [], set()
+    for agent in lists:
+        if agent not in paired and (partner := table.first(agent)) is not None:
+            pairs.append((agent, partner))
+            paired.add(partner)
+    return pairs
+
+
+class _Table:
+    """The lists are never changed: a pair is struck out by moving the end of either list before it."""
+
+    def __init__(self, lists: Mapping[str, Sequence[str]]) -> None:
+        self.lists = lists
+        self.rank = {agent: dict(zip(own, range(len(own)), strict=True)) for agent, own in lists.items()}
+        self.last = {agent: len(own) - 1 for agent, own in lists.items()}
+        self._first, self._second = dict.fromkeys(lists, 0), dict.fromkeys(lists, 0)
+
+    def _next(self, agent: str, pointer: dict[str, int], place: int) -> str | None:
+        own, last = self.lists[agent], self.last
+        while place <= last[agent] and self.rank[own[place]].get(agent, len(last)) > last[own[place]]:
+            place += 1
+        pointer[agent] = place
+        return own[place] if place <= last[agent] else None
+
+    def first(self, agent: str) -> str | None:
+        return self._next(agent, self._first, self._first[agent])
+
+    def second(self, agent: str) -> str | None:
+        self.first(agent)
+        return self._next(agent, self._second, max(self._second[agent], self._first[agent] + 1))
+
+    def propose(self) -> None:
+        """Phase one: each proposes down her list, and whoever holds a proposal strikes out all worse ones."""
+        free, holds = list(self.lists), dict[str, str]()
+        while free:
+            agent = free.pop()
+            if (other := self.first(agent)) is not None:
+                if other in holds:
+                    free.append(holds[other])
+                holds[other], self.last[other] = agent, self.rank[other][agent]
+
+    def eliminate_rotations_from(self, start: str) -> bool:
+        """Phase two, until this list has one entry. False if a list runs empty."""
+        path: dict[str, None] = {}  # kept from one rotation to the next, which is what bounds the time
+        while path or self.second(start) is not None:
+            agent = next(reversed(path), start)
+            path[agent] = None
+            if (choice := self.second(agent)) is None:
+                path.popitem()
+                continue
+            displaced = self.lists[choice][self.last[choice]]
+            if displaced not in path:
+                path[displaced] = None
+                continue
+            rotation = []
+            while displaced in path:
+                rotation.append(path.popitem()[0])
+            for member, moved_to in [(member, self.second(member)) for member in rotation]:
+                assert moved_to is not None
+                self.last[moved_to] = self.rank[moved_to][member]
+            if any(self.first(member) is None for member in rotation):
+                return False
+        return True

@@ -1,0 +1,90 @@
+"""The SAT engine. Glucose, because python-sat's CaDiCaL can be neither interrupted nor given a budget."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..deadline import Deadline
+from ..errors import ToolkitFault
+from ..groups import Group
+from .cnf import Encoding
+
+
+@dataclass(frozen=True, repr=False)
+class Refutation:
+    """A formula whose models are the equilibria, and a DRAT proof that it has none, already replayed."""
+
+    encoding: Encoding
+    drat: str
+
+
+class SatSolver:
+    def __init__(self, encoding: Encoding, deadline: Deadline, *, with_proof: bool = False) -> None:
+        from pysat.solvers import Glucose4
+
+        self.encoding, self.deadline = encoding, deadline
+        self._solver: Any = Glucose4(bootstrap_with=encoding.clauses, with_proof=with_proof)
+        self._variables = len(encoding.groups) + len(encoding.rungs)
+
+    def __enter__(self) -> SatSolver:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._solver.delete()
+
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
+    def solve(self, assumptions: Sequence[int] = ()) -> list[Group] | None:
+        self.deadline.check()
+        self._solver.conf_budget(200)  # most calls end within this, and are spared a thread
+        found = self._solver.solve_limited(assumptions, expect_interrupt=True)
+        if found is None:
+            self._solver.conf_budget(-1)
+            found = self.deadline.run(
+                lambda: self._solver.solve_limited(assumptions, True), self._solver.interrupt
+            )
+        if found is None:
+            raise ToolkitFault("the SAT solver stopped without being asked to")
+        if not found:
+            return None
+        return [
+            g
+            for g, literal in zip(self.encoding.groups, self._solver.get_model(), strict=False)
+            if literal > 0
+        ]
+
+    def variants(self, groups: Sequence[Group]) -> Iterator[list[Group]]:
+        """One equilibrium for each way in which equilibria use these groups."""
+        wanted = set(groups)
+        number = {group: n for n, group in enumerate(self.encoding.groups, 1) if group in wanted}
+        self._variables += 1
+        active = self._variables
+        while (chosen := self.solve([active])) is not None:
+            yield chosen
+            self._solver.add_clause([-active, *(-number[group] for group in chosen if group in number)])
+        self._solver.add_clause([-active])
+
+    def refutation(self) -> Refutation:
+        """After `solve` found nothing."""
+        drat = "\n".join([*(line for line in self._solver.get_proof() if line != "0"), "0", ""])
+        if fault := proof_fault(self.encoding, drat):
+            raise ToolkitFault(f"the SAT solver's proof is wrong: {fault}")
+        return Refutation(self.encoding, drat)
+
+
+def proof_fault(encoding: Encoding, drat: str) -> str | None:
+    """Why this is no proof that the formula is unsatisfiable, by a checker that shares no code with Glucose."""
+    import dratify
+
+    formula = dratify.CNF(len(encoding.groups) + len(encoding.rungs))
+    for clause in encoding.clauses:
+        formula.add_dimacs(clause)
+    try:
+        result = dratify.check_proof(formula, drat)
+    except ValueError as error:
+        return str(error)[:200]
+    return None if result.ok else result.reason[:200]

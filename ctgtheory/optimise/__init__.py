@@ -1,0 +1,1 @@
+"""Cheapest and dearest matchings under conditions: narrow the choice, split it into parts, solve each."""

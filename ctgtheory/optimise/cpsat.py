@@ -1,0 +1,132 @@
+"""CP-SAT on weights of any size. Each solve has one thread, so its answer does not depend on timing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ..deadline import Deadline
+from ..errors import ToolkitFault
+from .rows import Rows
+
+OBJECTIVE_BITS = 44  # CP-SAT compares objective and bound as doubles, which are exact below 2**53
+
+# These programmes are won by a lean linear relaxation with many zero-half cuts; probing and the other cuts
+# cost more than they give.
+PARAMETERS = """
+    num_workers:1 absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false
+    linearization_level:2 add_lp_constraints_lazily:false root_lp_iterations:100000
+    max_presolve_iterations:1 cp_model_use_sat_presolve:false find_big_linear_overlap:false
+    cp_model_probing_level:0 symmetry_level:0 use_sat_inprocessing:false
+    add_mir_cuts:false add_rlt_cuts:false add_clique_cuts:false add_cg_cuts:false
+    merge_at_most_one_work_limit:0 max_cut_rounds_at_level_zero:40 new_constraints_batch_size:4000
+    max_num_cuts:100000 cut_cleanup_target:100000 max_consecutive_inactive_count:1
+"""
+
+
+class Solution(NamedTuple):
+    """Settled without a choice means that there is none."""
+
+    is_settled: bool
+    chosen: list[int] | None = None
+    bound: int | None = None  # no choice weighs less
+
+
+class Solvers:
+    """Threads for CP-SAT, which releases Python's lock. Leaving the block stops them all."""
+
+    def __init__(self, jobs: int, deadline: Deadline) -> None:
+        self.jobs, self.deadline = jobs, deadline
+        self._pool = ThreadPoolExecutor(jobs)
+        self._futures: list[Future[Solution]] = []
+        self._running: list[Any] = []
+        self._stopped = False
+
+    def __enter__(self) -> Solvers:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stopped = True
+        while not all(future.done() for future in self._futures):
+            for solver in list(self._running):
+                solver.stop_search()
+            with suppress(KeyboardInterrupt):
+                wait(self._futures, 0.05)
+        self._pool.shutdown()
+
+    def lightest(self, rows: Rows, weights: Sequence[int], most_chosen: int) -> Future[Solution]:
+        model = "variables{domain:[0,1]}" * len(weights) + "".join(
+            f"constraints{{{kind}{{literals:{row}}}}}"
+            for kind, listed in zip(
+                _KINDS, (rows.exactly_one, rows.at_most_one, rows.at_least_one), strict=True
+            )
+            for row in listed
+        )
+        self._futures.append(self._pool.submit(self._in_stages, model, list(weights), most_chosen))
+        if self.jobs == 1:
+            wait(self._futures[-1:])
+        return self._futures[-1]
+
+    def _in_stages(self, model: str, weights: list[int], most_chosen: int) -> Solution:
+        """Minimise the weights' leading bits, keep every choice that the other bits could still favour, repeat.
+
+        Those bits add less than one unit for each chosen group, so an optimum is within `most_chosen` units
+        of the stage's minimum. That excess becomes a variable of the next stage's objective.
+        """
+        unit, count = math.gcd(*weights) or 1, len(weights)
+        weights = [weight // unit for weight in weights]
+        found, floor = Solution(False), 0
+        while True:
+            size = sum(map(abs, weights[:count])) + most_chosen * sum(weights[count:])
+            shift = max(0, size.bit_length() - OBJECTIVE_BITS)
+            leading = [weight >> shift for weight in weights]
+            used = [n for n, weight in enumerate(leading) if weight]
+            coefficients = [leading[n] for n in used]
+            status, values, bound = self._solve(f"{model} objective{{vars:{used} coeffs:{coefficients}}}")
+            if status == "INFEASIBLE" and found.chosen is None:
+                return Solution(True)
+            if status == "INFEASIBLE":
+                raise ToolkitFault("CP-SAT lost a solution between two stages")
+            if not values:
+                return found
+            chosen = [n for n in range(count) if values[n]]
+            least = sum(leading[n] * values[n] for n in used)
+            floor += (least if status == "OPTIMAL" else min(bound, least)) << shift
+            found = Solution(status == "OPTIMAL" and not shift, chosen, floor * unit)
+            if status != "OPTIMAL" or not shift:
+                return found
+            model += f"variables{{domain:[0,{most_chosen}]}}"
+            model += f"constraints{{linear{{vars:{[*used, len(weights)]} coeffs:{[*coefficients, -1]} "
+            model += f"domain:[{least},{least}]}}}}"
+            weights = [weight - (top << shift) for weight, top in zip(weights, leading, strict=True)] + [
+                1 << shift
+            ]
+            another = f"constraints{{bool_or{{literals:{[-n - 1 for n in chosen]}}}}}"
+            if shift > OBJECTIVE_BITS and self._solve(model + another)[0] == "INFEASIBLE":
+                return Solution(True, chosen)
+
+    def _solve(self, text: str) -> tuple[str, list[int], int]:
+        if self._stopped or not self.deadline.remaining:
+            return "UNKNOWN", [], 0
+        # The documented `cp_model` wraps this binding, and spends half a second importing pandas.
+        from ortools.sat.python import cp_model_helper as binding
+
+        model, parameters, solver = binding.CpModelProto(), binding.SatParameters(), binding.SolveWrapper()
+        limit = f"max_time_in_seconds:{self.deadline.remaining}"
+        if not (model.parse_text_format(text) and parameters.parse_text_format(PARAMETERS + limit)):
+            raise ToolkitFault("CP-SAT could not read its model")
+        solver.set_parameters(parameters)
+        self._running.append(solver)
+        try:
+            response = solver.solve(model)
+        finally:
+            self._running.remove(solver)
+        if response.status.name == "MODEL_INVALID":
+            raise ToolkitFault(f"CP-SAT refused its model: {response.solution_info[:200]}")
+        return response.status.name, list(response.solution), response.inner_objective_lower_bound
+
+
+_KINDS = ("exactly_one", "at_most_one", "bool_or")

@@ -1,0 +1,87 @@
+"""Drop the groups that no equilibrium can hold, and the conditions that can then never fail."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import takewhile
+
+from ..conditions import Condition
+from ..groups import Group
+from ..pricing import Shares
+
+Options = dict[str, dict[Group, int]]
+"""Each traveller's remaining groups with their ranks, best first."""
+
+
+def narrowed(priced: Shares, conditions: Iterable[Condition]) -> tuple[Options, list[Condition]] | None:
+    """Options and conditions with the same equilibria, or None if somebody is left without an option."""
+    narrowing = _Narrowing(priced)
+    waiting = []
+    for condition in conditions:
+        target, hosts, outsiders = condition
+        if len(hosts) + len(outsiders) > 1:
+            waiting.append(condition)
+        elif hosts:
+            narrowing.drop(hosts[0])
+        else:
+            narrowing.hold_to(outsiders[0], target)
+    if not narrowing.propagate({target for target, hosts, _ in waiting if not hosts}):
+        return None
+    options, ranks = narrowing.options, priced.ranks
+    worst = {i: next(reversed(own.values())) for i, own in options.items()}
+
+    def can_fail(condition: Condition) -> bool:
+        for host in condition.hosts:
+            if host not in options[host[0]]:
+                return False
+        return all([worst[i] > ranks[i][condition.target] for i in condition.outsiders])
+
+    return options, list(filter(can_fail, waiting))
+
+
+class _Narrowing:
+    def __init__(self, priced: Shares) -> None:
+        self.ranks = priced.ranks
+        self.options: Options = {i: dict(own) for i, own in self.ranks.items()}
+        self.changed = dict.fromkeys(self.options)
+
+    def drop(self, group: Group) -> None:
+        if group in self.options[group[0]]:
+            for member in group:
+                del self.options[member][group]
+                self.changed[member] = None
+
+    def hold_to(self, traveller: str, target: Group) -> None:
+        """She must do at least as well as in the target."""
+        own, rank = self.options[traveller], self.ranks[traveller][target]
+        while own and own[last := next(reversed(own))] > rank:
+            self.drop(last)
+
+    def propagate(self, coalitions: set[Group]) -> bool:
+        while self.changed:
+            traveller, _ = self.changed.popitem()
+            own = self.options[traveller]
+            if not own:
+                return False
+            if len(own) == 1:
+                (forced,) = own
+                for rival in [g for member in forced for g in self.options[member] if g != forced]:
+                    self.drop(rival)
+            if coalitions:
+                self._answer_coalitions(traveller, coalitions)
+        return True
+
+    def _answer_coalitions(self, traveller: str, coalitions: set[Group]) -> None:
+        """If only one member of a coalition can do as well outside it, she must do that well somewhere."""
+        ranks, best = self.ranks[traveller], next(iter(self.options[traveller].values()))
+        for target in takewhile(lambda group: ranks[group] <= best, ranks):
+            if target in coalitions:
+                content = [i for i in target if self._has_alternative(i, target)]
+                if len(content) <= 1:
+                    self.hold_to(content[0] if content else traveller, target)
+
+    def _has_alternative(self, traveller: str, target: Group) -> bool:
+        for group, rank in self.options[traveller].items():
+            if group != target:
+                return rank <= self.ranks[traveller][target]
+        return False

@@ -1,0 +1,150 @@
+"""One search for a cheapest or dearest matching, from its parts to its outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..game import Game
+from ..groups import Group, Matching
+from ..matchings import in_matching_order
+from .cpsat import Solution, Solvers
+from .parts import Part, split_into_parts
+from .rows import Rows, rows_of
+
+MOST_GROUPS_TO_TRY = 16  # a part this small is quicker to enumerate than to hand to a solver
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A cheapest or dearest matching, or what is known of it when time ran out.
+
+    Unsettled, `matching` is the best found so far, if any, and the true cost lies from `lower` to `upper`;
+    None is no bound. Settled without a matching, it is proved that there is none.
+    """
+
+    is_settled: bool
+    matching: Matching | None = None
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+
+    @classmethod
+    def at(cls, game: Game, matching: Matching) -> Outcome:
+        cost = game.total(matching)
+        return cls(True, matching, cost, cost)
+
+    @property
+    def cost(self) -> Fraction | None:
+        """The exact cost, once it is proved."""
+        return self.lower if self.is_settled else None
+
+
+class Choice:
+    """The parts that a set of matchings falls into. Both directions of search share their rows."""
+
+    def __init__(self, parts: Iterable[Part]) -> None:
+        self.parts = list(parts)
+        self._rows: dict[int, Rows] = {}
+        self._tried: dict[int, list[Matching]] = {}
+
+    def rows(self, part: Part) -> Rows:
+        if id(part) not in self._rows:
+            self._rows[id(part)] = rows_of(part)
+        return self._rows[id(part)]
+
+    def tried(self, part: Part) -> list[Matching]:
+        if id(part) not in self._tried:
+            self._tried[id(part)] = list(part.matchings())
+        return self._tried[id(part)]
+
+
+class Search:
+    """Finds the matching of least weight. Building it is pure Python; `start` hands the rest to the solvers."""
+
+    def __init__(self, choice: Choice, weights: Mapping[Group, int]) -> None:
+        self._weights = weights
+        self._chosen: list[Group] = []
+        self._is_impossible = False
+        self._large: list[tuple[Part, Rows]] = []
+        self._futures: list[Future[Solution]] = []
+        for part in choice.parts:
+            if len(part.groups) > MOST_GROUPS_TO_TRY and _is_free(part):
+                useful = [group for group in part.groups if len(group) == 1 or weights[group] < 0]
+                smaller = Choice(split_into_parts(part.travellers, useful, [], part.ranks))
+                for piece in smaller.parts:
+                    self._add(smaller, piece)
+            else:
+                self._add(choice, part)
+
+    def _add(self, choice: Choice, part: Part) -> None:
+        if len(part.groups) == 1 and not part.conditions:
+            self._chosen += part.groups
+        elif len(part.groups) > MOST_GROUPS_TO_TRY:
+            self._large.append((part, choice.rows(part)))
+        elif tried := choice.tried(part):
+            self._chosen += min(tried, key=self._weight)
+        else:
+            self._is_impossible = True
+
+    def _weight(self, groups: Iterable[Group]) -> int:
+        return sum(map(self._weights.__getitem__, groups))
+
+    def start(self, solvers: Solvers) -> Search:
+        for part, rows in [] if self._is_impossible else self._large:
+            weights = [self._weights[group] for group in part.groups]
+            self._futures.append(solvers.lightest(rows, weights, len(part.travellers)))
+        self._large = [(part, Rows([], [], [])) for part, _ in self._large]  # the solver has its own copy
+        return self
+
+    def result(self) -> tuple[bool, list[Group] | None, int]:
+        """Whether it is settled, the groups found, and a weight that no matching goes below."""
+        solutions = [future.result() for future in self._futures]
+        if self._is_impossible or any(s.is_settled and s.chosen is None for s in solutions):
+            return True, None, 0
+        chosen, bound = list(self._chosen), self._weight(self._chosen)
+        for (part, _), solution in zip(self._large, solutions, strict=True):
+            groups = [part.groups[n] for n in solution.chosen or ()]
+            chosen += groups
+            if solution.is_settled:
+                bound += self._weight(groups)
+            else:
+                plain = self._plain_bound(part)
+                bound += plain if solution.bound is None else max(plain, solution.bound)
+        is_whole = all(solution.chosen is not None for solution in solutions)
+        return all(solution.is_settled for solution in solutions), chosen if is_whole else None, bound
+
+    def _plain_bound(self, part: Part) -> int:
+        """Each traveller in the group that is lightest for each member."""
+        least: dict[str, int] = {}
+        for group in part.groups:
+            each = self._weights[group] // len(group)
+            least.update({i: min(each, least.get(i, each)) for i in group})
+        return sum(least.values())
+
+    def outcome(self, game: Game, sign: int) -> Outcome:
+        """For weights that are `sign` times `extra_costs`."""
+        is_settled, chosen, weight = self.result()
+        matching = None if chosen is None else in_matching_order(game, chosen)
+        if is_settled:
+            return Outcome(True) if matching is None else Outcome.at(game, matching)
+        bound = game.total(zip(game.travellers)) + Fraction(sign * weight, game.scale)
+        found = None if matching is None else game.total(matching)
+        return Outcome(False, matching, *((bound, found) if sign > 0 else (found, bound)))
+
+
+def _is_free(part: Part) -> bool:
+    """Any of its groups may be swapped for its members alone."""
+    return not part.conditions and len(part.groups[len(part.travellers) - 1]) == 1
+
+
+def extra_costs(game: Game) -> dict[Group, int]:
+    """What each group costs beyond its members alone, as whole numbers. These order matchings as costs do."""
+    costs = game.whole_costs
+    alone = {i: costs[i,] for i in game.travellers}
+    return {group: cost - sum(map(alone.__getitem__, group)) for group, cost in costs.items()}
+
+
+def every_matching(game: Game) -> Choice:
+    return Choice(split_into_parts(game.travellers, game.groups, [], {}))
