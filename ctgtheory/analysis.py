@@ -8,17 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .conditions import conditions
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import InputError, ToolkitFault
 from .exact import readable, show
 from .game import Game
 from .matchings import as_matching
-from .notions import RHE, Notion, NotionLike, as_notion, as_notions
+from .notions import Notion, NotionLike, as_notion, as_notions
 from .optimise.cpsat import Solvers
-from .optimise.narrowing import narrowed
-from .optimise.parts import split_into_parts
-from .optimise.search import Choice, Outcome, Search, every_matching, extra_costs
+from .optimise.equilibria import Equilibria
+from .optimise.search import Outcome, Search, every_matching, extra_costs
 from .pricing import Shares, protocols_for, shares
 from .protocols import Protocol, ProtocolLike
 from .stability import confirmed, first_deviation
@@ -152,6 +150,7 @@ class _Cells:
     def __init__(self, game: Game, solvers: Solvers) -> None:
         self.game, self.solvers = game, solvers
         self.priced: dict[Protocol, Shares] = {}
+        self._equilibria = Equilibria(game)
         self._weights = extra_costs(game)
         self._negated = {group: -weight for group, weight in self._weights.items()}
         self._optimum: Search | Outcome = Search(every_matching(game), self._weights).start(solvers)
@@ -166,7 +165,7 @@ class _Cells:
             if protocol not in self.priced:
                 self.priced[protocol] = shares(self.game, protocol)
             priced = self.priced[protocol]
-            choice = equilibria_in_parts(priced, notion)
+            choice = self._equilibria.choice(priced, notion)
             if choice is None:
                 return _NONE, _NONE
             worst = Search(choice, self._negated)
@@ -196,13 +195,3 @@ class _Cells:
             if isinstance(search, Search) and outcome.matching is not None:
                 confirmed(self.priced[protocol], outcome.matching, notion)
             yield outcome
-
-
-def equilibria_in_parts(priced: Shares, notion: Notion) -> Choice | None:
-    implied = notion + RHE if "TSE" in notion.parts else notion  # a TSE's groups are hermetic, which prunes
-    left = narrowed(priced, conditions(priced, implied))
-    if left is None:
-        return None
-    options, remaining = left
-    groups = [group for group in priced.game.groups if group in options[group[0]]]
-    return Choice(split_into_parts(priced.game.travellers, groups, remaining, priced.ranks))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .groups import Group
@@ -21,15 +21,28 @@ class Condition(NamedTuple):
 
 def conditions(priced: Shares, notion: Notion) -> Iterator[Condition]:
     """A matching is an equilibrium exactly when it meets all of these."""
+    return conditions_from(priced, notion.moves(priced.game.groups))
+
+
+def conditions_from(priced: Shares, moves: Iterable[Move]) -> Iterator[Condition]:
+    """One for each move that its hosts' members would make, whatever the outsiders now pay."""
     ranks = priced.ranks
 
-    def condition(move: Move) -> Condition | None:
-        now = {i: ranks[i][host] for host in move.hosts for i in host}
-        if not move.blocks(lambda i: now.get(i, math.inf), lambda i: ranks[i][move.target]):
-            return None
-        return Condition(move.target, move.hosts, tuple(i for i in move.target if i not in now))
+    def before(member: str) -> float:
+        for host in hosts:
+            if member in host:
+                return ranks[member][host]
+        return math.inf
 
-    return filter(None, map(condition, notion.moves(priced.game.groups)))
+    def after(member: str) -> int:
+        return ranks[member][target]
+
+    for move in moves:
+        _, target, hosts, _ = move
+        if not hosts:
+            yield Condition(target, hosts, target)
+        elif move.blocks(before, after):
+            yield Condition(target, hosts, tuple([i for i in move.movers if before(i) == math.inf]))
 
 
 def pruned_groups(priced: Shares, notion: NotionLike) -> frozenset[Group]:

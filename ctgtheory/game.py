@@ -124,6 +124,8 @@ class Game(Tabular):
 
     def group(self, members: GroupLike) -> Group:
         """The feasible group with these members."""
+        if type(members) is tuple and all([type(member) is str for member in members]) and members in self.costs:
+            return members
         group = as_group(members)
         if group not in self.costs:
             for member in group:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from .errors import unknown_name
@@ -58,8 +59,8 @@ def coalition(group: Group) -> Iterator[Move]:
 
 def split(group: Group) -> Iterator[Move]:
     """Some members leave their group together."""
-    for leavers in subgroups(group):
-        if 1 < len(leavers) < len(group):
+    for size in range(2, len(group)):
+        for leavers in combinations(group, size):
             yield Move("split", leavers, (group,), leavers)
 
 

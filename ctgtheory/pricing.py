@@ -6,6 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
+from typing import Any
+
+from gmpy2 import mpq
 
 from .errors import InputError
 from .exact import exact, readable, show
@@ -13,22 +17,28 @@ from .frozen import FrozenDict
 from .game import Game
 from .groups import Group, GroupLike, show_group, subgroups
 from .protocols import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol
-from .protocols.calling import call, fault
+from .protocols.builtin import Rule
+from .protocols.calling import call, cost_function, fault, tokens
 from .tables import Table, Tabular
 
 _ZERO = Fraction(0)
+_share = itemgetter(0)
 
 
 @dataclass(frozen=True, repr=False)
 class Shares(Tabular):
-    """`paid[group]` holds the members' shares, in the group's order."""
+    """What everyone pays in every group: `shares["1 2"]` by name, or `shares.paid[group]` in order."""
 
     game: Game
     protocol: Protocol
-    paid: Mapping[Group, tuple[Fraction, ...]]
+    quick: Mapping[Group, tuple[Any, ...]]  # GMP's fractions: as exact as Python's, and quicker to compare
+
+    @cached_property
+    def paid(self) -> Mapping[Group, tuple[Fraction, ...]]:
+        return FrozenDict({group: tuple(map(as_fraction, paid)) for group, paid in self.quick.items()})
 
     def of(self, traveller: str, group: Group) -> Fraction:
-        return self.paid[group][group.index(traveller)]
+        return as_fraction(self.quick[group][group.index(traveller)])
 
     def __getitem__(self, members: GroupLike) -> dict[str, Fraction]:
         group = self.game.group(members)
@@ -37,18 +47,18 @@ class Shares(Tabular):
     @cached_property
     def ranks(self) -> Mapping[str, Mapping[Group, int]]:
         """Each traveller's groups, best first, numbered from 0. Equal shares have equal ranks."""
-        options: dict[str, list[tuple[int, Fraction, Group]]] = {i: [] for i in self.game.travellers}
-        for group, paid in self.paid.items():
-            for member, share in zip(group, paid, strict=True):
-                # The whole number sorts quickly and never against the fraction, which settles the rest.
-                options[member].append(((share.numerator << 40) // share.denominator, share, group))
+        options: dict[str, list[tuple[Any, Group]]] = {i: [] for i in self.game.travellers}
+        for group, paid in self.quick.items():
+            for place, member in enumerate(group):
+                options[member].append((paid[place], group))
         ranks: dict[str, dict[Group, int]] = {}
         for traveller, listed in options.items():
             ranks[traveller] = own = {}
             rank, last = -1, None
-            for coarse, share, group in sorted(listed):
-                rank += (coarse, share) != last
-                own[group], last = rank, (coarse, share)
+            for share, group in sorted(listed, key=_share):
+                if last is None or share != last:
+                    rank, last = rank + 1, share
+                own[group] = rank
         return ranks
 
     def as_game(self) -> Game:
@@ -80,17 +90,46 @@ def shares(game: Game, protocol: ProtocolLike | None = None) -> Shares:
     if chosen.rule is None:
         if game.given_shares is None and game.travellers:
             raise InputError("the game has no shares of its own: name a protocol (--protocol)")
-        return Shares(game, chosen, game.given_shares or FrozenDict())
+        given = game.given_shares or {}
+        return Shares(game, chosen, {group: tuple(map(_quick, paid)) for group, paid in given.items()})
+    apply = _built_in_shares if chosen.is_built_in else _users_shares
+    paid = apply(game, chosen.rule)
+    if chosen.adds_dearest:
+        dearest = _quick(max(game.costs.values(), default=_ZERO))
+        paid = {group: tuple(share + dearest for share in split) for group, split in paid.items()}
+    return Shares(game, chosen, paid)
+
+
+def _built_in_shares(game: Game, rule: Rule) -> dict[Group, tuple[Any, ...]]:
+    costs, zero = {group: _quick(cost) for group, cost in game.costs.items()}, mpq(0)
+    paid = {}
+    for group, own in costs.items():
+        if len(group) == 1:
+            paid[group] = (own,)  # true of each built-in rule, which a test holds them to
+        else:
+            members = tokens(len(group))
+            split = rule(members, cost_function(len(group), [zero, *map(costs.__getitem__, subgroups(group))]))
+            paid[group] = tuple(map(split.__getitem__, members))
+    return paid
+
+
+def _users_shares(game: Game, rule: Rule) -> dict[Group, tuple[Any, ...]]:
     paid = {}
     for group in game.costs:
         costs = [_ZERO, *map(game.costs.__getitem__, subgroups(group))]
-        paid[group] = call(chosen.rule, group, costs, exact)
-        if not chosen.is_built_in and call(chosen.rule, group, costs, exact) != paid[group]:
-            raise fault(chosen.rule, group, "is not deterministic: two calls gave different shares")
-    if chosen.adds_dearest:
-        dearest = max(game.costs.values(), default=_ZERO)
-        paid = {group: tuple(share + dearest for share in split) for group, split in paid.items()}
-    return Shares(game, chosen, FrozenDict(paid))
+        split = call(rule, group, costs, exact)
+        if call(rule, group, costs, exact) != split:
+            raise fault(rule, group, "is not deterministic: two calls gave different shares")
+        paid[group] = tuple(map(_quick, split))
+    return paid
+
+
+def _quick(number: Fraction) -> Any:
+    return mpq(number.numerator, number.denominator)
+
+
+def as_fraction(quick: Any) -> Fraction:
+    return Fraction(int(quick.numerator), int(quick.denominator))
 
 
 def protocols_for(game: Game, named: ProtocolLike | Iterable[ProtocolLike] | None) -> tuple[Protocol, ...]:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from operator import le
+from typing import Any
 
 from .errors import InputError, ToolkitFault
 from .exact import readable, show
@@ -13,7 +14,7 @@ from .game import Game
 from .groups import Group, Matching, show_group, show_name
 from .matchings import MatchingLike, as_matching
 from .notions import Notion, NotionLike, as_notion, as_notions
-from .pricing import Shares, shares
+from .pricing import Shares, as_fraction, shares
 from .protocols import ProtocolLike
 from .tables import Table, Tabular
 
@@ -54,18 +55,23 @@ def _change(traveller: str, before: Fraction, after: Fraction) -> str:
 def deviations(priced: Shares, matching: Matching, notion: Notion) -> Iterator[Deviation]:
     """Every move that the notion forbids and that its members would make."""
     home = {member: group for group in matching for member in group}
-    now = {i: share for group in matching for i, share in zip(group, priced.paid[group], strict=True)}
-    # Nobody agrees to a loss, so only the matching's own groups and those that hurt no member can matter.
-    tempting = (
-        group
-        for group, paid in priced.paid.items()
-        if all(share <= now[i] for i, share in zip(group, paid, strict=True))
-    )
-    for move in notion.moves(tempting):
-        is_open = all(home[host[0]] == host for host in move.hosts)
-        if is_open and move.blocks(now.__getitem__, partial(priced.of, group=move.target)):
-            origins, before = tuple(home[i] for i in move.target), tuple(now[i] for i in move.target)
-            yield Deviation(move.kind, move.target, move.movers, origins, before, priced.paid[move.target])
+    quick = priced.quick
+    now = {i: quick[group][group.index(i)] for i, group in home.items()}
+    for move in notion.moves(_tempting(priced, home, now)):
+        target, after = move.target, quick[move.target]
+        is_open = all([home[host[0]] == host for host in move.hosts])
+        if is_open and move.blocks(now.__getitem__, dict(zip(target, after, strict=True)).__getitem__):
+            origins, before = tuple(home[i] for i in target), tuple(as_fraction(now[i]) for i in target)
+            yield Deviation(move.kind, target, move.movers, origins, before, tuple(map(as_fraction, after)))
+
+
+def _tempting(priced: Shares, home: Mapping[str, Group], now: Mapping[str, Any]) -> Iterator[Group]:
+    """Nobody agrees to a loss, so only groups that hurt no member matter; of those that ride, only to split."""
+    pays = now.__getitem__
+    for group, paid in priced.quick.items():
+        if paid[0] <= now[group[0]] and all(map(le, paid, map(pays, group))):  # noqa: SIM102
+            if len(group) > 2 or home[group[0]] != group:
+                yield group
 
 
 def first_deviation(priced: Shares, matching: Matching, notion: Notion) -> Deviation | None:

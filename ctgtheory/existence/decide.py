@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-from ..analysis import equilibria_in_parts
 from ..deadline import Deadline, OutOfTime
 from ..errors import InputError, ToolkitFault, unknown_name
 from ..game import Game
@@ -14,6 +13,7 @@ from ..groups import Group, Matching, show_matching
 from ..matchings import all_matchings, with_the_rest_alone
 from ..notions import Notion, NotionLike, as_notion
 from ..optimise.cpsat import Solvers
+from ..optimise.equilibria import Equilibria
 from ..optimise.parts import split_into_parts
 from ..optimise.search import Search
 from ..pricing import Shares, shares
@@ -135,7 +135,7 @@ class _Work:
                 self.note(refutation=solver.refutation())
 
     def _by_cpsat(self, priced: Shares) -> list[Group] | None:
-        if (choice := equilibria_in_parts(priced, self.notion)) is None:
+        if (choice := Equilibria(priced.game).choice(priced, self.notion)) is None:
             return None
         with Solvers(1, self.deadline) as solvers:
             is_settled, groups, _ = Search(choice, dict.fromkeys(priced.paid, 0)).start(solvers).result()

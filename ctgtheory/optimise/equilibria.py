@@ -1,0 +1,42 @@
+"""A notion's equilibria, as a choice for the optimiser."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+from ..conditions import Condition, conditions_from
+from ..game import Game
+from ..notions import RHE, Move, MoveKind, Notion
+from ..pricing import Shares
+from .narrowing import narrowed
+from .parts import split_into_parts
+from .search import Choice
+
+
+class Equilibria:
+    """Notions share kinds of move, and protocols share the moves, so each is worked out once."""
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self._moves: dict[MoveKind, list[Move]] = {}
+        self._priced: Shares | None = None
+        self._conditions: dict[MoveKind, list[Condition]] = {}
+
+    def choice(self, priced: Shares, notion: Notion) -> Choice | None:
+        """None if narrowing alone shows that there is no equilibrium."""
+        if priced is not self._priced:
+            self._priced, self._conditions = priced, {}
+        implied = notion + RHE if "TSE" in notion.parts else notion  # a TSE's groups are hermetic, which prunes
+        left = narrowed(priced, chain.from_iterable(self._of_kind(priced, kind) for kind in implied.kinds))
+        if left is None:
+            return None
+        options, remaining = left
+        groups = [group for group in self.game.groups if group in options[group[0]]]
+        return Choice(split_into_parts(self.game.travellers, groups, remaining, priced.ranks))
+
+    def _of_kind(self, priced: Shares, kind: MoveKind) -> list[Condition]:
+        if kind not in self._moves:
+            self._moves[kind] = list(chain.from_iterable(map(kind, self.game.groups)))
+        if kind not in self._conditions:
+            self._conditions[kind] = list(conditions_from(priced, self._moves[kind]))
+        return self._conditions[kind]
