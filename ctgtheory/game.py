@@ -124,7 +124,11 @@ class Game(Tabular):
 
     def group(self, members: GroupLike) -> Group:
         """The feasible group with these members."""
-        if type(members) is tuple and all([type(member) is str for member in members]) and members in self.costs:
+        if (
+            type(members) is tuple
+            and all([type(member) is str for member in members])
+            and members in self.costs
+        ):
             return members
         group = as_group(members)
         if group not in self.costs:

@@ -15,3 +15,6 @@ SUBSETS = 20_000_000  # the sum of 2**size over all groups: what protocols and n
 
 GENERATED_TRAVELLERS = 20_000
 CITY_CAPACITY = 6
+X3C_ELEMENTS = 90  # its game has every triple
+COPIED_TRAVELLERS = 700  # complete lists with copies have 4 n**2 entries
+FORMULA_SIZE = 10_000  # variables, and literals in all

@@ -108,7 +108,9 @@ def _built_in_shares(game: Game, rule: Rule) -> dict[Group, tuple[Any, ...]]:
             paid[group] = (own,)  # true of each built-in rule, which a test holds them to
         else:
             members = tokens(len(group))
-            split = rule(members, cost_function(len(group), [zero, *map(costs.__getitem__, subgroups(group))]))
+            split = rule(
+                members, cost_function(len(group), [zero, *map(costs.__getitem__, subgroups(group))])
+            )
             paid[group] = tuple(map(split.__getitem__, members))
     return paid
 

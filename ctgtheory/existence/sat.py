@@ -11,6 +11,8 @@ from ..errors import ToolkitFault
 from ..groups import Group
 from .cnf import Encoding
 
+_FEW_VARIABLES = 2000
+
 
 @dataclass(frozen=True, repr=False)
 class Refutation:
@@ -27,8 +29,27 @@ class SatSolver:
         self.encoding, self.deadline = encoding, deadline
         self._solver: Any = Glucose4(bootstrap_with=encoding.clauses, with_proof=with_proof)
         self._variables = len(encoding.groups) + len(encoding.rungs)
+        self._probed: dict[int, int] = {}
+
+    def _probe(self) -> None:
+        """Fix the variables whose other value fails at once, for as long as trying them stays cheap.
+
+        Glucose starts its search afresh for each such fact, which on a reduction's game is most of its time.
+        """
+        credit = 10_000
+        for variable in [*range(1, self._variables + 1)] * 2:
+            for literal in (variable, -variable):
+                is_possible, implied = self._solver.propagate([literal])
+                credit += 50 - len(implied)
+                if not is_possible and variable not in self._probed:
+                    self._probed[variable] = -literal
+                    self._solver.add_clause([-literal])
+            if credit < 0:
+                return
 
     def __enter__(self) -> SatSolver:
+        if self._variables > _FEW_VARIABLES:
+            self._probe()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -70,7 +91,8 @@ class SatSolver:
 
     def refutation(self) -> Refutation:
         """After `solve` found nothing."""
-        drat = "\n".join([*(line for line in self._solver.get_proof() if line != "0"), "0", ""])
+        steps = [f"{literal} 0" for literal in self._probed.values()]
+        drat = "\n".join([*steps, *(line for line in self._solver.get_proof() if line != "0"), "0", ""])
         if fault := proof_fault(self.encoding, drat):
             raise ToolkitFault(f"the SAT solver's proof is wrong: {fault}")
         return Refutation(self.encoding, drat)

@@ -26,7 +26,9 @@ class Equilibria:
         """None if narrowing alone shows that there is no equilibrium."""
         if priced is not self._priced:
             self._priced, self._conditions = priced, {}
-        implied = notion + RHE if "TSE" in notion.parts else notion  # a TSE's groups are hermetic, which prunes
+        implied = (
+            notion + RHE if "TSE" in notion.parts else notion
+        )  # a TSE's groups are hermetic, which prunes
         left = narrowed(priced, chain.from_iterable(self._of_kind(priced, kind) for kind in implied.kinds))
         if left is None:
             return None

@@ -1,0 +1,26 @@
+"""The complexity results as programs: each maps an instance, and its solutions both ways."""
+
+from .cnf import Formula, read_dimacs, short_clauses
+from .interface import Problem, Reduction, ReductionCheck, check_reduction, equilibrium_problem
+from .roommates import GAME_TO_ROOMMATES, ROOMMATES_TO_GAME
+from .three_sat import THREE_SAT_TO_RSIE
+from .x3c import X3C, X3C_TO_RSIE, X3C_TO_TSE, random_x3c, read_x3c
+
+__all__ = [
+    "GAME_TO_ROOMMATES",
+    "ROOMMATES_TO_GAME",
+    "THREE_SAT_TO_RSIE",
+    "X3C",
+    "X3C_TO_RSIE",
+    "X3C_TO_TSE",
+    "Formula",
+    "Problem",
+    "Reduction",
+    "ReductionCheck",
+    "check_reduction",
+    "equilibrium_problem",
+    "random_x3c",
+    "read_dimacs",
+    "read_x3c",
+    "short_clauses",
+]

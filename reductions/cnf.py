@@ -1,0 +1,153 @@
+"""Formulas in CNF: reading DIMACS, and rewriting to short clauses with each literal at most twice."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ctgtheory import InputError, LimitError, limits
+from ctgtheory.errors import located, quoted
+from ctgtheory.files.text import PathLike, Source, read_source
+
+from .interface import Problem, Reduction
+
+Clause = tuple[int, ...]
+Assignment = tuple[int, ...]
+"""The true literal of each variable, in order, as DIMACS writes them: `(1, -2, 3)`."""
+
+_HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
+_LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
+
+
+@dataclass(frozen=True)
+class Formula:
+    variables: int
+    clauses: tuple[Clause, ...]
+
+    @classmethod
+    def of(cls, clauses: Iterable[Iterable[int]], variables: int = 0) -> Formula:
+        listed = tuple(map(tuple, clauses))
+        if any(0 in clause for clause in listed):
+            raise InputError("0 is not a literal")
+        return cls(max([variables, *(abs(literal) for clause in listed for literal in clause)]), listed)
+
+    def is_satisfied_by(self, assignment: Assignment) -> bool:
+        is_whole = list(map(abs, assignment)) == list(range(1, self.variables + 1))
+        true = set(assignment)
+        return is_whole and not any(map(true.isdisjoint, self.clauses))
+
+    def models(self) -> Iterator[Assignment]:
+        from pysat.solvers import Glucose4
+
+        declared = [(variable, -variable) for variable in range(1, self.variables + 1)]
+        with Glucose4(bootstrap_with=[*declared, *self.clauses]) as solver:
+            while solver.solve():
+                model = set(solver.get_model())
+                yield (assignment := tuple(v if v in model else -v for v in range(1, self.variables + 1)))
+                solver.add_clause([-literal for literal in assignment])
+
+    def text(self) -> str:
+        lines = (" ".join(map(str, [*clause, 0])) for clause in self.clauses)
+        return "\n".join([f"p cnf {self.variables} {len(self.clauses)}", *lines, ""])
+
+
+def read_dimacs(path: PathLike, encoding: str | None = None) -> Formula:
+    return parse_dimacs(read_source(path, encoding))
+
+
+def parse_dimacs(source: Source) -> Formula:
+    """The header may be missing. If it is there it must be right: a file cut short would change the answer."""
+    header, header_line, size = None, None, 0
+    clauses: list[list[int]] = [[]]
+    for number, line in source.content_lines():
+        if line.startswith("%"):  # SATLIB ends with "%" and a stray 0
+            break
+        with located(source.path, number):
+            if line[0] in "pP":
+                if header or clauses != [[]] or not (header := _HEADER.fullmatch(line)):
+                    raise InputError("expected one header, p cnf VARIABLES CLAUSES, before the clauses")
+                header_line = number
+                _check_size(int(header[1]), "variables")
+            elif line[0] not in "cC":
+                for word in line.split():
+                    if not _LITERAL.fullmatch(word):
+                        raise InputError(f"{quoted(word)} is not a literal")
+                    if header and abs(int(word)) > int(header[1]):
+                        raise InputError(f"the header declares {header[1]} variables, and this is {word}")
+                    _check_size(abs(int(word)), "variables")
+                    _check_size(max(len(clauses) - 1, size := size + bool(int(word))), "literals or clauses")
+                    clauses[-1].append(int(word)) if int(word) else clauses.append([])
+    if not clauses[-1]:  # otherwise the last 0 was left out
+        clauses.pop()
+    with located(source.path, header_line):
+        if header and int(header[2]) != len(clauses):
+            raise InputError(f"the header declares {header[2]} clauses, and the file has {len(clauses)}")
+        if not header and not clauses:
+            raise InputError("it holds no formula")
+    return Formula.of(clauses, int(header[1]) if header else 0)
+
+
+def _check_size(count: int, what: str) -> None:
+    if count > limits.FORMULA_SIZE:
+        raise LimitError(f"the formula is past the limit of {limits.FORMULA_SIZE:,} {what}")
+
+
+class _Rewriting:
+    """New variables come after the old, and each is defined as an "or" of earlier literals."""
+
+    def __init__(self, formula: Formula) -> None:
+        self.first_new = formula.variables + 1
+        self.definitions: list[Clause] = []
+        distinct = (tuple(dict.fromkeys(clause)) for clause in formula.clauses)
+        needed = (clause for clause in distinct if set(clause).isdisjoint(-literal for literal in clause))
+        self.clauses = self._spread([piece for clause in needed for piece in self._chained(clause)])
+
+    def _define(self, *literals: int) -> int:
+        self.definitions.append(literals)
+        return self.first_new + len(self.definitions) - 1
+
+    def _chained(self, clause: Clause) -> Iterator[Clause]:
+        while len(clause) > 3:
+            either = self._define(*clause[:2])
+            yield (*clause[:2], -either)
+            clause = (either, *clause[2:])
+        yield clause
+
+    def _spread(self, clauses: list[Clause]) -> list[Clause]:
+        """A busy variable becomes a cycle of equal copies. The cycle uses each literal once, and leaves one use."""
+        uses = Counter(literal for clause in clauses for literal in clause)
+        copies: dict[int, list[int]] = {}
+        for variable in sorted(set(map(abs, uses))):
+            if (most := max(uses[variable], uses[-variable])) > 2:
+                copies[variable] = [variable, *(self._define(variable) for _ in range(most - 1))]
+        free = {
+            sign * v: iter([sign * copy for copy in cycle]) for v, cycle in copies.items() for sign in (1, -1)
+        }
+        spread = [tuple(next(free[lit]) if lit in free else lit for lit in clause) for clause in clauses]
+        return spread + [(-cycle[n - 1], cycle[n]) for cycle in copies.values() for n in range(len(cycle))]
+
+
+def short_clauses(formula: Formula) -> Formula:
+    """A formula that is satisfiable just when this is: at most three variables a clause, each literal at most twice.
+
+    >>> short_clauses(Formula.of([[1, 2, 2, 3, 4], [1, -1]])).clauses
+    ((1, 2, -5), (5, 3, 4))
+    """
+    rewriting = _Rewriting(formula)
+    return Formula(formula.variables + len(rewriting.definitions), tuple(rewriting.clauses))
+
+
+def extended(formula: Formula, assignment: Assignment) -> Assignment:
+    """The assignment with values for the variables that `short_clauses` adds."""
+    true = dict.fromkeys(assignment)
+    for variable, literals in enumerate(_Rewriting(formula).definitions, formula.variables + 1):
+        true[variable if any(literal in true for literal in literals) else -variable] = None
+    return tuple(true)
+
+
+SATISFIABILITY = Problem("satisfiability", Formula.models, Formula.is_satisfied_by)
+SHORT_CLAUSES = Reduction(
+    SATISFIABILITY, SATISFIABILITY, short_clauses, extended, lambda formula, model: model[: formula.variables]
+)

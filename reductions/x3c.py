@@ -1,0 +1,146 @@
+"""3-Exact-Cover to the existence of a TSE, or of an RSIE, with groups of at most three."""
+
+from __future__ import annotations
+
+import random
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from math import comb
+
+from ctgtheory import Game, Group, InputError, LimitError, Matching, limits
+from ctgtheory.errors import located
+from ctgtheory.files.text import PathLike, Source, read_source
+from ctgtheory.groups import GroupLike, as_group, in_order, show_group, show_name, split_names, traveller_name
+from ctgtheory.matchings import partitions
+from ctgtheory.rankings import rides_from_ranks
+
+from .interface import Problem, Reduction, equilibrium_problem
+
+Cover = tuple[Group, ...]
+
+_UNIVERSE = re.compile(r"universe\s*:", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class X3C:
+    universe: Group
+    triples: tuple[Group, ...]
+
+    @classmethod
+    def of(cls, triples: Iterable[GroupLike], universe: Iterable[str | int] | None = None) -> X3C:
+        """The universe defaults to the triples' union."""
+        elements = None if universe is None else set(map(traveller_name, universe))
+        listed = {_triple(triple, elements) for triple in triples}
+        ordered = in_order({e for triple in listed for e in triple} if elements is None else elements)
+        if len(ordered) % 3:
+            raise InputError(f"the universe has {len(ordered)} elements, and X3C needs a multiple of 3")
+        place = {element: n for n, element in enumerate(ordered)}
+        return cls(ordered, tuple(sorted(listed, key=lambda triple: [place[e] for e in triple])))
+
+    @property
+    def extra_traveller(self) -> str:
+        """The paper's α, under a name that no element has."""
+        name = "alpha"
+        while name in self.universe:
+            name += "_"
+        return name
+
+    def text(self) -> str:
+        lines = [["universe:", *map(show_name, self.universe)], *(map(show_name, t) for t in self.triples)]
+        return "".join(" ".join(line) + "\n" for line in lines)
+
+
+def _triple(members: GroupLike, universe: set[str] | None) -> Group:
+    triple = as_group(members)
+    if len(triple) != 3:
+        raise InputError(f"{show_group(triple)} is not a triple")
+    for element in triple:
+        if universe is not None and element not in universe:
+            raise InputError(f"{show_name(element)} is not in the universe")
+    return triple
+
+
+def read_x3c(path: PathLike, encoding: str | None = None) -> X3C:
+    """One triple a line, and perhaps a line `universe: ...`."""
+    return parse_x3c(read_source(path, encoding))
+
+
+def parse_x3c(source: Source) -> X3C:
+    universe, triples = None, []
+    lines = [(number, line) for number, line in source.content_lines() if line.strip(",; \t")]
+    for number, line in lines:
+        with located(source.path, number):
+            if label := _UNIVERSE.match(line):
+                if universe is not None:
+                    raise InputError("the universe is listed twice")
+                universe = set(map(traveller_name, split_names(line[label.end() :])))
+    for number, line in lines:
+        with located(source.path, number):
+            if not _UNIVERSE.match(line):
+                triples.append(_triple(line, universe))
+    with located(source.path):
+        if not lines:
+            raise InputError("it is empty")
+        return X3C.of(triples, universe)
+
+
+def random_x3c(elements: int, triples: int, *, planted: bool = False, seed: int = 0) -> X3C:
+    """Random triples. With `planted`, some of them are an exact cover."""
+    _check_size(elements)
+    if elements < 0 or elements % 3:
+        raise InputError(f"X3C needs a multiple of 3 elements, not {elements}")
+    if not planted * elements // 3 <= triples <= comb(elements, 3):
+        raise InputError(f"the triples must number from {planted * elements // 3} to {comb(elements, 3)}")
+    chance = random.Random(seed)
+    universe = chance.sample(range(1, elements + 1), elements)
+    chosen = {tuple(sorted(universe[n : n + 3])) for n in range(0, elements * planted, 3)}
+    others = [triple for triple in combinations(range(1, elements + 1), 3) if triple not in chosen]
+    return X3C.of([*chosen, *chance.sample(others, triples - len(chosen))], universe)
+
+
+def _check_size(elements: int) -> None:
+    if elements > limits.X3C_ELEMENTS:
+        raise LimitError(
+            f"{elements} elements are past the limit of {limits.X3C_ELEMENTS}: "
+            f"the game would have {comb(elements + 1, 3):,} triples"
+        )
+
+
+def exact_covers(instance: X3C) -> Iterator[Cover]:
+    return partitions(instance.universe, instance.triples)
+
+
+def is_exact_cover(instance: X3C, cover: Cover) -> bool:
+    covered = in_order(element for triple in cover for element in triple)
+    return covered == instance.universe and set(cover) <= set(instance.triples)
+
+
+def x3c_game(instance: X3C) -> Game:
+    """Every group of up to three. Listed triples come first, then the rest by who is nearest round a circle."""
+    _check_size(len(instance.universe))
+    circle = in_order([*instance.universe, instance.extra_traveller])
+    size, listed = len(circle), set(instance.triples)
+    ranks: dict[str, dict[Group, int]] = {traveller: {} for traveller in circle}
+    for count in (1, 2, 3):
+        for places in combinations(range(size), count):
+            group = tuple(circle[place] for place in places)
+            for own in places:
+                # A missing co-traveller is further away than any, so more company is better.
+                nearest, second, *_ = [*sorted((p - own) % size for p in places if p != own), size, size]
+                ranks[circle[own]][group] = 0 if group in listed else nearest * size + second
+    return Game.from_rides(rides_from_ranks(ranks), ordinal=True)
+
+
+def _forwards(instance: X3C, cover: Cover) -> Matching:
+    return (*cover, (instance.extra_traveller,))
+
+
+def _back(instance: X3C, matching: Matching) -> Cover:
+    return tuple(group for group in matching if instance.extra_traveller not in group)
+
+
+EXACT_COVER = Problem("exact cover", exact_covers, is_exact_cover)
+X3C_TO_TSE = Reduction(EXACT_COVER, equilibrium_problem("TSE"), x3c_game, _forwards, _back)
+X3C_TO_RSIE = Reduction(EXACT_COVER, equilibrium_problem("RSIE"), x3c_game, _forwards, _back)
