@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 import signal
 import threading
@@ -71,6 +72,9 @@ class Deadline:
         try:
             signal.setitimer(signal.ITIMER_REAL, max(self.remaining, 1e-4), 0.2)
             yield
+        except ctypes.ArgumentError:  # what an alarm becomes while Z3's binding converts an argument
+            self.check()
+            raise
         finally:
             armed = False
             signal.setitimer(signal.ITIMER_REAL, 0)

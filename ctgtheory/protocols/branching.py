@@ -25,7 +25,9 @@ def if_less(left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     explorer = _explorer((left, right))
     if explorer is not None:
         return explorer.if_less(left, right, then, otherwise)
-    return then if left < right else otherwise
+    chosen = then if left < right else otherwise
+    # A plain int would turn into a float when divided, so it takes the type of the costs compared.
+    return chosen + 0 * (left - right) if type(chosen) is int else chosen
 
 
 def least(first: Any, *others: Any) -> Any:

@@ -79,11 +79,12 @@ def subgroup(group: Members, cost: Cost) -> Split:
     parts = cheapest_subgroups(group, cost)
     average = cost(group) / len(group)
     excess = cost(group) - sum(cost(part) for part in parts)
-    shortfall = greatest(excess, cost([]))
+    zero = cost([])
+    shortfall = greatest(excess, zero)
     to_refund = shortfall - excess
     shares: dict[Any, Any] = {}
     for part in parts:
-        refund = least(to_refund, greatest(cost(part) - average * len(part), 0))
+        refund = least(to_refund, greatest(cost(part) - average * len(part), zero))
         to_refund -= refund
         shares |= dict.fromkeys(part, (cost(part) - refund) / len(part) + shortfall / len(group))
     return shares

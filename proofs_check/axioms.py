@@ -1,0 +1,59 @@
+"""What can be asked of one group's shares. Each is written once, for numbers and for solver terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ctgtheory import InputError
+from ctgtheory.errors import unknown_name
+from ctgtheory.exact import exact, show
+from ctgtheory.notions import Logic
+
+SYMMETRIC = "symmetric"  # compares two groups, so its users each treat it apart
+_DEFICIT = "deficit-at-most-"
+
+
+@dataclass(frozen=True)
+class Axiom:
+    """`holds(shares, the group's cost, its members' solo costs, logic)`."""
+
+    name: str
+    holds: Callable[[Sequence[Any], Any, Sequence[Any], Logic], Any]
+
+
+def _residual(shares: Sequence[Any], cost: Any, solos: Sequence[Any], logic: Logic) -> Any:
+    pairs = list(zip(shares, solos, strict=True))
+    signs = [logic.every([s <= solo for s, solo in pairs]), logic.every([s >= solo for s, solo in pairs])]
+    return logic.every([sum(shares) == cost, logic.some(signs)])
+
+
+AXIOMS = {
+    axiom.name: axiom
+    for axiom in [
+        Axiom("budget-balanced", lambda shares, cost, solos, logic: sum(shares) == cost),
+        Axiom("overcharging", lambda shares, cost, solos, logic: sum(shares) >= cost),
+        Axiom("no-surplus", lambda shares, cost, solos, logic: sum(shares) <= cost),
+        Axiom("non-negative", lambda shares, cost, solos, logic: logic.every([s >= 0 for s in shares])),
+        Axiom("residual", _residual),
+    ]
+}
+AXIOM_NAMES = (*AXIOMS, SYMMETRIC, _DEFICIT + "FRACTION")
+
+
+def is_axiom(name: str) -> bool:
+    return name.lower() in AXIOMS or name.lower().startswith(_DEFICIT)
+
+
+def as_axiom(name: str) -> Axiom:
+    """`deficit-at-most-1/4` says that the shares cover three quarters of every group's cost, or more."""
+    if not is_axiom(name):
+        raise unknown_name("axiom", name, AXIOM_NAMES)
+    if name.lower() in AXIOMS:
+        return AXIOMS[name.lower()]
+    deficit = exact(name[len(_DEFICIT) :])
+    if not 0 <= deficit <= 1:
+        raise InputError(f"a deficit is a part of the cost, from 0 to 1, not {show(deficit)}")
+    top, bottom = (1 - deficit).as_integer_ratio()
+    return Axiom(f"{_DEFICIT}{deficit}", lambda shares, cost, solos, logic: sum(shares) * bottom >= cost * top)

@@ -1,0 +1,1 @@
+"""The protocol lab: prove a property of a protocol, or find the smallest counterexample."""

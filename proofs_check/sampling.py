@@ -1,0 +1,64 @@
+"""Hypothesis as a seeded search: draw cases, and shrink one that fails."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis.strategies import SearchStrategy
+
+T = TypeVar("T")
+
+
+class _Failed(Exception):
+    pass
+
+
+def smallest_failing(
+    strategy: SearchStrategy[T], fails: Callable[[T], bool], examples: int, seed: int
+) -> T | None:
+    """A shrunk case for which `fails` is true, or None if none of the cases drawn is one."""
+    failing: list[T] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[Phase.generate, Phase.shrink],
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    @hypothesis.given(strategy)
+    def attempt(case: T) -> None:
+        try:
+            has_failed = not errors and fails(case)
+        except Exception as error:  # Hypothesis would shrink it, and call it flaky if it does not recur
+            errors.append(error)
+            return
+        if has_failed:
+            failing.append(case)
+            raise _Failed
+
+    errors: list[Exception] = []
+    with suppress(_Failed, hypothesis.errors.Flaky):
+        attempt()
+    if errors:
+        raise errors[0]
+    return failing[-1] if failing else None
+
+
+def sample(strategy: SearchStrategy[T], examples: int, seed: int) -> list[T]:
+    drawn: list[T] = []
+
+    def keep(case: T) -> bool:
+        drawn.append(case)
+        return False
+
+    smallest_failing(strategy, keep, examples, seed)
+    return drawn

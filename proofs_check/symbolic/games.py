@@ -1,0 +1,103 @@
+"""A game whose costs are unknowns, and perhaps also which of its groups are feasible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import z3
+
+from ctgtheory import Game, Group, Matching, Notion
+from ctgtheory.groups import one_fewer
+from ctgtheory.matchings import partitions
+from ctgtheory.reals import Z3_LOGIC, Term, every, some, total, value_in
+from ctgtheory.rides import Ride
+
+from .protocol import DEAREST, Priced, SymbolicProtocol, numbered, unknown_cost
+
+MOST_TRAVELLERS = 7  # where every matching is written out: 877 of them
+
+
+def all_groups(travellers: int, capacity: int) -> list[Group]:
+    return [g for size in range(1, capacity + 1) for g in combinations(numbered(travellers), size)]
+
+
+class SymbolicGame:
+    """`groups` is closed under subgroups. With `optional`, the solver also chooses which are feasible."""
+
+    def __init__(
+        self,
+        symbolic: SymbolicProtocol,
+        groups: Iterable[Group],
+        *,
+        optional: bool = False,
+        costs: Mapping[Group, Term] | None = None,
+        label: str = "",
+    ) -> None:
+        self.symbolic, self._own_costs, self._label = symbolic, costs, label
+        self.costs = costs or {group: unknown_cost(group) for group in groups}
+        self.choices = {g: z3.Bool("feasible_" + "_".join(g)) for g in self.costs if optional and len(g) > 1}
+        self.priced: dict[Group, Priced] = {}  # those whose shares were used
+
+    def shares(self, members: Group) -> Priced:
+        if members not in self.priced:
+            self.priced[members] = self.symbolic.priced(members, self._own_costs, self._label)
+        return self.priced[members]
+
+    def share(self, traveller: str, group: Group) -> Term:
+        return self.shares(group).shares[group.index(traveller)]
+
+    def are_feasible(self, groups: Iterable[Group]) -> Term:
+        return every([self.choices[group] for group in groups if group in self.choices])
+
+    def total(self, groups: Iterable[Group]) -> Term:
+        return total(self.costs[group] for group in groups)
+
+    @cached_property
+    def matchings(self) -> list[Matching]:
+        return list(partitions([group[0] for group in self.costs if len(group) == 1], self.costs))
+
+    def is_broken(self, matching: Matching, notion: Notion) -> Term:
+        moves = ((g, notion.is_broken(matching, [g], self.share, Z3_LOGIC)) for g in self.costs)
+        return some([every([self.are_feasible([g]), blocks]) for g, blocks in moves if not z3.is_false(blocks)])
+
+    def is_equilibrium(self, matching: Matching, notion: Notion) -> Term:
+        return every([self.are_feasible(matching), z3.Not(self.is_broken(matching, notion))])
+
+    def definitions(self) -> list[Term]:
+        """Of the shares used so far."""
+        terms = [self.symbolic.definition(priced) for priced in self.priced.values()]
+        if self.symbolic.protocol.adds_dearest:
+            terms += [self._if_feasible(g, cost <= self._dearest) for g, cost in self.costs.items()]
+        return terms
+
+    def _if_feasible(self, group: Group, term: Term) -> Term:
+        return z3.Implies(self.choices[group], term) if group in self.choices else term
+
+    @property
+    def _dearest(self) -> Term:
+        return z3.Real(f"{DEAREST}{self._label}")
+
+    def is_defined(self) -> list[Term]:
+        """The protocol divides by zero for no feasible group."""
+        partial = (group for group in self.costs if not self.symbolic.is_total(len(group)))
+        return [self._if_feasible(group, self.shares(group).is_defined) for group in partial]
+
+    def is_game(self) -> list[Term]:
+        """Infeasible groups have costs too. That loses no game: they can always be dearer than the rest."""
+        closed = (
+            z3.Implies(chosen, self.are_feasible(one_fewer(group))) for group, chosen in self.choices.items()
+        )
+        return [*self.symbolic.domain.conditions(self.costs), *closed]
+
+    def stands_alone(self) -> list[Term]:
+        """It is a whole game, not a part of one, so D is the cost of one of its own groups."""
+        if not self.symbolic.protocol.adds_dearest:
+            return []
+        return [some([every([self.are_feasible([g]), c == self._dearest]) for g, c in self.costs.items()])]
+
+    def game_in(self, model: Any) -> Game:
+        feasible = (g for g in self.costs if z3.is_true(model.eval(self.are_feasible([g]), True)))
+        return Game.from_rides(Ride(group, value_in(model, self.costs[group])) for group in feasible)
