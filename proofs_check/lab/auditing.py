@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -19,13 +19,14 @@ from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.queries import Query
 from .properties import EVERY_OPTIMUM, PROPERTIES, SOME_MATCHING, WELL_DEFINED
 from .properties import Counterexample, Property, Trial, as_property
-from .prover import Attempt, attempt
+from .prover import GIVEN_BALANCE, Attempt, attempt
 from .questions import about_games, about_groups, about_shapes
 
 MOST_CAPACITY = 8
 _QUERY_SECONDS = 60  # where no time limit is given
 _BOUNDED_SECONDS = 2  # for a query over all games of one size, where the size was not asked for
 _BOUNDED_TRAVELLERS = 4
+_BALANCED = as_property("budget-balanced")
 _ALWAYS_EXISTING = [{"TNE", "RHE"}, {"TNE", "RUE"}]  # everyone alone; the merge algorithm
 
 
@@ -39,8 +40,8 @@ class Result:
     travellers: int | None = None  # a proof covers games of up to this many; None is any number
     reason: str = ""
     counterexample: Counterexample | None = None
-    queries: tuple[Query, ...] = field(default=(), repr=False, compare=False)
-    follows_from: str | None = None  # the property whose queries these are
+    # By property: its own queries, or those of the one that it follows from, and of any lemma.
+    queries: Mapping[str, tuple[Query, ...]] = field(default_factory=dict, repr=False, compare=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +65,11 @@ class Audit(Tabular):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+def always_exists(asked: Property) -> bool:
+    parts = set(asked.notion.parts if asked.notion else ())
+    return asked.form == SOME_MATCHING and any(parts <= known for known in _ALWAYS_EXISTING)
 
 
 def check_sizes(capacity: int, travellers: int | None) -> None:
@@ -187,19 +193,21 @@ class _Auditor:
                 seconds = seconds if self.travellers else _BOUNDED_SECONDS
             self._attempts[asked.name] = Attempt(obstacle=self.deadline.reason)
             with suppress(OutOfTime), self.deadline.enforced():
-                self._attempts[asked.name] = attempt(self.symbolic, asked, questions, seconds)
+                self._attempts[asked.name] = attempt(self.symbolic, asked, questions, seconds, self._is_balanced)
         return self._attempts[asked.name]
+
+    def _is_balanced(self) -> bool:
+        return self._by_proof(_BALANCED).verdict == "proved"
 
     def _by_proof(self, asked: Property) -> Result:
         is_bounded = asked.notion is not None and asked.form != EVERY_OPTIMUM
         if asked.notion is not None and is_bounded:
-            if asked.form == SOME_MATCHING and any(set(asked.notion.parts) <= parts for parts in _ALWAYS_EXISTING):
+            if always_exists(asked):
                 return self._proved(asked, Attempt(), None, "every game has one, whatever its shares")
             stronger = Property(EVERY_OPTIMUM, asked.notion)
             implied = self._by_proof(stronger)
             if implied.verdict == "proved":
-                reason = f"follows from {stronger.name}"
-                return replace(implied, property=asked.name, reason=reason, follows_from=stronger.name)
+                return replace(implied, property=asked.name, reason=f"follows from {stronger.name}")
         tried = self._attempt(asked)
         if tried.counterexample is not None:
             is_least = tried.covered + 1 >= len(tried.counterexample.game.travellers)
@@ -219,4 +227,7 @@ class _Auditor:
         if defined.obstacle is not None:
             return Result(asked.name, "unknown", self.setting, None, defined.obstacle)
         size = "any number of travellers" if travellers is None else f"ONLY up to {travellers} travellers"
-        return Result(asked.name, "proved", f"{size}; {self.setting}", travellers, reason, None, tuple(tried.queries))
+        proofs = {asked.name: tuple(tried.queries)} if tried.queries else {}
+        if any(query.case == GIVEN_BALANCE for query in tried.queries):
+            proofs[_BALANCED.name] = tuple(self._attempt(_BALANCED).queries)
+        return Result(asked.name, "proved", f"{size}; {self.setting}", travellers, reason, None, proofs)

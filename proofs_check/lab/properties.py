@@ -81,6 +81,10 @@ class Trial:
     def is_defined(self) -> bool:
         return isinstance(self._priced, Shares)
 
+    def with_shares(self) -> Game:
+        """The game with the protocol's shares as its own, so that it replays without the protocol's file."""
+        return self._priced.as_game() if isinstance(self._priced, Shares) else self.game
+
     @cached_property
     def optima(self) -> list[Matching]:
         return list(every_optimum(self.game, self.deadline))

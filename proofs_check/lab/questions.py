@@ -42,9 +42,7 @@ def about_groups(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> 
         group = numbered(size)
         game = SymbolicGame(symbolic, subgroups(group))
         if asked.form == WELL_DEFINED:
-            # This also shows that the branches leave no costs out, on which every other query rests.
-            covered = some([when for when, paid in symbolic.branches(size) if isinstance(paid, tuple)])
-            yield Question(group_title(size), size, game, [z3.Not(covered)], game.is_game)
+            yield Question(group_title(size), size, game, [z3.Not(game.shares(group).is_defined)], game.is_game)
             continue
         if asked.axiom is not None:
             solos = [game.costs[i,] for i in group]
@@ -69,13 +67,14 @@ def _about_shape(symbolic: SymbolicProtocol, shape: Shape) -> Question:
     lean = [*symbolic.domain.signs(used), game.total(shape.matching) <= game.total([target, *_left(shape, target)])]
     lean += [game.costs[group] <= game.total(zip(group)) for group in shape.matching if len(group) > 1]
     _require_satisfiable(game, lean, shape)
+    failure = [blocks, *game.is_defined()]
 
     def premise() -> list[Term]:
         terms = [*game.is_game(), *_is_optimal(game, shape)]
         _require_satisfiable(game, terms, shape)
         return terms
 
-    return Question(str(shape), len(home), game, [blocks, *game.is_defined()], premise, lean)
+    return Question(str(shape), len(home), game, failure, premise, lean)
 
 
 def _left(shape: Shape, leavers: Group) -> list[Group]:

@@ -66,9 +66,9 @@ class SymbolicGame:
     def is_equilibrium(self, matching: Matching, notion: Notion) -> Term:
         return every([self.are_feasible(matching), z3.Not(self.is_broken(matching, notion))])
 
-    def definitions(self) -> list[Term]:
+    def definitions(self, without: Priced | None = None) -> list[Term]:
         """Of the shares used so far."""
-        terms = [self.symbolic.definition(priced) for priced in self.priced.values()]
+        terms = [self.symbolic.definition(priced) for priced in self.priced.values() if priced is not without]
         if self.symbolic.protocol.adds_dearest:
             terms += [self._if_feasible(g, cost <= self._dearest) for g, cost in self.costs.items()]
         return terms

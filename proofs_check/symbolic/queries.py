@@ -26,9 +26,10 @@ class Query:
 
     title: str
     assertions: Sequence[Term]
+    case: str = ""
 
     def smtlib(self) -> str:
-        return smtlib(self.assertions, [self.title, "expected: unsat"])
+        return smtlib(self.assertions, filter(None, [self.title, self.case, "expected: unsat"]))
 
 
 def solve(assertions: Iterable[Term], deadline: Deadline, seconds: float = math.inf) -> Answer:

@@ -1,0 +1,1 @@
+"""Certificates: folders of plain files that back an answer, and their recheck."""

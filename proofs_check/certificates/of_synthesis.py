@@ -1,0 +1,52 @@
+"""The certificate that no oblivious protocol meets a demand: a few games, and the query that they make."""
+
+from __future__ import annotations
+
+from ctgtheory import InputError
+from ctgtheory.files import game_text
+from ctgtheory.notions import as_notion
+
+from ..domains import MONOTONE
+from ..lab.auditing import check_sizes
+from ..synthesis.requirements import EVERY, SOME, Demand, query_text
+from ..synthesis.search import Synthesis
+from .folder import Draft, Refused, texts
+from .review import Review
+
+QUERY = "query.smt2"
+
+
+def draft(result: Synthesis) -> Draft:
+    if result.verdict != "impossible":
+        raise InputError(f"there is nothing to certify: the verdict is {result.verdict}")
+    demand = result.demand
+    made = Draft({"kind": "synthesis", "notion": demand.notion.name, "axioms": list(demand.axioms), "optima": demand.optima})
+    made.manifest["games"] = [made.add(f"game-{n:02}.json", game_text(game)) for n, game in enumerate(result.games, 1)]
+    made.add(QUERY, query_text(demand, [game.costs for game in result.games]))
+    made.add("argument.txt", "\n".join([*result.argument, ""]))
+    return made
+
+
+def recheck(review: Review) -> None:
+    folder = review.folder
+    demand = Demand(as_notion(review["notion"]), tuple(texts(folder.manifest, "axioms")), review["optima"])
+    if demand.optima not in (EVERY, SOME):
+        raise InputError(f'"optima" must be "{EVERY}" or "{SOME}"')
+    games = [folder.game(name) for name in texts(folder.manifest, "games")]
+    for game in games:
+        check_sizes(game.capacity, len(game.travellers))
+    costs = "positive monotone" if all(all(MONOTONE.conditions(game.costs)) for game in games) else "any"
+    query = query_text(demand, [game.costs for game in games])
+    review.statement = (
+        f"no oblivious protocol ({', '.join(demand.axioms) or 'no axioms'}) makes {demand.optima} a {demand.notion} "
+        f"in all games of capacity {max((game.capacity for game in games), default=0)} with {costs} costs"
+    )
+    if _commands(query) != _commands(folder.text(QUERY)):
+        raise Refused(f"{QUERY} is not the query of these games and axioms")
+    review.smt.run(QUERY, query)
+    review.checked.append(f"{QUERY} is the query built afresh from the {len(games)} game(s)")
+    review.trusted.append("ctg's definitions of the notion and the axioms")
+
+
+def _commands(text: str) -> list[str]:
+    return [line for line in text.splitlines() if not line.startswith(";")]

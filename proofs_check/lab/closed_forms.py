@@ -1,0 +1,137 @@
+"""A protocol's closed form in SymPy, and the identities that algebra alone shows."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import z3
+
+from ctgtheory import RSIE, InputError, Table
+from ctgtheory.deadline import Deadline, OutOfTime
+from ctgtheory.groups import subgroups
+from ctgtheory.protocols import ProtocolLike, as_protocol
+from ctgtheory.reals import Term, total
+from ctgtheory.tables import Tabular
+
+from ..domains import as_domain
+from ..symbolic.games import SymbolicGame
+from ..symbolic.protocol import DEAREST, SymbolicProtocol, numbered, unknown_cost
+from ..symbolic.shapes import Shape, shapes
+from ..symbolic.unknown import NotSymbolic
+from .auditing import check_sizes
+
+_MOST_BRANCHES_SHOWN = 16
+
+
+@dataclass(frozen=True)
+class Formula:
+    """SymPy expressions: where `condition` holds, the members of a group of `len(shares)` pay `shares`."""
+
+    condition: Any
+    shares: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class ClosedForm(Tabular):
+    """An identity that is false here was not shown by algebra. Only an audit refutes it."""
+
+    formulas: tuple[Formula, ...]
+    is_budget_balanced: bool
+    mover_gains_what_system_gains: bool
+
+    def table(self) -> Table:
+        rows = []
+        for size in sorted({len(formula.shares) for formula in self.formulas}):
+            own = [formula for formula in self.formulas if len(formula.shares) == size]
+            for formula in own[:_MOST_BRANCHES_SHOWN]:
+                where = "" if len(own) == 1 else formula.condition
+                rows += [[size, n, share, where if n == 1 else ""] for n, share in enumerate(formula.shares, 1)]
+            if len(own) > _MOST_BRANCHES_SHOWN:
+                rows.append([size, "", f"and {len(own) - _MOST_BRANCHES_SHOWN} more branches", ""])
+        return Table.of(["size", "member", "pays", "where"], rows)
+
+
+def closed_form(
+    protocol: ProtocolLike, capacity: int = 3, domain: str = "monotone", *, timeout: float | None = None
+) -> ClosedForm:
+    """The shares for each size of group; `c_1_2` is the cost of its first two members.
+
+    >>> closed_form("externality", 2).formulas[1].shares
+    (c_1_2 - c_2, -c_1 + c_1_2)
+    """
+    check_sizes(capacity, None)
+    symbolic = SymbolicProtocol(as_protocol(protocol), as_domain(domain), Deadline(timeout))
+    try:
+        with symbolic.deadline.enforced():
+            return _closed_form(symbolic, capacity)
+    except NotSymbolic as refusal:
+        raise InputError(f"it has no closed form: {refusal}") from None
+    except OutOfTime:
+        raise TimeoutError(symbolic.deadline.reason) from None
+
+
+def _closed_form(symbolic: SymbolicProtocol, capacity: int) -> ClosedForm:
+    import sympy
+
+    formulas, is_balanced, sizes = [], True, range(1, capacity + 1)
+    for size in sizes:
+        for condition, paid in symbolic.branches(size):
+            if isinstance(paid, tuple):
+                shares = [share + DEAREST if symbolic.protocol.adds_dearest else share for share in paid]
+                tidy = (e if e.has(sympy.Piecewise) else sympy.factor(e) for e in map(to_sympy, shares))
+                formulas.append(Formula(to_sympy(condition), tuple(tidy)))
+                is_balanced = is_balanced and _is_zero(total(shares) - unknown_cost(numbered(size)))
+    has_one_form = all(len(symbolic.branches(size)) == 1 and symbolic.is_total(size) for size in sizes)
+    is_aligned = has_one_form and all(_is_zero(_gap(symbolic, shape)) for shape in shapes(RSIE, capacity))
+    return ClosedForm(tuple(formulas), is_balanced, is_aligned)
+
+
+def _gap(symbolic: SymbolicProtocol, shape: Shape) -> Term:
+    """What the mover gains, less what the system gains."""
+    game, (mover,), target = SymbolicGame(symbolic, shape.groups), shape.move.movers, shape.move.target
+    (origin,) = (group for group in shape.matching if mover in group)
+    rest = [group for group in subgroups(origin) if len(group) == len(origin) - 1 and mover not in group]
+    system = game.total(shape.matching) - game.total([target, *rest])
+    return game.share(mover, origin) - game.share(mover, target) - system
+
+
+def _is_zero(term: Term) -> bool:
+    import sympy
+
+    expression = to_sympy(term)
+    return not expression.has(sympy.Piecewise) and bool(sympy.cancel(expression) == 0)
+
+
+def to_sympy(term: Term) -> Any:
+    import sympy
+
+    if z3.is_rational_value(term):
+        return sympy.Rational(term.as_string())
+    if z3.is_const(term):
+        return sympy.sympify(z3.is_true(term)) if z3.is_bool(term) else sympy.Symbol(str(term), real=True)
+    parts, kind = list(map(to_sympy, term.children())), term.decl().kind()
+    if kind == z3.Z3_OP_ITE:
+        condition, then, otherwise = parts
+        if z3.is_lt(test := term.arg(0)) and {a.get_id() for a in test.children()} == {term.arg(n).get_id() for n in (1, 2)}:
+            return (sympy.Min if test.arg(0).eq(term.arg(1)) else sympy.Max)(then, otherwise, evaluate=False)
+        return sympy.Piecewise((then, condition), (otherwise, True))
+    if len(parts) == 1 and kind in (z3.Z3_OP_UMINUS, z3.Z3_OP_NOT):
+        return -parts[0] if kind == z3.Z3_OP_UMINUS else sympy.Not(parts[0])
+    return reduce({**_OPERATORS, z3.Z3_OP_EQ: sympy.Eq, z3.Z3_OP_DISTINCT: sympy.Ne}[kind], parts)
+
+
+_OPERATORS: dict[int, Callable[[Any, Any], Any]] = {
+    z3.Z3_OP_ADD: operator.add,
+    z3.Z3_OP_SUB: operator.sub,
+    z3.Z3_OP_MUL: operator.mul,
+    z3.Z3_OP_DIV: operator.truediv,
+    z3.Z3_OP_LT: operator.lt,
+    z3.Z3_OP_LE: operator.le,
+    z3.Z3_OP_GT: operator.gt,
+    z3.Z3_OP_GE: operator.ge,
+    z3.Z3_OP_AND: operator.and_,
+}

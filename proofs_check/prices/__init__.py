@@ -1,0 +1,1 @@
+"""Worst-case prices of anarchy and of stability."""

@@ -1,0 +1,1 @@
+"""Long runs: censuses and sweeps, in chunks that can be resumed and spread over machines."""

@@ -1,0 +1,112 @@
+"""Every game of pairs with strict, mutual lists on a few travellers."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations, product
+from typing import Any
+
+from ctgtheory import RSIE, TSE, InputError, LimitError, Roommates, Table, ToolkitFault, exists
+from ctgtheory.tables import Tabular
+
+from .chunks import Running, run_chunks
+from .profiles import Lists, graphs, profiles
+
+MOST_TRAVELLERS = 6  # seven have over 10**20 games
+
+
+@dataclass(frozen=True)
+class Count:
+    games: int
+    without: Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Census(Tabular):
+    """Counts of labelled games. Unless `is_complete`, they cover only the chunks that there was time for.
+
+    `minimal` holds, up to isomorphism, the games of at most this many travellers that have no RSIE, though
+    every game among some of their travellers has one.
+    """
+
+    travellers: int
+    is_complete: bool
+    total: int  # the games that there are
+    games: int  # the games counted
+    without: Mapping[str, int]
+    complete_lists: Count
+    minimal: tuple[Roommates, ...]
+
+    def table(self) -> Table:
+        counts = {"all": Count(self.games, self.without), "complete": self.complete_lists}
+        rows = ([name, count.games, count.without["RSIE"], count.without["TSE"]] for name, count in counts.items())
+        return Table.of(["lists", "games", "without RSIE", "without TSE"], rows)
+
+
+def census(travellers: int, how: Running | None = None) -> Census:
+    """
+    >>> found = census(3)
+    >>> found.games, found.without["RSIE"], len(found.minimal)
+    (18, 2, 1)
+    """
+    if travellers < 1:
+        raise InputError("a census needs at least 1 traveller")
+    if travellers > MOST_TRAVELLERS:
+        raise LimitError(f"a census of {travellers} travellers is past the limit of {MOST_TRAVELLERS}")
+    chunks = [chunk for size in range(1, travellers + 1) for chunk in _chunks(size)]
+    results = run_chunks("census", {"travellers": travellers}, chunks, count_chunk, how or Running())
+    every, complete, minimal = Counter[str](), Counter[str](), set[Lists]()
+    for chunk, result in results.items():
+        size, graph = map(int, chunk.split()[:2])
+        minimal.update(tuple(map(tuple, lists)) for lists in result["minimal"])
+        for counter in [every, complete][: 1 + (graph == len(graphs(size)) - 1)] if size == travellers else ():
+            counter.update({key: int(result[key]) for key in ("games", "RSIE", "TSE")})
+    without, of_complete = ({name: counter[name] for name in ("RSIE", "TSE")} for counter in (every, complete))
+    is_complete, total = len(results) == len(chunks), _labelled_games(travellers)
+    if is_complete and every["games"] != total:
+        raise ToolkitFault(f"the census counted {every['games']} games of {total}")
+    ordered = sorted(minimal, key=lambda lists: (len(lists), sum(map(len, lists)), lists))
+    return Census(travellers, is_complete, total, every["games"], without, Count(complete["games"], of_complete), tuple(map(_roommates, ordered)))
+
+
+def _labelled_games(travellers: int) -> int:
+    """Counted without symmetry, as a check on the chunks' weights."""
+    pairs = list(combinations(range(travellers), 2))
+    degrees = (Counter(v for pair in edges for v in pair) for n in range(len(pairs) + 1) for edges in combinations(pairs, n))
+    return sum(math.prod(map(math.factorial, degree.values())) for degree in degrees)
+
+
+def _roommates(lists: Lists) -> Roommates:
+    return Roommates.of({v + 1: [w + 1 for w in own] for v, own in enumerate(lists)})
+
+
+def _chunks(size: int) -> Iterator[str]:
+    """A chunk is a graph, the first traveller's list, and where that leaves much the second's too."""
+    for graph in range(len(graphs(size))):
+        space = profiles(size, graph)
+        seconds = [f" {n}" for n in range(len(space.orders[1]))] if space.fixed > 2 else [""]
+        firsts = [f" {n}" for n in space.first_lists] if space.fixed > 1 else [""]
+        yield from (f"{size} {graph}{first}{second}" for first, second in product(firsts, seconds))
+
+
+def count_chunk(_: Any, chunk: str) -> dict[str, Any]:
+    size, graph, *chosen = map(int, chunk.split())
+    space, everyone = profiles(size, graph), tuple(range(size))
+    ranges = [list(space.first_lists), *(range(len(orders)) for orders in space.orders[1 : space.fixed])]
+    counts, minimal, seen = Counter(games=0, RSIE=0, TSE=0), [], set[Lists]()
+    for choice in product(*zip(chosen), *ranges[len(chosen) :]):
+        fixed, weight = tuple(space.orders[v][n] for v, n in enumerate(choice)), space.first_lists[choice[0]]
+        no_tse, no_rsie = (space.without(notion, fixed, everyone, space.everything) for notion in (TSE, RSIE))
+        counts.update(games=weight * space.bits, TSE=weight * no_tse.bit_count(), RSIE=weight * no_rsie.bit_count())
+        for among in (among for count in range(size) for among in combinations(everyone, count)) if no_rsie else ():
+            no_rsie ^= space.without(RSIE, fixed, among, no_rsie)
+        for lists in space.listed(fixed, no_rsie):
+            if lists not in seen:
+                seen.update(images := set(space.images(lists)))
+                minimal.append(min(images))
+                if exists(_roommates(lists).game(), RSIE, engine="brute-force"):
+                    raise ToolkitFault(f"the census finds no RSIE for the lists {lists}, but there is one")
+    return {key: str(count) for key, count in counts.items()} | {"minimal": [[*map(list, m)] for m in minimal]}

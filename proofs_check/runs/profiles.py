@@ -1,0 +1,129 @@
+"""All orders of the lists on one graph at once, one bit for each. The blocking moves come from the notions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property, lru_cache, reduce
+from itertools import combinations, permutations
+from operator import and_
+from typing import Any
+
+import networkx as nx
+
+from ctgtheory import Group, Notion
+from ctgtheory.matchings import partitions
+from ctgtheory.notions import Logic
+
+Lists = tuple[tuple[int, ...], ...]
+Preference = tuple[int, int, int]  # the first prefers the second to the third
+
+_MOST_BITS = 2_000_000
+
+
+class _Partner:
+    """Stands for a share. Lists are strict, and riding alone comes last."""
+
+    def __init__(self, traveller: str, group: Group) -> None:
+        self.traveller, self.partner = int(traveller), sum(int(i) for i in group if i != traveller) if group[1:] else None
+
+    def __lt__(self, other: _Partner) -> bool | Preference:
+        if self.partner is None or other.partner is None:
+            return self.partner is not None
+        return self.traveller, self.partner, other.partner
+
+    __le__ = __lt__  # a move compares different groups
+
+
+_AS_DATA = Logic(
+    every=lambda terms: None if False in terms else [term for term in terms if term is not True],
+    some=lambda moves: [move for move in moves if move is not None],
+)
+
+
+@cache
+def graphs(travellers: int) -> list[nx.Graph]:
+    """One of each isomorphism class, with the travellers numbered by falling degree."""
+    found = (graph for graph in nx.graph_atlas_g() if len(graph) == travellers)
+    return [nx.relabel_nodes(g, {v: n for n, v in enumerate(sorted(g, key=lambda v, g=g: -g.degree[v]))}) for g in found]  # type: ignore[misc]
+
+
+class Profiles:
+    """The first travellers' lists are fixed from outside; the others' run through the bits of one integer."""
+
+    def __init__(self, graph: nx.Graph) -> None:
+        self.graph, self.size = graph, len(graph)
+        self.orders = [list(permutations(sorted(graph[v]))) for v in range(self.size)]
+        counts = list(map(len, self.orders))
+        self.fixed = next(n for n in range(1, self.size + 1) if math.prod(counts[n:]) <= _MOST_BITS)
+        self.bits = math.prod(counts[self.fixed :])
+        self.everything = (1 << self.bits) - 1
+        self._blocks: dict[tuple[Notion, Sequence[int]], list[list[list[Preference]]]] = {}
+
+    @cached_property
+    def symmetries(self) -> list[tuple[int, ...]]:
+        has_edge = self.graph.has_edge
+        return [p for p in permutations(range(self.size)) if all(has_edge(p[a], p[b]) for a, b in self.graph.edges)]
+
+    @cached_property
+    def first_lists(self) -> dict[int, int]:
+        """The first traveller's lists up to symmetry, each with the number of labelled ones that it stands for."""
+        fixing = [p for p in self.symmetries if p[0] == 0]
+        orbits = ({tuple(p[v] for v in order) for p in fixing} for order in self.orders[0])
+        labellings = math.factorial(self.size) // len(self.symmetries)
+        return {self.orders[0].index(min(orbit)): len(orbit) * labellings for orbit in orbits}
+
+    @cached_property
+    def _masks(self) -> dict[Preference, int]:
+        masks, stride = {}, 1
+        for v in range(self.fixed, self.size):
+            orders = self.orders[v]
+            for a, b in permutations(self.graph[v], 2):
+                period = "".join("01"[order.index(a) < order.index(b)] * stride for order in reversed(orders))
+                masks[v, a, b] = int(period * (self.bits // len(period)), 2)
+            stride *= len(orders)
+        return masks
+
+    def _blocking(self, notion: Notion, among: Sequence[int]) -> list[list[list[Preference]]]:
+        """For each matching that some lists make stable, what each blocking move needs."""
+        if (notion, among) not in self._blocks:
+            people = [str(v) for v in among]
+            pairs = (pair for pair in combinations(people, 2) if self.graph.has_edge(*map(int, pair)))
+            groups: list[Any] = [*zip(people), *pairs]
+            every = (notion.is_broken(m, groups, _Partner, _AS_DATA) for m in partitions(people, groups))
+            self._blocks[notion, among] = sorted((moves for moves in every if [] not in moves), key=len)
+        return self._blocks[notion, among]
+
+    def without(self, notion: Notion, fixed: Lists, among: Sequence[int], within: int) -> int:
+        """Those of the profiles `within` in which these travellers' own game has no such equilibrium."""
+        masks = self._masks
+        for moves in self._blocking(notion, among):
+            broken = 0
+            for move in moves:
+                if all(fixed[v].index(a) < fixed[v].index(b) for v, a, b in move if v < self.fixed):
+                    open_ones = [masks[needed] for needed in move if needed[0] >= self.fixed]
+                    if not open_ones:
+                        break
+                    broken |= reduce(and_, open_ones)
+            else:
+                if not (within := within & broken):
+                    break
+        return within
+
+    def listed(self, fixed: Lists, mask: int) -> Iterator[Lists]:
+        digits, bit = bin(mask)[:1:-1], -1
+        while (bit := digits.find("1", bit + 1)) >= 0:
+            rest, lists = bit, list(fixed)
+            for orders in self.orders[self.fixed :]:
+                rest, choice = divmod(rest, len(orders))
+                lists.append(orders[choice])
+            yield tuple(lists)
+
+    def images(self, lists: Lists) -> Iterator[Lists]:
+        for p in self.symmetries:
+            yield tuple(own for _, own in sorted((p[v], tuple(p[w] for w in lists[v])) for v in range(self.size)))
+
+
+@lru_cache(maxsize=2)
+def profiles(travellers: int, graph: int) -> Profiles:
+    return Profiles(graphs(travellers)[graph])

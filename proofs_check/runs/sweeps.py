@@ -1,0 +1,163 @@
+"""How often random games have an equilibrium, over a grid of size, density and ties."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ctgtheory import InputError, LimitError, Notion, Shares, Table, random_game, random_roommates, shares
+from ctgtheory.deadline import Deadline, OutOfTime
+from ctgtheory.existence.cnf import encode
+from ctgtheory.existence.sat import SatSolver
+from ctgtheory.generators.abstract import check_ranges
+from ctgtheory.notions import NotionLike, as_notion, as_notions
+from ctgtheory.protocols import as_protocol
+from ctgtheory.stability import confirmed
+from ctgtheory.tables import Tabular
+
+from .chunks import Running, run_chunks
+
+GAMES_PER_CHUNK = 20
+MOST_GAMES = 10_000_000
+_Z = 1.959964  # 95% of a normal distribution
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of the grid and one notion. Effort is the SAT solver's conflicts, which no clock affects."""
+
+    travellers: int
+    density: float
+    ties: float
+    notion: Notion
+    exists: int
+    none: int
+    unknown: int
+    mean_conflicts: float | None
+    most_conflicts: int | None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Wilson's 95% interval for the chance of an equilibrium, widened to let unknown games go either way."""
+        games = self.exists + self.none + self.unknown
+        return wilson(self.exists, games)[0], wilson(self.exists + self.unknown, games)[1]
+
+
+def wilson(successes: int, trials: int) -> tuple[float, float]:
+    """
+    >>> [round(end, 4) for end in wilson(81, 263)]
+    [0.2553, 0.3662]
+    """
+    middle, spread = successes + _Z**2 / 2, _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
+    low, high = ((middle + sign * spread) / (trials + _Z**2) for sign in (-1, 1))
+    return low if successes else 0.0, high if successes < trials else 1.0
+
+
+@dataclass(frozen=True)
+class Sweep(Tabular):
+    cells: tuple[Cell, ...]
+    seed: int
+
+    @property
+    def is_settled(self) -> bool:
+        return not any(cell.unknown for cell in self.cells)
+
+    def table(self) -> Table:
+        rows = (
+            [c.travellers, f"{c.density:g}", f"{c.ties:g}", c.notion, c.exists, c.none, c.unknown]
+            + ["{:.3f} to {:.3f}".format(*c.interval), None if c.mean_conflicts is None else f"{c.mean_conflicts:.1f}"]
+            for c in self.cells
+        )
+        counts = ["exists", "none", "unknown", "chance (95%)", "mean conflicts"]
+        return Table.of(["travellers", "density", "ties", "notion", *counts], rows)
+
+
+def sweep(
+    travellers: Sequence[int],
+    density: Sequence[float] = (0.5,),
+    ties: Sequence[float] = (0,),
+    notions: NotionLike | Iterable[NotionLike] | None = None,
+    *,
+    samples: int = 100,
+    protocol: str | None = None,
+    capacity: int = 2,
+    seed: int = 0,
+    game_timeout: float = 60,
+    how: Running | None = None,
+) -> Sweep:
+    """On random roommate lists, or with a `protocol` on random cost tables. What is not solved in time is unknown."""
+    grid = list(dict.fromkeys(product(travellers, map(float, density), map(float, ties))))
+    asked = as_notions(notions)
+    for size, dense, tied in grid:
+        check_ranges(size, capacity, density=dense, ties=tied)
+    if samples < 1 or not grid:
+        raise InputError("a sweep needs at least one sample, and one point of the grid")
+    if samples * len(grid) > MOST_GAMES:
+        raise LimitError(f"the sweep is past the limit of {MOST_GAMES:,} games")
+    if protocol is None and capacity != 2:
+        raise InputError("roommate lists hold pairs only: for another capacity name a protocol (--protocol)")
+    parameters = {
+        "grid": [" ".join(map(str, point)) for point in grid],
+        "notions": [notion.name for notion in asked],
+        "samples": samples,
+        "protocol": protocol and _identity(protocol),
+        "capacity": capacity,
+        "seed": str(seed),
+        "game_timeout": str(float(game_timeout)),
+    }
+    chunks = [f"{s} {d} {t} {start}" for s, d, t in grid for start in range(0, samples, GAMES_PER_CHUNK)]
+    solved: dict[tuple[str, str], list[Any]] = defaultdict(list)
+    for chunk, result in run_chunks("sweep", parameters, chunks, solve_chunk, how or Running()).items():
+        for name, answers in result.items():
+            solved[chunk.rsplit(" ", 1)[0], name] += answers
+    cells = []
+    for (size, dense, tied), notion in product(grid, asked):
+        answers = solved[f"{size} {dense} {tied}", notion.name]
+        found, effort = sum(answer[0] for answer in answers), [answer[1] for answer in answers]
+        mean = sum(effort) / len(effort) if effort else None
+        cells.append(Cell(size, dense, tied, notion, found, len(answers) - found, samples - len(answers), mean, max(effort, default=None)))
+    return Sweep(tuple(cells), seed)
+
+
+def _identity(protocol: str) -> list[str]:
+    """With the digest of its file, so that a log is not resumed after the protocol was edited."""
+    chosen = as_protocol(protocol)
+    source = Path(getattr(getattr(chosen.rule, "__code__", None), "co_filename", ""))
+    is_users = not chosen.is_built_in and source.is_file()
+    return [chosen.name, hashlib.sha256(source.read_bytes()).hexdigest()] if is_users else [chosen.name]
+
+
+def solve_chunk(parameters: dict[str, Any], chunk: str) -> dict[str, list[list[int]]]:
+    """For each notion, whether each game that was settled has an equilibrium, and the conflicts that it took."""
+    size, density, ties, start = chunk.split()
+    protocol = parameters["protocol"] and as_protocol(parameters["protocol"][0])
+    answers: dict[str, list[list[int]]] = {name: [] for name in parameters["notions"]}
+    for number in range(int(start), min(int(start) + GAMES_PER_CHUNK, parameters["samples"])):
+        seed = int.from_bytes(hashlib.sha256(f"{parameters['seed']} {size} {density} {ties} {number}".encode()).digest()[:8])
+        if protocol is None:
+            priced = shares(random_roommates(int(size), float(density), float(ties), seed).game())
+        else:
+            priced = shares(random_game(int(size), parameters["capacity"], float(density), float(ties), seed), protocol)
+        for name, own in answers.items():
+            deadline = Deadline(float(parameters["game_timeout"]))
+            try:
+                own.append(_solve(priced, as_notion(name), deadline))
+            except OutOfTime:
+                if deadline.remaining:  # it is the whole run's time that is up
+                    raise
+    return answers
+
+
+def _solve(priced: Shares, notion: Notion, deadline: Deadline) -> list[int]:
+    with SatSolver(encode(priced, notion), deadline, with_proof=True) as solver:
+        if (groups := solver.solve()) is None:
+            solver.refutation()
+        else:
+            confirmed(priced, groups, notion)
+        return [int(groups is not None), solver.conflicts]

@@ -1,0 +1,204 @@
+"""Look for shares that meet a demand on ever larger families, and shrink a family on which there are none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import z3
+
+from ctgtheory import Game, InputError, LimitError, Shares, Table, ToolkitFault, optimal_matchings, shares
+from ctgtheory.deadline import Deadline, OutOfTime
+from ctgtheory.exact import readable, show
+from ctgtheory.groups import show_group
+from ctgtheory.notions import PLAIN, NotionLike, as_notion
+from ctgtheory.reals import decide, value_in
+from ctgtheory.rides import Ride
+from ctgtheory.stability import first_deviation
+from ctgtheory.tables import Tabular
+
+from ..axioms import SYMMETRIC, as_axiom
+from ..lab.auditing import check_sizes
+from .argument import argument
+from .families import family, layouts, most_savers
+from .formulas import script
+from .requirements import EVERY, SOME, Costs, Demand, Requirements, SubGame, sub_game
+
+GRIDS = ((0, 1), (0, 1, 2), (0, 2, 3), (0, 3, 4))
+GAMES_PER_GRID = 12_000  # before those whose move starts from no optimum are left out
+
+
+@dataclass(frozen=True, repr=False)
+class Synthesis(Tabular):
+    """`verdict` is `impossible`, `not-ruled-out` or `unknown`.
+
+    If impossible, no protocol meets `demand` on `games`, and if `is_minimal` one does without any single game.
+    If not ruled out, `shares` meet it on `games`, which proves nothing about other games.
+    """
+
+    verdict: str
+    demand: Demand
+    family: str  # what was searched
+    games: tuple[Game, ...] = ()
+    shares: Mapping[SubGame, tuple[Fraction, ...]] = field(default_factory=dict)
+    argument: tuple[str, ...] = ()
+    is_minimal: bool = False
+    reason: str = ""
+
+    @property
+    def rules_out(self) -> str | None:
+        """`every optimum`, or the stronger `some optimum`, which rules out a price of stability of 1."""
+        return self.demand.optima if self.verdict == "impossible" else None
+
+    def table(self) -> Table:
+        rows = (
+            [show_group(sub.group), " ".join(map(show, sub.costs)), "  ".join(map(readable, paid))]
+            for sub, paid in self.shares.items()
+        )
+        return Table.of(["group", "costs of its subgroups, smallest first", "shares"], rows)
+
+    def __str__(self) -> str:
+        return "\n".join([f"{self.verdict} {self.rules_out or ''}".strip(), *(self.argument or [self.family])])
+
+    __repr__ = __str__
+
+
+def synthesise(
+    notion: NotionLike,
+    travellers: int,
+    capacity: int,
+    require: str | Iterable[str] = (),
+    *,
+    savings: Sequence[int] | None = None,
+    games: Iterable[Game] = (),
+    timeout: float | None = None,
+) -> Synthesis:
+    """Is there an oblivious protocol with these axioms that makes the optimum such an equilibrium?
+
+    `savings` replaces the grids of savings, and `games` are added to the family.
+
+    >>> synthesise("TSE", 4, 2, ["budget-balanced", "symmetric"]).rules_out
+    'some optimum'
+    """
+    check_sizes(capacity, travellers)
+    names = [require] if isinstance(require, str) else require
+    axioms = tuple(dict.fromkeys(SYMMETRIC if name.lower() == SYMMETRIC else as_axiom(name).name for name in names))
+    grids = GRIDS if savings is None else (tuple(sorted({0, *savings})),)
+    own = [game.costs for game in games]
+    for game in own:
+        if sum(len(group) == 1 for group in game) > travellers or max(map(len, game), default=0) > capacity:
+            raise LimitError(f"an added game has over {travellers} travellers, or a group of over {capacity}")
+    if grids == ((0,),):
+        raise InputError("the savings need a value other than 0")
+    search = _Search(Demand(as_notion(notion), axioms), Deadline(timeout))
+    try:
+        with search.deadline.enforced():
+            search.run(travellers, capacity, grids, own)
+    except OutOfTime:
+        return replace(search.answer, reason=search.deadline.reason)
+    return search.answer
+
+
+def _as_game(costs: Costs) -> Game:
+    return Game.from_rides(Ride(group, Fraction(cost)) for group, cost in costs.items())
+
+
+class _System:
+    """The requirements of some games, each of which can be switched off."""
+
+    def __init__(self, demand: Demand, games: Sequence[Costs], deadline: Deadline) -> None:
+        self.requirements, self.games, self.deadline = Requirements(demand), games, deadline
+        first = {}
+        for number, costs in enumerate(games):
+            deadline.check()
+            first.setdefault(self.requirements.of_game(costs), number)
+        axioms = [formula for _, _, formula in self.requirements.of_axioms()]
+        parsed = list(z3.parse_smt2_string(script([*first, *axioms])))
+        self._of_games, self._of_axioms = dict(zip(first.values(), parsed, strict=False)), parsed[len(first) :]
+
+    def _decide(self, solver: z3.Solver, *assumptions: z3.BoolRef) -> bool:
+        if (found := decide(solver, self.deadline, *assumptions)) is None:
+            raise ToolkitFault(f"Z3 gave up on linear arithmetic: {solver.reason_unknown()}")
+        return found
+
+    def shares(self) -> dict[SubGame, tuple[Fraction, ...]] | None:
+        solver = z3.SimpleSolver()
+        solver.add(*self._of_games.values(), *self._of_axioms)
+        if not self._decide(solver):
+            return None
+        model = solver.model()
+        return {sub: tuple(value_in(model, z3.Real(f"s{n}")) for n in ns) for sub, ns in self.requirements.unknowns.items()}
+
+    def core(self) -> list[Costs]:
+        solver, switches = z3.SimpleSolver(), {f"game{number}": number for number in self._of_games}
+        solver.add(*(z3.Implies(z3.Bool(s), self._of_games[n]) for s, n in switches.items()), *self._of_axioms)
+        if self._decide(solver, *map(z3.Bool, switches)):
+            raise ToolkitFault("Z3 finds shares where it found none")
+        return [self.games[n] for n in sorted(switches[str(switch)] for switch in solver.unsat_core())]
+
+
+class _Search:
+    def __init__(self, demand: Demand, deadline: Deadline) -> None:
+        self.demand, self.deadline = demand, deadline
+        self.answer = Synthesis("unknown", demand, "none was finished")
+
+    def run(self, travellers: int, capacity: int, grids: Sequence[Sequence[int]], own: list[Costs]) -> None:
+        listed, solo = layouts(self.demand.notion, travellers, capacity), max(max(g) - min(g) for g in grids)
+        searched: dict[tuple[object, ...], Costs] = {tuple(costs.items()): costs for costs in own}
+        said, demand, found = [], self.demand, None
+        for grid in grids:
+            savers = most_savers(listed, grid, GAMES_PER_GRID)
+            games = [*own, *family(listed, grid, solo, savers)]
+            said.append(f"{{{', '.join(map(str, grid))}}} in up to {savers} groups")
+            described = (
+                f"games of up to {travellers} travellers and capacity {capacity} with one possible deviation, solo "
+                f"costs {solo}, and savings {'; '.join(said)}" + (f"; and {len(own)} added games" if own else "")
+            )
+            searched |= {tuple(costs.items()): costs for costs in games}
+            # One grid alone gives a shorter argument; all together can rule out more.
+            for tried in [games, list(searched.values())] if grid is grids[-1] and len(grids) > 1 else [games]:
+                while (found := (system := _System(demand, tried, self.deadline)).shares()) is None:
+                    self._impossible(demand, system.core(), described)
+                    if demand.optima == SOME:
+                        return
+                    demand = replace(demand, optima=SOME)
+        if demand.optima == EVERY and found is not None:
+            whole = tuple(map(_as_game, searched.values()))
+            for game in whole:
+                _confirm(demand, game, found)
+            self.answer = Synthesis("not-ruled-out", demand, described, whole, found)
+        else:
+            self.answer = replace(self.answer, family=described, reason="this family does not rule out 'some optimum'")
+
+    def _impossible(self, demand: Demand, core: list[Costs], described: str) -> None:
+        def note(is_minimal: bool) -> None:
+            self.answer = Synthesis("impossible", demand, described, tuple(map(_as_game, core)), is_minimal=is_minimal)
+
+        note(False)
+        for costs in sorted(core, key=len, reverse=True):
+            fewer = [other for other in core if other is not costs]
+            if _System(demand, fewer, self.deadline).shares() is None:
+                core = fewer
+        core.sort(key=len)
+        note(True)
+        with suppress(OutOfTime):
+            self.answer = replace(self.answer, argument=tuple(argument(demand, core, self.deadline)))
+
+
+def priced_by(game: Game, found: Mapping[SubGame, tuple[Fraction, ...]]) -> Shares:
+    return shares(Game.from_rides(replace(ride, shares=found[sub_game(game.costs, ride.group)]) for ride in game.rides()))
+
+
+def _confirm(demand: Demand, game: Game, found: Mapping[SubGame, tuple[Fraction, ...]]) -> None:
+    priced = priced_by(game, found)
+    is_stable = all(first_deviation(priced, m, demand.notion) is None for m in optimal_matchings(game))
+    meets_axioms = all(
+        as_axiom(name).holds(paid, game.costs[group], [game.costs[i,] for i in group], PLAIN)
+        for name in demand.axioms
+        if name != SYMMETRIC
+        for group, paid in priced.paid.items()
+    )
+    if not (is_stable and meets_axioms):
+        raise ToolkitFault("the shares that Z3 found fail on a game of the family")
