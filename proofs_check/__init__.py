@@ -1,0 +1,44 @@
+"""Checking and proving: the register of claims, the protocol lab, searches, certificates and long runs.
+
+The names in `__all__` are the public ones, here and in `proofs_check.strategies`.
+"""
+
+from . import strategies
+from .certificates.checking import Recheck, recheck, save_certificate
+from .claims.verification import CLAIMS, ClaimResult, Verification, verify
+from .lab.auditing import Audit, Result, assert_property, audit
+from .lab.closed_forms import ClosedForm, closed_form
+from .lab.properties import PROPERTIES, Counterexample
+from .prices.search import WorstCase, worst_case
+from .runs.census_of_pairs import Census, census
+from .runs.chunks import Running
+from .runs.sweeps import Sweep, sweep
+from .synthesis.search import Synthesis, synthesise
+
+__all__ = [
+    "CLAIMS",
+    "PROPERTIES",
+    "Audit",
+    "Census",
+    "ClaimResult",
+    "ClosedForm",
+    "Counterexample",
+    "Recheck",
+    "Result",
+    "Running",
+    "Sweep",
+    "Synthesis",
+    "Verification",
+    "WorstCase",
+    "assert_property",
+    "audit",
+    "census",
+    "closed_form",
+    "recheck",
+    "save_certificate",
+    "strategies",
+    "sweep",
+    "synthesise",
+    "verify",
+    "worst_case",
+]

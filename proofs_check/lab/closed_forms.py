@@ -28,7 +28,7 @@ _MOST_BRANCHES_SHOWN = 16
 
 
 @dataclass(frozen=True)
-class Formula:
+class Piece:
     """SymPy expressions: where `condition` holds, the members of a group of `len(shares)` pay `shares`."""
 
     condition: Any
@@ -39,17 +39,17 @@ class Formula:
 class ClosedForm(Tabular):
     """An identity that is false here was not shown by algebra. Only an audit refutes it."""
 
-    formulas: tuple[Formula, ...]
+    pieces: tuple[Piece, ...]
     is_budget_balanced: bool
     mover_gains_what_system_gains: bool
 
     def table(self) -> Table:
         rows = []
-        for size in sorted({len(formula.shares) for formula in self.formulas}):
-            own = [formula for formula in self.formulas if len(formula.shares) == size]
-            for formula in own[:_MOST_BRANCHES_SHOWN]:
-                where = "" if len(own) == 1 else formula.condition
-                rows += [[size, n, share, where if n == 1 else ""] for n, share in enumerate(formula.shares, 1)]
+        for size in sorted({len(piece.shares) for piece in self.pieces}):
+            own = [piece for piece in self.pieces if len(piece.shares) == size]
+            for piece in own[:_MOST_BRANCHES_SHOWN]:
+                where = "" if len(own) == 1 else piece.condition
+                rows += [[size, n, share, where if n == 1 else ""] for n, share in enumerate(piece.shares, 1)]
             if len(own) > _MOST_BRANCHES_SHOWN:
                 rows.append([size, "", f"and {len(own) - _MOST_BRANCHES_SHOWN} more branches", ""])
         return Table.of(["size", "member", "pays", "where"], rows)
@@ -60,11 +60,11 @@ def closed_form(
 ) -> ClosedForm:
     """The shares for each size of group; `c_1_2` is the cost of its first two members.
 
-    >>> closed_form("externality", 2).formulas[1].shares
+    >>> closed_form("externality", 2).pieces[1].shares
     (c_1_2 - c_2, -c_1 + c_1_2)
     """
     check_sizes(capacity, None)
-    symbolic = SymbolicProtocol(as_protocol(protocol), as_domain(domain), Deadline(timeout))
+    symbolic = SymbolicProtocol(as_protocol(protocol), as_domain(domain), Deadline(timeout), always_branch=True)
     try:
         with symbolic.deadline.enforced():
             return _closed_form(symbolic, capacity)
@@ -77,17 +77,16 @@ def closed_form(
 def _closed_form(symbolic: SymbolicProtocol, capacity: int) -> ClosedForm:
     import sympy
 
-    formulas, is_balanced, sizes = [], True, range(1, capacity + 1)
+    pieces, is_balanced, sizes = [], True, range(1, capacity + 1)
     for size in sizes:
         for condition, paid in symbolic.branches(size):
             if isinstance(paid, tuple):
                 shares = [share + DEAREST if symbolic.protocol.adds_dearest else share for share in paid]
-                tidy = (e if e.has(sympy.Piecewise) else sympy.factor(e) for e in map(to_sympy, shares))
-                formulas.append(Formula(to_sympy(condition), tuple(tidy)))
+                pieces.append(Piece(to_sympy(condition), tuple(sympy.factor(to_sympy(s)) for s in shares)))
                 is_balanced = is_balanced and _is_zero(total(shares) - unknown_cost(numbered(size)))
     has_one_form = all(len(symbolic.branches(size)) == 1 and symbolic.is_total(size) for size in sizes)
     is_aligned = has_one_form and all(_is_zero(_gap(symbolic, shape)) for shape in shapes(RSIE, capacity))
-    return ClosedForm(tuple(formulas), is_balanced, is_aligned)
+    return ClosedForm(tuple(pieces), is_balanced, is_aligned)
 
 
 def _gap(symbolic: SymbolicProtocol, shape: Shape) -> Term:
@@ -102,8 +101,7 @@ def _gap(symbolic: SymbolicProtocol, shape: Shape) -> Term:
 def _is_zero(term: Term) -> bool:
     import sympy
 
-    expression = to_sympy(term)
-    return not expression.has(sympy.Piecewise) and bool(sympy.cancel(expression) == 0)
+    return bool(sympy.cancel(to_sympy(term)) == 0)
 
 
 def to_sympy(term: Term) -> Any:
@@ -114,11 +112,6 @@ def to_sympy(term: Term) -> Any:
     if z3.is_const(term):
         return sympy.sympify(z3.is_true(term)) if z3.is_bool(term) else sympy.Symbol(str(term), real=True)
     parts, kind = list(map(to_sympy, term.children())), term.decl().kind()
-    if kind == z3.Z3_OP_ITE:
-        condition, then, otherwise = parts
-        if z3.is_lt(test := term.arg(0)) and {a.get_id() for a in test.children()} == {term.arg(n).get_id() for n in (1, 2)}:
-            return (sympy.Min if test.arg(0).eq(term.arg(1)) else sympy.Max)(then, otherwise, evaluate=False)
-        return sympy.Piecewise((then, condition), (otherwise, True))
     if len(parts) == 1 and kind in (z3.Z3_OP_UMINUS, z3.Z3_OP_NOT):
         return -parts[0] if kind == z3.Z3_OP_UMINUS else sympy.Not(parts[0])
     return reduce({**_OPERATORS, z3.Z3_OP_EQ: sympy.Eq, z3.Z3_OP_DISTINCT: sympy.Ne}[kind], parts)

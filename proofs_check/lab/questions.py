@@ -56,10 +56,10 @@ def about_groups(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> 
 
 
 def about_shapes(symbolic: SymbolicProtocol, notion: Notion, capacity: int) -> Iterator[Question]:
-    return (_about_shape(symbolic, shape) for shape in shapes(notion, capacity))
+    return (shape_question(symbolic, shape) for shape in shapes(notion, capacity))
 
 
-def _about_shape(symbolic: SymbolicProtocol, shape: Shape) -> Question:
+def shape_question(symbolic: SymbolicProtocol, shape: Shape) -> Question:
     game, target = SymbolicGame(symbolic, shape.groups), shape.move.target
     home = {i: group for group in shape.matching for i in group}
     blocks = shape.move.blocks(lambda i: game.share(i, home[i]), lambda i: game.share(i, target), Z3_LOGIC)

@@ -38,8 +38,9 @@ class _Decision:
 
 
 class Explorer:
-    def __init__(self, rule: Rule, assumed: Sequence[Term], deadline: Deadline) -> None:
+    def __init__(self, rule: Rule, assumed: Sequence[Term], deadline: Deadline, *, always_branch: bool) -> None:
         self.rule, self.assumed, self.deadline = rule, assumed, deadline
+        self.always_branch = always_branch  # also in `if_less`: more branches, with plainer formulas
         self._trail: list[_Decision] = []
         self._depth = 0
         self._refusal: NotSymbolic | None = None
@@ -126,4 +127,6 @@ class Explorer:
     def if_less(self, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         if not all(isinstance(value, numbers.Rational) for value in (left, right, then, otherwise)):
             return then if left < right else otherwise
+        if self.always_branch:
+            return Unknown(self.term(then if left < right else otherwise), self)
         return Unknown(z3.If(self.term(left) < self.term(right), self.term(then), self.term(otherwise)), self)

@@ -47,10 +47,11 @@ def divides_by_zero(error: ProtocolError) -> bool:
 class SymbolicProtocol:
     """Each size is explored once, when first needed. Raises `NotSymbolic` if the function needs numbers."""
 
-    def __init__(self, protocol: Protocol, domain: Domain, deadline: Deadline) -> None:
+    def __init__(self, protocol: Protocol, domain: Domain, deadline: Deadline, *, always_branch: bool = False) -> None:
         if protocol.rule is None:
             raise InputError("given shares belong to one game: name a protocol that is a function")
         self.protocol, self.rule, self.domain, self.deadline = protocol, protocol.rule, domain, deadline
+        self._always_branch = always_branch
         self._branches: dict[int, list[Branch] | NotSymbolic] = {}
         self._templates: dict[int, Priced] = {}
         self._priced: dict[Group, Priced] = {}
@@ -72,7 +73,8 @@ class SymbolicProtocol:
     def _explored(self, group: Group) -> Iterator[Branch]:
         costs = {part: unknown_cost(part) for part in subgroups(group)}
         assumed = [every(self.domain.conditions(costs))]
-        for branch in Explorer(self.rule, assumed, self.deadline).branches(group, list(costs.values())):
+        explorer = Explorer(self.rule, assumed, self.deadline, always_branch=self._always_branch)
+        for branch in explorer.branches(group, list(costs.values())):
             answer = solve([*assumed, branch.condition], self.deadline, 1)
             if answer.is_satisfiable:
                 self._replay(branch, group, {part: value_in(answer.model, c) for part, c in costs.items()})
