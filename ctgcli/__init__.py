@@ -1,0 +1,1 @@
+"""The `ctg` command: arguments, tables, progress and pictures. No mathematics."""

@@ -47,6 +47,16 @@ class Deadline:
         return Deadline(min(seconds, self.remaining))
 
     @contextmanager
+    def as_timeout_error(self) -> Iterator[None]:
+        """For a function whose result has no place for "unknown"."""
+        try:
+            yield
+        except OutOfTime:
+            if self.remaining:  # it is a caller's deadline that has passed
+                raise
+            raise TimeoutError(self.reason) from None
+
+    @contextmanager
     def enforced(self) -> Iterator[None]:
         """Raise `OutOfTime` inside any Python code that outruns the deadline.
 

@@ -56,4 +56,6 @@ def as_axiom(name: str) -> Axiom:
     if not 0 <= deficit <= 1:
         raise InputError(f"a deficit is a part of the cost, from 0 to 1, not {show(deficit)}")
     top, bottom = (1 - deficit).as_integer_ratio()
-    return Axiom(f"{_DEFICIT}{deficit}", lambda shares, cost, solos, logic: sum(shares) * bottom >= cost * top)
+    return Axiom(
+        f"{_DEFICIT}{deficit}", lambda shares, cost, solos, logic: sum(shares) * bottom >= cost * top
+    )

@@ -20,12 +20,14 @@ from ..pricing import Shares, shares
 from ..protocols import ProtocolLike, as_protocol
 from ..stability import confirmed, first_deviation
 from ..tables import Table, Tabular
+from . import backtracking
 from .cnf import encode
 from .polynomial import by_irving, by_polynomial_algorithm
 from .sat import Refutation, SatSolver
 
-ENGINES = ("auto", "sat", "smt", "cp-sat", "irving", "brute-force")
-_COUNTING = ("auto", "sat", "smt", "brute-force")
+ENGINES = ("auto", "sat", "smt", "cp-sat", "irving", "backtracking", "brute-force")
+_LISTING = ("smt", "backtracking", "brute-force")
+_COUNTING = ("auto", "sat", *_LISTING)
 
 
 @dataclass(frozen=True)
@@ -121,12 +123,18 @@ class _Work:
             self.note(engine=finding.engine, reason=finding.reason)
             if finding.groups is not None:
                 self.found(priced, with_the_rest_alone(priced.game, finding.groups))
+        if engine == "auto" and self.answer.engine == "sat":
+            self._consider_backtracking(priced)
         if self.answer.engine == "sat":
             self.by_sat(priced)
         elif engine == "cp-sat":
             self.found(priced, self._by_cpsat(priced))
-        elif engine in ("smt", "brute-force"):
+        elif self.answer.engine in _LISTING:
             self.found(priced, next(self._listed(priced), None))
+
+    def _consider_backtracking(self, priced: Shares) -> None:
+        if backtracking.suits_backtracking(priced, self.notion):
+            self.note(engine="backtracking", reason=backtracking.REASON)
 
     def by_sat(self, priced: Shares) -> None:
         with SatSolver(encode(priced, self.notion), self.deadline, with_proof=True) as solver:
@@ -150,10 +158,13 @@ class _Work:
             solver = SmtSolver(priced, self.notion, self.deadline)
             self.note(query=solver.query())
             return solver.equilibria()
-        return _by_brute_force(priced, self.notion, self.deadline)
+        search = backtracking.by_backtracking if self.answer.engine == "backtracking" else _by_brute_force
+        return search(priced, self.notion, self.deadline)
 
     def count(self, priced: Shares) -> None:
-        if self.answer.engine in ("smt", "brute-force"):
+        if self.answer.engine == "auto":
+            self._consider_backtracking(priced)
+        if self.answer.engine in _LISTING:
             self.note(count=self._tally(priced, self._listed(priced), 1))
             return
         self.note(engine="sat", reason="counting lists them one by one")
@@ -193,9 +204,9 @@ def equilibria(
     [(('1', '2', '3'),)]
     """
     priced, asked, deadline = shares(game, protocol), as_notion(notion), Deadline(timeout)
-    try:
-        with SatSolver(encode(priced, asked), deadline) as solver:
-            for groups in solver.variants(game.groups):
-                yield confirmed(priced, groups, asked)
-    except OutOfTime:
-        raise TimeoutError(deadline.reason) from None
+    with deadline.as_timeout_error(), SatSolver(encode(priced, asked), deadline) as solver:
+        listed: Iterable[Iterable[Group]] = solver.variants(game.groups)
+        if backtracking.suits_backtracking(priced, asked):
+            listed = backtracking.by_backtracking(priced, asked, deadline)
+        for groups in listed:
+            yield confirmed(priced, groups, asked)

@@ -20,7 +20,12 @@ from .folder import MANIFEST, Folder, Refused
 from .review import Review
 from .smt_files import SmtFiles, Undecided
 
-_KINDS = {"existence": of_existence, "audit": of_audit, "synthesis": of_synthesis, "worst-case": of_worst_case}
+_KINDS = {
+    "existence": of_existence,
+    "audit": of_audit,
+    "synthesis": of_synthesis,
+    "worst-case": of_worst_case,
+}
 _RESULTS = {Existence: of_existence, Audit: of_audit, Synthesis: of_synthesis, WorstCase: of_worst_case}
 
 
@@ -73,5 +78,7 @@ def recheck(
         return Recheck("unknown", review.statement, str(obstacle) or deadline.reason)
     if review.smt.count:
         review.checked.append(review.smt.summary())
-        review.trusted.append("one of the two solvers" if review.smt.confirmed_twice == review.smt.count else "Z3")
+        review.trusted.append(
+            "one of the two solvers" if review.smt.confirmed_twice == review.smt.count else "Z3"
+        )
     return Recheck("valid", review.statement, "", tuple(review.checked), tuple(review.trusted))

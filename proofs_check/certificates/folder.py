@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,14 @@ from typing import Any
 from ctgtheory import Game, InputError, load
 from ctgtheory.errors import located, quoted
 from ctgtheory.files.documents import check_version, dumps, expect, parse_object
-from ctgtheory.files.text import PathLike, decode, read_bytes, read_source, refuse_to_overwrite, write_atomically
+from ctgtheory.files.text import (
+    PathLike,
+    decode,
+    read_bytes,
+    read_source,
+    refuse_to_overwrite,
+    write_atomically,
+)
 
 FORMAT, VERSION = "ctg-certificate", 1
 MANIFEST = "certificate.json"

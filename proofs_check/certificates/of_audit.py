@@ -24,7 +24,14 @@ from .review import Review, protocol_entry
 
 
 def draft(result: Audit) -> Draft:
-    made = Draft({"kind": "audit", **protocol_entry(result.protocol), "capacity": result.capacity, "domain": result.domain})
+    made = Draft(
+        {
+            "kind": "audit",
+            **protocol_entry(result.protocol),
+            "capacity": result.capacity,
+            "domain": result.domain,
+        }
+    )
     results, proofs = [], {}
     for found in result.results:
         if found.counterexample is not None:
@@ -37,7 +44,8 @@ def draft(result: Audit) -> Draft:
     if not results:
         raise InputError("there is nothing to certify: no property was proved or refuted")
     queries = [
-        {"property": name, "title": query.title, "case": query.case} | made.add_query(f"{name}-{n:04}.smt2", query.smtlib())
+        {"property": name, "title": query.title, "case": query.case}
+        | made.add_query(f"{name}-{n:04}.smt2", query.smtlib())
         for name, own in proofs.items()
         for n, query in enumerate(own, 1)
     ]
@@ -59,25 +67,41 @@ def recheck(review: Review) -> None:
             _replay(review, asked, result, protocol)
             said.append(f"{asked.name} fails")
         else:
-            most = None if result.get("travellers") is None else expect(result["travellers"], int, '"travellers"')
+            most = (
+                None
+                if result.get("travellers") is None
+                else expect(result["travellers"], int, '"travellers"')
+            )
             check_sizes(capacity, most)
             _check_coverage(cases, asked, capacity, most)
             proved[most].append(asked.name)
             said.append(f"{asked.name} holds" + ("" if most is None else f" up to {most} travellers"))
     if not said:
         raise Refused("it holds no result")
-    review.statement = f"for {review.protocol_name} at capacity {capacity}, with {domain.text}: {'; '.join(said)}"
+    review.statement = (
+        f"for {review.protocol_name} at capacity {capacity}, with {domain.text}: {'; '.join(said)}"
+    )
     if proved:
         review.checked.append("there is a query for every shape, size and branch")
         review.trusted += ["the locality lemma", "ctg's symbolic run of the function, and its definitions"]
     for most, names in proved.items() if protocol else ():
         assert protocol is not None
-        again = audit(protocol, names, capacity=capacity, domain=domain.name, travellers=most, examples=0, timeout=review.deadline.left)
+        again = audit(
+            protocol,
+            names,
+            capacity=capacity,
+            domain=domain.name,
+            travellers=most,
+            examples=0,
+            timeout=review.deadline.left,
+        )
         for found in again.results:
             if found.verdict != "proved" or found.travellers not in (None, most):
                 if not review.deadline.remaining:
                     raise OutOfTime
-                raise Refused(f"built afresh from the protocol, {found.property} is {found.verdict}: {found.scope}")
+                raise Refused(
+                    f"built afresh from the protocol, {found.property} is {found.verdict}: {found.scope}"
+                )
         review.checked.append(f"{len(names)} proof(s) go through again, built afresh from the protocol")
     if protocol is None:
         review.trusted.append("that the files describe this protocol (name it with --protocol to check)")
@@ -86,7 +110,9 @@ def recheck(review: Review) -> None:
 def _replay(review: Review, asked: Property, result: Any, protocol: Protocol | None) -> None:
     name = entry(result, "game", str)
     game = review.folder.game(name)
-    if game.capacity > review.number("capacity") or not all(as_domain(review["domain"]).conditions(game.costs)):
+    if game.capacity > review.number("capacity") or not all(
+        as_domain(review["domain"]).conditions(game.costs)
+    ):
         raise Refused(f"{name} is outside the capacity or the domain")
     if protocol is None and asked.form in (SYMMETRIC, WELL_DEFINED):
         review.trusted.append(f"the counterexample {name}, which only the function itself can replay")
@@ -96,7 +122,9 @@ def _replay(review: Review, asked: Property, result: Any, protocol: Protocol | N
         review.checked.append(f"{name} replays on exact numbers")
 
 
-def _check_coverage(cases: dict[tuple[str, str], set[str]], asked: Property, capacity: int, most: int | None) -> None:
+def _check_coverage(
+    cases: dict[tuple[str, str], set[str]], asked: Property, capacity: int, most: int | None
+) -> None:
     if always_exists(asked):
         return
     if asked.notion is None:

@@ -19,10 +19,16 @@ GAME, FORMULA, PROOF, QUERY = "game.json", "formula.cnf", "proof.drat", "query.s
 def draft(answer: Existence) -> Draft:
     priced = answer.priced
     if priced is None or (answer.matching is None and answer.refutation is None):
-        raise InputError("there is nothing to certify: a 'none' needs exists(..., certify=True), and time to finish")
+        raise InputError(
+            "there is nothing to certify: a 'none' needs exists(..., certify=True), and time to finish"
+        )
     matching = answer.matching
-    verdict = {"verdict": "none"} if matching is None else {"verdict": "exists", "matching": [*map(list, matching)]}
-    made = Draft({"kind": "existence", "notion": answer.notion.name, **protocol_entry(priced.protocol), **verdict})
+    verdict = (
+        {"verdict": "none"} if matching is None else {"verdict": "exists", "matching": [*map(list, matching)]}
+    )
+    made = Draft(
+        {"kind": "existence", "notion": answer.notion.name, **protocol_entry(priced.protocol), **verdict}
+    )
     made.add(GAME, game_text(priced.game if priced.protocol.is_built_in else priced.as_game()))
     if answer.refutation is not None:
         made.add(FORMULA, answer.refutation.encoding.dimacs())
@@ -35,7 +41,9 @@ def draft(answer: Existence) -> Draft:
 def recheck(review: Review) -> None:
     folder, notion, protocol = review.folder, as_notion(review["notion"]), review.protocol()
     game, is_none = folder.game(GAME), review["verdict"] == "none"
-    review.statement = f"the game in {GAME} has {'no' if is_none else 'a'} {notion} under {review.protocol_name}"
+    review.statement = (
+        f"the game in {GAME} has {'no' if is_none else 'a'} {notion} under {review.protocol_name}"
+    )
     priced = shares(game, protocol)
     if review.game is not None:
         theirs = review.game.given_shares if protocol and protocol.rule is None else game.given_shares
@@ -43,7 +51,9 @@ def recheck(review: Review) -> None:
             raise Refused("it is about another game")
         review.checked.append(f"{GAME} is the game that you named")
     if protocol is None:
-        review.trusted.append(f"that the shares in {GAME} are the protocol's (name it with --protocol to check)")
+        review.trusted.append(
+            f"that the shares in {GAME} are the protocol's (name it with --protocol to check)"
+        )
     if is_none:
         encoding = encode(priced, notion)
         if _clauses(folder.text(FORMULA)) != _clauses(encoding.dimacs()):

@@ -20,8 +20,17 @@ def draft(result: Synthesis) -> Draft:
     if result.verdict != "impossible":
         raise InputError(f"there is nothing to certify: the verdict is {result.verdict}")
     demand = result.demand
-    made = Draft({"kind": "synthesis", "notion": demand.notion.name, "axioms": list(demand.axioms), "optima": demand.optima})
-    made.manifest["games"] = [made.add(f"game-{n:02}.json", game_text(game)) for n, game in enumerate(result.games, 1)]
+    made = Draft(
+        {
+            "kind": "synthesis",
+            "notion": demand.notion.name,
+            "axioms": list(demand.axioms),
+            "optima": demand.optima,
+        }
+    )
+    made.manifest["games"] = [
+        made.add(f"game-{n:02}.json", game_text(game)) for n, game in enumerate(result.games, 1)
+    ]
     made.add(QUERY, query_text(demand, [game.costs for game in result.games]))
     made.add("argument.txt", "\n".join([*result.argument, ""]))
     return made

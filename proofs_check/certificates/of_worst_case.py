@@ -29,12 +29,19 @@ GAME = "game.json"
 def draft(result: WorstCase) -> Draft:
     if result.witness is None:
         raise InputError("there is nothing to certify: no game was found in time")
-    asked = {"notion": result.notion.name, "price": result.price, "travellers": result.travellers, "capacity": result.capacity}
+    asked = {
+        "notion": result.notion.name,
+        "price": result.price,
+        "travellers": result.travellers,
+        "capacity": result.capacity,
+    }
     made = Draft({"kind": "worst-case", **protocol_entry(result.protocol), **asked})
     made.add(GAME, game_text(Trial(result.witness.game, result.protocol).with_shares()))
     made.manifest["reached"] = show(result.witness.ratio)
     if result.bound is not None and result.upper is not None:
-        made.manifest["upper"] = {"ratio": show(result.upper)} | made.add_query("upper-bound.smt2", result.bound.smtlib())
+        made.manifest["upper"] = {"ratio": show(result.upper)} | made.add_query(
+            "upper-bound.smt2", result.bound.smtlib()
+        )
     if (family := result.family) is not None and family.proof is not None:
         made.manifest["family"] = {
             "base": list(map(show, family.base.values())),
@@ -47,15 +54,26 @@ def draft(result: WorstCase) -> Draft:
 
 def recheck(review: Review) -> None:
     manifest, protocol, game = review.folder.manifest, review.protocol(), review.folder.game(GAME)
-    notion, price, travellers, capacity = as_notion(review["notion"]), review["price"], review.number("travellers"), review.number("capacity")
+    notion, price, travellers, capacity = (
+        as_notion(review["notion"]),
+        review["price"],
+        review.number("travellers"),
+        review.number("capacity"),
+    )
     check_sizes(capacity, travellers)
-    if price not in PRICES or not game.groups or not set(game.groups) <= set(all_groups(travellers, capacity)):
+    if (
+        price not in PRICES
+        or not game.groups
+        or not set(game.groups) <= set(all_groups(travellers, capacity))
+    ):
         raise Refused(f"{GAME} is not a game of the size stated, or the price is unknown")
     witness = witness_for(game, protocol or BUILT_IN["given"], notion, price)
     if witness is None or witness.ratio != exact(review["reached"]):
         raise Refused(f"{GAME} does not have the price stated")
     review.checked.append(f"{GAME} has the price {witness.ratio}, by trying every matching")
-    prices = protocol and Prices(SymbolicProtocol(protocol, MONOTONE, review.deadline), notion, price, travellers, capacity)
+    prices = protocol and Prices(
+        SymbolicProtocol(protocol, MONOTONE, review.deadline), notion, price, travellers, capacity
+    )
     upper, found = None, f"at least {witness.ratio}"
     if "upper" in manifest:
         upper = exact(entry(manifest["upper"], "ratio", str))
@@ -65,7 +83,9 @@ def recheck(review: Review) -> None:
     if "family" in manifest:
         described = manifest["family"]
         base, slope = (_per_group(game, texts(described, key)) for key in ("base", "slope"))
-        family = Family(base, slope, *(as_matching(game, texts(described, key)) for key in ("equilibrium", "rival")))
+        family = Family(
+            base, slope, *(as_matching(game, texts(described, key)) for key in ("equilibrium", "rival"))
+        )
         if not family.approaches(upper):
             raise Refused("the family's price does not approach the bound")
         review.smt.run(*review.folder.query(described))

@@ -68,7 +68,9 @@ class SmtFiles:
 
         self.deadline.check()
         solver = cvc5.Solver(cvc5.TermManager())
-        solver.setOption("tlimit-per", str(int(min(_SECOND_OPINION_SECONDS, self.deadline.remaining) * 1000) + 1))
+        solver.setOption(
+            "tlimit-per", str(int(min(_SECOND_OPINION_SECONDS, self.deadline.remaining) * 1000) + 1)
+        )
         parser = cvc5.InputParser(solver)
         parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, text, name)
         try:

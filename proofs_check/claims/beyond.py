@@ -15,7 +15,17 @@ from ..prices.search import worst_case
 from ..strategies import games, games_with_shares
 from ..symbolic.queries import solve
 from ..synthesis.requirements import SOME, Demand, query_text
-from .claim import Cases, Claim, Finding, Proof, first, is_budget_balanced, is_monotone, is_small, stable_matchings
+from .claim import (
+    Cases,
+    Claim,
+    Finding,
+    Proof,
+    first,
+    is_budget_balanced,
+    is_monotone,
+    is_small,
+    stable_matchings,
+)
 from .of_notions import harmonic
 from .of_protocols import protocol_claim
 
@@ -35,11 +45,17 @@ def triples_against_pairs() -> list[Game]:
 
 
 def no_protocol(demand: Demand, family: Callable[[], Iterable[Game]]) -> Proof:
-    def proof(_: int, deadline: Deadline) -> Finding:
+    def proof(_: int | None, deadline: Deadline) -> Finding:
         listed = list(family())
-        found = solve(z3.parse_smt2_string(query_text(demand, [game.costs for game in listed])), deadline).is_satisfiable
+        found = solve(
+            z3.parse_smt2_string(query_text(demand, [game.costs for game in listed])), deadline
+        ).is_satisfiable
         scope = f"every oblivious protocol, by {len(listed)} game(s) of capacity {max(game.capacity for game in listed)}"
-        return Finding("proved", scope) if found is False else Finding("unknown", scope, "these games do not rule it out")
+        return (
+            Finding("proved", scope)
+            if found is False
+            else Finding("unknown", scope, "these games do not rule it out")
+        )
 
     return proof
 
@@ -47,7 +63,7 @@ def no_protocol(demand: Demand, family: Callable[[], Iterable[Game]]) -> Proof:
 def worst_prices(protocol: str, notions: Iterable[str], stated: dict[int, Fraction | str]) -> Proof:
     """`stated` has the price for each size, which is both the number of travellers and the capacity."""
 
-    def proof(_: int, deadline: Deadline) -> Finding:
+    def proof(_: int | None, deadline: Deadline) -> Finding:
         scope = f"all games of {' or '.join(map(str, stated))} travellers, with positive monotone costs"
         for notion, size in ((notion, size) for notion in notions for size in stated):
             found = worst_case(protocol, notion, size, size, timeout=deadline.left)
@@ -88,13 +104,16 @@ CLAIMS = [
         "residual-uniform",
         "budget-balanced",
         "optimum-is-RSIE",
-        most_capacity=2,
+        most=2,
     ),
     Claim(
         "no-symmetric-TSE",
         "From capacity 2 on, no symmetric budget-balanced oblivious protocol has PoS = 1 for TSE.",
         _IMPOSSIBILITY,
-        proof=no_protocol(Demand(TSE, ("budget-balanced", "symmetric"), SOME), lambda: [_saving(4, {"12": 2, "23": 3, "34": 2})]),
+        proof=no_protocol(
+            Demand(TSE, ("budget-balanced", "symmetric"), SOME),
+            lambda: [_saving(4, {"12": 2, "23": 3, "34": 2})],
+        ),
     ),
     protocol_claim(
         "leader-TSE",
@@ -103,7 +122,7 @@ CLAIMS = [
         "leader",
         "budget-balanced",
         "optimum-is-TSE+RHE+RUE",
-        most_capacity=3,
+        usual=3,
     ),
     Claim(
         "balanced-PoA-at-most-K",
@@ -127,7 +146,11 @@ CLAIMS = [
         "Under equal shares the worst TSE is within H(K) of the optimum, and reaches it.",
         _PRICES,
         "monotone costs",
-        Cases(games(5, 4), lambda game: _exceeds(game, "equal", TSE, harmonic(game.capacity)), [is_monotone, is_small]),
+        Cases(
+            games(5, 4),
+            lambda game: _exceeds(game, "equal", TSE, harmonic(game.capacity)),
+            [is_monotone, is_small],
+        ),
         worst_prices("equal", ["TSE"], {2: harmonic(2), 3: harmonic(3)}),
     ),
     Claim(

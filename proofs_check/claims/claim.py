@@ -30,7 +30,9 @@ class Kind(Generic[T]):
 
 
 GAMES: Kind[Game] = Kind(".json", game_text, load)
-LISTS: Kind[Roommates] = Kind(".json", lambda lists: game_text(lists.game()), lambda path: Roommates.from_shares(shares(load(path))))
+LISTS: Kind[Roommates] = Kind(
+    ".json", lambda lists: game_text(lists.game()), lambda path: Roommates.from_shares(shares(load(path)))
+)
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,8 @@ class Finding(NamedTuple):
     game: Game | None = None
 
 
-Proof = Callable[[int, Deadline], Finding]
-"""From the capacity asked for."""
+Proof = Callable[[int | None, Deadline], Finding]
+"""From the capacity asked for, if any."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,11 @@ def has_shares(game: Game) -> str | None:
 
 
 def is_small(game: Game) -> str | None:
-    return f"the check tries every matching, for up to {FEW_TRAVELLERS} travellers" if len(game.travellers) > FEW_TRAVELLERS else None
+    return (
+        f"the check tries every matching, for up to {FEW_TRAVELLERS} travellers"
+        if len(game.travellers) > FEW_TRAVELLERS
+        else None
+    )
 
 
 def has_pairs_only(game: Game) -> str | None:

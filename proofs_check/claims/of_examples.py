@@ -4,11 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from functools import partial
 
-from ctgtheory import NOTIONS, RHE, RSIE, RUE, TNE, TSE, Game, Notion, Roommates, all_matchings, analyse, example
-from ctgtheory import irving, mergeable_pairs, shares, unstable_pairs
+from ctgtheory import (
+    NOTIONS,
+    RHE,
+    RSIE,
+    RUE,
+    TNE,
+    TSE,
+    Game,
+    Notion,
+    Roommates,
+    all_matchings,
+    analyse,
+    example,
+    irving,
+    mergeable_pairs,
+    shares,
+    unstable_pairs,
+)
 from ctgtheory.exact import exact, readable
 from ctgtheory.groups import one_fewer, show_group, show_matching
 from ctgtheory.protocols import Protocol
@@ -17,7 +32,17 @@ from ctgtheory.stability import first_deviation
 from reductions import GAME_TO_ROOMMATES
 
 from ..lab.properties import Trial, as_property
-from .claim import Cases, Claim, by_exhaustion, first, has_pairs_only, has_shares, is_monotone, is_small, stable_matchings
+from .claim import (
+    Cases,
+    Claim,
+    by_exhaustion,
+    first,
+    has_pairs_only,
+    has_shares,
+    is_monotone,
+    is_small,
+    stable_matchings,
+)
 from .of_notions import greedy_ratio
 from .of_protocols import breach
 
@@ -49,7 +74,13 @@ def _three_travellers() -> str | None:
     priced = shares(_THREE())
     found = {n.name: sorted(map(show_matching, stable_matchings(priced, n))) for n in NOTIONS}
     hermetic = ["1 2 | 3", "1 3 | 2", "1 | 2 3", "1 | 2 | 3"]
-    stated = {"TNE": ["1 2 3", *hermetic], "TSE": [], "RHE": hermetic, "RUE": ["1 2 3", *hermetic[:2]], "RSIE": ["1 2 3"]}
+    stated = {
+        "TNE": ["1 2 3", *hermetic],
+        "TSE": [],
+        "RHE": hermetic,
+        "RUE": ["1 2 3", *hermetic[:2]],
+        "RSIE": ["1 2 3"],
+    }
     table = analyse(_THREE(), list(_PRINTED_SHARES))
     best = {table.optimum.cost, *(row.best.cost for row in table.rows)}
     return _differs("equilibria", found, stated) or _differs("best costs", best, {exact("40.24")})
@@ -63,7 +94,11 @@ def _counts(name: str, stated: dict[Notion, int]) -> str | None:
 def _irving_errs_on_ties(game: Game) -> str | None:
     priced = shares(game)
     has_none = irving(Roommates.from_shares(priced).ties_broken()) is None
-    return first(f"Irving's algorithm finds none, but {show_matching(m)} is a TSE" for m in stable_matchings(priced, TSE) if has_none)
+    return first(
+        f"Irving's algorithm finds none, but {show_matching(m)} is a TSE"
+        for m in stable_matchings(priced, TSE)
+        if has_none
+    )
 
 
 def _larger_mergers() -> str | None:
@@ -92,7 +127,9 @@ def _agents_are_no_product(game: Game) -> str | None:
 
 def _greedy_beats_log(game: Game) -> str | None:
     ratio, size = greedy_ratio(game), len(game.travellers)
-    return f"the greedy TSE costs {ratio} times the optimum" if size > 1 and ratio > math.log(size + 1) else None
+    return (
+        f"the greedy TSE costs {ratio} times the optimum" if size > 1 and ratio > math.log(size + 1) else None
+    )
 
 
 def _proportional_divides_by_zero(game: Game) -> str | None:
@@ -100,11 +137,20 @@ def _proportional_divides_by_zero(game: Game) -> str | None:
         solos = sum(cost([i]) for i in group)
         return {i: cost([i]) + (cost(group) - solos) * cost([i]) / solos for i in group}
 
-    is_defined = Trial(game, Protocol("as printed", as_printed)).counterexample(as_property("well-defined")) is None
+    is_defined = (
+        Trial(game, Protocol("as printed", as_printed)).counterexample(as_property("well-defined")) is None
+    )
     return None if is_defined else "the solo costs of a group sum to 0, and the formula divides by that"
 
 
-def _erratum(id: str, statement: str, place: str, fault: Callable[[Game], str | None], game: Callable[[], Game], *premises: Callable[[Game], str | None]) -> Claim:
+def _erratum(
+    id: str,
+    statement: str,
+    place: str,
+    fault: Callable[[Game], str | None],
+    game: Callable[[], Game],
+    *premises: Callable[[Game], str | None],
+) -> Claim:
     def known() -> Iterator[Game]:
         yield game()
 
@@ -112,7 +158,13 @@ def _erratum(id: str, statement: str, place: str, fault: Callable[[Game], str | 
 
 
 def _misprint(id: str, statement: str, place: str, fault: Callable[[], str | None]) -> Claim:
-    return Claim(f"erratum-{id}", statement, place, proof=by_exhaustion("the paper's own figures", fault), is_false=True)
+    return Claim(
+        f"erratum-{id}",
+        statement,
+        place,
+        proof=by_exhaustion("the paper's own figures", fault),
+        is_false=True,
+    )
 
 
 _ALL = "every matching of the example"
@@ -140,7 +192,10 @@ CLAIMS = [
         "example-five-travellers",
         "The game of five has 21 TNE, 11 RHE, 5 RUE and 5 RSIE, but no TSE, and no RHE that is a RUE.",
         "appendix",
-        proof=by_exhaustion(_ALL, partial(_counts, "five-travellers", {TNE: 21, TSE: 0, RHE: 11, RUE: 5, RSIE: 5, RHE + RUE: 0})),
+        proof=by_exhaustion(
+            _ALL,
+            partial(_counts, "five-travellers", {TNE: 21, TSE: 0, RHE: 11, RUE: 5, RSIE: 5, RHE + RUE: 0}),
+        ),
     ),
     _erratum(
         "1-ties",
@@ -152,7 +207,9 @@ CLAIMS = [
         has_pairs_only,
         is_small,
     ),
-    _misprint("2-mergeable", "In the worked example only solo travellers are mergeable.", "3.4", _larger_mergers),
+    _misprint(
+        "2-mergeable", "In the worked example only solo travellers are mergeable.", "3.4", _larger_mergers
+    ),
     _misprint(
         "3-subgroup-shares",
         "Under subgroup {1 2 3} pays 15.6, 15.6 and 9.24.",
@@ -190,7 +247,12 @@ CLAIMS = [
         "9-pruning-table",
         "Each row of the pruning table sums to its total.",
         "5.2",
-        lambda: "; ".join(f"{sum(row)}, not {total}" for total, row in _PRINTED_PRUNING.items() if sum(row) != total) or None,
+        lambda: (
+            "; ".join(
+                f"{sum(row)}, not {total}" for total, row in _PRINTED_PRUNING.items() if sum(row) != total
+            )
+            or None
+        ),
     ),
     _erratum(
         "10-argmin-ties",

@@ -45,10 +45,14 @@ class _Neighbourhood:
         groups = [group for group in self.priced.game.groups if set(group) <= set(self.inner)]
         for matching in partitions(self.inner, groups):
             pairs = [group for group in matching if len(group) == 2]
-            if not any(map(set(self.stand_ins).isdisjoint, self.blocked_pairs(pairs))):  # blocked in every state
+            if not any(
+                map(set(self.stand_ins).isdisjoint, self.blocked_pairs(pairs))
+            ):  # blocked in every state
                 free = [i for i in self.stand_ins if (i,) in matching]
                 for others in product(*([i, *self.stand_ins[i]] for i in free)):
-                    state = pairs + [as_group(pair) for pair in zip(free, others, strict=True) if len(set(pair)) == 2]
+                    state = pairs + [
+                        as_group(pair) for pair in zip(free, others, strict=True) if len(set(pair)) == 2
+                    ]
                     if not any(self.blocked_pairs(state)):
                         yield {a: b for pair in state for a, b in (pair, pair[::-1])}
 
@@ -77,7 +81,9 @@ def clause_is_incomplete(pairs: Sequence[Sequence[str]] = CLAUSE_PAIRS) -> str |
     for place, paired in product(range(3), product((False, True), repeat=3)):
         outside = [f"{u} {u}.more" for u, is_paired in zip(_US, paired, strict=True) if is_paired]
         state: Matching = tuple(map(as_group, [*pairs[place], *outside]))
-        if paired[place] and (any(clause.blocked_pairs(state)) or 2 * len(pairs[place]) != len(CLAUSE_GADGET)):
+        if paired[place] and (
+            any(clause.blocked_pairs(state)) or 2 * len(pairs[place]) != len(CLAUSE_GADGET)
+        ):
             return f"{show_matching(state)} is blocked, or leaves one of the gadget solo"
     return None
 
@@ -100,7 +106,11 @@ def _rewriting_fault(formula: Formula) -> str | None:
     short = short_clauses(formula)
     uses = Counter(literal for clause in short.clauses for literal in clause)
     is_short = all(len(set(map(abs, clause))) == len(clause) <= 3 for clause in short.clauses)
-    if not is_short or max(uses.values(), default=0) > 2 or max(map(len, gadget_lists(short).values()), default=0) > 3:
+    if (
+        not is_short
+        or max(uses.values(), default=0) > 2
+        or max(map(len, gadget_lists(short).values()), default=0) > 3
+    ):
         return "a clause or a list is too long, or a literal occurs over twice"
     return reduction_fault(SHORT_CLAUSES, 10, formula)
 
@@ -108,10 +118,30 @@ def _rewriting_fault(formula: Formula) -> str | None:
 _STATES = "every state of the gadget and its neighbours"
 
 CLAIMS = [
-    Claim("clause-gadget-sound", "In an RSIE no a is paired with a u, and some u of each clause is not solo.", _PLACE, proof=by_exhaustion(_STATES, clause_is_unsound)),
-    Claim("clause-gadget-complete", "If one u of a clause is with her i, the gadget can be paired off so that no move blocks it.", _PLACE, proof=by_exhaustion(_STATES, clause_is_incomplete)),
-    Claim("variable-gadget-sound", "In an RSIE the two u of a variable are not both with their i.", _PLACE, proof=by_exhaustion(_STATES, variable_is_unsound)),
-    Claim("variable-gadget-complete", "Either u of a variable can be with her i so that no move blocks the gadget.", _PLACE, proof=by_exhaustion(_STATES, variable_is_incomplete)),
+    Claim(
+        "clause-gadget-sound",
+        "In an RSIE no a is paired with a u, and some u of each clause is not solo.",
+        _PLACE,
+        proof=by_exhaustion(_STATES, clause_is_unsound),
+    ),
+    Claim(
+        "clause-gadget-complete",
+        "If one u of a clause is with her i, the gadget can be paired off so that no move blocks it.",
+        _PLACE,
+        proof=by_exhaustion(_STATES, clause_is_incomplete),
+    ),
+    Claim(
+        "variable-gadget-sound",
+        "In an RSIE the two u of a variable are not both with their i.",
+        _PLACE,
+        proof=by_exhaustion(_STATES, variable_is_unsound),
+    ),
+    Claim(
+        "variable-gadget-complete",
+        "Either u of a variable can be with her i so that no move blocks the gadget.",
+        _PLACE,
+        proof=by_exhaustion(_STATES, variable_is_incomplete),
+    ),
     Claim(
         "short-clauses",
         "Rewriting keeps a formula's answer, and leaves clauses of at most three with each literal at most twice.",
@@ -122,6 +152,8 @@ CLAIMS = [
         "3sat-RSIE",
         "A formula's models map to RSIE of its game of pairs, and back.",
         _PLACE,
-        cases=Cases(formulas(3, 5), partial(reduction_fault, THREE_SAT_TO_RSIE, 3), kind=_FORMULAS, part=0.25),
+        cases=Cases(
+            formulas(3, 5), partial(reduction_fault, THREE_SAT_TO_RSIE, 3), kind=_FORMULAS, part=0.25
+        ),
     ),
 ]

@@ -11,8 +11,22 @@ from itertools import permutations, product
 
 from hypothesis import strategies as st
 
-from ctgtheory import NOTIONS, RHE, RUE, TNE, TSE, Game, Group, Matching, Notion, example, greedy_tse
-from ctgtheory import merge_algorithm, optimum, shares
+from ctgtheory import (
+    NOTIONS,
+    RHE,
+    RUE,
+    TNE,
+    TSE,
+    Game,
+    Group,
+    Matching,
+    Notion,
+    example,
+    greedy_tse,
+    merge_algorithm,
+    optimum,
+    shares,
+)
 from ctgtheory.exact import show
 from ctgtheory.groups import show_matching, subgroups
 from ctgtheory.matchings import everyone_alone, in_matching_order
@@ -23,7 +37,11 @@ from .claim import Cases, Claim, first, has_shares, is_monotone, is_small, stabl
 
 
 def _is_tiny(most: int, game: Game) -> str | None:
-    return f"the check tries every profile of strategies, for up to {most} travellers" if len(game.travellers) > most else None
+    return (
+        f"the check tries every profile of strategies, for up to {most} travellers"
+        if len(game.travellers) > most
+        else None
+    )
 
 
 def _nash_differs_from_tne(game: Game) -> str | None:
@@ -62,12 +80,16 @@ def _cover_beats_partition(game: Game) -> str | None:
         return min((game.costs[g] + cheapest_cover(left.difference(g)) for g in own), default=Fraction(0))
 
     cover, partition = cheapest_cover(frozenset(game.travellers)), optimum(game).cost
-    return None if cover == partition else f"the cheapest cover costs {show(cover)}, and the optimum {partition}"
+    return (
+        None if cover == partition else f"the cheapest cover costs {show(cover)}, and the optimum {partition}"
+    )
 
 
 @st.composite
 def _closed_games(draw: st.DrawFn) -> Game:
-    return Game.from_rides(ride for ride in draw(games()).rides() if len(ride.group) != 2 or draw(st.booleans()))
+    return Game.from_rides(
+        ride for ride in draw(games()).rides() if len(ride.group) != 2 or draw(st.booleans())
+    )
 
 
 def _alone_is_broken(game: Game) -> str | None:
@@ -77,7 +99,9 @@ def _alone_is_broken(game: Game) -> str | None:
 def _meets_only(stronger: Notion, weaker: Notion, game: Game) -> str | None:
     priced = shares(game)
     broken = ((m, first_deviation(priced, m, weaker)) for m in stable_matchings(priced, stronger))
-    return first(f"{show_matching(m)} meets {stronger}, but {deviation}" for m, deviation in broken if deviation)
+    return first(
+        f"{show_matching(m)} meets {stronger}, but {deviation}" for m, deviation in broken if deviation
+    )
 
 
 def _separating_games() -> Iterator[Game]:
@@ -97,7 +121,12 @@ def _implication(stronger: Notion, weaker: Notion) -> Claim:
         f"Every {stronger} is a {weaker}.",
         "3.4" + (", erratum 4" if stronger == TSE and not holds else ""),
         "any shares",
-        Cases(games_with_shares(4, 4), partial(_meets_only, stronger, weaker), [has_shares, is_small], _separating_games),
+        Cases(
+            games_with_shares(4, 4),
+            partial(_meets_only, stronger, weaker),
+            [has_shares, is_small],
+            _separating_games,
+        ),
         is_false=not holds,
     )
 
@@ -150,7 +179,11 @@ CLAIMS = [
         "No Nash equilibrium of the game of strategies is mixed.",
         "3.1.2, first lemma",
         "up to 3 travellers",
-        Cases(games(3), lambda game: _safe_mixture(tuple(game.groups_of.values()), game.travellers), [partial(_is_tiny, 3)]),
+        Cases(
+            games(3),
+            lambda game: _safe_mixture(tuple(game.groups_of.values()), game.travellers),
+            [partial(_is_tiny, 3)],
+        ),
     ),
     Claim(
         "nash-is-TNE",
@@ -166,7 +199,13 @@ CLAIMS = [
         "monotone costs",
         Cases(_closed_games(), _cover_beats_partition, [is_monotone, is_small]),
     ),
-    Claim("alone-is-TNE-and-RHE", "Everyone alone is a TNE and an RHE.", "3.2.1, 3.3.1", "any shares", replace(_ANY_SHARES, premises=[has_shares])),
+    Claim(
+        "alone-is-TNE-and-RHE",
+        "Everyone alone is a TNE and an RHE.",
+        "3.2.1, 3.3.1",
+        "any shares",
+        replace(_ANY_SHARES, premises=[has_shares]),
+    ),
     Claim(
         "adding-D",
         "Adding a large D to every share changes no equilibrium, and makes the shares' sums monotone.",

@@ -29,11 +29,17 @@ def _is_broken(priced: Shares, pairs: list[Group] | None, notion: Notion) -> str
     return deviation and f"it finds {show_matching(pairs)}, where {deviation}"
 
 
-def _misdecides(algorithm: Callable[[PairGame], list[Group] | None], most_solos: int | None, lists: Roommates) -> str | None:
+def _misdecides(
+    algorithm: Callable[[PairGame], list[Group] | None], most_solos: int | None, lists: Roommates
+) -> str | None:
     game = _pair_game(lists)
     if (pairs := algorithm(game)) is not None:
         return _is_broken(game.priced, pairs, RSIE)
-    wanted = (m for m in stable_matchings(game.priced, RSIE) if most_solos is None or 2 * len(m) - len(lists.lists) <= most_solos)
+    wanted = (
+        m
+        for m in stable_matchings(game.priced, RSIE)
+        if most_solos is None or 2 * len(m) - len(lists.lists) <= most_solos
+    )
     return first(f"it misses the RSIE {show_matching(matching)}" for matching in wanted)
 
 
@@ -63,12 +69,17 @@ def _protocol_leaves_none(game: Game) -> str | None:
 
 def _is_not_implied(stronger: Notion, weaker: Notion, lists: Roommates) -> str | None:
     priced = shares(lists.game())
-    return first(_is_broken(priced, list(matching), weaker) for matching in stable_matchings(priced, stronger))
+    return first(
+        _is_broken(priced, list(matching), weaker) for matching in stable_matchings(priced, stronger)
+    )
 
 
 def _without_odd_cycles(lists: Roommates) -> Roommates:
     side = {agent: place % 2 for place, agent in enumerate(lists.lists)}
-    kept = {a: [[b for b in tier if a == b or side[a] != side[b]] for tier in tiers] for a, tiers in lists.lists.items()}
+    kept = {
+        a: [[b for b in tier if a == b or side[a] != side[b]] for tier in tiers]
+        for a, tiers in lists.lists.items()
+    }
     return Roommates.of({agent: filter(None, tiers) for agent, tiers in kept.items()})
 
 
@@ -85,7 +96,10 @@ CLAIMS = [
         Cases(
             roommate_lists(7, longest=2),
             partial(_misdecides, PairGame.with_short_lists, None),
-            [are_few, lambda lists: None if _pair_game(lists).has_short_lists else "a list is longer than two"],
+            [
+                are_few,
+                lambda lists: None if _pair_game(lists).has_short_lists else "a list is longer than two",
+            ],
             _triangle,
             LISTS,
         ),
@@ -95,7 +109,13 @@ CLAIMS = [
         "Perfect matchings decide whether there is an RSIE with at most two solo travellers.",
         _PLACE,
         "ties allowed",
-        Cases(roommate_lists(), partial(_misdecides, lambda game: game.with_few_solos(2), 2), [are_few], _triangle, LISTS),
+        Cases(
+            roommate_lists(),
+            partial(_misdecides, lambda game: game.with_few_solos(2), 2),
+            [are_few],
+            _triangle,
+            LISTS,
+        ),
     ),
     Claim(
         "pairs-perfect-matching",
@@ -115,7 +135,12 @@ CLAIMS = [
         "If the acceptable pairs form a bipartite graph, there is an RSIE.",
         _PLACE,
         "a bipartite graph; ties allowed",
-        Cases(roommate_lists(7).map(_without_odd_cycles), partial(_finds_none, PairGame.when_bipartite), [_is_bipartite], kind=LISTS),
+        Cases(
+            roommate_lists(7).map(_without_odd_cycles),
+            partial(_finds_none, PairGame.when_bipartite),
+            [_is_bipartite],
+            kind=LISTS,
+        ),
     ),
     Claim(
         "pairs-RSIE-implies-RUE",
@@ -129,7 +154,13 @@ CLAIMS = [
         "For pairs with strict lists every TSE is an RSIE.",
         _PLACE,
         "strict lists",
-        Cases(roommate_lists(ties=False), partial(_is_not_implied, TSE, RSIE), [is_strict, are_few], kind=LISTS, part=0.5),
+        Cases(
+            roommate_lists(ties=False),
+            partial(_is_not_implied, TSE, RSIE),
+            [is_strict, are_few],
+            kind=LISTS,
+            part=0.5,
+        ),
     ),
     Claim(
         "pairs-under-protocols",

@@ -7,7 +7,17 @@ from functools import partial
 
 import z3
 
-from ctgtheory import RUE, Game, Group, Notion, optimal_matchings, pruned_groups, residual_family, shares
+from ctgtheory import (
+    RUE,
+    Game,
+    Group,
+    Notion,
+    limits,
+    optimal_matchings,
+    pruned_groups,
+    residual_family,
+    shares,
+)
 from ctgtheory.deadline import Deadline
 from ctgtheory.groups import show_group, show_matching
 from ctgtheory.protocols import ProtocolLike, as_protocol
@@ -26,10 +36,12 @@ from ..symbolic.queries import solve
 from ..symbolic.shapes import shapes
 from .claim import Cases, Claim, Finding, Proof, first, is_budget_balanced, is_monotone
 
+USUAL_CAPACITY = 4
 
-def audited(protocol: ProtocolLike, names: Sequence[str], most_capacity: int | None = None) -> Proof:
-    def proof(capacity: int, deadline: Deadline) -> Finding:
-        capacity = min(capacity, most_capacity or capacity)
+
+def audited(protocol: ProtocolLike, names: Sequence[str], usual: int, most: int) -> Proof:
+    def proof(asked: int | None, deadline: Deadline) -> Finding:
+        capacity = min(asked or usual, most)
         results = audit(protocol, names, capacity=capacity, examples=0, timeout=deadline.left).results
         worst = min(results, key=lambda result: ["refuted", "unknown", "proved"].index(result.verdict))
         if worst.counterexample is not None:
@@ -46,15 +58,21 @@ def breach(protocols: Sequence[ProtocolLike], names: Sequence[str], game: Game) 
 
 
 def protocol_claim(
-    id: str, statement: str, place: str, protocol: ProtocolLike, *names: str, most_capacity: int | None = None
+    id: str,
+    statement: str,
+    place: str,
+    protocol: ProtocolLike,
+    *names: str,
+    usual: int = USUAL_CAPACITY,
+    most: int = limits.GROUP_SIZE,
 ) -> Claim:
-    """That the protocol has these properties: tested on random games, and proved."""
+    """That the protocol has these properties up to the capacity `most`: tested, and proved at the `usual` one."""
 
     def fits(game: Game) -> str | None:
-        return "the groups are too large" if most_capacity == 2 < game.capacity else None
+        return f"the game has groups of more than {most}" if game.capacity > most else None
 
-    cases = Cases(games(6, most_capacity or 4), partial(breach, [protocol], names), [is_monotone, fits])
-    return Claim(id, statement, place, "monotone costs", cases, audited(protocol, names, most_capacity))
+    cases = Cases(games(6, min(most, 4)), partial(breach, [protocol], names), [is_monotone, fits])
+    return Claim(id, statement, place, "monotone costs", cases, audited(protocol, names, usual, most))
 
 
 class _AnyProtocolWith(SymbolicProtocol):
@@ -74,13 +92,16 @@ class _AnyProtocolWith(SymbolicProtocol):
 
 
 def for_every_protocol(axiom: str, notion: Notion, kinds: Callable[[str], bool] = bool) -> Proof:
-    def proof(capacity: int, deadline: Deadline) -> Finding:
+    def proof(asked: int | None, deadline: Deadline) -> Finding:
+        capacity = asked or USUAL_CAPACITY
         symbolic, scope = _AnyProtocolWith(AXIOMS[axiom], deadline), f"capacity {capacity}, {MONOTONE.text}"
         for shape in (shape for shape in shapes(notion, capacity) if kinds(shape.move.kind)):
             question = shape_question(symbolic, shape)
             terms: list[Term] = [*question.premise(), *question.failure, *question.game.definitions()]
             if (found := solve(terms, deadline).is_satisfiable) is not False:
-                return Finding("refuted" if found else "unknown", scope, f"some {axiom} shares allow: {shape}")
+                return Finding(
+                    "refuted" if found else "unknown", scope, f"some {axiom} shares allow: {shape}"
+                )
         return Finding("proved", f"any number of travellers, any {axiom} shares; {scope}")
 
     return proof
@@ -118,7 +139,13 @@ CLAIMS = [
         Cases(games_with_shares(6, 4), _optimum_merges, [is_budget_balanced]),
         for_every_protocol("budget-balanced", RUE, "merge".__eq__),
     ),
-    protocol_claim("externality-RSIE", "Under externality every optimum is an RSIE.", "4.1, theorem", "externality", "optimum-is-RSIE"),
+    protocol_claim(
+        "externality-RSIE",
+        "Under externality every optimum is an RSIE.",
+        "4.1, theorem",
+        "externality",
+        "optimum-is-RSIE",
+    ),
     protocol_claim(
         "overcharging-RSIE",
         "Externality plus D covers every group's cost, and every optimum is an RSIE.",
@@ -132,7 +159,9 @@ CLAIMS = [
         "Under every residual protocol every optimum is a RUE.",
         "4.2, theorem",
         "monotone costs",
-        Cases(games(6, 4), partial(breach, RESIDUAL_PROTOCOLS, ["residual", "optimum-is-RUE"]), [is_monotone]),
+        Cases(
+            games(6, 4), partial(breach, RESIDUAL_PROTOCOLS, ["residual", "optimum-is-RUE"]), [is_monotone]
+        ),
         for_every_protocol("residual", RUE),
     ),
     Claim(
@@ -149,5 +178,6 @@ CLAIMS = [
         "subgroup",
         "budget-balanced",
         "optimum-is-RHE+RUE",
+        usual=3,
     ),
 ]

@@ -6,14 +6,45 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from ctgtheory import RSIE, TSE, Matching, Notion, Roommates, all_matchings, equilibria, irving, shares, show_matching
+from ctgtheory import (
+    RSIE,
+    TSE,
+    Matching,
+    Notion,
+    Roommates,
+    all_matchings,
+    equilibria,
+    irving,
+    shares,
+    show_matching,
+)
 from ctgtheory.stability import first_deviation
-from reductions import GAME_TO_ROOMMATES, ROOMMATES_TO_GAME, X3C, X3C_TO_RSIE, X3C_TO_TSE, Reduction, check_reduction, read_x3c
+from reductions import (
+    GAME_TO_ROOMMATES,
+    ROOMMATES_TO_GAME,
+    X3C,
+    X3C_TO_RSIE,
+    X3C_TO_TSE,
+    Reduction,
+    check_reduction,
+    read_x3c,
+)
 from reductions.roommates import is_stable, opposite_pairs
 from reductions.x3c import exact_covers, x3c_game
 
 from ..strategies import games_with_shares, roommate_lists, x3c_instances
-from .claim import LISTS, Cases, Claim, Kind, by_exhaustion, first, has_pairs_only, has_shares, is_small, stable_matchings
+from .claim import (
+    LISTS,
+    Cases,
+    Claim,
+    Kind,
+    by_exhaustion,
+    first,
+    has_pairs_only,
+    has_shares,
+    is_small,
+    stable_matchings,
+)
 
 _X3C: Kind[X3C] = Kind(".x3c", X3C.text, read_x3c)
 
@@ -29,7 +60,9 @@ def _three_elements() -> list[X3C]:
 def _counts_differ(reduction: Reduction[X3C, Any, Any, Any], instance: X3C) -> str | None:
     covers = sum(1 for _ in exact_covers(instance))
     checked = check_reduction(reduction, instance, covers + 1)
-    return checked.fault or (None if checked.back == covers else f"{covers} covers, but {checked.back} equilibria")
+    return checked.fault or (
+        None if checked.back == covers else f"{covers} covers, but {checked.back} equilibria"
+    )
 
 
 def _is_no_cover(instance: X3C) -> str | None:
@@ -76,7 +109,12 @@ def are_few(lists: Roommates) -> str | None:
 
 def _x3c_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any], place: str) -> Claim:
     cases = Cases(x3c_instances(), partial(_counts_differ, reduction), (), _three_elements, _X3C, 0.1)
-    return Claim(f"x3c-{notion}", f"The {notion} of the game built from an X3C instance are its exact covers, one for one.", place, cases=cases)
+    return Claim(
+        f"x3c-{notion}",
+        f"The {notion} of the game built from an X3C instance are its exact covers, one for one.",
+        place,
+        cases=cases,
+    )
 
 
 CLAIMS = [
@@ -92,14 +130,26 @@ CLAIMS = [
         "x3c-forbidden-situations",
         "No TSE or RSIE of that game holds two solos, two pairs, or a solo and an unlisted triple.",
         "appendix, second lemma",
-        cases=Cases(x3c_instances(6, 6), _forbidden_situation_lasts, [lambda x: is_small(x3c_game(x))], _three_elements, _X3C, 0.1),
+        cases=Cases(
+            x3c_instances(6, 6),
+            _forbidden_situation_lasts,
+            [lambda x: is_small(x3c_game(x))],
+            _three_elements,
+            _X3C,
+            0.1,
+        ),
     ),
     Claim(
         "pairs-to-roommates",
         "The TSE of a game of pairs map to the stable matchings of complete lists with copies, and back.",
         "3.2.2, theorem (b); appendix",
         "any shares, groups of at most two",
-        Cases(games_with_shares(5, 2), partial(reduction_fault, GAME_TO_ROOMMATES, 10), [has_shares, has_pairs_only], part=0.5),
+        Cases(
+            games_with_shares(5, 2),
+            partial(reduction_fault, GAME_TO_ROOMMATES, 10),
+            [has_shares, has_pairs_only],
+            part=0.5,
+        ),
     ),
     Claim(
         "roommates-to-pairs",

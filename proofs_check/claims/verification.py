@@ -20,7 +20,9 @@ from . import beyond, of_examples, of_gadgets, of_notions, of_pairs, of_protocol
 from .claim import GAMES, Cases, Claim, first
 
 _MODULES = (of_notions, of_protocols, of_examples, of_reductions, of_gadgets, of_pairs, beyond)
-CLAIMS: FrozenDict[str, Claim] = FrozenDict({claim.id: claim for module in _MODULES for claim in module.CLAIMS})
+CLAIMS: FrozenDict[str, Claim] = FrozenDict(
+    {claim.id: claim for module in _MODULES for claim in module.CLAIMS}
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ class Verification(Tabular):
                 return f"{result.verdict.upper()}, not {result.expected}"
             return "refuted, as expected" if result.expected == "refuted" else result.verdict
 
-        return Table.of(["claim", "verdict", "scope"], ([r.claim.id, verdict(r), r.scope] for r in self.results))
+        return Table.of(
+            ["claim", "verdict", "scope"], ([r.claim.id, verdict(r), r.scope] for r in self.results)
+        )
 
     def __repr__(self) -> str:
         return str(self)
@@ -72,7 +76,9 @@ def select(names: Iterable[str | Claim]) -> list[Claim]:
         if isinstance(name, Claim):
             found = [name]
         else:
-            found = [claim for claim in CLAIMS.values() if f"{claim.id}-".lower().startswith(f"{name}-".lower())]
+            found = [
+                claim for claim in CLAIMS.values() if f"{claim.id}-".lower().startswith(f"{name}-".lower())
+            ]
             if not found:
                 raise unknown_name("claim", name, CLAIMS)
         chosen |= {claim.id: claim for claim in found}
@@ -85,21 +91,25 @@ def verify(
     game: Game | PathLike | None = None,
     examples: int = 100,
     seed: int = 0,
-    capacity: int = 4,
+    capacity: int | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """Check these claims, by default all. With `game`, on that alone; `capacity` is how far the proofs go.
+    """Check these claims, by default all. With `game`, on that alone.
+
+    The proofs about protocols go up to `capacity`: by default 4, or 3 where that would be slow.
 
     >>> verify("externality-RSIE", examples=5, capacity=2)["externality-RSIE"].verdict
     'proved'
     """
-    check_sizes(capacity, None)
+    check_sizes(1 if capacity is None else capacity, None)
     named, deadline = select([claims] if isinstance(claims, str | Claim) else claims), Deadline(timeout)
     chosen = named or list(CLAIMS.values())
     if game is not None and not named:
         game = game if isinstance(game, Game) else GAMES.read(game)
-        chosen = [claim for claim in chosen if claim.cases and claim.cases.kind is GAMES and not claim.is_false]
+        chosen = [
+            claim for claim in chosen if claim.cases and claim.cases.kind is GAMES and not claim.is_false
+        ]
     results = []
     for claim in chosen:
         run = _Run(claim, deadline, claim.expected if game is None else None if claim.is_false else "tested")
@@ -130,10 +140,12 @@ class _Run:
         fault = cases.fault(case) if meets else None
         if fault is not None:
             text = cases.kind.text(case)
-            self.note(verdict="refuted", scope=fault, reason=fault, counterexample=text, suffix=cases.kind.suffix)
+            self.note(
+                verdict="refuted", scope=fault, reason=fault, counterexample=text, suffix=cases.kind.suffix
+            )
         return fault is not None
 
-    def on_random_cases(self, examples: int, seed: int, capacity: int) -> None:
+    def on_random_cases(self, examples: int, seed: int, capacity: int | None) -> None:
         if (cases := self.claim.cases) is not None:
             if not any(self._fails(cases, case) for case in cases.known()) and cases.strategy is not None:
                 count = max(1, round(examples * cases.part))
@@ -141,13 +153,20 @@ class _Run:
             if self.result.verdict == "refuted":
                 return
             met, drawn = self.result.met_premise, self.result.cases
-            self.note(verdict="tested" if met else "unknown", scope=f"{met} of {drawn} cases met the premise, seed {seed}")
+            self.note(
+                verdict="tested" if met else "unknown",
+                scope=f"{met} of {drawn} cases met the premise, seed {seed}",
+            )
         if self.claim.proof is not None:
             verdict, scope, reason, game = self.claim.proof(capacity, self.deadline)
             if verdict == "unknown":
-                self.note(scope="; ".join(filter(None, [self.result.scope, f"not proved: {reason}"])), reason=reason)
+                self.note(
+                    scope="; ".join(filter(None, [self.result.scope, f"not proved: {reason}"])), reason=reason
+                )
             else:
-                tested = f"; also tested on {self.result.met_premise}" if verdict == "proved" and cases else ""
+                tested = (
+                    f"; also tested on {self.result.met_premise}" if verdict == "proved" and cases else ""
+                )
                 text = None if game is None else GAMES.text(game)
                 self.note(verdict=verdict, scope=reason or scope + tested, reason=reason, counterexample=text)
 

@@ -17,8 +17,16 @@ from ..sampling import sample, smallest_failing
 from ..symbolic.games import MOST_TRAVELLERS
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.queries import Query
-from .properties import EVERY_OPTIMUM, PROPERTIES, SOME_MATCHING, WELL_DEFINED
-from .properties import Counterexample, Property, Trial, as_property
+from .properties import (
+    EVERY_OPTIMUM,
+    PROPERTIES,
+    SOME_MATCHING,
+    WELL_DEFINED,
+    Counterexample,
+    Property,
+    Trial,
+    as_property,
+)
 from .prover import GIVEN_BALANCE, Attempt, attempt
 from .questions import about_games, about_groups, about_shapes
 
@@ -61,7 +69,9 @@ class Audit(Tabular):
         return {result.property: result for result in self.results}[as_property(name).name]
 
     def table(self) -> Table:
-        return Table.of(["property", "verdict", "scope"], ([r.property, r.verdict, r.scope] for r in self.results))
+        return Table.of(
+            ["property", "verdict", "scope"], ([r.property, r.verdict, r.scope] for r in self.results)
+        )
 
     def __repr__(self) -> str:
         return str(self)
@@ -78,7 +88,9 @@ def check_sizes(capacity: int, travellers: int | None) -> None:
     if capacity > MOST_CAPACITY:
         raise LimitError(f"a capacity of {capacity} is past the provers' limit of {MOST_CAPACITY}")
     if travellers is not None and travellers > MOST_TRAVELLERS:
-        raise LimitError(f"{travellers} travellers are past the limit of {MOST_TRAVELLERS} for a search of all games")
+        raise LimitError(
+            f"{travellers} travellers are past the limit of {MOST_TRAVELLERS} for a search of all games"
+        )
 
 
 def audit(
@@ -114,15 +126,23 @@ def audit(
 
 
 def assert_property(
-    protocol: ProtocolLike, name: str, *, capacity: int = 3, domain: str = "monotone", travellers: int | None = None,
-    accept_tested: bool = False, timeout: float | None = None,
+    protocol: ProtocolLike,
+    name: str,
+    *,
+    capacity: int = 3,
+    domain: str = "monotone",
+    travellers: int | None = None,
+    accept_tested: bool = False,
+    timeout: float | None = None,
 ) -> Result:
     """For pytest: fails with the counterexample, and also if the property is merely not refuted.
 
     A proof for a bounded number of travellers passes only if you ask for that number.
     """
     __tracebackhide__ = True
-    (result,) = audit(protocol, name, capacity=capacity, domain=domain, travellers=travellers, timeout=timeout).results
+    (result,) = audit(
+        protocol, name, capacity=capacity, domain=domain, travellers=travellers, timeout=timeout
+    ).results
     is_proved = result.verdict == "proved" and (result.travellers is None or result.travellers == travellers)
     if not is_proved and not (accept_tested and result.verdict in ("proved", "tested")):
         only = "" if result.verdict in ("refuted", "unknown") else "only "
@@ -132,7 +152,9 @@ def assert_property(
 
 
 class _Auditor:
-    def __init__(self, symbolic: SymbolicProtocol, capacity: int, travellers: int | None, examples: int, seed: int) -> None:
+    def __init__(
+        self, symbolic: SymbolicProtocol, capacity: int, travellers: int | None, examples: int, seed: int
+    ) -> None:
         self.symbolic, self.capacity, self.travellers = symbolic, capacity, travellers
         self.examples, self.seed, self.deadline = examples, seed, symbolic.deadline
         self.setting = f"capacity {capacity}, {symbolic.domain.text}"
@@ -159,10 +181,14 @@ class _Auditor:
         if result.verdict == "refuted":
             return result
         if failed is not None:
-            reason = "found among random games" + (f"; {result.reason}" if result.verdict == "unknown" else "")
+            reason = "found among random games" + (
+                f"; {result.reason}" if result.verdict == "unknown" else ""
+            )
             return self._refuted(asked, self._shrunk(asked, failed), reason)
         if result.verdict == "unknown" and tested:
-            return replace(result, verdict="tested", scope=f"{tested} random games, seed {self.seed}; {self.setting}")
+            return replace(
+                result, verdict="tested", scope=f"{tested} random games, seed {self.seed}; {self.setting}"
+            )
         return result
 
     def _refuted(self, asked: Property, found: Counterexample, reason: str) -> Result:
@@ -189,11 +215,15 @@ class _Auditor:
             elif asked.form == EVERY_OPTIMUM:
                 questions = about_shapes(self.symbolic, asked.notion, self.capacity)
             else:
-                questions = about_games(self.symbolic, asked, self.capacity, self.travellers or _BOUNDED_TRAVELLERS)
+                questions = about_games(
+                    self.symbolic, asked, self.capacity, self.travellers or _BOUNDED_TRAVELLERS
+                )
                 seconds = seconds if self.travellers else _BOUNDED_SECONDS
             self._attempts[asked.name] = Attempt(obstacle=self.deadline.reason)
             with suppress(OutOfTime), self.deadline.enforced():
-                self._attempts[asked.name] = attempt(self.symbolic, asked, questions, seconds, self._is_balanced)
+                self._attempts[asked.name] = attempt(
+                    self.symbolic, asked, questions, seconds, self._is_balanced
+                )
         return self._attempts[asked.name]
 
     def _is_balanced(self) -> bool:
@@ -212,7 +242,9 @@ class _Auditor:
         if tried.counterexample is not None:
             is_least = tried.covered + 1 >= len(tried.counterexample.game.travellers)
             return self._refuted(asked, tried.counterexample, "none has fewer travellers" if is_least else "")
-        if is_bounded and (tried.obstacle is None or (not self.travellers and tried.covered >= max(self.capacity, 3))):
+        if is_bounded and (
+            tried.obstacle is None or (not self.travellers and tried.covered >= max(self.capacity, 3))
+        ):
             return self._proved(asked, tried, tried.covered, tried.obstacle or "larger games are not covered")
         if tried.obstacle is not None:
             return Result(asked.name, "unknown", self.setting, None, tried.obstacle)

@@ -11,7 +11,7 @@ from typing import Any
 import z3
 
 from ctgtheory import RSIE, InputError, Table
-from ctgtheory.deadline import Deadline, OutOfTime
+from ctgtheory.deadline import Deadline
 from ctgtheory.groups import subgroups
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.reals import Term, total
@@ -64,14 +64,14 @@ def closed_form(
     (c_1_2 - c_2, -c_1 + c_1_2)
     """
     check_sizes(capacity, None)
-    symbolic = SymbolicProtocol(as_protocol(protocol), as_domain(domain), Deadline(timeout), always_branch=True)
+    symbolic = SymbolicProtocol(
+        as_protocol(protocol), as_domain(domain), Deadline(timeout), always_branch=True
+    )
     try:
-        with symbolic.deadline.enforced():
+        with symbolic.deadline.as_timeout_error(), symbolic.deadline.enforced():
             return _closed_form(symbolic, capacity)
     except NotSymbolic as refusal:
         raise InputError(f"it has no closed form: {refusal}") from None
-    except OutOfTime:
-        raise TimeoutError(symbolic.deadline.reason) from None
 
 
 def _closed_form(symbolic: SymbolicProtocol, capacity: int) -> ClosedForm:

@@ -114,14 +114,21 @@ class Trial:
         if form == EVERY_OPTIMUM:
             matching, story = broken[0]
             return Counterexample(self.game, f"An optimum, at cost {cost}, is no {notion}: {story}", matching)
-        head = f"No matching is a {notion}:" if form == SOME_MATCHING else f"No optimum (cost {cost}) is a {notion}:"
+        head = (
+            f"No matching is a {notion}:"
+            if form == SOME_MATCHING
+            else f"No optimum (cost {cost}) is a {notion}:"
+        )
         return Counterexample(self.game, "\n  ".join([head, *(story for _, story in broken)]), self.optima[0])
 
     def _breaches(self, priced: Shares, axiom: Axiom) -> Iterator[str]:
         for group, paid in priced.paid.items():
             cost, solos = self.game.costs[group], [self.game.costs[i,] for i in group]
             if not axiom.holds(paid, cost, solos, PLAIN):
-                each = (f"{show_name(i)} pays {show(p)} (solo cost {show(s)})" for i, p, s in zip(group, paid, solos, strict=True))
+                each = (
+                    f"{show_name(i)} pays {show(p)} (solo cost {show(s)})"
+                    for i, p, s in zip(group, paid, solos, strict=True)
+                )
                 yield f"{show_group(group)} costs {show(cost)}, and its shares sum to {show(sum(paid))}: {', '.join(each)}"
 
     def _asymmetries(self, priced: Shares) -> Iterator[str]:

@@ -91,7 +91,11 @@ def _ask(
 
 
 def _witness(
-    symbolic: SymbolicProtocol, asked: Property, question: Question, assertions: Sequence[Term], answer: Answer
+    symbolic: SymbolicProtocol,
+    asked: Property,
+    question: Question,
+    assertions: Sequence[Term],
+    answer: Answer,
 ) -> Counterexample | None:
     return smallest_witness(
         question.game,

@@ -42,7 +42,9 @@ def about_groups(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> 
         group = numbered(size)
         game = SymbolicGame(symbolic, subgroups(group))
         if asked.form == WELL_DEFINED:
-            yield Question(group_title(size), size, game, [z3.Not(game.shares(group).is_defined)], game.is_game)
+            yield Question(
+                group_title(size), size, game, [z3.Not(game.shares(group).is_defined)], game.is_game
+            )
             continue
         if asked.axiom is not None:
             solos = [game.costs[i,] for i in group]
@@ -50,8 +52,12 @@ def about_groups(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> 
         else:
             assert asked.form == SYMMETRIC
             orders = [(*group[:n], group[n + 1], group[n], *group[n + 2 :]) for n in range(size - 1)]
-            differences = (some([game.share(i, order) != game.share(i, group) for i in group]) for order in orders)
-            fails = some([every([game.shares(o).is_defined, d]) for o, d in zip(orders, differences, strict=True)])
+            differences = (
+                some([game.share(i, order) != game.share(i, group) for i in group]) for order in orders
+            )
+            fails = some(
+                [every([game.shares(o).is_defined, d]) for o, d in zip(orders, differences, strict=True)]
+            )
         yield Question(group_title(size), size, game, [fails, *game.is_defined()], game.is_game)
 
 
@@ -64,7 +70,10 @@ def shape_question(symbolic: SymbolicProtocol, shape: Shape) -> Question:
     home = {i: group for group in shape.matching for i in group}
     blocks = shape.move.blocks(lambda i: game.share(i, home[i]), lambda i: game.share(i, target), Z3_LOGIC)
     used = {group: game.costs[group] for group in [*game.priced, *zip(home)]}
-    lean = [*symbolic.domain.signs(used), game.total(shape.matching) <= game.total([target, *_left(shape, target)])]
+    lean = [
+        *symbolic.domain.signs(used),
+        game.total(shape.matching) <= game.total([target, *_left(shape, target)]),
+    ]
     lean += [game.costs[group] <= game.total(zip(group)) for group in shape.matching if len(group) > 1]
     _require_satisfiable(game, lean, shape)
     failure = [blocks, *game.is_defined()]
@@ -118,4 +127,6 @@ def about_games(symbolic: SymbolicProtocol, asked: Property, capacity: int, most
             failure.append(some([every([game.are_feasible(m), rival == game.total(m)]) for m in stable]))
         else:
             failure = [z3.Not(is_stable) for is_stable in stable.values()]
-        yield Question(games_title(travellers), travellers, game, [*failure, *game.is_defined()], game.is_game)
+        yield Question(
+            games_title(travellers), travellers, game, [*failure, *game.is_defined()], game.is_game
+        )

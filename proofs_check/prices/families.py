@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -16,7 +16,6 @@ from ctgtheory.rides import Ride
 from ctgtheory.tables import Tabular
 
 from ..symbolic.games import SymbolicGame
-from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.queries import Query, solve
 from ..symbolic.witnesses import whole_within
 from .statements import Prices
@@ -49,8 +48,9 @@ class Family(Tabular):
             constant = f" {'+' if base > 0 else '-'} {show(abs(base))}" if base else ""
             return growing + constant if slope else show(base)
 
-        return Table.of(["group", "cost"], ([show_group(g), text(c, self.slope[g])] for g, c in self.base.items()))
-
+        return Table.of(
+            ["group", "cost"], ([show_group(g), text(c, self.slope[g])] for g, c in self.base.items())
+        )
 
     def exceptions(self, prices: Prices) -> Query:
         t = z3.Real("t")
@@ -62,21 +62,27 @@ class Family(Tabular):
         return Query("a value of t for which the family fails", [t >= FIRST_T, fails])
 
 
-def _claim(prices: Prices, costs: Mapping[Group, Term], equilibrium: Matching, label: str) -> tuple[Term, list[Term]]:
+def _claim(
+    prices: Prices, costs: Mapping[Group, Term], equilibrium: Matching, label: str
+) -> tuple[Term, list[Term]]:
     """That these costs make a game in which the matching sets the price; and what defines its shares."""
     game = SymbolicGame(prices.symbolic, costs, costs=costs, label=label)
     claim = every([prices.sets_price(game, equilibrium), *game.is_defined(), *game.is_game()])
     return claim, [*game.definitions(), *game.stands_alone()]
 
 
-def find_family(prices: Prices, like: Game, equilibrium: Matching, rival: Matching, limit: Fraction | None) -> Family | None:
+def find_family(
+    prices: Prices, like: Game, equilibrium: Matching, rival: Matching, limit: Fraction | None
+) -> Family | None:
     """On this game's groups, small whole a and b that work for two values of t; then a proof for all."""
     base, slope = ({g: z3.Real(f"{name}_{'_'.join(g)}") for g in like.groups} for name in "ab")
     top, bottom = (total(slope[group] for group in matching) for matching in (equilibrium, rival))
     wanted = [top > 0, bottom == 0 if limit is None else top >= real(limit) * bottom]
     wanted += [term >= 0 for term in slope.values()]
     for t in (FIRST_T, 10**9):
-        claim, definitions = _claim(prices, {g: base[g] + t * slope[g] for g in base}, equilibrium, f"_at_{t}")
+        claim, definitions = _claim(
+            prices, {g: base[g] + t * slope[g] for g in base}, equilibrium, f"_at_{t}"
+        )
         wanted += [claim, *definitions]
     unknowns, deadline = [*base.values(), *slope.values()], prices.symbolic.deadline
     for bound in (2, 4, 12, 60, None):
@@ -85,6 +91,9 @@ def find_family(prices: Prices, like: Game, equilibrium: Matching, rival: Matchi
             a, b = ({g: value_in(answer.model, term) for g, term in terms.items()} for terms in (base, slope))
             family = Family(a, b, equilibrium, rival)
             proof = family.exceptions(prices)
-            if family.approaches(limit) and solve(proof.assertions, deadline, _SECONDS).is_satisfiable is False:
+            if (
+                family.approaches(limit)
+                and solve(proof.assertions, deadline, _SECONDS).is_satisfiable is False
+            ):
                 return replace(family, proof=proof)
     return None

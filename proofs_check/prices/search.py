@@ -8,14 +8,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-import z3
-
 from ctgtheory import Game, Matching, Notion, Table, ToolkitFault, all_matchings, shares
 from ctgtheory.deadline import Deadline, OutOfTime
 from ctgtheory.errors import unknown_name
 from ctgtheory.notions import NotionLike, as_notion
 from ctgtheory.protocols import Protocol, ProtocolLike, as_protocol
-from ctgtheory.reals import Term, every, real, some
 from ctgtheory.stability import first_deviation
 from ctgtheory.tables import Tabular
 
@@ -23,14 +20,13 @@ from .. import strategies
 from ..domains import MONOTONE
 from ..lab.auditing import check_sizes
 from ..lab.properties import Trial
-from .families import Family, find_family
-from .statements import Prices
 from ..sampling import sample
-from ..symbolic.games import SymbolicGame, all_groups
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.queries import Answer, Query, solve
 from ..symbolic.unknown import NotSymbolic
 from ..symbolic.witnesses import smallest_witness
+from .families import Family, find_family
+from .statements import Prices
 
 PRICES = ("anarchy", "stability")
 
@@ -92,8 +88,17 @@ class WorstCase(Tabular):
         return f"at least {low}" if self.upper is None else f"{low} to {self.upper}"
 
     def table(self) -> Table:
-        row = [self.protocol.name, self.notion, self.travellers, self.capacity, self.verdict, self.ratio_text()]
-        return Table.of(["protocol", "notion", "travellers", "capacity", "verdict", f"price of {self.price}"], [row])
+        row = [
+            self.protocol.name,
+            self.notion,
+            self.travellers,
+            self.capacity,
+            self.verdict,
+            self.ratio_text(),
+        ]
+        return Table.of(
+            ["protocol", "notion", "travellers", "capacity", "verdict", f"price of {self.price}"], [row]
+        )
 
 
 def worst_case(
@@ -121,7 +126,9 @@ def worst_case(
             search.try_random_games(seed)
             search.run()
             if not all(map(symbolic.is_total, range(1, min(capacity, travellers) + 1))):
-                search.note(reason=f"games in which it divides by zero are left out. {search.known.reason}".strip())
+                search.note(
+                    reason=f"games in which it divides by zero are left out. {search.known.reason}".strip()
+                )
     except OutOfTime:
         search.note(reason=symbolic.deadline.reason)
     except NotSymbolic as refusal:
@@ -190,7 +197,9 @@ class _Search:
             simple = simplest_between(lower, upper - (upper - lower) / 50)
             if not self._test(simple) or not (self.known.upper == self.known.lower or self._halve()):
                 return
-        if self.known.upper is not None and (self.known.upper == self.known.lower or self._is_reached(self.known.upper)):
+        if self.known.upper is not None and (
+            self.known.upper == self.known.lower or self._is_reached(self.known.upper)
+        ):
             self.note(verdict="proved")
             with suppress(OutOfTime):
                 self._tidy(self.known.lower)
@@ -215,7 +224,11 @@ class _Search:
                 raise ToolkitFault(f"Z3 finds no price above {ratio}, but a game has {self.known.lower}")
             self.note(upper=ratio, bound=self.prices.bound(ratio))
         elif self.known.lower <= ratio:
-            why = "no rational game replays" if answer.is_satisfiable else f"Z3 gave up within {self.seconds:g} s"
+            why = (
+                "no rational game replays"
+                if answer.is_satisfiable
+                else f"Z3 gave up within {self.seconds:g} s"
+            )
             self.note(reason=f"{why}, for the ratio {ratio}")
             return False
         return True
@@ -239,12 +252,16 @@ class _Search:
         assert best is not None
         family = find_family(self.prices, best.game, best.equilibrium, best.optimum, limit)
         if family is None:
-            self.note(reason=f"no family of games was found whose price {'approaches ' + str(limit) if limit else 'is unbounded'}")
+            self.note(
+                reason=f"no family of games was found whose price {'approaches ' + str(limit) if limit else 'is unbounded'}"
+            )
             return
         for power in range(2, 40):
             witness = self.replayed(family.at(10**power))
             if witness is None:
                 raise ToolkitFault("a game of a proved family does not replay")
             if witness.ratio >= (limit * _CLOSE if limit else 100):
-                self.note(verdict="proved", family=family, witness=witness, lower=limit or witness.ratio, reason="")
+                self.note(
+                    verdict="proved", family=family, witness=witness, lower=limit or witness.ratio, reason=""
+                )
                 return

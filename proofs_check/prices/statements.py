@@ -15,7 +15,9 @@ from ..symbolic.queries import Query
 
 
 class Prices:
-    def __init__(self, symbolic: SymbolicProtocol, notion: Notion, price: str, travellers: int, capacity: int) -> None:
+    def __init__(
+        self, symbolic: SymbolicProtocol, notion: Notion, price: str, travellers: int, capacity: int
+    ) -> None:
         self.symbolic, self.notion, self.price = symbolic, notion, price
         self.game = game = SymbolicGame(symbolic, all_groups(travellers, capacity), optional=True)
         self._paid, self._rival = z3.Reals("equilibrium_cost rival_cost")
@@ -39,5 +41,7 @@ class Prices:
         """The game's price is at least this matching's cost over any other's."""
         terms = [game.is_equilibrium(matching, self.notion)]
         for other in game.matchings if self.price == "stability" else ():
-            terms.append(z3.Implies(game.total(other) < game.total(matching), game.is_broken(other, self.notion)))
+            terms.append(
+                z3.Implies(game.total(other) < game.total(matching), game.is_broken(other, self.notion))
+            )
         return every(terms)

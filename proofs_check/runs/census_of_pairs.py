@@ -42,7 +42,9 @@ class Census(Tabular):
 
     def table(self) -> Table:
         counts = {"all": Count(self.games, self.without), "complete": self.complete_lists}
-        rows = ([name, count.games, count.without["RSIE"], count.without["TSE"]] for name, count in counts.items())
+        rows = (
+            [name, count.games, count.without["RSIE"], count.without["TSE"]] for name, count in counts.items()
+        )
         return Table.of(["lists", "games", "without RSIE", "without TSE"], rows)
 
 
@@ -62,20 +64,36 @@ def census(travellers: int, how: Running | None = None) -> Census:
     for chunk, result in results.items():
         size, graph = map(int, chunk.split()[:2])
         minimal.update(tuple(map(tuple, lists)) for lists in result["minimal"])
-        for counter in [every, complete][: 1 + (graph == len(graphs(size)) - 1)] if size == travellers else ():
+        for counter in (
+            [every, complete][: 1 + (graph == len(graphs(size)) - 1)] if size == travellers else ()
+        ):
             counter.update({key: int(result[key]) for key in ("games", "RSIE", "TSE")})
-    without, of_complete = ({name: counter[name] for name in ("RSIE", "TSE")} for counter in (every, complete))
+    without, of_complete = (
+        {name: counter[name] for name in ("RSIE", "TSE")} for counter in (every, complete)
+    )
     is_complete, total = len(results) == len(chunks), _labelled_games(travellers)
     if is_complete and every["games"] != total:
         raise ToolkitFault(f"the census counted {every['games']} games of {total}")
     ordered = sorted(minimal, key=lambda lists: (len(lists), sum(map(len, lists)), lists))
-    return Census(travellers, is_complete, total, every["games"], without, Count(complete["games"], of_complete), tuple(map(_roommates, ordered)))
+    return Census(
+        travellers,
+        is_complete,
+        total,
+        every["games"],
+        without,
+        Count(complete["games"], of_complete),
+        tuple(map(_roommates, ordered)),
+    )
 
 
 def _labelled_games(travellers: int) -> int:
     """Counted without symmetry, as a check on the chunks' weights."""
     pairs = list(combinations(range(travellers), 2))
-    degrees = (Counter(v for pair in edges for v in pair) for n in range(len(pairs) + 1) for edges in combinations(pairs, n))
+    degrees = (
+        Counter(v for pair in edges for v in pair)
+        for n in range(len(pairs) + 1)
+        for edges in combinations(pairs, n)
+    )
     return sum(math.prod(map(math.factorial, degree.values())) for degree in degrees)
 
 
@@ -100,8 +118,12 @@ def count_chunk(_: Any, chunk: str) -> dict[str, Any]:
     for choice in product(*zip(chosen), *ranges[len(chosen) :]):
         fixed, weight = tuple(space.orders[v][n] for v, n in enumerate(choice)), space.first_lists[choice[0]]
         no_tse, no_rsie = (space.without(notion, fixed, everyone, space.everything) for notion in (TSE, RSIE))
-        counts.update(games=weight * space.bits, TSE=weight * no_tse.bit_count(), RSIE=weight * no_rsie.bit_count())
-        for among in (among for count in range(size) for among in combinations(everyone, count)) if no_rsie else ():
+        counts.update(
+            games=weight * space.bits, TSE=weight * no_tse.bit_count(), RSIE=weight * no_rsie.bit_count()
+        )
+        for among in (
+            (among for count in range(size) for among in combinations(everyone, count)) if no_rsie else ()
+        ):
             no_rsie ^= space.without(RSIE, fixed, among, no_rsie)
         for lists in space.listed(fixed, no_rsie):
             if lists not in seen:
@@ -109,4 +131,6 @@ def count_chunk(_: Any, chunk: str) -> dict[str, Any]:
                 minimal.append(min(images))
                 if exists(_roommates(lists).game(), RSIE, engine="brute-force"):
                     raise ToolkitFault(f"the census finds no RSIE for the lists {lists}, but there is one")
-    return {key: str(count) for key, count in counts.items()} | {"minimal": [[*map(list, m)] for m in minimal]}
+    return {key: str(count) for key, count in counts.items()} | {
+        "minimal": [[*map(list, m)] for m in minimal]
+    }

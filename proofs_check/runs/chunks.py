@@ -41,7 +41,11 @@ class Running:
 
 
 def run_chunks(
-    kind: str, parameters: dict[str, Any], chunks: Sequence[str], work: Callable[[Any, str], Any], how: Running
+    kind: str,
+    parameters: dict[str, Any],
+    chunks: Sequence[str],
+    work: Callable[[Any, str], Any],
+    how: Running,
 ) -> dict[str, Any]:
     """`work(parameters, chunk)` for each chunk, in their order; those that there was no time for are missing.
 
@@ -103,12 +107,16 @@ def _on_cluster(work: Work, chunks: Sequence[str], address: str, deadline: Deadl
     except ImportError:
         raise missing_extra("--scheduler", "cluster") from None
     try:
-        client = distributed.Client(address, timeout=max(0.1, min(_CONNECT_SECONDS, deadline.remaining)), set_as_default=False)
+        client = distributed.Client(
+            address, timeout=max(0.1, min(_CONNECT_SECONDS, deadline.remaining)), set_as_default=False
+        )
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {quoted(address)}: {str(error)[:120]}") from None
     with client:
         futures = dict(zip(client.map(work, chunks, pure=False), chunks, strict=True))
         for future in distributed.as_completed(futures, loop=client.loop, timeout=deadline.left):
             if future.status == "cancelled":
-                raise InputError(f"the scheduler at {quoted(address)} is gone; finished chunks are in the log, if any")
+                raise InputError(
+                    f"the scheduler at {quoted(address)} is gone; finished chunks are in the log, if any"
+                )
             yield futures[future], future.result()

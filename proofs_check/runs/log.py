@@ -70,7 +70,9 @@ class Log:
                 try:
                     document = parse_object(decode(line, self.path))
                 except InputError:
-                    what = "not a log, and is not overwritten" if number == 1 else "damaged: delete it to resume"
+                    what = (
+                        "not a log, and is not overwritten" if number == 1 else "damaged: delete it to resume"
+                    )
                     raise InputError(f"this line is {what}", self.path, number) from None
                 with located(self.path, number):
                     (self._check_header if number == 1 else self._read_entry)(document)
@@ -82,7 +84,9 @@ class Log:
         check_version(header, FORMAT, VERSION)
         theirs = header["parameters"] if isinstance(header.get("parameters"), dict) else {}
         ours = {"kind": self._header["kind"], **self._header["parameters"]}  # type: ignore[dict-item]
-        for key, value in ({"kind": header.get("kind")} | dict.fromkeys(ours.keys() - {"kind"}) | theirs).items():
+        for key, value in (
+            {"kind": header.get("kind")} | dict.fromkeys(ours.keys() - {"kind"}) | theirs
+        ).items():
             if ours.get(key) != value:
                 raise InputError(f"this log has {key} {value}, not {ours.get(key)}: name another log")
 

@@ -25,7 +25,10 @@ class _Partner:
     """Stands for a share. Lists are strict, and riding alone comes last."""
 
     def __init__(self, traveller: str, group: Group) -> None:
-        self.traveller, self.partner = int(traveller), sum(int(i) for i in group if i != traveller) if group[1:] else None
+        self.traveller, self.partner = (
+            int(traveller),
+            sum(int(i) for i in group if i != traveller) if group[1:] else None,
+        )
 
     def __lt__(self, other: _Partner) -> bool | Preference:
         if self.partner is None or other.partner is None:
@@ -45,7 +48,10 @@ _AS_DATA = Logic(
 def graphs(travellers: int) -> list[nx.Graph]:
     """One of each isomorphism class, with the travellers numbered by falling degree."""
     found = (graph for graph in nx.graph_atlas_g() if len(graph) == travellers)
-    return [nx.relabel_nodes(g, {v: n for n, v in enumerate(sorted(g, key=lambda v, g=g: -g.degree[v]))}) for g in found]  # type: ignore[misc]
+    return [
+        nx.relabel_nodes(g, {v: n for n, v in enumerate(sorted(g, key=lambda v, g=g: -g.degree[v]))})
+        for g in found
+    ]  # type: ignore[misc]
 
 
 class Profiles:
@@ -63,7 +69,11 @@ class Profiles:
     @cached_property
     def symmetries(self) -> list[tuple[int, ...]]:
         has_edge = self.graph.has_edge
-        return [p for p in permutations(range(self.size)) if all(has_edge(p[a], p[b]) for a, b in self.graph.edges)]
+        return [
+            p
+            for p in permutations(range(self.size))
+            if all(has_edge(p[a], p[b]) for a, b in self.graph.edges)
+        ]
 
     @cached_property
     def first_lists(self) -> dict[int, int]:
@@ -121,7 +131,9 @@ class Profiles:
 
     def images(self, lists: Lists) -> Iterator[Lists]:
         for p in self.symmetries:
-            yield tuple(own for _, own in sorted((p[v], tuple(p[w] for w in lists[v])) for v in range(self.size)))
+            yield tuple(
+                own for _, own in sorted((p[v], tuple(p[w] for w in lists[v])) for v in range(self.size))
+            )
 
 
 @lru_cache(maxsize=2)

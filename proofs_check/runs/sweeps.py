@@ -54,7 +54,10 @@ def wilson(successes: int, trials: int) -> tuple[float, float]:
     >>> [round(end, 4) for end in wilson(81, 263)]
     [0.2553, 0.3662]
     """
-    middle, spread = successes + _Z**2 / 2, _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
+    middle, spread = (
+        successes + _Z**2 / 2,
+        _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4),
+    )
     low, high = ((middle + sign * spread) / (trials + _Z**2) for sign in (-1, 1))
     return low if successes else 0.0, high if successes < trials else 1.0
 
@@ -71,7 +74,10 @@ class Sweep(Tabular):
     def table(self) -> Table:
         rows = (
             [c.travellers, f"{c.density:g}", f"{c.ties:g}", c.notion, c.exists, c.none, c.unknown]
-            + ["{:.3f} to {:.3f}".format(*c.interval), None if c.mean_conflicts is None else f"{c.mean_conflicts:.1f}"]
+            + [
+                "{:.3f} to {:.3f}".format(*c.interval),
+                None if c.mean_conflicts is None else f"{c.mean_conflicts:.1f}",
+            ]
             for c in self.cells
         )
         counts = ["exists", "none", "unknown", "chance (95%)", "mean conflicts"]
@@ -121,7 +127,19 @@ def sweep(
         answers = solved[f"{size} {dense} {tied}", notion.name]
         found, effort = sum(answer[0] for answer in answers), [answer[1] for answer in answers]
         mean = sum(effort) / len(effort) if effort else None
-        cells.append(Cell(size, dense, tied, notion, found, len(answers) - found, samples - len(answers), mean, max(effort, default=None)))
+        cells.append(
+            Cell(
+                size,
+                dense,
+                tied,
+                notion,
+                found,
+                len(answers) - found,
+                samples - len(answers),
+                mean,
+                max(effort, default=None),
+            )
+        )
     return Sweep(tuple(cells), seed)
 
 
@@ -139,11 +157,15 @@ def solve_chunk(parameters: dict[str, Any], chunk: str) -> dict[str, list[list[i
     protocol = parameters["protocol"] and as_protocol(parameters["protocol"][0])
     answers: dict[str, list[list[int]]] = {name: [] for name in parameters["notions"]}
     for number in range(int(start), min(int(start) + GAMES_PER_CHUNK, parameters["samples"])):
-        seed = int.from_bytes(hashlib.sha256(f"{parameters['seed']} {size} {density} {ties} {number}".encode()).digest()[:8])
+        seed = int.from_bytes(
+            hashlib.sha256(f"{parameters['seed']} {size} {density} {ties} {number}".encode()).digest()[:8]
+        )
         if protocol is None:
             priced = shares(random_roommates(int(size), float(density), float(ties), seed).game())
         else:
-            priced = shares(random_game(int(size), parameters["capacity"], float(density), float(ties), seed), protocol)
+            priced = shares(
+                random_game(int(size), parameters["capacity"], float(density), float(ties), seed), protocol
+            )
         for name, own in answers.items():
             deadline = Deadline(float(parameters["game_timeout"]))
             try:

@@ -38,7 +38,9 @@ class _Decision:
 
 
 class Explorer:
-    def __init__(self, rule: Rule, assumed: Sequence[Term], deadline: Deadline, *, always_branch: bool) -> None:
+    def __init__(
+        self, rule: Rule, assumed: Sequence[Term], deadline: Deadline, *, always_branch: bool
+    ) -> None:
         self.rule, self.assumed, self.deadline = rule, assumed, deadline
         self.always_branch = always_branch  # also in `if_less`: more branches, with plainer formulas
         self._trail: list[_Decision] = []
@@ -66,7 +68,9 @@ class Explorer:
             if not self._trail:
                 return
             del self._trail[-1].options[0]
-        self.refuse(f"has over {MOST_BRANCHES:,} branches; ctgtheory.protocols has helpers that do not branch")
+        self.refuse(
+            f"has over {MOST_BRANCHES:,} branches; ctgtheory.protocols has helpers that do not branch"
+        )
 
     def _conditions(self) -> list[Term]:
         return [decision.options[0][1] for decision in self._trail if not decision.is_forced]
@@ -89,7 +93,9 @@ class Explorer:
                 self.refuse("keeps a cost from one call to the next")
             return value.term
         if not isinstance(value, numbers.Rational):
-            self.refuse(f"computes with a {type(value).__name__}, which rounds; use whole numbers or Fraction")
+            self.refuse(
+                f"computes with a {type(value).__name__}, which rounds; use whole numbers or Fraction"
+            )
         return real(exact(int(value) if isinstance(value, bool) else value))
 
     def _choose(self, about: Sequence[Term], options: Callable[[], list[Term]]) -> int:

@@ -61,7 +61,9 @@ class SymbolicGame:
 
     def is_broken(self, matching: Matching, notion: Notion) -> Term:
         moves = ((g, notion.is_broken(matching, [g], self.share, Z3_LOGIC)) for g in self.costs)
-        return some([every([self.are_feasible([g]), blocks]) for g, blocks in moves if not z3.is_false(blocks)])
+        return some(
+            [every([self.are_feasible([g]), blocks]) for g, blocks in moves if not z3.is_false(blocks)]
+        )
 
     def is_equilibrium(self, matching: Matching, notion: Notion) -> Term:
         return every([self.are_feasible(matching), z3.Not(self.is_broken(matching, notion))])

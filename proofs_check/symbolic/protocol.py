@@ -47,7 +47,9 @@ def divides_by_zero(error: ProtocolError) -> bool:
 class SymbolicProtocol:
     """Each size is explored once, when first needed. Raises `NotSymbolic` if the function needs numbers."""
 
-    def __init__(self, protocol: Protocol, domain: Domain, deadline: Deadline, *, always_branch: bool = False) -> None:
+    def __init__(
+        self, protocol: Protocol, domain: Domain, deadline: Deadline, *, always_branch: bool = False
+    ) -> None:
         if protocol.rule is None:
             raise InputError("given shares belong to one game: name a protocol that is a function")
         self.protocol, self.rule, self.domain, self.deadline = protocol, protocol.rule, domain, deadline

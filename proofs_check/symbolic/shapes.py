@@ -29,7 +29,9 @@ class Shape:
 
     def __str__(self) -> str:
         movers = f" by {' '.join(self.move.movers)}" if self.move.kind == "join" else ""
-        return f"{self.move.kind}{movers} to {show_group(self.move.target)} from {show_matching(self.matching)}"
+        return (
+            f"{self.move.kind}{movers} to {show_group(self.move.target)} from {show_matching(self.matching)}"
+        )
 
 
 def most_travellers(notion: Notion, capacity: int) -> int:
@@ -47,7 +49,9 @@ def shapes(notion: Notion, capacity: int, most: int | None = None) -> Iterator[S
             for blocks in partitions(outsiders, subgroups(outsiders)):
                 for sizes in product(*(range(len(block), capacity + 1) for block in blocks)):
                     if sum(sizes) == len(outsiders) + extras and (extras or blocks != (move.target,)):
-                        seatings = (combinations(range(n), len(b)) for b, n in zip(blocks, sizes, strict=True))
+                        seatings = (
+                            combinations(range(n), len(b)) for b, n in zip(blocks, sizes, strict=True)
+                        )
                         yield from (_shape(move, blocks, sizes, seats) for seats in product(*seatings))
 
 
@@ -70,4 +74,6 @@ def _shape(move: Move, blocks: Matching, sizes: tuple[int, ...], seats: tuple[tu
         return in_order(name[int(i), 0, 0] for i in group)
 
     matching = tuple(tuple(name[key] for key in origin) for origin in sorted(origins))
-    return Shape(matching, Move(move.kind, renamed(move.target), (*map(renamed, move.hosts),), renamed(move.movers)))
+    return Shape(
+        matching, Move(move.kind, renamed(move.target), (*map(renamed, move.hosts),), renamed(move.movers))
+    )

@@ -62,13 +62,18 @@ class _Argument:
             used = self._support(self._refute(given))
             closing = []
         except _TooLong:
-            used, closing = given, ["These contradict each other. The cases are too many to print; the certificate has them."]
+            used, closing = (
+                given,
+                ["These contradict each other. The cases are too many to print; the certificate has them."],
+            )
         number = {place: n for n, place in enumerate(used, 1)}
         steps = []
         for place in used:
             formula, reason, _ = self.facts[place]
             said = "a contradiction" if formula == FALSE else self._words(formula)
-            steps.append(f"({number[place]}) {said}  [{reason.format_map({f'f{p}': f'({n})' for p, n in number.items()})}]")
+            steps.append(
+                f"({number[place]}) {said}  [{reason.format_map({f'f{p}': f'({n})' for p, n in number.items()})}]"
+            )
         return [*self._games(), "", *self._legend(), "", *steps, *closing]
 
     def _games(self) -> list[str]:
@@ -80,15 +85,21 @@ class _Argument:
 
     def _legend(self) -> list[str]:
         same = "up to names" if SYMMETRIC in self.demand.axioms else "in every game"
-        lines = [f"X[i] is what i pays in the group X. An oblivious protocol charges the same {same}, given these costs:"]
+        lines = [
+            f"X[i] is what i pays in the group X. An oblivious protocol charges the same {same}, given these costs:"
+        ]
         for sub, label in self.labels.items():
             costs = zip(subgroups(sub.group), sub.costs, strict=True)
-            lines.append(f"  {label} is {show_group(sub.group)} with {', '.join(f'{show_group(g)} {show(c)}' for g, c in costs)}")
+            lines.append(
+                f"  {label} is {show_group(sub.group)} with {', '.join(f'{show_group(g)} {show(c)}' for g, c in costs)}"
+            )
         return lines
 
     def _words(self, formula: Formula, *, nested: bool = False) -> str:
         if isinstance(formula, Junction):
-            text = (" and " if formula.is_all else " or ").join(self._words(p, nested=True) for p in formula.parts)
+            text = (" and " if formula.is_all else " or ").join(
+                self._words(p, nested=True) for p in formula.parts
+            )
             return f"({text})" if nested else text
         left, right = ([self._term(n, abs(c)) for n, c in formula.terms if c * sign > 0] for sign in (1, -1))
         if not left:
@@ -133,7 +144,10 @@ class _Argument:
         if self._is_contradictory(formulas):
             return self._add_up(self._needed(plain))
         choices = {p: f.parts for p in known if isinstance(f := self.facts[p].formula, Junction)}
-        still_open = {p: [c for c in cases if not self._is_contradictory([*formulas, c])] for p, cases in choices.items()}
+        still_open = {
+            p: [c for c in cases if not self._is_contradictory([*formulas, c])]
+            for p, cases in choices.items()
+        }
         place = min(choices, key=lambda p: len(still_open[p]))
         rest, closed = [p for p in known if p != place], []
         last = (still_open[place] or choices[place])[-1]
@@ -144,7 +158,9 @@ class _Argument:
                 against = [self._refute([*(rest if case in still_open[place] else plain), *supposed])]
             closed.append(against[0])
         ends = ", ".join(f"{{f{p}}}" for p in closed)
-        return self._refute(rest + self._add(last, f"what is left of {{f{place}}} after {ends}", [place, *closed]))
+        return self._refute(
+            rest + self._add(last, f"what is left of {{f{place}}} after {ends}", [place, *closed])
+        )
 
     def _add_up(self, places: list[int]) -> int:
         """Farkas's lemma: weights with which the unknowns cancel. The sum is then checked on plain numbers."""
@@ -152,14 +168,27 @@ class _Argument:
         unknown = [z3.Real(f"weight{place}") for place in places]
         solver = solver_for(weight >= 1 for weight in unknown)
         for n in {n for row in rows for n, _ in row.terms}:
-            solver.add(z3.Sum([w * dict(row.terms).get(n, 0) for w, row in zip(unknown, rows, strict=True)]) == 0)
-        found = [value_in(solver.model(), w) for w in unknown] if decide(solver, self.deadline) else [Fraction(1)] * len(rows)
+            solver.add(
+                z3.Sum([w * dict(row.terms).get(n, 0) for w, row in zip(unknown, rows, strict=True)]) == 0
+            )
+        found = (
+            [value_in(solver.model(), w) for w in unknown]
+            if decide(solver, self.deadline)
+            else [Fraction(1)] * len(rows)
+        )
         weights = [int(weight * math.lcm(*(w.denominator for w in found))) for weight in found]
         left: Counter[int] = Counter()
         for weight, row in zip(weights, rows, strict=True):
             left.update({n: weight * c for n, c in row.terms})
-        bound, is_strict = sum(w * row.bound for w, row in zip(weights, rows, strict=True)), any(r.is_strict for r in rows)
+        bound, is_strict = (
+            sum(w * row.bound for w, row in zip(weights, rows, strict=True)),
+            any(r.is_strict for r in rows),
+        )
         if any(left.values()) or bound > 0 or (bound == 0 and not is_strict):
             raise ToolkitFault("the inequalities of an argument do not add up to a contradiction")
-        terms = " + ".join(f"{'' if w == 1 else f'{w} x '}{{f{p}}}" for w, p in zip(weights, places, strict=True))
-        return self._add(FALSE, f"in {terms} the shares cancel, leaving 0 {'<' if is_strict else '<='} {bound}", places)[0]
+        terms = " + ".join(
+            f"{'' if w == 1 else f'{w} x '}{{f{p}}}" for w, p in zip(weights, places, strict=True)
+        )
+        return self._add(
+            FALSE, f"in {terms} the shares cancel, leaving 0 {'<' if is_strict else '<='} {bound}", places
+        )[0]

@@ -25,7 +25,9 @@ def layouts(notion: Notion, travellers: int, capacity: int) -> dict[Layout, set[
             continue  # another order of an earlier shape
         for names in permutations(numbered(travellers), len(own)):
             name = dict(zip(own, names, strict=True))
-            layout, matching = (_layout([in_order(map(name.__getitem__, g)) for g in gs]) for gs in (groups, shape.matching))
+            layout, matching = (
+                _layout([in_order(map(name.__getitem__, g)) for g in gs]) for gs in (groups, shape.matching)
+            )
             found.setdefault(layout, set()).add(matching)
     return found
 
@@ -49,12 +51,16 @@ def most_savers(listed: dict[Layout, set[Matching]], grid: Sequence[int], budget
     return max(sizes, default=0)
 
 
-def family(listed: dict[Layout, set[Matching]], grid: Sequence[int], solo: int, savers: int) -> Iterator[Costs]:
+def family(
+    listed: dict[Layout, set[Matching]], grid: Sequence[int], solo: int, savers: int
+) -> Iterator[Costs]:
     """A group costs its members' solo costs less its saving. Games whose move starts from no optimum are left out."""
     values = sorted(set(grid) - {0})
     for layout, starts in listed.items():
         for count in range(savers + 1):
-            for groups, savings in product(combinations(_shared(layout), count), product(values, repeat=count)):
+            for groups, savings in product(
+                combinations(_shared(layout), count), product(values, repeat=count)
+            ):
                 saving = dict(zip(groups, savings, strict=True))
                 costs = {group: solo * len(group) - saving.get(group, 0) for group in layout}
                 if not starts.isdisjoint(map(_layout, optima_of(costs))):

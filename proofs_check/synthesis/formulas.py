@@ -74,7 +74,9 @@ class Linear:
         return Linear({n: c * factor for n, c in self.terms.items()})
 
     def _below(self, other: Linear | Fraction | int, is_strict: bool) -> Formula:
-        left, (bound, scale) = (self + other * -1, (0, 1)) if isinstance(other, Linear) else (self, other.as_integer_ratio())
+        left, (bound, scale) = (
+            (self + other * -1, (0, 1)) if isinstance(other, Linear) else (self, other.as_integer_ratio())
+        )
         terms = tuple(sorted((n, c * scale) for n, c in left.terms.items() if c))
         if terms:
             return Atom(terms, bound, is_strict)

@@ -60,7 +60,9 @@ class Synthesis(Tabular):
         return Table.of(["group", "costs of its subgroups, smallest first", "shares"], rows)
 
     def __str__(self) -> str:
-        return "\n".join([f"{self.verdict} {self.rules_out or ''}".strip(), *(self.argument or [self.family])])
+        return "\n".join(
+            [f"{self.verdict} {self.rules_out or ''}".strip(), *(self.argument or [self.family])]
+        )
 
     __repr__ = __str__
 
@@ -84,7 +86,9 @@ def synthesise(
     """
     check_sizes(capacity, travellers)
     names = [require] if isinstance(require, str) else require
-    axioms = tuple(dict.fromkeys(SYMMETRIC if name.lower() == SYMMETRIC else as_axiom(name).name for name in names))
+    axioms = tuple(
+        dict.fromkeys(SYMMETRIC if name.lower() == SYMMETRIC else as_axiom(name).name for name in names)
+    )
     grids = GRIDS if savings is None else (tuple(sorted({0, *savings})),)
     own = [game.costs for game in games]
     for game in own:
@@ -116,7 +120,10 @@ class _System:
             first.setdefault(self.requirements.of_game(costs), number)
         axioms = [formula for _, _, formula in self.requirements.of_axioms()]
         parsed = list(z3.parse_smt2_string(script([*first, *axioms])))
-        self._of_games, self._of_axioms = dict(zip(first.values(), parsed, strict=False)), parsed[len(first) :]
+        self._of_games, self._of_axioms = (
+            dict(zip(first.values(), parsed, strict=False)),
+            parsed[len(first) :],
+        )
 
     def _decide(self, solver: z3.Solver, *assumptions: z3.BoolRef) -> bool:
         if (found := decide(solver, self.deadline, *assumptions)) is None:
@@ -129,11 +136,16 @@ class _System:
         if not self._decide(solver):
             return None
         model = solver.model()
-        return {sub: tuple(value_in(model, z3.Real(f"s{n}")) for n in ns) for sub, ns in self.requirements.unknowns.items()}
+        return {
+            sub: tuple(value_in(model, z3.Real(f"s{n}")) for n in ns)
+            for sub, ns in self.requirements.unknowns.items()
+        }
 
     def core(self) -> list[Costs]:
         solver, switches = z3.SimpleSolver(), {f"game{number}": number for number in self._of_games}
-        solver.add(*(z3.Implies(z3.Bool(s), self._of_games[n]) for s, n in switches.items()), *self._of_axioms)
+        solver.add(
+            *(z3.Implies(z3.Bool(s), self._of_games[n]) for s, n in switches.items()), *self._of_axioms
+        )
         if self._decide(solver, *map(z3.Bool, switches)):
             raise ToolkitFault("Z3 finds shares where it found none")
         return [self.games[n] for n in sorted(switches[str(switch)] for switch in solver.unsat_core())]
@@ -154,11 +166,14 @@ class _Search:
             said.append(f"{{{', '.join(map(str, grid))}}} in up to {savers} groups")
             described = (
                 f"games of up to {travellers} travellers and capacity {capacity} with one possible deviation, solo "
-                f"costs {solo}, and savings {'; '.join(said)}" + (f"; and {len(own)} added games" if own else "")
+                f"costs {solo}, and savings {'; '.join(said)}"
+                + (f"; and {len(own)} added games" if own else "")
             )
             searched |= {tuple(costs.items()): costs for costs in games}
             # One grid alone gives a shorter argument; all together can rule out more.
-            for tried in [games, list(searched.values())] if grid is grids[-1] and len(grids) > 1 else [games]:
+            for tried in (
+                [games, list(searched.values())] if grid is grids[-1] and len(grids) > 1 else [games]
+            ):
                 while (found := (system := _System(demand, tried, self.deadline)).shares()) is None:
                     self._impossible(demand, system.core(), described)
                     if demand.optima == SOME:
@@ -170,11 +185,15 @@ class _Search:
                 _confirm(demand, game, found)
             self.answer = Synthesis("not-ruled-out", demand, described, whole, found)
         else:
-            self.answer = replace(self.answer, family=described, reason="this family does not rule out 'some optimum'")
+            self.answer = replace(
+                self.answer, family=described, reason="this family does not rule out 'some optimum'"
+            )
 
     def _impossible(self, demand: Demand, core: list[Costs], described: str) -> None:
         def note(is_minimal: bool) -> None:
-            self.answer = Synthesis("impossible", demand, described, tuple(map(_as_game, core)), is_minimal=is_minimal)
+            self.answer = Synthesis(
+                "impossible", demand, described, tuple(map(_as_game, core)), is_minimal=is_minimal
+            )
 
         note(False)
         for costs in sorted(core, key=len, reverse=True):
@@ -188,7 +207,11 @@ class _Search:
 
 
 def priced_by(game: Game, found: Mapping[SubGame, tuple[Fraction, ...]]) -> Shares:
-    return shares(Game.from_rides(replace(ride, shares=found[sub_game(game.costs, ride.group)]) for ride in game.rides()))
+    return shares(
+        Game.from_rides(
+            replace(ride, shares=found[sub_game(game.costs, ride.group)]) for ride in game.rides()
+        )
+    )
 
 
 def _confirm(demand: Demand, game: Game, found: Mapping[SubGame, tuple[Fraction, ...]]) -> None:

@@ -1,0 +1,140 @@
+from __future__ import annotations
+
+import shlex
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ctgtheory import InputError, show_matching
+from ctgtheory.deadline import Deadline
+from ctgtheory.exact import show
+from ctgtheory.files import game_text
+from ctgtheory.groups import show_group
+from proofs_check import Audit, ClosedForm, Result, audit, closed_form, save_certificate
+from proofs_check.domains import DOMAINS
+from proofs_check.lab.properties import Trial, as_property
+
+from .. import documents
+from ..files import check_folders, inputs_of, warn, write
+from ..progress import progress_bar
+from ..reply import Reply, Status, lines, paragraphs
+
+
+def run(arguments: Namespace) -> Reply:
+    check_folders(arguments.certificate, arguments.save)
+    deadline = Deadline(arguments.timeout)
+    chosen = {
+        name: getattr(arguments, name)
+        for name in ("capacity", "domain", "travellers", "examples", "seed", "timeout")
+    }
+    with progress_bar("properties") as progress:
+        found = audit(arguments.protocol, arguments.property, progress=progress, **chosen)
+    saved = {
+        r.property: _save(arguments, found, r) for r in found.results if arguments.save and r.counterexample
+    }
+    form, folder = None, None
+    if arguments.closed_form:
+        try:
+            form = closed_form(found.protocol, found.capacity, found.domain, timeout=deadline.left)
+        except (InputError, TimeoutError) as error:
+            warn(f"no closed form: {error}")
+    if arguments.certificate and any(result.verdict in ("proved", "refuted") for result in found.results):
+        save_certificate(found, folder := arguments.certificate, inputs=inputs_of(arguments))
+    is_refuted = arguments.property and any(result.verdict == "refuted" for result in found.results)
+    return Reply(
+        Status.REFUTED if is_refuted else Status.DONE if found.is_settled else Status.UNKNOWN,
+        lambda: paragraphs(
+            _text(found, saved), form and _form_text(form), folder and f"certificate: {folder}"
+        ),
+        lambda: {
+            "protocol": found.protocol.name,
+            "capacity": found.capacity,
+            "domain": found.domain,
+            "results": list(map(_result, found.results)),
+            "closed_form": form and _form_document(form),
+            "certificate": folder,
+        },
+    )
+
+
+def _save(arguments: Namespace, found: Audit, result: Result) -> str:
+    """Returns the command that replays it."""
+    assert result.counterexample is not None
+    game, matching = (
+        Trial(result.counterexample.game, found.protocol).with_shares(),
+        result.counterexample.matching,
+    )
+    path = write(
+        arguments, Path(arguments.save, result.property.replace("/", "_") + ".json"), game_text(game)
+    )
+    if matching is None:
+        return shlex.join(["ctg", "shares", path, "--protocol", arguments.protocol])
+    notion = str(as_property(result.property).notion)
+    return shlex.join(["ctg", "check", path, "--matching", show_matching(matching), "--notion", notion])
+
+
+def _text(found: Audit, saved: dict[str, str]) -> str:
+    setting = f"capacity {found.capacity}, {DOMAINS[found.domain].text}"
+    table = found.table()
+    rows = (
+        [
+            r.property,
+            r.verdict,
+            "; ".join(
+                filter(None, [r.scope.removesuffix(setting).rstrip("; "), r.verdict != "tested" and r.reason])
+            ),
+        ]
+        for r in found.results
+    )
+    reasons = dict.fromkeys(
+        f"Only tested, because {r.reason}." for r in found.results if r.verdict == "tested"
+    )
+    stories = (
+        lines(
+            f"{r.property} fails with the costs "
+            + ", ".join(f"{show_group(g)} {show(c)}" for g, c in r.counterexample.game.costs.items()),
+            f"  {r.counterexample.story}",
+            r.property in saved and f"  replay: {saved[r.property]}",
+        )
+        for r in found.results
+        if r.counterexample
+    )
+    return paragraphs(
+        f"{found.protocol.name}: {setting}", table.of(table.header, rows), lines(*reasons), *stories
+    )
+
+
+def _result(result: Result) -> dict[str, Any]:
+    found = result.counterexample
+    return {
+        name: getattr(result, name) for name in ("property", "verdict", "scope", "travellers", "reason")
+    } | {
+        "counterexample": found and documents.game(found.game),
+        "story": found and found.story,
+        "matching": found and documents.matching(found.matching),
+    }
+
+
+def _form_text(form: ClosedForm) -> str:
+    identities = {
+        "The shares sum to the cost": form.is_budget_balanced,
+        "A mover gains what the system gains": form.mover_gains_what_system_gains,
+    }
+    return lines(
+        "Closed form (c_1_2 is the cost of the first two members):",
+        str(form),
+        *(
+            f"{text}: {'proved by SymPy' if is_shown else 'not shown'}."
+            for text, is_shown in identities.items()
+        ),
+    )
+
+
+def _form_document(form: ClosedForm) -> dict[str, Any]:
+    return {
+        "pieces": [
+            {"where": str(piece.condition), "shares": list(map(str, piece.shares))} for piece in form.pieces
+        ],
+        "budget_balanced": form.is_budget_balanced,
+        "mover_gains_what_system_gains": form.mover_gains_what_system_gains,
+    }

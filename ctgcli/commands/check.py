@@ -1,0 +1,37 @@
+from __future__ import annotations
+
+from argparse import Namespace
+
+from ctgtheory import as_matching, check
+from ctgtheory.errors import located
+from ctgtheory.exact import show
+from ctgtheory.pricing import protocols_for
+
+from .. import documents
+from ..files import read_game, read_matching
+from ..reply import Reply, Status, lines, paragraphs
+
+
+def run(arguments: Namespace) -> Reply:
+    game, path = read_game(arguments), arguments.matching_file
+    with located(path or "--matching"):
+        matching = as_matching(game, arguments.matching if path is None else read_matching(path))
+    checks = [
+        check(game, matching, chosen, arguments.notion) for chosen in protocols_for(game, arguments.protocol)
+    ]
+    cost = show(game.total(matching))
+    results = (
+        {
+            "protocol": one.protocol,
+            "notion": v.notion.name,
+            "holds": v.holds,
+            "deviation": documents.deviation(v.deviation),
+        }
+        for one in checks
+        for v in one.verdicts
+    )
+    return Reply(
+        Status.DONE if all(checks) else Status.REFUTED,
+        lambda: paragraphs(f"cost {cost}", *(lines(f"under {one.protocol}:", str(one)) for one in checks)),
+        lambda: {"matching": documents.matching(matching), "cost": cost, "results": list(results)},
+    )

@@ -1,0 +1,119 @@
+from __future__ import annotations
+
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from ctgtheory import Existence, Explanation, Game, Matching, equilibria, exists, explain, show_matching
+from ctgtheory.deadline import Deadline
+from ctgtheory.protocols import as_protocol
+
+from .. import documents
+from ..files import check_folders, inputs_of, read_game
+from ..reply import Reply, Status, lines, paragraphs
+
+_STATUS = {"exists": Status.DONE, "none": Status.REFUTED, "unknown": Status.UNKNOWN}
+
+
+def run(arguments: Namespace) -> Reply:
+    check_folders(arguments.certificate)
+    game, deadline = read_game(arguments), Deadline(arguments.timeout)
+    protocol, certify = as_protocol(arguments.protocol or "given"), arguments.certificate is not None
+    answer = exists(
+        game,
+        arguments.notion,
+        protocol,
+        engine=arguments.engine,
+        count=arguments.count,
+        certify=certify,
+        timeout=arguments.timeout,
+    )
+    listed = explanation = folder = None
+    if certify and (answer.matching is not None or answer.verdict == "none"):
+        from proofs_check import save_certificate
+
+        save_certificate(answer, folder := arguments.certificate, inputs=inputs_of(arguments))
+    if arguments.all and answer.verdict != "unknown":
+        answer, listed = _listed(game, answer, arguments, deadline)
+    if arguments.explain and answer.verdict == "none":
+        with suppress(TimeoutError):
+            explanation = explain(game, answer.notion, protocol, timeout=deadline.left)
+    unexplained = arguments.explain and answer.verdict == "none" and explanation is None
+    return Reply(
+        _STATUS[answer.verdict],
+        lambda: paragraphs(
+            lines(
+                _text(answer, listed),
+                folder and f"certificate: {folder} (check it with: ctg recheck {folder})",
+            ),
+            "No time was left to explain it." if unexplained else explanation and _explained(explanation),
+        ),
+        lambda: _document(answer, listed, explanation) | {"certificate": folder},
+    )
+
+
+def _listed(
+    game: Game, answer: Existence, arguments: Namespace, deadline: Deadline
+) -> tuple[Existence, list[Matching]]:
+    listed: list[Matching] = []
+    try:
+        for matching in (
+            equilibria(game, answer.notion, arguments.protocol, timeout=deadline.left) if answer else ()
+        ):
+            listed.append(matching)
+    except TimeoutError:
+        return replace(
+            answer, verdict="unknown", reason=deadline.reason, at_least=max(1, len(listed))
+        ), listed
+    return replace(answer, count=len(listed)), listed
+
+
+def _text(answer: Existence, listed: list[Matching] | None) -> str:
+    subject = f"{answer.notion} under {answer.protocol}"
+    head = {"exists": f"exists: the game has a {subject}", "none": f"none: the game has no {subject}"}.get(
+        answer.verdict
+    )
+    if head is None:
+        known = "" if answer.matching is None else f"; there are at least {answer.at_least or 1}"
+        head = f"unknown: {answer.reason}{known}"
+    why = f" ({answer.reason})" if answer.reason and answer.verdict != "unknown" else ""
+    return lines(
+        head,
+        f"engine: {answer.engine}{why}",
+        answer.refutation and "evidence: a DRAT proof, replayed by a separate checker",
+        answer.count is not None and f"count: {answer.count}",
+        *(f"matching: {show_matching(m)}" for m in listed or [answer.matching] if m is not None),
+    )
+
+
+def _explained(explanation: Explanation) -> str:
+    minimal = (
+        ", and have one without any single one of them"
+        if explanation.is_minimal
+        else " (no time to shrink further)"
+    )
+    return lines(
+        f"These {len(explanation.game.travellers)} travellers have none among themselves{minimal}:",
+        str(explanation),
+    )
+
+
+def _document(
+    answer: Existence, listed: list[Matching] | None, explanation: Explanation | None
+) -> dict[str, Any]:
+    document = {
+        name: getattr(answer, name)
+        for name in ("verdict", "protocol", "engine", "reason", "count", "at_least")
+    }
+    document |= {"notion": answer.notion.name, "matching": documents.matching(answer.matching)}
+    if listed is not None:
+        document["matchings"] = list(map(documents.matching, listed))
+    if explanation is not None:
+        core = explanation.game
+        document["explanation"] = {
+            "travellers": list(core.travellers),
+            "minimal": explanation.is_minimal,
+            "game": documents.game(core),
+        }
+    return document

@@ -1,0 +1,41 @@
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from ctgtheory import as_matching
+from ctgtheory.errors import located
+
+from ..files import check_folders, check_output, write
+from ..page import page
+from ..pictures.style import FORMATS, rendered
+from ..reply import Reply, Status, lines
+from ..sections import sections
+from .analyse import analysed
+
+
+def run(arguments: Namespace) -> Reply:
+    check_output(arguments, arguments.output)
+    check_folders(arguments.figures, arguments.tables)
+    found = analysed(arguments)
+    with located("--matching"):
+        drawn = None if arguments.matching is None else as_matching(found.game, arguments.matching)
+    parts = list(sections(found, drawn))
+    title = "/".join(Path(os.path.normpath(arguments.game)).parts[-2:]).lstrip("/")
+    written = [write(arguments, arguments.output, page(title, parts))]
+    for part in parts:
+        for name, figure in part.figures.items() if arguments.figures else ():
+            written += [
+                write(arguments, Path(arguments.figures, f"{name}.{f}"), rendered(figure, f)) for f in FORMATS
+            ]
+        for name, (_, table) in part.tables.items() if arguments.tables else ():
+            for suffix, text in (("csv", table.csv()), ("tex", table.latex())):
+                written.append(write(arguments, Path(arguments.tables, f"{name}.{suffix}"), text))
+    omitted = [line for part in parts for line in part.omitted]
+    more = f" and {len(written) - 1} more files" if written[1:] else ""
+    return Reply(
+        Status.DONE if found.is_settled else Status.UNKNOWN,
+        lambda: lines(f"wrote {written[0]}{more}", *(f"left out: {line}" for line in omitted)),
+        lambda: {"output": written[0], "files": written, "omitted": omitted, "settled": found.is_settled},
+    )

@@ -1,0 +1,20 @@
+from __future__ import annotations
+
+from argparse import Namespace
+
+from ctgtheory import shares
+from ctgtheory.exact import show
+
+from ..files import read_game
+from ..reply import Reply, Status
+
+
+def run(arguments: Namespace) -> Reply:
+    priced = shares(read_game(arguments), arguments.protocol)
+    groups = (
+        {"members": list(group), "cost": show(priced.game.costs[group]), "shares": list(map(show, paid))}
+        for group, paid in priced.paid.items()
+    )
+    return Reply(
+        Status.DONE, priced.__str__, lambda: {"protocol": priced.protocol.name, "groups": list(groups)}
+    )

@@ -1,0 +1,85 @@
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from ctgtheory.exact import show
+from proofs_check import Synthesis, save_certificate, synthesise
+from proofs_check.synthesis.requirements import SOME
+
+from .. import documents
+from ..files import check_folders, inputs_of, read_game
+from ..reply import Reply, Status, lines, paragraphs
+
+_STATUS = {"not-ruled-out": Status.DONE, "impossible": Status.REFUTED, "unknown": Status.UNKNOWN}
+_SHARES_SHOWN = 15
+
+
+def run(arguments: Namespace) -> Reply:
+    check_folders(arguments.certificate)
+    found = synthesise(
+        arguments.notion,
+        arguments.travellers,
+        arguments.capacity,
+        arguments.require or (),
+        savings=arguments.savings,
+        games=[read_game(arguments, path) for path in arguments.game or ()],
+        timeout=arguments.timeout,
+    )
+    folder = arguments.certificate if found.verdict == "impossible" else None
+    if folder:
+        save_certificate(found, folder, inputs=inputs_of(arguments))
+    return Reply(
+        _STATUS[found.verdict],
+        lambda: paragraphs(_text(found), folder and f"certificate: {folder}"),
+        lambda: _document(found) | {"certificate": folder},
+    )
+
+
+def _text(found: Synthesis) -> str:
+    demand = found.demand
+    protocol = "oblivious protocol" + (f" that is {' and '.join(demand.axioms)}" if demand.axioms else "")
+    if found.verdict == "unknown":
+        return f"unknown: {found.reason}"
+    if found.verdict == "impossible":
+        strength = (
+            "So its price of stability cannot be 1."
+            if demand.optima == SOME
+            else "It may still do so for some optimum."
+        )
+        size = f"It fails on these {len(found.games)} game(s)" + (
+            ", of which none can be dropped." if found.is_minimal else "."
+        )
+        head = lines(
+            f"impossible: no {protocol} makes {demand.optima} a {demand.notion} in every game.",
+            strength,
+            found.reason,
+            size,
+        )
+        return paragraphs(head, "\n".join(found.argument) or paragraphs(*found.games))
+    table = found.table()
+    return paragraphs(
+        lines(
+            f"not-ruled-out: on {len(found.games)} games, an {protocol} makes every optimum a {demand.notion}.",
+            "This proves nothing about other games.",
+            f"Searched: {found.family}.",
+        ),
+        table.of(table.header, table.rows[:_SHARES_SHOWN]),
+        f"... and {len(table.rows) - _SHARES_SHOWN} more, which --json lists."
+        if len(table.rows) > _SHARES_SHOWN
+        else None,
+    )
+
+
+def _document(found: Synthesis) -> dict[str, Any]:
+    return {
+        **{name: getattr(found, name) for name in ("verdict", "rules_out", "family", "reason", "argument")},
+        "notion": found.demand.notion.name,
+        "axioms": found.demand.axioms,
+        "minimal": found.is_minimal,
+        "games": list(map(documents.game, found.games)),
+        "shares": [
+            {"members": sub.group, "costs": list(map(show, sub.costs)), "shares": list(map(show, paid))}
+            for sub, paid in found.shares.items()
+        ],
+    }

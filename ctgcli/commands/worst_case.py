@@ -1,0 +1,104 @@
+from __future__ import annotations
+
+from argparse import Namespace
+from itertools import product
+from typing import Any
+
+from ctgtheory import InputError, Table, show_matching
+from ctgtheory.exact import readable, show
+from ctgtheory.files.games import format_for, game_text
+from ctgtheory.notions import as_notions
+from ctgtheory.protocols import BUILT_IN, as_protocol
+from proofs_check import WorstCase, save_certificate, worst_case
+from proofs_check.prices.families import FIRST_T
+
+from .. import documents
+from ..files import check_folders, check_output, inputs_of, write
+from ..progress import progress_bar
+from ..reply import Reply, Status, lines, paragraphs
+
+
+def run(arguments: Namespace) -> Reply:
+    named = arguments.protocol or [name for name, protocol in BUILT_IN.items() if protocol.rule]
+    protocols, notions = list(map(as_protocol, dict.fromkeys(named))), as_notions(arguments.notion)
+    asked = list(product(protocols, notions))
+    if len(asked) > 1 and (arguments.certificate or arguments.save):
+        raise InputError("--certificate and --save need one protocol and one notion")
+    check_folders(arguments.certificate)
+    check_output(arguments, arguments.save)
+    cells = []
+    with progress_bar("cells") as progress:
+        for protocol, notion in asked:
+            chosen = {name: getattr(arguments, name) for name in ("price", "seed", "timeout")}
+            cells.append(worst_case(protocol, notion, arguments.travellers, arguments.capacity, **chosen))
+            if progress:
+                progress(len(cells), len(asked))
+    status = Status.DONE if all(cell.verdict == "proved" for cell in cells) else Status.UNKNOWN
+    if len(cells) > 1:
+        texts = iter(cell.ratio_text() for cell in cells)
+        table = Table.of(
+            ["protocol", *map(str, notions)], ([p.name, *(next(texts) for _ in notions)] for p in protocols)
+        )
+        return Reply(
+            status,
+            lambda: paragraphs(_heading(cells[0]), table, "* a supremum that no game reaches"),
+            lambda: {"cells": [*map(_document, cells)]},
+        )
+    (found,), written = cells, []
+    if arguments.save and found.witness:
+        written.append(
+            write(arguments, arguments.save, game_text(found.witness.game, format_for(arguments.save)))
+        )
+    if arguments.certificate and found.witness:
+        save_certificate(found, arguments.certificate, inputs=inputs_of(arguments))
+        written.append(arguments.certificate)
+    return Reply(
+        status,
+        lambda: paragraphs(_text(found), lines(*(f"wrote {path}" for path in written))),
+        lambda: _document(found),
+    )
+
+
+def _heading(found: WorstCase) -> str:
+    return f"The worst price of {found.price} with {found.travellers} travellers, capacity {found.capacity} and positive monotone costs"
+
+
+def _text(found: WorstCase) -> str:
+    witness, family = found.witness, found.family
+    head = lines(
+        f"{found.verdict}: {found.ratio_text().rstrip('*')}"
+        + (", as a supremum" if family and found.upper else ""),
+        f"{_heading(found)}, for {found.notion} under {found.protocol.name}.",
+        found.upper is not None and f"Z3 finds no game above {found.upper}.",
+        found.reason,
+    )
+    game = witness and lines(
+        f"This game has the price {readable(witness.ratio)}: the {found.notion} {show_matching(witness.equilibrium)} costs "
+        f"{show(witness.game.total(witness.equilibrium))}, and the optimum {show_matching(witness.optimum)} costs {show(witness.game.total(witness.optimum))}.",
+        str(witness.game),
+    )
+    growth = family and lines(
+        f"For every t from {FIRST_T} on, by Z3, the price is at least the cost of {show_matching(family.equilibrium)} "
+        f"over that of {show_matching(family.rival)}:",
+        str(family),
+    )
+    return paragraphs(head, game, growth)
+
+
+def _document(found: WorstCase) -> dict[str, Any]:
+    witness, family = found.witness, found.family
+    return {
+        **{name: getattr(found, name) for name in ("verdict", "price", "travellers", "capacity", "reason")},
+        **{name: documents.ratio(getattr(found, name)) for name in ("ratio", "lower", "upper")},
+        "protocol": found.protocol.name,
+        "notion": found.notion.name,
+        "game": witness and documents.game(witness.game),
+        "game_ratio": witness and documents.ratio(witness.ratio),
+        "equilibrium": witness and documents.matching(witness.equilibrium),
+        "optimum": witness and documents.matching(witness.optimum),
+        "family": family
+        and [
+            {"members": list(g), "base": show(c), "slope": show(family.slope[g])}
+            for g, c in family.base.items()
+        ],
+    }

@@ -1,0 +1,41 @@
+"""The pieces of JSON that several commands print."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from ctgtheory import Deviation, Game, Group
+from ctgtheory.exact import show
+from ctgtheory.files.json_game import to_document
+
+
+def number(value: Fraction | None) -> str | None:
+    return None if value is None else show(value)
+
+
+def ratio(value: Fraction | str | None) -> str | None:
+    return None if value is None else str(value)
+
+
+def matching(groups: Iterable[Group] | None) -> list[list[str]] | None:
+    return None if groups is None else [list(group) for group in groups]
+
+
+def game(shown: Game | None) -> dict[str, Any] | None:
+    return None if shown is None else to_document(shown)
+
+
+def deviation(move: Deviation | None) -> dict[str, Any] | None:
+    if move is None:
+        return None
+    return {
+        "kind": move.kind,
+        "target": list(move.target),
+        "movers": list(move.movers),
+        "origins": matching(move.origins),
+        "before": list(map(show, move.before)),
+        "after": list(map(show, move.after)),
+        "story": str(move),
+    }

@@ -1,0 +1,110 @@
+"""A command's files: what it reads, and where it may write."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from ctgtheory import Game, InputError, RideRates, Roommates, load
+from ctgtheory.errors import located
+from ctgtheory.exact import exact
+from ctgtheory.files import game_text
+from ctgtheory.files.documents import expect, parse_object
+from ctgtheory.files.games import format_for
+from ctgtheory.files.json_game import to_document
+from ctgtheory.files.roommate_lists import lists_text
+from ctgtheory.files.text import read_source, refuse_to_overwrite, write_atomically
+from ctgtheory.matchings import MatchingLike
+
+from .options import RATES
+from .reply import Reply, Status
+
+_INPUTS = ("game", "file", "requests", "back", "matching_file", "protocol", "log")
+
+
+def rates_from(arguments: Namespace) -> RideRates:
+    given = {name: exact(value) for name in RATES if (value := getattr(arguments, name)) is not None}
+    if min(given.values(), default=0) < 0 or given.get("speed") == 0:
+        raise InputError("the rates cannot be negative, and the speed must be above 0")
+    return RideRates(**given)
+
+
+def read_game(arguments: Namespace, path: str | None = None) -> Game:
+    chosen = {name: getattr(arguments, name) for name in ("format", "encoding", "decimal", "requests")}
+    game = load(path or arguments.game, rates=rates_from(arguments), **chosen)
+    for warning in game.warnings():
+        warn(warning)
+    return game
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def read_matching(path: str) -> MatchingLike:
+    """From `1 2 | 3`, from one group a line, or from a JSON object with a matching."""
+    source = read_source(path)
+    if not source.text.lstrip().lstrip("{").lstrip().startswith('"') or ":" not in source.text:
+        return "|".join(line.strip("|") for _, line in source.content_lines())
+    with located(path):
+        if (matching := parse_object(source).get("matching")) is None:
+            raise InputError("it holds no matching")
+        return [expect(group, list, "a group") for group in expect(matching, list, '"matching"')]
+
+
+def inputs_of(arguments: Namespace) -> list[str]:
+    paths = []
+    for name in _INPUTS:
+        value = getattr(arguments, name, None) or []
+        for path in [value] if isinstance(value, str) else value:
+            paths.append(path.rpartition(":")[0] if name == "protocol" else path)
+            if name in ("game", "file"):
+                paths.append(os.path.join(os.path.dirname(path), "requests.csv"))
+    return paths
+
+
+def check_output(arguments: Namespace, path: str | Path | None) -> None:
+    """Before the work, so that none is wasted."""
+    if path is not None:
+        refuse_to_overwrite(path, inputs_of(arguments))
+
+
+def check_folders(*folders: str | None) -> None:
+    for folder in folders:
+        if folder is not None and os.path.exists(folder) and not os.path.isdir(folder):
+            raise InputError("this is a file, and a folder is needed", folder)
+
+
+def write(arguments: Namespace, path: str | Path, content: str | bytes) -> str:
+    check_output(arguments, path)
+    write_atomically(path, content)
+    return str(path)
+
+
+def deliver(arguments: Namespace, text: str, what: str, game: Game | None = None) -> Reply:
+    """To the file named by `-o`, or else as the answer itself."""
+    if arguments.output is None:
+        return Reply(
+            Status.DONE, lambda: text, lambda: {"text": text} | ({"game": to_document(game)} if game else {})
+        )
+    path = write(arguments, arguments.output, text)
+    return Reply(Status.DONE, lambda: f"wrote {path}: {what}", lambda: {"output": path, "summary": what})
+
+
+def deliver_game(arguments: Namespace, game: Game, usual: str = "csv") -> Reply:
+    chosen = arguments.to or (usual if arguments.output is None else format_for(arguments.output))
+    return deliver(arguments, game_text(game, chosen), summary(game), game)
+
+
+def deliver_lists(arguments: Namespace, lists: Roommates) -> Reply:
+    """As lists, unless a table or JSON is asked for."""
+    is_named = (arguments.output or "").lower().endswith((".csv", ".json"))
+    if (arguments.to or (format_for(arguments.output) if is_named else "roommates")) != "roommates":
+        return deliver_game(arguments, lists.game())
+    return deliver(arguments, lists_text(lists), f"lists for {len(lists.lists)} agents")
+
+
+def summary(game: Game) -> str:
+    return f"{len(game.travellers)} travellers, {len(game.groups)} groups, capacity {game.capacity}"

@@ -1,0 +1,33 @@
+"""What `census` and `sweep` share."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+
+from ctgtheory import InputError
+from ctgtheory.analysis import cores
+from proofs_check import Running
+
+from .files import check_output
+from .progress import progress_bar
+
+
+@contextmanager
+def running(arguments: Namespace, label: str) -> Iterator[Running]:
+    if arguments.plot is not None:
+        from .pictures.style import format_of
+
+        format_of(arguments.plot)
+        check_output(arguments, arguments.plot)
+        if arguments.plot == arguments.log:
+            raise InputError("the plot and the log need different names")
+    with progress_bar(label) as progress:
+        try:
+            yield Running(
+                arguments.jobs or cores(), arguments.scheduler, arguments.log, arguments.timeout, progress
+            )
+        except BrokenExecutor:
+            raise MemoryError("a worker was killed; with --log, the same command resumes") from None

@@ -1,0 +1,71 @@
+"""From arguments to an exit status. Whatever goes wrong, it never looks like a verdict."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import io
+import json
+import os
+import sys
+import tempfile
+import traceback
+from collections.abc import Sequence
+from contextlib import redirect_stdout, suppress
+
+from .arguments import UsageError, parser
+from .reply import Reply, Status
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        reply, output = _answer(words)
+    except KeyboardInterrupt:
+        print("ctg: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    try:
+        if output:
+            print(output.removesuffix("\n"), flush=True)
+    except OSError as error:
+        with suppress(OSError):  # or Python complains again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            print(f"ctg: cannot write the answer: {error.strerror}", file=sys.stderr)
+            return Status.BAD_INPUT
+    return int(reply.status)
+
+
+def _answer(words: list[str]) -> tuple[Reply, str]:
+    wants_json = "--json" in words
+    try:
+        arguments = parser().parse_args(words)
+        gc.set_threshold(100_000, 50, 100)  # games are many small objects, and hold no cycles
+        # Hypothesis would leave a cache in the working directory.
+        with tempfile.TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):  # a protocol may print
+            own = os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch) == scratch
+            try:
+                reply: Reply = importlib.import_module(f"ctgcli.commands.{arguments.module}").run(arguments)
+            finally:
+                if own:
+                    del os.environ["HYPOTHESIS_STORAGE_DIRECTORY"]
+        return reply, json.dumps(reply.document()) if wants_json else reply.text()
+    except Exception as error:
+        status, message = _diagnosis(error)
+    print(f"ctg: {message}", file=sys.stderr)
+    return Reply(status, str, dict), json.dumps({"error": message}) if wants_json else ""
+
+
+def _diagnosis(error: Exception) -> tuple[Status, str]:
+    errors = sys.modules.get("ctgtheory.errors")
+    if isinstance(error, UsageError) or (errors and isinstance(error, errors.InputError)):
+        return Status.BAD_INPUT, " ".join(str(error).splitlines())
+    if isinstance(error, MemoryError | TimeoutError):
+        return Status.UNKNOWN, f"unknown: {str(error) or 'out of memory'}"
+    traceback.print_exc()
+    return Status.FAULT, f"a fault of ctg's own, and no verdict: {type(error).__name__}: {error}"

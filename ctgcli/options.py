@@ -1,0 +1,131 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+PROTOCOLS = "externality, overcharging, residual, residual-uniform, subgroup, equal, leader, given, or FILE.py:FUNCTION"
+NOTIONS = "TNE, TSE, RHE, RUE, RSIE, or several joined by +"
+RATES = {
+    "time_value": "money per hour on board (9)",
+    "wait_value": "money per hour of waiting (13.5)",
+    "km_cost": "money per km driven (1)",
+    "speed": "m/s (8)",
+    "ride_cost": "money per ride (1)",
+}
+
+
+def _checked(kind: Callable[[str], T], is_allowed: Callable[[T], bool], wanted: str) -> Callable[[str], T]:
+    def convert(text: str) -> T:
+        try:
+            if is_allowed(value := kind(text)):
+                return value
+        except ValueError:
+            pass
+        raise ArgumentTypeError(f"expected {wanted}, not {text[:40]!r}")
+
+    return convert
+
+
+count = _checked(int, lambda n: n >= 1, "a whole number from 1 up")
+whole = _checked(int, lambda n: abs(n) < 2**63, "a whole number")
+amount = _checked(float, lambda x: math.isfinite(x) and x >= 0, "a number from 0 up")
+chance = _checked(float, lambda x: 0 <= x <= 1, "a number from 0 to 1")
+jobs_count = _checked(int, lambda n: 1 <= n <= 1024, "a whole number from 1 to 1024")
+
+
+def several(kind: Callable[[str], T]) -> Callable[[str], list[T]]:
+    return lambda text: [kind(part) for part in text.split(",")]
+
+
+def game(parser: ArgumentParser, name: str = "game") -> None:
+    parser.add_argument(
+        name, metavar="GAME", help="a cost table, JSON, roommate lists, ExMAS rides, or example:NAME"
+    )
+    reading(parser)
+
+
+def reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading")
+    group.add_argument("--format", help="csv, json, roommates or exmas (default: by content)")
+    group.add_argument("--encoding", help="a code page, such as cp1251")
+    group.add_argument(
+        "--decimal", choices=["point", "comma"], help="the decimal mark, where 1,234 is ambiguous"
+    )
+    group.add_argument(
+        "--requests", metavar="FILE", help="ExMAS's requests (default: requests.csv beside the rides)"
+    )
+    rates(parser)
+
+
+def rates(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the cost of a route, for ExMAS rides and cities")
+    for name, meaning in RATES.items():
+        group.add_argument("--" + name.replace("_", "-"), metavar="X", help=meaning)
+
+
+def protocols(
+    parser: ArgumentParser, default: str = "the game's own shares, or else the paper's three"
+) -> None:
+    parser.add_argument(
+        "--protocol", action="append", metavar="P", help=f"{PROTOCOLS}; repeatable (default: {default})"
+    )
+
+
+def protocol(parser: ArgumentParser, meaning: str = "default: the game's own shares") -> None:
+    parser.add_argument("--protocol", metavar="P", help=f"{PROTOCOLS} ({meaning})")
+
+
+def notions(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--notion", action="append", metavar="N", help=f"{NOTIONS}; repeatable (default: the five)"
+    )
+
+
+def notion(parser: ArgumentParser) -> None:
+    parser.add_argument("--notion", required=True, metavar="N", help=NOTIONS)
+
+
+def sizes(parser: ArgumentParser) -> None:
+    parser.add_argument("--travellers", type=count, required=True, metavar="T")
+    parser.add_argument("--capacity", type=count, required=True, metavar="K", help="the largest group")
+
+
+def timeout(parser: ArgumentParser, meaning: str = "what is unfinished by then is unknown") -> None:
+    parser.add_argument("--timeout", type=amount, metavar="SECONDS", help=meaning)
+
+
+def seed(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=whole, default=0, metavar="S", help="default: 0")
+
+
+def jobs(parser: ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=jobs_count, metavar="N", help="cores to use (default: all)")
+
+
+def certificate(parser: ArgumentParser) -> None:
+    parser.add_argument("--certificate", metavar="DIR", help="write the evidence there, for ctg recheck")
+
+
+def output(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
+    parser.add_argument(
+        "--to", choices=["csv", "json", "roommates"], help="default: by OUT's suffix, .csv, .json or .txt"
+    )
+
+
+def long_run(parser: ArgumentParser) -> None:
+    jobs(parser)
+    timeout(parser)
+    parser.add_argument(
+        "--log", metavar="FILE", help="keep finished chunks there; the same command resumes from it"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, on a trusted network"
+    )
+    parser.add_argument("--plot", metavar="FILE", help="a picture, as .svg, .pdf or .png")

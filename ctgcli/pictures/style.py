@@ -1,0 +1,80 @@
+"""One look for all figures, and one way to save them."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ctgtheory import InputError
+
+FORMATS = ("svg", "pdf", "png")
+
+# Okabe and Ito's palette, which stays distinct under colour blindness. Dashes and markers back it up.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+DASHES = ("-", "--", "-.", ":")
+MARKERS = "os^Dv"
+GREY = "#9a9a9a"
+
+_SETTINGS: Any = {
+    "text.parse_math": False,  # a $ in a name is a dollar sign
+    "text.usetex": False,
+    "svg.fonttype": "none",  # the viewer's fonts cover more scripts than matplotlib's
+    "svg.hashsalt": "ctg",
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support|constrained_layout"
+        )
+        yield
+
+
+def panels(
+    rows: int, columns: int, width: float = 2.7, height: float = 2.5, **sharing: Any
+) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def plotted(value: Fraction) -> float:
+    """Costs may have more digits than a float has range."""
+    return float(max(-(10**150), min(value, 10**150)))
+
+
+def short(text: str, most: int = 24) -> str:
+    return text if len(text) <= most else "..." + text[3 - most :]
+
+
+def format_of(path: str) -> str:
+    if (suffix := Path(path).suffix.lower()[1:]) not in FORMATS:
+        raise InputError("a picture's name must end in .svg, .pdf or .png", path)
+    return suffix
+
+
+def rendered(figure: Figure, format: str) -> bytes:
+    """Without a date, so that the same figure is the same file."""
+    buffer = io.BytesIO()
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
+    with styled():
+        figure.savefig(buffer, format=format, dpi=150, metadata=metadata, facecolor="white")
+    return buffer.getvalue()

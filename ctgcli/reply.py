@@ -1,0 +1,31 @@
+"""What a command hands back: a status, and the same answer as text and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+
+class Status(IntEnum):
+    DONE = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    UNKNOWN = 3
+    FAULT = 4
+
+
+class Reply(NamedTuple):
+    """Only the form that was asked for is built."""
+
+    status: Status
+    text: Callable[[], str]
+    document: Callable[[], dict[str, Any]]
+
+
+def paragraphs(*parts: object) -> str:
+    return "\n\n".join(str(part) for part in parts if part is not None and part != "")
+
+
+def lines(*parts: object) -> str:
+    return "\n".join(str(part) for part in parts if part)

@@ -1,0 +1,175 @@
+"""What the report says about a game, section by section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from matplotlib.figure import Figure
+
+from ctgtheory import Analysis, Matching, Table, check, show_matching, study
+from ctgtheory.analysis import cost_text
+from ctgtheory.exact import readable
+
+from .files import summary
+from .pictures import costs, shareability, small_games
+
+MOST_TRAVELLERS_DRAWN = 12
+
+_NOTIONS = (
+    "In a TNE nobody would rather ride alone. On top of that: in an RHE no part of a group would leave together; in a "
+    "RUE no two groups would merge; in an RSIE nobody would join a group that accepts her; in a TSE no group at all "
+    "would form."
+)
+
+
+@dataclass
+class Section:
+    """Figures and tables are keyed by the names of their files."""
+
+    title: str
+    texts: list[str] = field(default_factory=list)
+    figures: dict[str, Figure] = field(default_factory=dict)
+    tables: dict[str, tuple[str, Table]] = field(default_factory=dict)
+    omitted: list[str] = field(default_factory=list)
+
+
+def sections(found: Analysis, drawn: Matching | None) -> Iterator[Section]:
+    yield _overview(found)
+    if not found.game.travellers or not found.priced:
+        yield Section(
+            "The study", omitted=["everything else, since there are no travellers, or no time was left."]
+        )
+        return
+    if len(found.game.travellers) <= MOST_TRAVELLERS_DRAWN and (matching := drawn or found.optimum.matching):
+        yield _drawing(found, matching)
+    yield _pruning(found)
+    yield _shareability(found)
+    if found.game.ordinal:
+        yield Section(
+            "Costs",
+            omitted=["all about costs, since the game has rankings only."],
+            tables={"existence": ("", _existence(found))},
+        )
+    else:
+        yield from (_kpis(found), _coverage(found), _costs(found), _excess(found))
+
+
+def _overview(found: Analysis) -> Section:
+    optimum = "" if found.game.ordinal else f" The cheapest matching costs {cost_text(found.optimum)}."
+    status = (
+        "Every best and worst equilibrium is proved optimal and checked in exact arithmetic. Hours and ratios are rounded."
+        if found.is_settled
+        else "The time limit was hit. A cell marked unknown gives only the bounds found."
+    )
+    return Section(
+        "The game",
+        [
+            f"{summary(found.game)}.{optimum} {status}",
+            _NOTIONS,
+            *(f"Note: {w}." for w in found.game.warnings()),
+        ],
+    )
+
+
+def _existence(found: Analysis) -> Table:
+    return Table.of(
+        ["protocol", "notion", "verdict"], ([row.protocol, row.notion, row.verdict] for row in found.rows)
+    )
+
+
+def _drawing(found: Analysis, matching: Matching) -> Section:
+    notions = [row.notion for row in found.rows]
+    checks = [check(found.game, matching, priced.protocol, notions) for priced in found.priced]
+    role = (
+        "an optimum"
+        if found.game.total(matching) == found.optimum.cost and not found.game.ordinal
+        else "drawn"
+    )
+    text = (
+        f"The matching {show_matching(matching)} is {role}. Its groups are shaded, and lines join those who can share a "
+        "ride. Where a notion fails, the dashed group is the one that would form."
+    )
+    tables = {f"deviations-{n}": (f"Under {one.protocol}", one.table()) for n, one in enumerate(checks, 1)}
+    return Section(
+        "The matching, and who would leave it",
+        [text],
+        {"matching": small_games.matching_figure(found.game, checks)},
+        tables,
+    )
+
+
+def _pruning(found: Analysis) -> Section:
+    text = (
+        "The groups left once those that their own members would leave are removed. RUE and RSIE keep the groups of "
+        "TNE, and forbid some pairs of them: each such pair is counted once, and only among the groups kept."
+    )
+    return Section("Pruning", [text], tables={"pruning": ("", study.pruning_table(found))})
+
+
+def _shareability(found: Analysis) -> Section:
+    text = "Travellers are linked if some remaining group holds both. A larger dot has more links."
+    if found.game.capacity < 2:
+        return Section("Shareability graphs", omitted=["the graphs, since nobody can share a ride."])
+    figure, shown = shareability.graphs_figure(found)
+    left = len(found.game.travellers) - shown
+    more = f" {left} traveller(s) are not drawn: those who can share with nobody, and any past the first {shareability.MOST_DRAWN}."
+    return Section("Shareability graphs", [text + more * bool(left)], {"shareability": figure})
+
+
+def _kpis(found: Analysis) -> Section:
+    text = (
+        "PoS and PoA are the costs of the best and the worst equilibrium over the optimum. Hours and groups are those of "
+        "the one matching found; another of the same cost may differ in them."
+    )
+    tables = {
+        f"kpi-{case}": (f"The {case} equilibrium", study.kpi_table(found, case)) for case in ("best", "worst")
+    }
+    missing = [
+        name.replace("_", "-")
+        for name in ("passenger_hours", "vehicle_hours")
+        if not study.has_measure(found.game, name)
+    ]
+    return Section(
+        "Indicators",
+        [text],
+        tables=tables,
+        omitted=[f"{name}, which the file does not give for every group." for name in missing],
+    )
+
+
+def _coverage(found: Analysis) -> Section:
+    title = "What externality covers"
+    priced = next((priced for priced in found.priced if priced.protocol.name == "externality"), None)
+    if priced is None:
+        return Section(
+            title,
+            omitted=["the part of the costs that externality covers, since that protocol was not analysed."],
+        )
+    text = "Externality is not budget balanced. This is the sum of the shares over the cost, in the best equilibrium."
+    if found.optimum.matching and (part := study.covered_part(priced, found.optimum.matching)) is not None:
+        text += f" In the optimum found it is {readable(part, 3).lstrip('~')}."
+    return Section(title, [text], tables={"coverage": ("", study.coverage_table(found, priced))})
+
+
+def _costs(found: Analysis) -> Section:
+    section = Section(
+        "What travellers pay",
+        [
+            "Each dot, and each value in a box, is one traveller in one feasible group. Boxes hold the middle half, and whiskers the whole range."
+        ],
+    )
+    if study.has_measure(found.game, "distance", tuple(zip(found.game.travellers))):
+        section.figures["cost-by-distance"] = costs.by_distance(found)
+    else:
+        section.omitted.append("cost against distance, since the file gives no trip distances.")
+    section.figures["cost-by-size"] = costs.by_size(found)
+    return section
+
+
+def _excess(found: Analysis) -> Section:
+    text = (
+        "In the best equilibrium, how much more each traveller pays than in her cheapest feasible group. Travellers whose "
+        "cheapest group costs them nothing, or less, have no such ratio and are not counted."
+    )
+    return Section("Over the cheapest option", [text], {"excess": costs.excess(found)})
