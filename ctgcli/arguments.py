@@ -8,7 +8,8 @@ from typing import Any, NoReturn
 from . import options
 from .options import amount, chance, count, several, whole
 
-_EPILOGUE = """exit status: 0 holds, exists or done; 1 refuted, or none exists; 2 bad input; 3 unknown; 4 a fault of ctg's own
+_EPILOGUE = """exit status: 0 holds, exists or done; 1 refuted, or none exists; 2 bad input;
+             3 unknown; 4 a fault of ctg's own
 try:  ctg verify    ctg analyse example:three-travellers    ctg audit residual"""
 
 

@@ -58,7 +58,8 @@ def sections(found: Analysis, drawn: Matching | None) -> Iterator[Section]:
 def _overview(found: Analysis) -> Section:
     optimum = "" if found.game.ordinal else f" The cheapest matching costs {cost_text(found.optimum)}."
     status = (
-        "Every best and worst equilibrium is proved optimal and checked in exact arithmetic. Hours and ratios are rounded."
+        "Every best and worst equilibrium is proved optimal and checked in exact arithmetic. Hours "
+        "and ratios are rounded."
         if found.is_settled
         else "The time limit was hit. A cell marked unknown gives only the bounds found."
     )
@@ -67,7 +68,7 @@ def _overview(found: Analysis) -> Section:
         [
             f"{summary(found.game)}.{optimum} {status}",
             _NOTIONS,
-            *(f"Note: {w}." for w in found.game.warnings()),
+            *(f"Note: {w}" for w in found.game.warnings()),
         ],
     )
 
@@ -87,7 +88,8 @@ def _drawing(found: Analysis, matching: Matching) -> Section:
         else "drawn"
     )
     text = (
-        f"The matching {show_matching(matching)} is {role}. Its groups are shaded, and lines join those who can share a "
+        f"The matching {show_matching(matching)} is {role}. Its groups are shaded, and lines join "
+        "those who can share a "
         "ride. Where a notion fails, the dashed group is the one that would form."
     )
     tables = {f"deviations-{n}": (f"Under {one.protocol}", one.table()) for n, one in enumerate(checks, 1)}
@@ -108,18 +110,24 @@ def _pruning(found: Analysis) -> Section:
 
 
 def _shareability(found: Analysis) -> Section:
-    text = "Travellers are linked if some remaining group holds both. A larger dot has more links."
+    title, everyone = "Shareability graphs", len(found.game.travellers)
     if found.game.capacity < 2:
-        return Section("Shareability graphs", omitted=["the graphs, since nobody can share a ride."])
+        return Section(title, omitted=["the graphs, since nobody can share a ride."])
     figure, shown = shareability.graphs_figure(found)
-    left = len(found.game.travellers) - shown
-    more = f" {left} traveller(s) are not drawn: those who can share with nobody, and any past the first {shareability.MOST_DRAWN}."
-    return Section("Shareability graphs", [text + more * bool(left)], {"shareability": figure})
+    text = (
+        "Two travellers are linked if a feasible group holds both. Orange links are those that the pruning "
+        "removes, and a larger dot keeps more links."
+    )
+    if shown < everyone:
+        rule = "the largest components first" if shown == shareability.MOST_DRAWN else "all who have a link"
+        text += f" The drawing shows {shown} of the {everyone} travellers: {rule}."
+    return Section(title, [text], {"shareability": figure})
 
 
 def _kpis(found: Analysis) -> Section:
     text = (
-        "PoS and PoA are the costs of the best and the worst equilibrium over the optimum. Hours and groups are those of "
+        "PoS and PoA are the costs of the best and the worst equilibrium over the optimum. Hours "
+        "and groups are those of "
         "the one matching found; another of the same cost may differ in them."
     )
     tables = {
@@ -156,7 +164,8 @@ def _costs(found: Analysis) -> Section:
     section = Section(
         "What travellers pay",
         [
-            "Each dot, and each value in a box, is one traveller in one feasible group. Boxes hold the middle half, and whiskers the whole range."
+            "Each dot, and each value in a box, is one traveller in one feasible group. Boxes hold "
+            "the middle half, and whiskers the whole range."
         ],
     )
     if study.has_measure(found.game, "distance", tuple(zip(found.game.travellers))):
@@ -169,7 +178,8 @@ def _costs(found: Analysis) -> Section:
 
 def _excess(found: Analysis) -> Section:
     text = (
-        "In the best equilibrium, how much more each traveller pays than in her cheapest feasible group. Travellers whose "
+        "In the best equilibrium, how much more each traveller pays than in her cheapest feasible "
+        "group. Travellers whose "
         "cheapest group costs them nothing, or less, have no such ratio and are not counted."
     )
     return Section("Over the cheapest option", [text], {"excess": costs.excess(found)})

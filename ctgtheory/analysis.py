@@ -179,7 +179,7 @@ class _Cells:
         best, worst = self._outcomes(protocol, notion, searches)
         if _NONE in (best, worst):
             if best.matching is not None or worst.matching is not None:
-                raise ToolkitFault(f"one search found a {notion}, and the other found that there is none")
+                raise ToolkitFault(f"one search found {notion.one}, and the other found that there is none")
             best = worst = _NONE
         least = self.optimum().cost
         pos, poa = (

@@ -77,7 +77,7 @@ def mergeable_pairs(priced: Shares) -> frozenset[tuple[Group, Group]]:
 
 def unstable_pairs(priced: Shares) -> frozenset[tuple[Group, Group]]:
     """The paper's set S: a member of the first group would join the second, or ride alone if that is `()`."""
-    pairs = set()
+    pairs: set[tuple[Group, Group]] = set()
     for target, hosts, (mover,) in conditions(priced, RSIE):
         host = hosts[0] if hosts else ()
         pairs.update((g, host) for g in _worse_than(priced, mover, target) if set(host).isdisjoint(g))

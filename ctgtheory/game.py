@@ -126,7 +126,7 @@ class Game(Tabular):
         """The feasible group with these members."""
         if (
             type(members) is tuple
-            and all([type(member) is str for member in members])
+            and all(type(member) is str for member in members)
             and members in self.costs
         ):
             return members

@@ -40,7 +40,7 @@ def to_networkx(game: Game, groups: Iterable[Group] | None = None) -> nx.Graph:
 
 def from_networkx(graph: nx.Graph, cost: str = "cost") -> Game:
     """The inverse of `to_networkx`. `cost` names the attribute of nodes and edges that holds the cost."""
-    listed = [((node,), values) for node, values in graph.nodes(data=True)]
+    listed: list[tuple[Any, Any]] = [((node,), values) for node, values in graph.nodes(data=True)]
     listed += [((first, second), values) for first, second, values in graph.edges(data=True)]
     listed += graph.graph.get("groups", {}).items()
     for members, values in listed:

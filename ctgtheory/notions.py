@@ -103,6 +103,11 @@ class Notion:
         return "+".join(self.parts)
 
     @property
+    def one(self) -> str:
+        """With its article, for a message."""
+        return f"{'an' if self.parts[0] in ('RHE', 'RSIE') else 'a'} {self}"
+
+    @property
     def kinds(self) -> tuple[MoveKind, ...]:
         return tuple(dict.fromkeys(kind for part in self.parts for kind in _FORBIDDEN[part]))
 

@@ -102,7 +102,7 @@ def shares(game: Game, protocol: ProtocolLike | None = None) -> Shares:
 
 def _built_in_shares(game: Game, rule: Rule) -> dict[Group, tuple[Any, ...]]:
     costs, zero = {group: _quick(cost) for group, cost in game.costs.items()}, mpq(0)
-    paid = {}
+    paid: dict[Group, tuple[Any, ...]] = {}
     for group, own in costs.items():
         if len(group) == 1:
             paid[group] = (own,)  # true of each built-in rule, which a test holds them to

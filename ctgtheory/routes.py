@@ -48,7 +48,8 @@ class Route(NamedTuple):
         picked = dict(zip(origins, clock, strict=False))
         dropped = dict(zip(destinations, clock[len(group) :], strict=True))
         on_board = tuple([dropped[i] - picked[i] for i in group])
-        return cls(group, on_board, tuple([abs(picked[i] - asked[i]) for i in group]), driving)
+        waits = tuple([max(picked[i] - asked[i], asked[i] - picked[i]) for i in group])
+        return cls(group, on_board, waits, driving)
 
 
 class RoutePricer:

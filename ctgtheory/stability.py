@@ -59,7 +59,7 @@ def deviations(priced: Shares, matching: Matching, notion: Notion) -> Iterator[D
     now = {i: quick[group][group.index(i)] for i, group in home.items()}
     for move in notion.moves(_tempting(priced, home, now)):
         target, after = move.target, quick[move.target]
-        is_open = all([home[host[0]] == host for host in move.hosts])
+        is_open = all(home[host[0]] == host for host in move.hosts)
         if is_open and move.blocks(now.__getitem__, dict(zip(target, after, strict=True)).__getitem__):
             origins, before = tuple(home[i] for i in target), tuple(as_fraction(now[i]) for i in target)
             yield Deviation(move.kind, target, move.movers, origins, before, tuple(map(as_fraction, after)))

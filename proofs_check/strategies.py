@@ -84,7 +84,7 @@ def roommate_lists(
     has_ties = ties and draw(st.booleans())
     lists: dict[str, list[list[str]]] = {}
     for agent, own in partners.items():
-        lists[agent] = tiers = []
+        tiers = lists.setdefault(agent, [])
         for other in [*draw(st.permutations(own)), agent]:
             if tiers and has_ties and draw(st.integers(0, 3)) == 3:
                 tiers[-1].append(other)

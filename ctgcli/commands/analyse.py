@@ -52,7 +52,8 @@ def _text(found: Analysis, with_matchings: bool) -> str:
         f": {show_matching(found.optimum.matching or ())}" if is_shown else ""
     )
     matchings = (
-        f"{row.protocol} {row.notion} {case}{'' if outcome.is_settled else ' so far'}: {show_matching(outcome.matching)}"
+        f"{row.protocol} {row.notion} {case}{'' if outcome.is_settled else ' so far'}: "
+        f"{show_matching(outcome.matching)}"
         for row in found.rows
         for case, outcome in (("best", row.best), ("worst", row.worst))
         if with_matchings and outcome.matching is not None
@@ -73,7 +74,7 @@ def _bounds(outcome: Outcome) -> dict[str, Any] | None:
     if outcome.is_settled:
         return None
     ends = {"lower": documents.number(outcome.lower), "upper": documents.number(outcome.upper)}
-    return ends | {"matching": documents.matching(outcome.matching)}  # type: ignore[operator]
+    return ends | {"matching": documents.matching(outcome.matching)}
 
 
 def _row(row: Row) -> dict[str, Any]:

@@ -81,7 +81,10 @@ def _text(found: Audit, saved: dict[str, str]) -> str:
             r.property,
             r.verdict,
             "; ".join(
-                filter(None, [r.scope.removesuffix(setting).rstrip("; "), r.verdict != "tested" and r.reason])
+                filter(
+                    None,
+                    [r.scope.removesuffix(setting).rstrip("; "), None if r.verdict == "tested" else r.reason],
+                )
             ),
         ]
         for r in found.results

@@ -54,7 +54,13 @@ def _text(found: Census, seconds: float | None) -> str:
     minimal = ", ".join(f"{count} of {size} travellers" for size, count in sizes.items()) or "none"
     head = f"All labelled games of pairs with strict, mutual lists on {found.travellers} travellers."
     if not found.is_complete:
-        head = f"unknown: the time limit was hit after {found.games:,} of {found.total:,} games. These counts are partial."
+        head = (
+            f"unknown: the time limit was hit after {found.games:,} of {found.total:,} games. These "
+            "counts are partial."
+        )
         if seconds and found.games:
-            head += f"\nThat is {found.games / seconds:,.0f} games a second; dense graphs come last, and go far quicker."
+            head += (
+                f"\nThat is {found.games / seconds:,.0f} games a second; dense graphs come last, and go "
+                "far quicker."
+            )
     return paragraphs(head, found, f"Minimal games without an RSIE, up to isomorphism: {minimal}.")

@@ -70,11 +70,9 @@ def _listed(
 
 
 def _text(answer: Existence, listed: list[Matching] | None) -> str:
-    subject = f"{answer.notion} under {answer.protocol}"
-    head = {"exists": f"exists: the game has a {subject}", "none": f"none: the game has no {subject}"}.get(
-        answer.verdict
-    )
-    if head is None:
+    head = f"{answer.verdict}: the game has {f'no {answer.notion}' if answer.verdict == 'none' else answer.notion.one}"
+    head += f" under {answer.protocol}"
+    if answer.verdict == "unknown":
         known = "" if answer.matching is None else f"; there are at least {answer.at_least or 1}"
         head = f"unknown: {answer.reason}{known}"
     why = f" ({answer.reason})" if answer.reason and answer.verdict != "unknown" else ""
@@ -83,7 +81,10 @@ def _text(answer: Existence, listed: list[Matching] | None) -> str:
         f"engine: {answer.engine}{why}",
         answer.refutation and "evidence: a DRAT proof, replayed by a separate checker",
         answer.count is not None and f"count: {answer.count}",
-        *(f"matching: {show_matching(m)}" for m in listed or [answer.matching] if m is not None),
+        *(
+            f"matching: {show_matching(m)}"
+            for m in listed or ([] if answer.matching is None else [answer.matching])
+        ),
     )
 
 

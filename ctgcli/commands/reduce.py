@@ -46,13 +46,12 @@ def _back(arguments: Namespace, reduction: Reduction[Any, Any, Any, Any], source
     solution = reduction.back(source, matching)
     if not reduction.source.accepts(source, solution):
         raise ToolkitFault("an equilibrium maps back to no solution")
+    document: dict[str, Any]
     if arguments.kind == "3sat":
         text, document = f"v {' '.join(map(str, [*solution, 0]))}", {"assignment": list(solution)}
     else:
-        text, document = (
-            show_matching(solution),
-            {"cover" if arguments.kind == "x3c" else "matching": documents.matching(solution)},
-        )  # type: ignore[dict-item]
+        key = "cover" if arguments.kind == "x3c" else "matching"
+        text, document = show_matching(solution), {key: documents.matching(solution)}
     if arguments.output is not None:
         return deliver(arguments, text + "\n", "the solution")
     return Reply(Status.DONE, lambda: text, lambda: document)

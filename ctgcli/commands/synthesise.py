@@ -51,7 +51,7 @@ def _text(found: Synthesis) -> str:
             ", of which none can be dropped." if found.is_minimal else "."
         )
         head = lines(
-            f"impossible: no {protocol} makes {demand.optima} a {demand.notion} in every game.",
+            f"impossible: no {protocol} makes {demand.optima} {demand.notion.one} in every game.",
             strength,
             found.reason,
             size,
@@ -60,7 +60,7 @@ def _text(found: Synthesis) -> str:
     table = found.table()
     return paragraphs(
         lines(
-            f"not-ruled-out: on {len(found.games)} games, an {protocol} makes every optimum a {demand.notion}.",
+            f"not-ruled-out: on {len(found.games)} games, an {protocol} makes every optimum {demand.notion.one}.",
             "This proves nothing about other games.",
             f"Searched: {found.family}.",
         ),

@@ -60,7 +60,10 @@ def run(arguments: Namespace) -> Reply:
 
 
 def _heading(found: WorstCase) -> str:
-    return f"The worst price of {found.price} with {found.travellers} travellers, capacity {found.capacity} and positive monotone costs"
+    return (
+        f"The worst price of {found.price} with {found.travellers} travellers, capacity "
+        f"{found.capacity} and positive monotone costs"
+    )
 
 
 def _text(found: WorstCase) -> str:
@@ -73,8 +76,10 @@ def _text(found: WorstCase) -> str:
         found.reason,
     )
     game = witness and lines(
-        f"This game has the price {readable(witness.ratio)}: the {found.notion} {show_matching(witness.equilibrium)} costs "
-        f"{show(witness.game.total(witness.equilibrium))}, and the optimum {show_matching(witness.optimum)} costs {show(witness.game.total(witness.optimum))}.",
+        f"This game has the price {readable(witness.ratio)}: the {found.notion} "
+        f"{show_matching(witness.equilibrium)} costs "
+        f"{show(witness.game.total(witness.equilibrium))}, and the optimum "
+        f"{show_matching(witness.optimum)} costs {show(witness.game.total(witness.optimum))}.",
         str(witness.game),
     )
     growth = family and lines(

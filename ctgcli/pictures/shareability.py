@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Container, Iterable
 from itertools import combinations, islice
 
 import networkx as nx
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ctgtheory import RHE, TNE, Analysis, study, to_networkx
+from ctgtheory import RHE, TNE, Analysis, Group, study, to_networkx
 
-from .style import GREY, colour, panels, short, styled
+from .style import COLOURS, GREY, panels, short, styled
 
 MOST_DRAWN = 499  # networkx needs SciPy to lay out more
 
@@ -32,35 +34,27 @@ def _positions(graph: nx.Graph) -> dict[str, tuple[float, float]]:
 def graphs_figure(found: Analysis) -> tuple[Figure, int]:
     """Also how many travellers it shows."""
     at = _positions(to_networkx(found.game))
-    figure, axes = panels(len(found.priced), 3, width=3.5, height=3.0)
-    for number, (row, priced) in enumerate(zip(axes, found.priced, strict=True)):
-        kept = {"all": list(found.game.groups)} | {
-            f"{short(priced.protocol.name)}, {n}": study.kept_groups(priced, n) for n in (TNE, RHE)
-        }
-        for ax, (name, groups) in zip(row, kept.items(), strict=True):
-            ax.set_axis_off()
-            if name == "all" and number:
-                continue
-            links = dict.fromkeys(
-                pair for group in groups for pair in combinations(group, 2) if all(i in at for i in pair)
-            )
-            degree = dict(nx.Graph(list(links)).degree)
-            ax.add_collection(
-                LineCollection(
-                    [(at[a], at[b]) for a, b in links],
-                    colors=GREY,
-                    linewidths=0.3 if len(at) > 30 else 1,
-                    zorder=1,
-                    rasterized=len(links) > 300,
+    every = _links(found.game.groups, at)
+    is_large = len(at) > 30
+    figure, axes = panels(2, len(found.priced), width=3.5, height=3.2)
+    for row, notion in zip(axes, (TNE, RHE), strict=True):
+        for ax, priced in zip(row, found.priced, strict=True):
+            groups = study.kept_groups(priced, notion)
+            kept = _links(groups, at)
+            for links, shade in ((kept, GREY), ([link for link in every if link not in kept], COLOURS[5])):
+                lines = [(at[a], at[b]) for a, b in links]
+                ax.add_collection(
+                    LineCollection(lines, colors=shade, linewidths=0.45 if is_large else 1.2, zorder=1)
                 )
+            degree = Counter(i for link in kept for i in link)
+            areas = [(1 if is_large else 12) * (1.5 + 0.6 * min(degree[i], 40)) for i in at]
+            ax.scatter(*zip(*at.values(), strict=True), s=areas, c=COLOURS[0], linewidths=0, alpha=0.8)
+            ax.set_title(
+                f"{short(priced.protocol.name)}, {notion}: {len(groups)} of {len(found.game.groups)} groups"
             )
-            scale = 1 if len(at) > 30 else 12
-            ax.scatter(
-                *zip(*at.values(), strict=True),
-                s=[scale * (1.5 + 0.8 * min(degree.get(i, 0), 40)) for i in at],
-                c=colour(0),
-                linewidths=0,
-                alpha=0.8,
-            )
-            ax.set_title(f"{name}: {len(groups)} groups")
+            ax.set_axis_off()
     return figure, len(at)
+
+
+def _links(groups: Iterable[Group], shown: Container[str]) -> dict[tuple[str, str], None]:
+    return {(a, b): None for group in groups for a, b in combinations(group, 2) if a in shown and b in shown}

@@ -23,6 +23,7 @@ DASHES = ("-", "--", "-.", ":")
 MARKERS = "os^Dv"
 GREY = "#9a9a9a"
 
+_HUGE = Fraction(10**150)
 _SETTINGS: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar sign
     "text.usetex": False,
@@ -58,7 +59,7 @@ def colour(number: int) -> str:
 
 def plotted(value: Fraction) -> float:
     """Costs may have more digits than a float has range."""
-    return float(max(-(10**150), min(value, 10**150)))
+    return float(max(-_HUGE, min(value, _HUGE)))
 
 
 def short(text: str, most: int = 24) -> str:

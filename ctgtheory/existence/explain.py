@@ -47,7 +47,7 @@ def explain(
         with deadline.enforced():
             whole = shares(game, protocol).as_game()
             if not _has_none(whole, asked, deadline):
-                raise InputError(f"the game has a {asked}, so there is nothing to explain")
+                raise InputError(f"the game has {asked.one}, so there is nothing to explain")
             core, step = whole, max(1, len(game.travellers) // 2)
             # Dropping travellers can destroy equilibria as well as create them, so repeat until nothing drops.
             while True:

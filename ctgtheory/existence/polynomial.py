@@ -14,7 +14,10 @@ from .irving import irving
 
 _MATCHING_WORK = 3_000_000  # travellers times pairs; past this SAT is quicker than networkx's blossoms
 
-TIES = "with ties a TSE is a weakly stable matching, and finding one is NP-complete; Irving's algorithm needs strict lists"
+TIES = (
+    "with ties a TSE is a weakly stable matching, and finding one is NP-complete; Irving's algorithm "
+    "needs strict lists"
+)
 
 
 class Finding(NamedTuple):

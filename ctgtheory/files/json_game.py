@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
@@ -79,7 +80,7 @@ def _with_ranked_shares(game: Game, ranked: list[Ride]) -> Game:
     for traveller in game.travellers:
         if (traveller,) not in shares:
             raise InputError(f"{quoted(traveller)} has no ranking")
-    last = 1 + max((share for ride in ranked for share in ride.shares or ()), default=0)
+    last = 1 + max((share for ride in ranked for share in ride.shares or ()), default=Fraction(0))
     rides = game.rides(with_filled=True)
     return Game.from_rides(replace(r, shares=shares.get(r.group, (last,) * len(r.group))) for r in rides)
 

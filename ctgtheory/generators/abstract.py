@@ -89,7 +89,7 @@ def random_roommates(travellers: int, density: float = 1, ties: float = 0, seed:
     lists: dict[int, list[list[int]]] = {}
     for agent, own in partners.items():
         chance.shuffle(own)
-        lists[agent] = tiers = []
+        tiers = lists.setdefault(agent, [])
         for other in own:
             if tiers and chance.random() < ties:
                 tiers[-1].append(other)

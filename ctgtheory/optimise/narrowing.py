@@ -34,7 +34,7 @@ def narrowed(priced: Shares, conditions: Iterable[Condition]) -> tuple[Options, 
         for host in condition.hosts:
             if host not in options[host[0]]:
                 return False
-        return all([worst[i] > ranks[i][condition.target] for i in condition.outsiders])
+        return all(worst[i] > ranks[i][condition.target] for i in condition.outsiders)
 
     return options, list(filter(can_fail, waiting))
 

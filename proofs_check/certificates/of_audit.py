@@ -18,6 +18,7 @@ from ..lab.auditing import Audit, always_exists, audit, check_sizes
 from ..lab.properties import EVERY_OPTIMUM, WELL_DEFINED, Property, Trial, as_property
 from ..lab.prover import GIVEN_BALANCE
 from ..lab.questions import games_title, group_title
+from ..symbolic.queries import Query
 from ..symbolic.shapes import shapes
 from .folder import Draft, Refused, entry
 from .review import Review, protocol_entry
@@ -32,7 +33,8 @@ def draft(result: Audit) -> Draft:
             "domain": result.domain,
         }
     )
-    results, proofs = [], {}
+    results: list[dict[str, Any]] = []
+    proofs: dict[str, tuple[Query, ...]] = {}
     for found in result.results:
         if found.counterexample is not None:
             game = Trial(found.counterexample.game, result.protocol).with_shares()

@@ -42,7 +42,7 @@ def recheck(review: Review) -> None:
     folder, notion, protocol = review.folder, as_notion(review["notion"]), review.protocol()
     game, is_none = folder.game(GAME), review["verdict"] == "none"
     review.statement = (
-        f"the game in {GAME} has {'no' if is_none else 'a'} {notion} under {review.protocol_name}"
+        f"the game in {GAME} has {f'no {notion}' if is_none else notion.one} under {review.protocol_name}"
     )
     priced = shares(game, protocol)
     if review.game is not None:

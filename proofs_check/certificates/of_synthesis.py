@@ -47,7 +47,7 @@ def recheck(review: Review) -> None:
     costs = "positive monotone" if all(all(MONOTONE.conditions(game.costs)) for game in games) else "any"
     query = query_text(demand, [game.costs for game in games])
     review.statement = (
-        f"no oblivious protocol ({', '.join(demand.axioms) or 'no axioms'}) makes {demand.optima} a {demand.notion} "
+        f"no oblivious protocol ({', '.join(demand.axioms) or 'no axioms'}) makes {demand.optima} {demand.notion.one} "
         f"in all games of capacity {max((game.capacity for game in games), default=0)} with {costs} costs"
     )
     if _commands(query) != _commands(folder.text(QUERY)):

@@ -71,25 +71,28 @@ def recheck(review: Review) -> None:
     if witness is None or witness.ratio != exact(review["reached"]):
         raise Refused(f"{GAME} does not have the price stated")
     review.checked.append(f"{GAME} has the price {witness.ratio}, by trying every matching")
-    prices = protocol and Prices(
-        SymbolicProtocol(protocol, MONOTONE, review.deadline), notion, price, travellers, capacity
+    prices = (
+        None
+        if protocol is None
+        else Prices(
+            SymbolicProtocol(protocol, MONOTONE, review.deadline), notion, price, travellers, capacity
+        )
     )
     upper, found = None, f"at least {witness.ratio}"
     if "upper" in manifest:
         upper = exact(entry(manifest["upper"], "ratio", str))
         review.smt.run(*review.folder.query(manifest["upper"]))
-        _prove_afresh(review, prices and prices.bound(upper))
+        _prove_afresh(review, None if prices is None else prices.bound(upper))
         found = str(upper) if upper == witness.ratio else f"from {witness.ratio} to {upper}"
     if "family" in manifest:
         described = manifest["family"]
         base, slope = (_per_group(game, texts(described, key)) for key in ("base", "slope"))
-        family = Family(
-            base, slope, *(as_matching(game, texts(described, key)) for key in ("equilibrium", "rival"))
-        )
+        equilibrium, rival = (as_matching(game, texts(described, key)) for key in ("equilibrium", "rival"))
+        family = Family(base, slope, equilibrium, rival)
         if not family.approaches(upper):
             raise Refused("the family's price does not approach the bound")
         review.smt.run(*review.folder.query(described))
-        _prove_afresh(review, prices and family.exceptions(prices))
+        _prove_afresh(review, None if prices is None else family.exceptions(prices))
         found = "unbounded" if upper is None else f"{upper}, as a supremum"
     review.statement = (
         f"the worst price of {price} of {review.protocol_name} for {notion}, with {travellers} travellers at "

@@ -50,7 +50,10 @@ def no_protocol(demand: Demand, family: Callable[[], Iterable[Game]]) -> Proof:
         found = solve(
             z3.parse_smt2_string(query_text(demand, [game.costs for game in listed])), deadline
         ).is_satisfiable
-        scope = f"every oblivious protocol, by {len(listed)} game(s) of capacity {max(game.capacity for game in listed)}"
+        scope = (
+            f"every oblivious protocol, by {len(listed)} game(s) of capacity "
+            f"{max(game.capacity for game in listed)}"
+        )
         return (
             Finding("proved", scope)
             if found is False
@@ -86,7 +89,7 @@ def _made_monotone(game: Game) -> Game:
     paid: dict[tuple[str, ...], list[Fraction]] = {}
     for group, own in (game.given_shares or {}).items():
         floor = max((sum(paid[part]) for part in combinations(group, len(group) - 1) if part), default=0)
-        paid[group] = [share * max(1, floor / sum(own)) for share in own]
+        paid[group] = [share * max(Fraction(1), Fraction(floor, sum(own))) for share in own]
     return Game.from_shares(paid)
 
 

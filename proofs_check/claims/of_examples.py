@@ -115,9 +115,9 @@ def _programme_admits_non_rsie(game: Game) -> str | None:
     priced = shares(game)
     exclusive = unstable_pairs(priced)
     for matching in all_matchings(game):  # the empty group is never chosen
-        if not any(a in matching and b in matching for a, b in exclusive):
-            if deviation := first_deviation(priced, matching, RSIE):
-                return f"{show_matching(matching)} meets its constraints, but {deviation}"
+        is_admitted = not any(a in matching and b in matching for a, b in exclusive)
+        if is_admitted and (deviation := first_deviation(priced, matching, RSIE)):
+            return f"{show_matching(matching)} meets its constraints, but {deviation}"
     return None
 
 

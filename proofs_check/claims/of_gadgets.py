@@ -58,7 +58,7 @@ class _Neighbourhood:
 
 
 def _clause(gadget: Mapping[str, str]) -> _Neighbourhood:
-    """Each u may be solo, or paired with the gadget's a, with somebody she likes more, or with somebody she likes less."""
+    """Each u may be solo, or with the gadget's a, or with somebody whom she likes more, or less."""
     lists = {**gadget, **{u: f"{u}.more a{u[1]} {u}.less" for u in _US}}
     return _Neighbourhood(lists, {u: [f"{u}.more", f"{u}.less"] for u in _US})
 

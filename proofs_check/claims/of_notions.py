@@ -118,7 +118,7 @@ def _implication(stronger: Notion, weaker: Notion) -> Claim:
     holds = (stronger.name, weaker.name) in _IMPLIED
     return Claim(
         f"{stronger}-implies-{weaker}",
-        f"Every {stronger} is a {weaker}.",
+        f"Every {stronger} is {weaker.one}.",
         "3.4" + (", erratum 4" if stronger == TSE and not holds else ""),
         "any shares",
         Cases(

@@ -26,7 +26,7 @@ def _is_broken(priced: Shares, pairs: list[Group] | None, notion: Notion) -> str
     if pairs is None:
         return "the algorithm finds nothing"
     deviation = first_deviation(priced, with_the_rest_alone(priced.game, pairs), notion)
-    return deviation and f"it finds {show_matching(pairs)}, where {deviation}"
+    return None if deviation is None else f"it finds {show_matching(pairs)}, where {deviation}"
 
 
 def _misdecides(

@@ -80,7 +80,7 @@ def _forbidden_situation_lasts(instance: X3C) -> str | None:
     priced = shares(x3c_game(instance))
     forbidden = (m for m in all_matchings(priced.game) if _is_forbidden(instance, m))
     lasting = ((m, n) for m in forbidden for n in (TSE, RSIE) if first_deviation(priced, m, n) is None)
-    return first(f"{show_matching(matching)} is a {notion}" for matching, notion in lasting)
+    return first(f"{show_matching(matching)} is {notion.one}" for matching, notion in lasting)
 
 
 def _even_circle_is_unstable() -> str | None:

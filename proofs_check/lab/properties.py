@@ -115,9 +115,9 @@ class Trial:
             matching, story = broken[0]
             return Counterexample(self.game, f"An optimum, at cost {cost}, is no {notion}: {story}", matching)
         head = (
-            f"No matching is a {notion}:"
+            f"No matching is {notion.one}:"
             if form == SOME_MATCHING
-            else f"No optimum (cost {cost}) is a {notion}:"
+            else f"No optimum (cost {cost}) is {notion.one}:"
         )
         return Counterexample(self.game, "\n  ".join([head, *(story for _, story in broken)]), self.optima[0])
 
@@ -129,7 +129,8 @@ class Trial:
                     f"{show_name(i)} pays {show(p)} (solo cost {show(s)})"
                     for i, p, s in zip(group, paid, solos, strict=True)
                 )
-                yield f"{show_group(group)} costs {show(cost)}, and its shares sum to {show(sum(paid))}: {', '.join(each)}"
+                sums = f"{show_group(group)} costs {show(cost)}, and its shares sum to {show(sum(paid))}"
+                yield f"{sums}: {', '.join(each)}"
 
     def _asymmetries(self, priced: Shares) -> Iterator[str]:
         """Swaps of neighbours in the order generate every renaming."""

@@ -252,9 +252,8 @@ class _Search:
         assert best is not None
         family = find_family(self.prices, best.game, best.equilibrium, best.optimum, limit)
         if family is None:
-            self.note(
-                reason=f"no family of games was found whose price {'approaches ' + str(limit) if limit else 'is unbounded'}"
-            )
+            wanted = f"approaches {limit}" if limit else "is unbounded"
+            self.note(reason=f"no family of games was found whose price {wanted}")
             return
         for power in range(2, 40):
             witness = self.replayed(family.at(10**power))

@@ -47,11 +47,13 @@ _AS_DATA = Logic(
 @cache
 def graphs(travellers: int) -> list[nx.Graph]:
     """One of each isomorphism class, with the travellers numbered by falling degree."""
-    found = (graph for graph in nx.graph_atlas_g() if len(graph) == travellers)
-    return [
-        nx.relabel_nodes(g, {v: n for n, v in enumerate(sorted(g, key=lambda v, g=g: -g.degree[v]))})
-        for g in found
-    ]  # type: ignore[misc]
+    return [_by_falling_degree(graph) for graph in nx.graph_atlas_g() if len(graph) == travellers]
+
+
+def _by_falling_degree(graph: nx.Graph) -> nx.Graph:
+    return nx.relabel_nodes(
+        graph, {v: n for n, v in enumerate(sorted(graph, key=lambda v: -graph.degree[v]))}
+    )
 
 
 class Profiles:

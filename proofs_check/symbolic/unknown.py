@@ -28,7 +28,7 @@ def _arithmetic(operation: Callable[[Term, Term], Term]) -> tuple[Any, Any]:
         if not (isinstance(left, numbers.Number) and isinstance(right, numbers.Number)):
             return NotImplemented
         terms = self.explorer.term(left), self.explorer.term(right)
-        if operation is operator.truediv and right == 0:
+        if operation is operator.truediv and not right:
             raise ZeroDivisionError
         return Unknown(operation(*terms), self.explorer)
 
@@ -76,7 +76,7 @@ class Unknown(_Base):
     def __neg__(self) -> Unknown:
         return Unknown(-self.term, self.explorer)
 
-    def __abs__(self) -> Unknown:
+    def __abs__(self) -> Any:
         return self.explorer.if_less(self, 0, -self, self)
 
     def __pow__(self, power: Any) -> Any:

@@ -100,7 +100,8 @@ def query_text(demand: Demand, games: Iterable[Costs]) -> str:
     formulas = list(map(requirements.of_game, games))
     formulas += [formula for _, _, formula in requirements.of_axioms()]
     notes = (
-        f"; s{n}: the share of member {sub.group.index(member) + 1} where the subgroups cost {' '.join(map(str, sub.costs))}"
+        f"; s{n}: the share of member {sub.group.index(member) + 1} where the subgroups cost "
+        f"{' '.join(map(str, sub.costs))}"
         + ("" if SYMMETRIC in demand.axioms else f", in the group {ascii(' '.join(sub.group))}")
         for n, (member, sub) in enumerate(requirements.meanings)
     )

@@ -23,7 +23,7 @@ from ..axioms import SYMMETRIC, as_axiom
 from ..lab.auditing import check_sizes
 from .argument import argument
 from .families import family, layouts, most_savers
-from .formulas import script
+from .formulas import Formula, script
 from .requirements import EVERY, SOME, Costs, Demand, Requirements, SubGame, sub_game
 
 GRIDS = ((0, 1), (0, 1, 2), (0, 2, 3), (0, 3, 4))
@@ -90,7 +90,7 @@ def synthesise(
         dict.fromkeys(SYMMETRIC if name.lower() == SYMMETRIC else as_axiom(name).name for name in names)
     )
     grids = GRIDS if savings is None else (tuple(sorted({0, *savings})),)
-    own = [game.costs for game in games]
+    own: list[Costs] = [game.costs for game in games]
     for game in own:
         if sum(len(group) == 1 for group in game) > travellers or max(map(len, game), default=0) > capacity:
             raise LimitError(f"an added game has over {travellers} travellers, or a group of over {capacity}")
@@ -114,7 +114,7 @@ class _System:
 
     def __init__(self, demand: Demand, games: Sequence[Costs], deadline: Deadline) -> None:
         self.requirements, self.games, self.deadline = Requirements(demand), games, deadline
-        first = {}
+        first: dict[Formula, int] = {}
         for number, costs in enumerate(games):
             deadline.check()
             first.setdefault(self.requirements.of_game(costs), number)
