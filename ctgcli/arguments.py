@@ -189,6 +189,7 @@ def _synthesise(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--savings", type=several(whole), metavar="A,B", help="one grid of savings, such as 0,3,4"
     )
+    sub.add_argument("--solo", type=count, metavar="C", help="the solo cost (default: the savings' range)")
     sub.add_argument(
         "--game", action="append", metavar="FILE", help="add this game to the family; repeatable"
     )

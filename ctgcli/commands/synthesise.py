@@ -23,6 +23,7 @@ def run(arguments: Namespace) -> Reply:
         arguments.capacity,
         arguments.require or (),
         savings=arguments.savings,
+        solo=arguments.solo,
         games=[read_game(arguments, path) for path in arguments.game or ()],
         timeout=arguments.timeout,
     )

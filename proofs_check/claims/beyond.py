@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 
 import z3
@@ -27,7 +28,7 @@ from .claim import (
     stable_matchings,
 )
 from .of_notions import harmonic
-from .of_protocols import protocol_claim
+from .of_protocols import breach, protocol_claim
 
 _IMPOSSIBILITY, _PRICES = "paper_notes/impossibility.md", "paper_notes/prices.md"
 
@@ -126,6 +127,17 @@ CLAIMS = [
         "budget-balanced",
         "optimum-is-TSE+RHE+RUE",
         usual=3,
+    ),
+    Claim(
+        "common-ranking",
+        "Under equal, residual and residual-uniform, some matching meets all five notions at once.",
+        "paper_notes/pairs.md",
+        "monotone costs",
+        Cases(
+            games(5, 4),
+            partial(breach, ["equal", "residual", "residual-uniform"], ["TSE+RUE+RSIE-exists"]),
+            [is_monotone, is_small],
+        ),
     ),
     Claim(
         "balanced-PoA-at-most-K",

@@ -16,10 +16,10 @@ from ctgtheory.tables import Tabular
 
 from ..lab.auditing import check_sizes
 from ..sampling import smallest_failing
-from . import beyond, of_examples, of_gadgets, of_notions, of_pairs, of_protocols, of_reductions
+from . import beyond, of_deficits, of_examples, of_gadgets, of_notions, of_pairs, of_protocols, of_reductions
 from .claim import GAMES, Cases, Claim, first
 
-_MODULES = (of_notions, of_protocols, of_examples, of_reductions, of_gadgets, of_pairs, beyond)
+_MODULES = (of_notions, of_protocols, of_examples, of_reductions, of_gadgets, of_pairs, beyond, of_deficits)
 CLAIMS: FrozenDict[str, Claim] = FrozenDict(
     {claim.id: claim for module in _MODULES for claim in module.CLAIMS}
 )

@@ -32,7 +32,7 @@ from .questions import about_games, about_groups, about_shapes
 
 MOST_CAPACITY = 8
 _QUERY_SECONDS = 60  # where no time limit is given
-_BOUNDED_SECONDS = 2  # for a query over all games of one size, where the size was not asked for
+_BOUNDED_SECONDS = 3  # for a query over all games of one size, where the size was not asked for
 _BOUNDED_TRAVELLERS = 4
 _BALANCED = as_property("budget-balanced")
 _ALWAYS_EXISTING = [{"TNE", "RHE"}, {"TNE", "RUE"}]  # everyone alone; the merge algorithm

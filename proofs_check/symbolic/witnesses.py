@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from fractions import Fraction
+from itertools import takewhile
 from typing import Any, TypeVar
 
 import z3
@@ -11,6 +12,7 @@ import z3
 from ctgtheory import Game
 from ctgtheory.deadline import Deadline
 from ctgtheory.reals import Term
+from ctgtheory.rides import Ride
 
 from .games import SymbolicGame
 from .queries import solve
@@ -18,6 +20,7 @@ from .queries import solve
 T = TypeVar("T")
 
 _BOUNDS = (2, 3, 4, 6, 9, 14, 25, 100, 10_000)
+_ROUNDINGS = (*range(2, 200), *range(200, 5000, 37))  # the dearest cost, where Z3 finds no whole ones in time
 _SECONDS = 0.4  # for each bound: small costs are a courtesy
 
 
@@ -46,7 +49,15 @@ def smallest_witness(
                 if answer.is_satisfiable:
                     yield game.game_in(answer.model)
         found = game.game_in(model)
-        yield Game.from_rides(replace(ride, cost=ride.cost * found.scale) for ride in found.rides())
+        dearest = max(map(abs, found.costs.values())) or Fraction(1)
+        for top in takewhile(lambda top: top < dearest * found.scale, _ROUNDINGS):
+            yield _with_costs(found, lambda cost, top=top: round(cost * top / dearest))  # type: ignore[misc]
+        yield _with_costs(found, lambda cost: cost * found.scale)
         yield found
 
-    return next(filter(None, map(replay, candidates())), None)
+    allowed = (one for one in candidates() if all(game.symbolic.domain.conditions(one.costs)))
+    return next(filter(None, map(replay, allowed)), None)
+
+
+def _with_costs(game: Game, changed: Callable[[Fraction], Fraction | int]) -> Game:
+    return Game.from_rides(Ride(group, Fraction(changed(cost))) for group, cost in game.costs.items())

@@ -9,6 +9,7 @@ from math import comb
 from ctgtheory import Group, Matching, Notion
 from ctgtheory.groups import in_order
 
+from ..domains import MONOTONE
 from ..symbolic.protocol import numbered
 from ..symbolic.shapes import most_travellers, shapes
 from .requirements import Costs, optima_of
@@ -63,5 +64,5 @@ def family(
             ):
                 saving = dict(zip(groups, savings, strict=True))
                 costs = {group: solo * len(group) - saving.get(group, 0) for group in layout}
-                if not starts.isdisjoint(map(_layout, optima_of(costs))):
+                if all(MONOTONE.conditions(costs)) and not starts.isdisjoint(map(_layout, optima_of(costs))):
                     yield costs

@@ -74,12 +74,14 @@ def synthesise(
     require: str | Iterable[str] = (),
     *,
     savings: Sequence[int] | None = None,
+    solo: int | None = None,
     games: Iterable[Game] = (),
     timeout: float | None = None,
 ) -> Synthesis:
     """Is there an oblivious protocol with these axioms that makes the optimum such an equilibrium?
 
-    `savings` replaces the grids of savings, and `games` are added to the family.
+    `savings` replaces the grids of savings, `solo` is everyone's solo cost (by default the grids' range), and
+    `games` are added to the family.
 
     >>> synthesise("TSE", 4, 2, ["budget-balanced", "symmetric"]).rules_out
     'some optimum'
@@ -99,7 +101,7 @@ def synthesise(
     search = _Search(Demand(as_notion(notion), axioms), Deadline(timeout))
     try:
         with search.deadline.enforced():
-            search.run(travellers, capacity, grids, own)
+            search.run(travellers, capacity, grids, solo or max(max(g) - min(g) for g in grids), own)
     except OutOfTime:
         return replace(search.answer, reason=search.deadline.reason)
     return search.answer
@@ -156,8 +158,10 @@ class _Search:
         self.demand, self.deadline = demand, deadline
         self.answer = Synthesis("unknown", demand, "none was finished")
 
-    def run(self, travellers: int, capacity: int, grids: Sequence[Sequence[int]], own: list[Costs]) -> None:
-        listed, solo = layouts(self.demand.notion, travellers, capacity), max(max(g) - min(g) for g in grids)
+    def run(
+        self, travellers: int, capacity: int, grids: Sequence[Sequence[int]], solo: int, own: list[Costs]
+    ) -> None:
+        listed = layouts(self.demand.notion, travellers, capacity)
         searched: dict[tuple[object, ...], Costs] = {tuple(costs.items()): costs for costs in own}
         said, demand, found = [], self.demand, None
         for grid in grids:
@@ -165,7 +169,8 @@ class _Search:
             games = [*own, *family(listed, grid, solo, savers)]
             said.append(f"{{{', '.join(map(str, grid))}}} in up to {savers} groups")
             described = (
-                f"games of up to {travellers} travellers and capacity {capacity} with one possible deviation, solo "
+                f"monotone games of up to {travellers} travellers and capacity {capacity} with one "
+                "possible deviation, solo "
                 f"costs {solo}, and savings {'; '.join(said)}"
                 + (f"; and {len(own)} added games" if own else "")
             )
