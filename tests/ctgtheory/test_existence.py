@@ -1,0 +1,166 @@
+import copy
+import csv
+from unittest import mock
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ctgtheory as ctg
+from ctgtheory.existence import cnf, decide, sat
+from proofs_check.strategies import games, roommate_lists
+from reductions import X3C_TO_RSIE, random_x3c
+from reductions.roommates import is_stable
+from tests import naive
+from tests.cases import PROTOCOLS, priced_games
+
+CYCLE = ctg.example("cycle")
+NOTIONS = st.sampled_from([*naive.COMBINED, "TSE", "RSIE"])
+
+
+def agrees(game, protocol, notion, engine):
+    stable, answer = (
+        naive.equilibria(game, protocol, notion),
+        ctg.exists(game, notion, protocol, engine=engine),
+    )
+    assert answer.verdict == ("exists" if stable else "none")
+    assert not stable or frozenset(answer.matching) in stable
+    return answer
+
+
+@pytest.mark.parametrize("engine", [engine for engine in ctg.ENGINES if engine != "irving"])
+@given(priced_games(), NOTIONS)
+def test_every_engine_agrees_with_brute_force(engine, case, notion):
+    agrees(*case, notion, engine)
+
+
+@pytest.mark.parametrize("engine", ["auto", "smt", "backtracking", "brute-force"])
+@settings(max_examples=60)
+@given(priced_games(), NOTIONS)
+def test_counts_and_lists_agree_with_brute_force(engine, case, notion):
+    game, protocol = case
+    stable = naive.equilibria(game, protocol, notion)
+    assert ctg.exists(game, notion, protocol, engine=engine, count=True).count == len(stable)
+    assert sorted(map(sorted, ctg.equilibria(game, notion, protocol))) == sorted(map(sorted, stable))
+
+
+@given(priced_games(), NOTIONS)
+def test_probing_changes_no_answer(case, notion):
+    with mock.patch.object(sat, "_FEW_VARIABLES", 0):
+        agrees(*case, notion, "sat")
+
+
+def test_the_polynomial_cases_are_all_used_and_right():
+    used = set()
+    for seed in range(500):
+        game = ctg.random_roommates(
+            3 + seed % 5, (0.4, 0.6, 1)[seed % 3], (0, 0, 0, 0.3)[seed % 4], seed
+        ).game()
+        used |= {
+            (n, (a := agrees(game, "given", n, "auto")).engine, a.verdict)
+            for n in ("TSE", "RSIE", "TSE+RSIE")
+        }
+    both = [
+        (n, e, v)
+        for n, e in [("TSE", "irving"), ("RSIE", "short-lists"), ("RSIE", "few-solos")]
+        for v in ("exists", "none")
+    ]
+    assert {*both, ("RSIE", "bipartite", "exists"), ("RSIE", "perfect-matching", "exists")} <= used
+
+
+@given(games(6, 2, "any") | games(6, 2), st.sampled_from(PROTOCOLS), NOTIONS)
+def test_pairs_under_a_protocol(game, protocol, notion):
+    agrees(game, protocol, notion, "auto")
+
+
+@given(roommate_lists(7, ties=False))
+def test_irving_leaves_its_input_untouched(roommates):
+    lists = roommates.ties_broken()
+    before = copy.deepcopy(lists)
+    assert (ctg.irving(lists) is not None) == bool(naive.equilibria(roommates.game(), "given", "TSE"))
+    assert lists == before
+
+
+def test_irving_agrees_with_sat_on_larger_lists():
+    verdicts = set()
+    for seed in range(80):
+        roommates = ctg.random_roommates(10 + seed % 21, (1, 0.4)[seed % 2], seed=seed)
+        pairs = ctg.irving(roommates.ties_broken())
+        verdicts.add(pairs is None)
+        assert is_stable(roommates, pairs) if pairs else not ctg.exists(roommates.game(), "TSE", engine="sat")
+    assert verdicts == {True, False}
+
+
+def test_ties_go_to_sat_and_the_answer_says_why():
+    answer = ctg.exists(ctg.loads("A: B C\nB: C A\nC: {A,B}"), "TSE", engine="irving")
+    assert (answer.verdict, answer.engine) == ("exists", "sat")
+    assert "NP-complete" in answer.reason
+
+
+@pytest.mark.parametrize(
+    ("text", "matching"),
+    [("2\n2\n1\n", "1 2"), ("3\n2\n1\n1 2\n", "1 2 | 3"), ("2\n\n\n", "1 | 2"), ("0\n", "")],
+)
+@pytest.mark.parametrize("engine", ctg.ENGINES)
+def test_degenerate_lists(text, matching, engine):
+    assert ctg.show_matching(ctg.exists(ctg.loads(text), "TSE", engine=engine).matching) == matching
+
+
+def test_the_encoding_is_linear_in_the_game():
+    for size in (10, 40):
+        game = ctg.random_roommates(size).game()
+        assert sum(map(len, cnf.encode(ctg.shares(game), ctg.RSIE).clauses)) < 24 * len(game.groups)
+
+
+def test_a_broken_encoding_is_a_fault_and_no_verdict():
+    def too_weak(priced, notion):
+        return cnf.encode(priced, ctg.TNE)
+
+    with mock.patch.object(decide, "encode", too_weak), pytest.raises(ctg.ToolkitFault):
+        ctg.exists(CYCLE, "RSIE", engine="sat")
+
+
+def test_a_proof_cut_short_by_the_solver_is_a_fault():
+    game = X3C_TO_RSIE.instance(random_x3c(6, 0))
+    with mock.patch("pysat.solvers.Glucose4.get_proof", return_value=[]), pytest.raises(ctg.ToolkitFault):
+        ctg.exists(game, "RSIE", engine="sat")
+
+
+@pytest.mark.parametrize("engine", ["sat", "smt", "cp-sat", "backtracking", "brute-force"])
+def test_a_time_out_stops_each_engine(engine):
+    answer = ctg.exists(X3C_TO_RSIE.instance(random_x3c(21, 0)), "RSIE", engine=engine, timeout=1)
+    assert (answer.verdict, answer.matching) == ("unknown", None)
+    with pytest.raises(ValueError, match="unknown"):
+        bool(answer)
+
+
+def test_a_count_cut_short_is_unknown():
+    answer = ctg.exists(ctg.random_roommates(30).game(), "TNE", count=True, timeout=1)
+    assert (answer.verdict, answer.count) == ("unknown", None)
+
+
+def test_an_explanation_is_minimal():
+    unsolvable = (
+        g for seed in range(60) if not ctg.exists(g := ctg.random_roommates(9, 0.6, seed=seed).game(), "TSE")
+    )
+    cores = [ctg.explain(game, "TSE").game for game in unsolvable]
+    assert len(cores) > 5
+    for core in cores:
+        assert not naive.equilibria(core, "given", "TSE")
+        assert all(
+            naive.equilibria(core.restricted(set(core.travellers) - {i}), "given", "TSE")
+            for i in core.travellers
+        )
+
+
+def test_unknown_shares_give_a_game_without_an_equilibrium():
+    found = ctg.game_without("RSIE", ["A B", "B C", "C D", "D E", "E A"])
+    assert not naive.equilibria(found.game, "given", "RSIE")
+    assert ctg.game_without("RUE", ["A B C"]).verdict == "none"
+
+
+@pytest.mark.parametrize("folder", ["roommates", "roommates-ties"])
+def test_published_counts(data, folder):
+    lines = list(csv.DictReader((data / folder / "expected.csv").read_text().splitlines()))
+    counts = [ctg.exists(ctg.load(data / folder / line["file"]), "TSE", count=True).count for line in lines]
+    assert lines and counts == [int(line["stable_matchings"]) for line in lines]

@@ -1,0 +1,187 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, suppress
+from itertools import combinations, permutations, product
+
+import psutil
+import pytest
+
+import ctgtheory as ctg
+from proofs_check import Running, census, sweep
+from proofs_check.runs import profiles
+from tests import naive
+from tests.cases import CTG, run
+
+SWEEP = [
+    "sweep",
+    "--travellers",
+    "14,18",
+    "--ties",
+    "0,0.2",
+    "--notion",
+    "TSE",
+    "--notion",
+    "RSIE",
+    "--samples",
+    "200",
+    "--json",
+]
+
+
+def test_the_census_matches_trying_every_game():
+    counts = {"games": 0, "RSIE": 0, "TSE": 0}
+    pairs = list(combinations("1234", 2))
+    for edges in (edges for size in range(7) for edges in combinations(pairs, size)):
+        for lists in product(
+            *(permutations(b for e in edges if a in e for b in e if b != a) for a in "1234")
+        ):
+            game = ctg.Roommates.of(dict(zip("1234", lists, strict=True))).game()
+            counts["games"] += 1
+            for notion in ("RSIE", "TSE"):
+                counts[notion] += not naive.equilibria(game, "given", notion)
+    found = census(4)
+    assert {"games": found.games, **found.without} == counts == {"games": 2634, "RSIE": 8, "TSE": 128}
+    assert (found.complete_lists.games, found.complete_lists.without) == (1296, {"RSIE": 0, "TSE": 48})
+
+
+def test_the_minimal_games_are_minimal_and_distinct():
+    minimal = census(5).minimal
+    forms = set()
+    for roommates in minimal:
+        game, lists = roommates.game(), roommates.ties_broken()
+        assert not naive.equilibria(game, "given", "RSIE")
+        assert all(ctg.exists(game.restricted(few), "RSIE") for few in naive.subsets(game.travellers)[:-1])
+        names = (dict(zip(lists, order, strict=True)) for order in permutations(lists))
+        forms.add(
+            str(min(sorted((new[a], [new[b] for b in own]) for a, own in lists.items()) for new in names))
+        )
+    assert len(forms) == len(minimal) > 1
+
+
+def test_how_a_census_is_cut_up_changes_nothing(monkeypatch):
+    whole = census(5)
+    monkeypatch.setattr(profiles, "_MOST_BITS", 600)
+    profiles.profiles.cache_clear()
+    try:
+        assert census(5) == whole
+    finally:
+        profiles.profiles.cache_clear()
+
+
+def test_a_sweep_finds_the_known_chance_for_four_roommates():
+    (cell,) = sweep([4], [1], notions="TSE", samples=1000).cells
+    assert cell.none and cell.interval[0] < 26 / 27 < cell.interval[1]
+
+
+@pytest.mark.parametrize(
+    "limit", [{"game_timeout": 0}, {"how": Running(timeout=0)}, {"how": Running(2, timeout=0)}]
+)
+def test_a_time_out_is_unknown_and_never_none(limit):
+    (cell,) = sweep([3], [1], notions="TSE", samples=60, **limit).cells
+    assert (cell.exists, cell.none, cell.unknown, cell.interval) == (0, 0, 60, (0, 1))
+    assert not census(5, Running(timeout=0)).is_complete
+
+
+def test_another_log_is_refused_and_left_alone(tmp_path):
+    log = tmp_path / "log"
+    sweep([4], samples=30, how=Running(log=log))
+    good = log.read_text()
+    for text, seed, message in [
+        (good, 1, "has seed 0, not 1"),
+        (good.replace("[1,", "[0,", 1), 0, "line 2: this line is damaged"),
+        (good.replace('"version": 1', '"version": 2'), 0, "upgrade"),
+        ("my notes", 0, "not a log"),
+        ("my notes\n", 0, "not a log"),
+    ]:
+        log.write_text(text)
+        with pytest.raises(ctg.InputError, match=message):
+            sweep([4], samples=30, seed=seed, how=Running(log=log))
+        assert log.read_text() == text
+
+
+def test_a_log_is_refused_once_the_protocol_was_edited(tmp_path):
+    code, how = tmp_path / "mine.py", Running(log=tmp_path / "log")
+    code.write_text("def mine(group, cost):\n    return dict.fromkeys(group, 1)\n")
+    assert sweep([4], samples=2, protocol=f"{code}:mine", capacity=3, how=how).is_settled
+    code.write_text("def mine(group, cost):\n    return dict.fromkeys(group, 2)\n")
+    with pytest.raises(ctg.InputError, match="has protocol"):
+        sweep([4], samples=2, protocol=f"{code}:mine", capacity=3, how=how)
+
+
+@pytest.fixture(scope="module")
+def plain():
+    return json.loads(run(*SWEEP, "--jobs", 1).stdout)
+
+
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise AssertionError("it never happened")
+
+
+def started(stack, *command, **options):
+    process = stack.enter_context(
+        subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL, text=True, **options)
+    )
+    stack.callback(process.kill)
+    return process
+
+
+def has_chunks(log, count):
+    return lambda: log.exists() and log.read_text().count("\n") > count
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_driver_leaves_no_process_and_resumes_from_a_cut_log(tmp_path, plain, blow):
+    log = tmp_path / "log"
+    with ExitStack() as stack:
+        driver = started(stack, *CTG, *SWEEP, "--jobs", 2, "--log", log, stdout=subprocess.DEVNULL)
+        wait_until(has_chunks(log, 3))
+        workers = psutil.Process(driver.pid).children(recursive=True)
+        driver.send_signal(blow)
+        assert driver.wait() in (-signal.SIGKILL, 130) and len(workers) >= 2
+        wait_until(lambda: all(map(has_ended, workers)))
+    log.write_text(log.read_text()[:-20])
+    kept = log.read_text().splitlines()[:-1]
+    assert json.loads(run(*SWEEP, "--log", log).stdout) == plain
+    lines = log.read_text().splitlines()
+    assert lines[: len(kept)] == kept and len(kept) < len(lines) == 41
+
+
+def test_a_sweep_on_dask_survives_a_killed_worker(tmp_path, plain):
+    contact, log, dask = tmp_path / "scheduler.json", tmp_path / "log", [sys.executable, "-m", "dask"]
+    local = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        contact,
+    ]
+    with ExitStack() as stack:
+        started(stack, *dask, "scheduler", "--port", 0, *local, cwd=tmp_path)
+        wait_until(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        workers = [
+            started(stack, *dask, "worker", "--nthreads", 1, "--no-nanny", *local, cwd=tmp_path)
+            for _ in range(2)
+        ]
+        count = f"from distributed import Client\nwith Client({address!r}) as client: client.wait_for_workers(2, 100)"
+        subprocess.run([sys.executable, "-c", count], check=True)
+        driver = started(stack, *CTG, *SWEEP, "--scheduler", address, "--log", log, stdout=subprocess.PIPE)
+        wait_until(has_chunks(log, 2))
+        workers[0].kill()
+        assert not has_chunks(log, 40)()
+        assert json.loads(driver.communicate(timeout=200)[0]) == plain

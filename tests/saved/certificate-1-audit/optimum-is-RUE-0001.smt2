@@ -1,0 +1,26 @@
+; alone to {1} from 1 2
+; expected: unsat
+(set-logic ALL)
+(declare-fun c_1 () Real)
+(declare-fun c_1_2 () Real)
+(declare-fun c_2 () Real)
+(assert
+ (> c_1 0.0))
+(assert
+ (> c_1_2 0.0))
+(assert
+ (> c_2 0.0))
+(assert
+ (let ((?x14 (+ c_1 c_2)))
+ (<= c_1_2 ?x14)))
+(assert
+ (let ((?x14 (+ c_1 c_2)))
+ (<= c_1_2 ?x14)))
+(assert
+ (let ((?x15 (/ c_1_2 (+ (+ 0.0 c_1) c_2))))
+ (let ((?x48 (* c_1 ?x15)))
+ (let ((?x33 (* c_1 (/ c_1 (+ 0.0 c_1)))))
+ (< ?x33 ?x48)))))
+(assert
+ true)
+(check-sat)
