@@ -8,10 +8,12 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+
+_CLEANING_UP = ("__del__", "__exit__", "_wind_down")
 
 Progress = Callable[[int, int], None]
 """Called with the steps done and the steps in all."""
@@ -72,8 +74,8 @@ class Deadline:
         armed = True
 
         def ring(_signal: int, frame: Any) -> None:
-            # Python swallows an exception raised in a finaliser, so wait for the next ring.
-            while frame is not None and frame.f_code.co_name != "__del__":
+            # Cleaning up must not be cut short, so there the next ring is waited for.
+            while frame is not None and frame.f_code.co_name not in _CLEANING_UP:
                 frame = frame.f_back
             if armed and frame is None:
                 raise OutOfTime
@@ -95,34 +97,38 @@ class Deadline:
         self.check()
         results: list[T] = []
         errors: list[BaseException] = []
-        done = threading.Event()
+        done, turn = threading.Event(), threading.Lock()
 
         def attempt() -> None:
-            try:
-                results.append(work())
-            except BaseException as error:
-                errors.append(error)
-            finally:
+            if turn.acquire(blocking=False):
+                try:
+                    results.append(work())
+                except BaseException as error:
+                    errors.append(error)
                 done.set()
 
-        thread = threading.Thread(target=attempt, daemon=True)
         try:
-            thread.start()
-            while not done.wait(min(self.remaining, 0.2)):
-                self.check()
-        except BaseException:
-            _wind_down(thread, interrupt)
-            raise
+            try:
+                threading.Thread(target=attempt, daemon=True).start()
+                while not done.wait(min(self.remaining, 0.2)):
+                    self.check()
+            finally:
+                _wind_down(turn, done, interrupt)
+        finally:  # again, as the alarm rings at the very moment at which `check` raises
+            _wind_down(turn, done, interrupt)
         if errors:
             raise errors[0]
         return results[0]
 
 
-def _wind_down(thread: threading.Thread, interrupt: Callable[[], object]) -> None:
-    """The caller is about to free the solver, so its thread must have left it."""
-    while thread.is_alive():
-        try:
+def _wind_down(turn: threading.Lock, done: threading.Event, interrupt: Callable[[], object]) -> None:
+    """The caller is about to free the solver, so its thread must have left it, or must never enter it.
+
+    `Thread.join` will not do: if a signal's handler raises in it, the thread is marked as ended.
+    """
+    if turn.acquire(blocking=False):
+        done.set()
+    while not done.is_set():
+        with suppress(KeyboardInterrupt):
             interrupt()
-            thread.join(0.05)
-        except OutOfTime:
-            continue
+            time.sleep(0.005)

@@ -18,8 +18,8 @@ __all__ = ["formulas", "games", "games_with_shares", "roommate_lists", "x3c_inst
 
 
 def _size(draw: st.DrawFn, least: int, most: int) -> int:
-    """The larger of two draws: tiny games say little, and Hypothesis favours them."""
-    return max(draw(st.integers(least, most)), draw(st.integers(least, most)))
+    """Larger sizes are listed more often: tiny games say little."""
+    return draw(st.sampled_from([size for size in range(least, most + 1) for _ in range(size)]))
 
 
 def _groups(draw: st.DrawFn, travellers: int, capacity: int) -> list[Group]:
@@ -106,7 +106,14 @@ def x3c_instances(draw: st.DrawFn, min_elements: int = 6, max_elements: int = 12
 @st.composite
 def formulas(draw: st.DrawFn, max_variables: int = 4, max_clauses: int = 7) -> Formula:
     """With long, empty and repeated clauses, and repeated and complementary literals."""
-    variables = draw(st.integers(1, max_variables))
+    variables = _size(draw, 1, max_variables)
     literals = st.sampled_from([sign * v for v in range(1, variables + 1) for sign in (1, -1)])
-    lengths = draw(st.lists(st.sampled_from([1, 1, 2, 2, 2, 3, 3, 3, 3, 4, 5, 0]), max_size=max_clauses))
-    return Formula.of([[draw(literals) for _ in range(length)] for length in lengths], variables)
+    lengths = draw(st.lists(st.sampled_from([1, 2, 2, 3, 3, 3, 3, 4, 5]), max_size=max_clauses))
+    is_plain = draw(st.booleans())
+    clauses = [
+        draw(
+            st.lists(literals, min_size=n, max_size=n, unique_by=abs if is_plain and n <= variables else None)
+        )
+        for n in lengths
+    ]
+    return Formula.of(clauses + [[]] * (draw(st.integers(0, 11)) == 7), variables)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from fractions import Fraction
 from typing import NamedTuple
 
-from ..algorithms import greedy_tse, run_merges
+from ..algorithms import first_fit, run_merges
 from ..groups import Group
 from ..notions import Notion
 from ..pricing import Shares
-from ..protocols import BUILT_IN
 from ..roommates import Roommates
 from .irving import irving
 
@@ -36,16 +37,33 @@ def by_polynomial_algorithm(priced: Shares, notion: Notion) -> Finding:
         return Finding(
             "merge", "merging from everyone alone always ends in a RUE", list(run_merges(priced).matching)
         )
-    if asked <= {"TSE", "RHE"} and priced.protocol == BUILT_IN["equal"]:
-        return Finding("greedy", "under equal shares the greedy matching is a TSE", list(greedy_tse(game)))
+    if asked <= {"TSE", "RHE"} and (groups := _tse_by_protocol(priced)) is not None:
+        return Finding("greedy", "under this protocol a greedy matching is a TSE", groups)
     if game.capacity > 2:
-        return Finding("sat", "no polynomial algorithm is known for these groups and this notion")
+        return Finding("sat", "no polynomial algorithm applies to these groups and this notion")
     if priced.protocol.is_built_in and priced.protocol.rule is not None:
         from .pairs import PairGame
 
         if (pairs := PairGame(priced).by_protocol()) is not None:
             return Finding("greedy", "pairs under this protocol always have one", pairs)
     return by_irving(priced) if "TSE" in asked else _rsie_of_pairs(priced)
+
+
+def _tse_by_protocol(priced: Shares) -> list[Group] | None:
+    """Where all travellers rank groups by one key, the free group of lowest key is taken again and again."""
+    game = priced.game
+    keys: dict[str, Callable[[Group], Fraction]] = {
+        "equal": lambda group: game.costs[group] / len(group),
+        "residual": lambda group: game.costs[group] / game.total(zip(group)),
+        "residual-uniform": lambda group: (game.costs[group] - game.total(zip(group))) / len(group),
+        "leader": lambda group: Fraction(len(group)),  # a first member never gains, so all may ride alone
+    }
+    name = priced.protocol.name
+    if not priced.protocol.is_built_in or name not in keys:
+        return None
+    if name == "residual" and any(game.costs[i,] <= 0 for i in game.travellers):
+        return None
+    return first_fit(sorted(game.groups, key=keys[name]))
 
 
 def by_irving(priced: Shares) -> Finding:

@@ -136,7 +136,7 @@ class Search:
 
 def _is_free(part: Part) -> bool:
     """Any of its groups may be swapped for its members alone."""
-    return not part.conditions and len(part.groups[len(part.travellers) - 1]) == 1
+    return not part.conditions and sum(len(group) == 1 for group in part.groups) == len(part.travellers)
 
 
 def extra_costs(game: Game) -> dict[Group, int]:

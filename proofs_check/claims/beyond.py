@@ -9,7 +9,7 @@ from itertools import combinations
 
 import z3
 
-from ctgtheory import NOTIONS, RSIE, TNE, TSE, Game, Notion, optimum, shares, show_matching
+from ctgtheory import NOTIONS, RHE, RSIE, TNE, TSE, Game, Notion, optimum, shares, show_matching
 from ctgtheory.deadline import Deadline
 
 from ..prices.search import worst_case
@@ -39,10 +39,13 @@ def _saving(solo: int, savings: dict[str, int]) -> Game:
     return Game.from_costs({group: solo * len(group) - savings.get("".join(group), 0) for group in groups})
 
 
-def triples_against_pairs() -> list[Game]:
-    pairs = ["".join(pair) for pair in combinations("1234", 2)]
-    triples = [_saving(10, {"1234".replace(k, ""): 10} | {p: 9 for p in pairs if k in p}) for k in "1234"]
-    return [*triples, *(_saving(10, {pair: 9}) for pair in pairs)]
+def triples_against_pairs(solo: int = 10) -> list[Game]:
+    """A triple saves one solo cost, and each pair with the fourth traveller saves 1 less."""
+    pairs = dict.fromkeys(map("".join, combinations("1234", 2)), solo - 1)
+    with_k = (
+        {"1234".replace(k, ""): solo} | {p: saving for p, saving in pairs.items() if k in p} for k in "1234"
+    )
+    return [_saving(solo, savings) for savings in [*with_k, *({pair: pairs[pair]} for pair in pairs)]]
 
 
 def no_protocol(demand: Demand, family: Callable[[], Iterable[Game]]) -> Proof:
@@ -117,6 +120,15 @@ CLAIMS = [
         proof=no_protocol(
             Demand(TSE, ("budget-balanced", "symmetric"), SOME),
             lambda: [_saving(4, {"12": 2, "23": 3, "34": 2})],
+        ),
+    ),
+    Claim(
+        "no-symmetric-RHE",
+        "From capacity 3 on, no symmetric budget-balanced oblivious protocol has PoS = 1 for RHE.",
+        _IMPOSSIBILITY,
+        proof=no_protocol(
+            Demand(RHE, ("budget-balanced", "symmetric"), SOME),
+            lambda: [_saving(4, {"12": 3, "13": 3, "23": 3, "123": 4})],
         ),
     ),
     protocol_claim(

@@ -10,8 +10,8 @@ from ctgtheory import RSIE, Game
 from ctgtheory.protocols import greatest, least
 from ctgtheory.protocols.builtin import Cost, Members, Split
 
-from ..synthesis.requirements import Demand
-from .beyond import no_protocol
+from ..synthesis.requirements import SOME, Demand
+from .beyond import no_protocol, triples_against_pairs
 from .claim import Claim
 from .of_protocols import protocol_claim
 
@@ -57,6 +57,14 @@ CLAIMS = [
         "every optimum an RSIE.",
         _PLACE,
         proof=no_protocol(Demand(RSIE, ("no-surplus", "deficit-at-most-0.4999")), _tied_games),
+    ),
+    Claim(
+        "deficit-below-quarter",
+        "With a deficit of at most 24.9%, none makes even some optimum an RSIE.",
+        _PLACE,
+        proof=no_protocol(
+            Demand(RSIE, ("no-surplus", "deficit-at-most-0.249"), SOME), lambda: triples_against_pairs(1000)
+        ),
     ),
     protocol_claim(
         "deficit-of-half",

@@ -153,7 +153,7 @@ CLAIMS = [
         "A formula's models map to RSIE of its game of pairs, and back.",
         _PLACE,
         cases=Cases(
-            formulas(3, 5), partial(reduction_fault, THREE_SAT_TO_RSIE, 3), kind=_FORMULAS, part=0.25
+            formulas(5, 8), partial(reduction_fault, THREE_SAT_TO_RSIE, 3), kind=_FORMULAS, part=0.25
         ),
     ),
 ]

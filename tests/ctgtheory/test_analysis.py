@@ -89,7 +89,7 @@ def test_a_time_out_gives_true_bounds_and_never_none(timeout):
 
 
 def test_a_solver_that_stops_early_gives_true_bounds():
-    game = ctg.random_city(150, minutes=2, seed=3)
+    game = ctg.random_game(30, 3, 0.35, seed=3)
     true = ctg.analyse(game, "residual", "RUE").rows[0].worst.cost
     with mock.patch.object(cpsat, "PARAMETERS", cpsat.PARAMETERS + " stop_after_first_solution:true "):
         row = ctg.analyse(game, "residual", "RUE").rows[0]

@@ -134,6 +134,12 @@ def test_a_time_out_stops_each_engine(engine):
         bool(answer)
 
 
+def test_the_solver_is_never_freed_while_it_runs():
+    game = X3C_TO_RSIE.instance(random_x3c(15, 0))
+    limits = (0.15 + step / 200 for step in range(20))
+    assert {ctg.exists(game, "RSIE", engine="sat", timeout=limit).verdict for limit in limits} == {"unknown"}
+
+
 def test_a_count_cut_short_is_unknown():
     answer = ctg.exists(ctg.random_roommates(30).game(), "TNE", count=True, timeout=1)
     assert (answer.verdict, answer.count) == ("unknown", None)

@@ -35,7 +35,8 @@ RIDES = ROOT / "examples" / "exmas" / "rides.csv"
             for group in ("[1, 2]", "(2, 1)", "[np.int64(1), np.int64(2)]")
         ),
         "group,cost\n{1},9.5\n{2},1000\n{1,2},1000.25\n",
-        '{"groups": [{"members": [1], "cost": 9.5}, {"members": "2", "cost": 1e3}, {"members": [2, 1], "cost": "1000.25"}]}',
+        '{"groups": [{"members": [1], "cost": 9.5}, {"members": "2", "cost": 1e3}, '
+        '{"members": [2, 1], "cost": "1000.25"}]}',
     ],
 )
 def test_files_as_people_save_them(content):

@@ -127,4 +127,4 @@ def test_a_city_resembles_the_papers_batch():
     assert (len(game.travellers), game.capacity) == (400, 4)
     assert 1800 < len(game.groups) < 2800
     solo = game.measures["1",]
-    assert game.cost("1") == 9 * solo.passenger_hours + solo.distance + 1
+    assert game.cost("1") == 9 * solo.passenger_hours + solo.vehicle_hours * 3600 * 8 / 1000 + 1

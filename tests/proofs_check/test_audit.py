@@ -234,10 +234,11 @@ def test_a_possible_division_by_zero_is_a_finding():
 
 def test_a_rare_exception_is_reported_with_its_costs():
     def protocol(group, cost):
-        assert cost(group) != 123457
+        if cost(group) == 123457:
+            raise KeyError
         return equal(group, cost)
 
-    with pytest.raises(ctg.ProtocolError, match=r"line \d+: for the group \{1\}.*AssertionError.*123457"):
+    with pytest.raises(ctg.ProtocolError, match=r"line \d+: for the group \{1\}.*KeyError.*123457"):
         one(protocol, "budget-balanced")
 
 

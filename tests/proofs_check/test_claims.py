@@ -44,12 +44,12 @@ def test_the_proof_for_a_whole_family_can_fail(axiom, notion):
     assert for_every_protocol(axiom, notion)(3, Deadline()).verdict == "refuted"
 
 
-def test_the_impossibility_needs_the_axiom_and_each_game():
+def test_the_impossibility_needs_the_axiom_and_both_kinds_of_game():
     family = beyond.triples_against_pairs()
     for axioms, games in [
         ((), family),
         (("budget-balanced",), family[1:]),
-        (("budget-balanced",), family[:-1]),
+        (("budget-balanced",), family[:4]),
     ]:
         assert (
             beyond.no_protocol(Demand(ctg.RSIE, axioms, SOME), games.copy)(None, Deadline()).verdict
@@ -63,7 +63,7 @@ def test_a_wrong_price_is_refuted():
 
 def test_each_gadget_lemma_refuses_a_broken_gadget():
     assert of_gadgets.clause_is_unsound(CLAUSE_GADGET | {"a0": "G0 C0 u0"})
-    assert of_gadgets.clause_is_unsound(CLAUSE_GADGET | {"G2": "G1 G0"})
+    assert of_gadgets.clause_is_unsound(CLAUSE_GADGET | {"G1": "G0 G2 w"})
     assert of_gadgets.clause_is_incomplete(CLAUSE_PAIRS[::-1])
     assert of_gadgets.variable_is_unsound(VARIABLE_GADGET | {"i+": "u+ k", "i-": "u- k"})
     assert of_gadgets.variable_is_incomplete({True: ["i+ u+", "i- u-"], False: ["i- u-", "k i+"]})
