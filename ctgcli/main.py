@@ -12,11 +12,20 @@ import tempfile
 import traceback
 from collections.abc import Sequence
 from contextlib import redirect_stdout, suppress
+from typing import NoReturn
 
 from .arguments import UsageError, parser
 from .reply import Reply, Status
 
 INTERRUPTED = 130
+
+
+def run() -> NoReturn:
+    """The command itself. The garbage collector is kept back: it would take a fifth of the run."""
+    gc.set_threshold(1_000_000, 50, 100)  # games are many small objects, and hold no cycles
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,7 +54,6 @@ def _answer(words: list[str]) -> tuple[Reply, str]:
     wants_json = "--json" in words
     try:
         arguments = parser().parse_args(words)
-        gc.set_threshold(100_000, 50, 100)  # games are many small objects, and hold no cycles
         # Hypothesis would leave a cache in the working directory.
         with tempfile.TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):  # a protocol may print
             own = os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch) == scratch

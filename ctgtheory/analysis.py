@@ -9,17 +9,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .deadline import Deadline, OutOfTime, Progress
-from .errors import InputError, ToolkitFault
+from .errors import ToolkitFault
 from .exact import readable, show
 from .game import Game
-from .matchings import as_matching
 from .notions import Notion, NotionLike, as_notion, as_notions
 from .optimise.cpsat import Solvers
 from .optimise.equilibria import Equilibria
-from .optimise.search import Outcome, Search, every_matching, extra_costs
+from .optimise.search import Choice, Outcome, Search, every_matching, extra_costs
 from .pricing import Shares, protocols_for, shares
 from .protocols import Protocol, ProtocolLike
-from .stability import confirmed, first_deviation
+from .stability import confirmed, first_deviation, solvers_matching
 from .tables import Table, Tabular
 
 _UNKNOWN, _NONE = Outcome(False), Outcome(True)
@@ -103,11 +102,8 @@ def optimum(game: Game, *, timeout: float | None = None) -> Outcome:
 
 def _optimum(game: Game, search: Search) -> Outcome:
     outcome = search.outcome(game, 1)
-    try:
-        if outcome.is_settled or outcome.matching is not None:
-            as_matching(game, outcome.matching or ())
-    except InputError as error:
-        raise ToolkitFault(f"a solver's optimum is wrong: {error}") from error
+    if outcome.is_settled or outcome.matching is not None:
+        solvers_matching(game, outcome.matching or ())
     return outcome
 
 
@@ -131,14 +127,14 @@ def analyse(
     rows: list[Row] = []
     with Solvers(jobs or cores(), Deadline(timeout)) as solvers:
         table = _Cells(game, solvers)
-        started: dict[tuple[Protocol, Notion], tuple[Search | Outcome, Search | Outcome]] = {}
         with suppress(OutOfTime):
-            for protocol, notion in cells:
-                started[protocol, notion] = table.start(protocol, notion)
+            for number, cell in enumerate(cells, 1):
+                table.start(*cell)
                 if progress:
-                    progress(len(started), 2 * len(cells))
-        for protocol, notion in cells:
-            rows.append(table.row(protocol, notion, *started.get((protocol, notion), (_UNKNOWN, _UNKNOWN))))
+                    progress(number, 2 * len(cells))
+            table.start_waiting()
+        for cell in cells:
+            rows.append(table.row(*cell))
             if progress:
                 progress(len(cells) + len(rows), 2 * len(cells))
         return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()))
@@ -151,6 +147,8 @@ class _Cells:
         self.game, self.solvers = game, solvers
         self.priced: dict[Protocol, Shares] = {}
         self._equilibria = Equilibria(game)
+        self._searches: dict[tuple[Protocol, Notion], list[Search | Outcome]] = {}  # the best, and the worst
+        self._waiting: list[tuple[Protocol, Notion, Choice]] = []
         self._weights = extra_costs(game)
         self._negated = {group: -weight for group, weight in self._weights.items()}
         self._optimum: Search | Outcome = Search(every_matching(game), self._weights).start(solvers)
@@ -160,22 +158,41 @@ class _Cells:
             self._optimum = _optimum(self.game, self._optimum)
         return self._optimum
 
-    def start(self, protocol: Protocol, notion: Notion) -> tuple[Search | Outcome, Search | Outcome]:
+    def start(self, protocol: Protocol, notion: Notion) -> None:
+        self._start_worst(protocol, notion)
+        if not isinstance(self._optimum, Search) or self._optimum.is_done:
+            self.start_waiting()
+
+    def start_waiting(self) -> None:
+        """The best equilibria wait for the optimum, so that the worst can be prepared meanwhile."""
+        while self._waiting:
+            protocol, notion, choice = self._waiting.pop(0)
+            self._searches[protocol, notion][0] = self._best(protocol, notion, choice)
+
+    def _start_worst(self, protocol: Protocol, notion: Notion) -> None:
         with self.solvers.deadline.enforced():
             if protocol not in self.priced:
                 self.priced[protocol] = shares(self.game, protocol)
             priced = self.priced[protocol]
             choice = self._equilibria.choice(priced, notion)
             if choice is None:
-                return _NONE, _NONE
+                self._searches[protocol, notion] = [_NONE, _NONE]
+                return
             worst = Search(choice, self._negated)
-        worst.start(self.solvers)
-        cheapest = self.optimum()
-        if cheapest.is_settled and first_deviation(priced, cheapest.matching or (), notion) is None:
-            return cheapest, worst
-        return Search(choice, self._weights).start(self.solvers), worst
+        self._searches[protocol, notion] = [_UNKNOWN, worst.start(self.solvers)]
+        self._waiting.append((protocol, notion, choice))
 
-    def row(self, protocol: Protocol, notion: Notion, *searches: Search | Outcome) -> Row:
+    def _best(self, protocol: Protocol, notion: Notion, choice: Choice) -> Search | Outcome:
+        """Where the optimum is an equilibrium, there is nothing to solve."""
+        cheapest, priced = self.optimum(), self.priced[protocol]
+        if cheapest.is_settled and first_deviation(priced, cheapest.matching or (), notion) is None:
+            return cheapest
+        with self.solvers.deadline.enforced():
+            search = Search(choice, self._weights)
+        return search.start(self.solvers)
+
+    def row(self, protocol: Protocol, notion: Notion) -> Row:
+        searches = self._searches.get((protocol, notion), [_UNKNOWN, _UNKNOWN])
         best, worst = self._outcomes(protocol, notion, searches)
         if _NONE in (best, worst):
             if best.matching is not None or worst.matching is not None:

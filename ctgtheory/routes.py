@@ -44,12 +44,18 @@ class Route(NamedTuple):
         driving: Seconds,
     ) -> Route:
         """All pick-ups, then all drop-offs. `legs` is the first pick-up's time, then each leg's length."""
-        clock = list(accumulate(legs))
+        start, clock = legs[0], list(accumulate([0, *legs[1:]]))
         picked = dict(zip(origins, clock, strict=False))
         dropped = dict(zip(destinations, clock[len(group) :], strict=True))
         on_board = tuple([dropped[i] - picked[i] for i in group])
-        waits = tuple([max(picked[i] - asked[i], asked[i] - picked[i]) for i in group])
-        return cls(group, on_board, waits, driving)
+        return cls(group, on_board, tuple([_apart(start, asked[i] - picked[i]) for i in group]), driving)
+
+
+def _apart(first: Seconds, second: Seconds) -> Seconds:
+    """Often only a route's start is not whole, and arithmetic on fractions is most of the time to read one."""
+    top, bottom = first.as_integer_ratio()
+    gap = max(top - second * bottom, second * bottom - top)
+    return gap if bottom == 1 else Fraction(gap, bottom)
 
 
 class RoutePricer:
@@ -62,13 +68,17 @@ class RoutePricer:
             exact(rates.km_cost) * exact(rates.speed) / 1000,
             exact(rates.ride_cost),
         ]
-        self._unit = common_denominator(per_second)
+        self._unit = 2 * common_denominator(per_second)  # ExMAS has half seconds
         self._on_board, self._wait, self._driving, self._fixed = (int(r * self._unit) for r in per_second)
         self._best: dict[Group, tuple[Seconds, Route, int]] = {}
 
     def price(self, route: Route) -> Seconds:
-        time = self._on_board * sum(route.on_board) + self._wait * sum(route.waits)
-        return time + self._driving * route.driving + self._fixed
+        moving = self._on_board * sum(route.on_board) + self._driving * route.driving
+        return moving + self._fixed + sum(map(self._waiting, route.waits))
+
+    def _waiting(self, wait: Seconds) -> Seconds:
+        whole, rest = divmod(self._wait * wait.numerator, wait.denominator)
+        return self._wait * wait if rest else whole
 
     def offer(self, route: Route, line: int = 0) -> None:
         offered = self.price(route), route, line  # the route breaks ties, so row order changes nothing
@@ -84,7 +94,7 @@ class RoutePricer:
                 ratio(route.driving, 3600),
                 distances.get(group[0]) if len(group) == 1 else None,
                 tuple(
-                    [ratio(self._on_board * time + self._wait * wait, self._unit) for time, wait in direct]
+                    [ratio(self._on_board * time + self._waiting(wait), self._unit) for time, wait in direct]
                 ),
             )
             yield Ride(group, Fraction(price, self._unit), None, measures, line or None)

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from operator import le
 from typing import Any
 
-from .errors import InputError, ToolkitFault
+from .errors import ToolkitFault
 from .exact import readable, show
 from .game import Game
 from .groups import Group, Matching, show_group, show_name
-from .matchings import MatchingLike, as_matching
+from .matchings import MatchingLike, as_matching, in_matching_order
 from .notions import Notion, NotionLike, as_notion, as_notions
 from .pricing import Shares, as_fraction, shares
 from .protocols import ProtocolLike
@@ -78,12 +79,20 @@ def first_deviation(priced: Shares, matching: Matching, notion: Notion) -> Devia
     return next(deviations(priced, matching, notion), None)
 
 
+def solvers_matching(game: Game, groups: Iterable[Group]) -> Matching:
+    listed = list(groups)
+    members = list(chain.from_iterable(listed))
+    if not (
+        all(map(game.costs.__contains__, listed))
+        and len(members) == len(set(members)) == len(game.travellers)
+    ):
+        raise ToolkitFault("a solver's matching is no partition into feasible groups")
+    return in_matching_order(game, listed)
+
+
 def confirmed(priced: Shares, groups: Iterable[Group], notion: Notion) -> Matching:
     """The equilibrium that a solver or an algorithm returned, once it has passed the plain check."""
-    try:
-        matching = as_matching(priced.game, groups)
-    except InputError as error:
-        raise ToolkitFault(f"a solver's matching is wrong: {error}") from error
+    matching = solvers_matching(priced.game, groups)
     deviation = first_deviation(priced, matching, notion)
     if deviation is not None:
         raise ToolkitFault(f"a solver's matching is no {notion}: {deviation}")

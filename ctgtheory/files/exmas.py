@@ -19,7 +19,7 @@ from .text import Source, read_source
 REQUIRED = ("times", "indexes_orig", "indexes_dest", "u_veh")
 
 _WHOLE = re.compile(r"([0-9]{1,15})(?:\.0)?")
-_WHOLES = re.compile(r"\[[0-9]{1,15}(?:\.0)?(?:, [0-9]{1,15}(?:\.0)?)*\]")
+_PLAIN_LIST = re.compile(r"\[[0-9]{1,15}(?:\.[05])?(?:, [0-9]{1,15}(?:\.0)?)*\]")
 _CLOCK = re.compile(r"(?:([0-9]{1,5}) days? )?([0-9]{1,5}):([0-9]{2}):([0-9]{2}(?:\.[0-9]{1,9})?)")
 
 
@@ -78,7 +78,7 @@ def _requests(source: Source, options: ReadOptions) -> tuple[dict[str, Seconds],
 
 
 def _listed(cell: str) -> list[str]:
-    return cell[1:-1].replace(".0", "").split(", ") if _WHOLES.fullmatch(cell) else split_names(cell)
+    return cell[1:-1].replace(".0", "").split(", ") if _PLAIN_LIST.fullmatch(cell) else split_names(cell)
 
 
 def _route(row: dict[str, str], asked: dict[str, Seconds], numerals: Numerals) -> Route:

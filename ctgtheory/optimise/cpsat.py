@@ -22,7 +22,7 @@ PARAMETERS = """
     max_presolve_iterations:1 cp_model_use_sat_presolve:false find_big_linear_overlap:false
     cp_model_probing_level:0 symmetry_level:0 use_sat_inprocessing:false
     add_mir_cuts:false add_rlt_cuts:false add_clique_cuts:false add_cg_cuts:false
-    merge_at_most_one_work_limit:0 max_cut_rounds_at_level_zero:40 new_constraints_batch_size:4000
+    merge_at_most_one_work_limit:0 max_cut_rounds_at_level_zero:200 new_constraints_batch_size:4000
     max_num_cuts:100000 cut_cleanup_target:100000 max_consecutive_inactive_count:1
 """
 

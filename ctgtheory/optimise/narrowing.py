@@ -34,7 +34,10 @@ def narrowed(priced: Shares, conditions: Iterable[Condition]) -> tuple[Options, 
         for host in condition.hosts:
             if host not in options[host[0]]:
                 return False
-        return all(worst[i] > ranks[i][condition.target] for i in condition.outsiders)
+        for outsider in condition.outsiders:  # noqa: SIM110 (a generator takes twice as long)
+            if worst[outsider] <= ranks[outsider][condition.target]:
+                return False
+        return True
 
     return options, list(filter(can_fail, waiting))
 

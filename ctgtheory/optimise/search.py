@@ -98,6 +98,10 @@ class Search:
         self._large = [(part, Rows([], [], [])) for part, _ in self._large]  # the solver has its own copy
         return self
 
+    @property
+    def is_done(self) -> bool:
+        return all(future.done() for future in self._futures)
+
     def result(self) -> tuple[bool, list[Group] | None, int]:
         """Whether it is settled, the groups found, and a weight that no matching goes below."""
         solutions = [future.result() for future in self._futures]

@@ -1,0 +1,1 @@
+"""Whole-process times and peak memory, each beside a baseline from the same run."""
