@@ -225,6 +225,7 @@ def _sweep(sub: ArgumentParser) -> None:
         "--samples", type=count, default=100, metavar="N", help="games at each point (default: 100)"
     )
     options.protocol(sub, "default: random roommate lists")
+    sub.add_argument("--engine", default="sat", help="sat, or auto to try the polynomial cases first")
     sub.add_argument("--capacity", type=count, default=2, metavar="K", help="with --protocol (default: 2)")
     sub.add_argument(
         "--game-timeout", type=amount, default=60, metavar="SECONDS", help="for each game (default: 60)"

@@ -49,9 +49,11 @@ def sweep_figure(found: Sweep) -> Figure:
                 xs, [unknown if c.mean_conflicts is None else c.mean_conflicts for c in cells], **style
             )
         above.set(title=str(notion), ylim=(0, 1.03))
+        below.set_yscale("symlog", linthresh=1)
         below.set_xlabel(axis)
         below.xaxis.set_major_locator(MaxNLocator(5, integer=axis == "travellers"))
     axes[0][0].set_ylabel("has one (95% interval)")
-    axes[1][0].set_ylabel("mean SAT conflicts")
+    most = max(cell.mean_conflicts or 0 for cell in found.cells)
+    axes[1][0].set(ylabel="mean SAT conflicts", ylim=(-0.1, 2 * most + 1))
     figure.legend(*axes[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure

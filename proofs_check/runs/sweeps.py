@@ -13,9 +13,12 @@ from typing import Any
 
 from ctgtheory import InputError, LimitError, Notion, Shares, Table, random_game, random_roommates, shares
 from ctgtheory.deadline import Deadline, OutOfTime
+from ctgtheory.errors import unknown_name
 from ctgtheory.existence.cnf import encode
+from ctgtheory.existence.polynomial import by_polynomial_algorithm
 from ctgtheory.existence.sat import SatSolver
 from ctgtheory.generators.abstract import check_ranges
+from ctgtheory.matchings import with_the_rest_alone
 from ctgtheory.notions import NotionLike, as_notion, as_notions
 from ctgtheory.protocols import as_protocol
 from ctgtheory.stability import confirmed
@@ -93,6 +96,7 @@ def sweep(
     samples: int = 100,
     protocol: str | None = None,
     capacity: int = 2,
+    engine: str = "sat",
     seed: int = 0,
     game_timeout: float = 60,
     how: Running | None = None,
@@ -106,6 +110,8 @@ def sweep(
         raise InputError("a sweep needs at least one sample, and one point of the grid")
     if samples * len(grid) > MOST_GAMES:
         raise LimitError(f"the sweep is past the limit of {MOST_GAMES:,} games")
+    if engine not in ("sat", "auto"):
+        raise unknown_name("engine", engine, ["sat", "auto"])
     if protocol is None and capacity != 2:
         raise InputError("roommate lists hold pairs only: for another capacity name a protocol (--protocol)")
     parameters = {
@@ -114,6 +120,7 @@ def sweep(
         "samples": samples,
         "protocol": protocol and _identity(protocol),
         "capacity": capacity,
+        "engine": engine,
         "seed": str(seed),
         "game_timeout": str(float(game_timeout)),
     }
@@ -169,14 +176,19 @@ def solve_chunk(parameters: dict[str, Any], chunk: str) -> dict[str, list[list[i
         for name, own in answers.items():
             deadline = Deadline(float(parameters["game_timeout"]))
             try:
-                own.append(_solve(priced, as_notion(name), deadline))
+                own.append(_solve(priced, as_notion(name), parameters["engine"], deadline))
             except OutOfTime:
                 if deadline.remaining:  # it is the whole run's time that is up
                     raise
     return answers
 
 
-def _solve(priced: Shares, notion: Notion, deadline: Deadline) -> list[int]:
+def _solve(priced: Shares, notion: Notion, engine: str, deadline: Deadline) -> list[int]:
+    deadline.check()
+    if engine == "auto" and (finding := by_polynomial_algorithm(priced, notion)).engine != "sat":
+        if finding.groups is not None:
+            confirmed(priced, with_the_rest_alone(priced.game, finding.groups), notion)
+        return [int(finding.groups is not None), 0]
     with SatSolver(encode(priced, notion), deadline, with_proof=True) as solver:
         if (groups := solver.solve()) is None:
             solver.refutation()

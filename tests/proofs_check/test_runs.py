@@ -76,6 +76,11 @@ def test_a_sweep_finds_the_known_chance_for_four_roommates():
     assert cell.none and cell.interval[0] < 26 / 27 < cell.interval[1]
 
 
+def test_both_engines_of_a_sweep_count_alike():
+    counts = [[c.none for c in sweep([5, 7], [0.6], [0, 0.2], engine=engine).cells] for engine in ("sat", "auto")]
+    assert any(counts[0]) and counts[0] == counts[1]
+
+
 @pytest.mark.parametrize(
     "limit", [{"game_timeout": 0}, {"how": Running(timeout=0)}, {"how": Running(2, timeout=0)}]
 )
