@@ -17,7 +17,8 @@ def run(arguments: Namespace) -> Reply:
         for name in ("travellers", "density", "ties")
     )
     chosen = {
-        name: getattr(arguments, name) for name in ("samples", "protocol", "capacity", "engine", "seed", "game_timeout")
+        name: getattr(arguments, name)
+        for name in ("samples", "protocol", "capacity", "engine", "seed", "game_timeout")
     }
     with running(arguments, "chunks") as how:
         found = sweep(sizes, densities, ties, arguments.notion, how=how, **chosen)

@@ -29,11 +29,15 @@ def _positions(graph: nx.Graph) -> dict[str, tuple[float, float]]:
     # A faint pull to one hub keeps the small components from flying off.
     hub, *others = shown
     shown.add_edges_from([(hub, node) for node in others if not shown.has_edge(hub, node)], weight=0.012)
-    laid_out = {node: complex(x, y) for node, (x, y) in nx.spring_layout(shown, seed=1, iterations=150).items()}
+    laid_out = {
+        node: complex(x, y) for node, (x, y) in nx.spring_layout(shown, seed=1, iterations=150).items()
+    }
     centre = sum(laid_out.values()) / len(laid_out)
     # Spread evenly over a disc, in the same order from the centre, so that the core is no blot.
     outwards = sorted(laid_out, key=lambda node: abs(laid_out[node] - centre))
-    points = (cmath.rect(math.sqrt(n), cmath.phase(laid_out[node] - centre)) for n, node in enumerate(outwards, 1))
+    points = (
+        cmath.rect(math.sqrt(n), cmath.phase(laid_out[node] - centre)) for n, node in enumerate(outwards, 1)
+    )
     return {node: (point.real, point.imag) for node, point in zip(outwards, points, strict=True)}
 
 

@@ -77,7 +77,9 @@ def test_a_sweep_finds_the_known_chance_for_four_roommates():
 
 
 def test_both_engines_of_a_sweep_count_alike():
-    counts = [[c.none for c in sweep([5, 7], [0.6], [0, 0.2], engine=engine).cells] for engine in ("sat", "auto")]
+    counts = [
+        [c.none for c in sweep([5, 7], [0.6], [0, 0.2], engine=engine).cells] for engine in ("sat", "auto")
+    ]
     assert any(counts[0]) and counts[0] == counts[1]
 
 
