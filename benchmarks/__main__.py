@@ -15,7 +15,7 @@ from pathlib import Path
 from .measure import Run, ctg, python
 
 Rows = Iterator[list[object]]
-MOST_GROUPS_FOR_BASELINE = 9_000  # past this it runs for many minutes
+MOST_GROUPS_FOR_BASELINE = 9_000  # it takes minutes on a dense game of this size
 
 
 def generated(folder: Path, kind: str, *options: object) -> Path:
@@ -37,7 +37,7 @@ def table(folder: Path, files: list[str]) -> Rows:
             path.stem if path.parent == folder else path.parent.name,
         )
         protocols = [f"--protocol={protocol}" for protocol in ("externality", "residual", "subgroup")]
-        ours = ctg("analyse", path, *protocols, "--json", repeats=3 if is_compared else 1)
+        ours = ctg("analyse", path, *protocols, "--json", repeats=3)
         if is_compared:
             theirs = python("-m", "benchmarks.baseline", path)
             yield [

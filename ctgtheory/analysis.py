@@ -7,18 +7,20 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import ToolkitFault
 from .exact import readable, show
 from .game import Game
+from .groups import Matching
 from .notions import Notion, NotionLike, as_notion, as_notions
 from .optimise.cpsat import Solvers
 from .optimise.equilibria import Equilibria
 from .optimise.search import Choice, Outcome, Search, every_matching, extra_costs
 from .pricing import Shares, protocols_for, shares
 from .protocols import Protocol, ProtocolLike
-from .stability import confirmed, first_deviation, solvers_matching
+from .stability import Standing, solvers_matching
 from .tables import Table, Tabular
 
 _UNKNOWN, _NONE = Outcome(False), Outcome(True)
@@ -123,12 +125,12 @@ def analyse(
     (Fraction(1, 1), Fraction(4, 3))
     """
     chosen, asked = protocols_for(game, protocols), as_notions(notions)
-    cells = [(protocol, notion) for protocol in chosen for notion in asked]
+    cells = list(product(chosen, asked))
     rows: list[Row] = []
     with Solvers(jobs or cores(), Deadline(timeout)) as solvers:
         table = _Cells(game, solvers)
         with suppress(OutOfTime):
-            for number, cell in enumerate(cells, 1):
+            for number, cell in enumerate(product(chosen, sorted(asked, key=_is_quick)), 1):
                 table.start(*cell)
                 if progress:
                     progress(number, 2 * len(cells))
@@ -140,6 +142,11 @@ def analyse(
         return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()))
 
 
+def _is_quick(notion: Notion) -> bool:
+    """The slow cells start first, so that no solver is still busy when all else is done."""
+    return "RUE" not in notion.parts and "RSIE" not in notion.parts
+
+
 class _Cells:
     """Prepares each cell while the solvers work on the earlier ones."""
 
@@ -149,6 +156,7 @@ class _Cells:
         self._equilibria = Equilibria(game)
         self._searches: dict[tuple[Protocol, Notion], list[Search | Outcome]] = {}  # the best, and the worst
         self._waiting: list[tuple[Protocol, Notion, Choice]] = []
+        self._standings: dict[tuple[Protocol, Matching], Standing] = {}
         self._weights = extra_costs(game)
         self._negated = {group: -weight for group, weight in self._weights.items()}
         self._optimum: Search | Outcome = Search(every_matching(game), self._weights).start(solvers)
@@ -184,8 +192,10 @@ class _Cells:
 
     def _best(self, protocol: Protocol, notion: Notion, choice: Choice) -> Search | Outcome:
         """Where the optimum is an equilibrium, there is nothing to solve."""
-        cheapest, priced = self.optimum(), self.priced[protocol]
-        if cheapest.is_settled and first_deviation(priced, cheapest.matching or (), notion) is None:
+        cheapest = self.optimum()
+        if cheapest.is_settled and not self._standing(protocol, cheapest.matching or ()).first_deviation(
+            notion
+        ):
             return cheapest
         with self.solvers.deadline.enforced():
             search = Search(choice, self._weights)
@@ -210,5 +220,12 @@ class _Cells:
         for search, sign in zip(searches, (1, -1), strict=True):
             outcome = search.outcome(self.game, sign) if isinstance(search, Search) else search
             if isinstance(search, Search) and outcome.matching is not None:
-                confirmed(self.priced[protocol], outcome.matching, notion)
+                self._standing(protocol, outcome.matching).confirm(notion)
             yield outcome
+
+    def _standing(self, protocol: Protocol, matching: Matching) -> Standing:
+        """One matching often answers several cells."""
+        if (protocol, matching) not in self._standings:
+            solvers_matching(self.game, matching)
+            self._standings[protocol, matching] = Standing(self.priced[protocol], matching)
+        return self._standings[protocol, matching]

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import chain, combinations
+from itertools import chain, combinations, repeat
 from typing import Any, TypeVar
 
 from . import limits
@@ -134,7 +134,7 @@ def show_some(groups: Iterable[Iterable[str]], most: int = 4) -> str:
 
 def subgroups(group: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
     """The non-empty subsets, the whole included: smaller first, then in traveller order."""
-    return chain.from_iterable(combinations(group, size) for size in range(1, len(group) + 1))
+    return chain.from_iterable(map(combinations, repeat(group), range(1, len(group) + 1)))
 
 
 def one_fewer(group: tuple[T, ...]) -> Iterator[tuple[T, ...]]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations
+from itertools import combinations, filterfalse
 from typing import Any, NamedTuple
 
 from .errors import unknown_name
@@ -67,7 +67,7 @@ def split(group: Group) -> Iterator[Move]:
 def merge(group: Group) -> Iterator[Move]:
     """Two groups become one."""
     for second in subgroups(group[1:]):
-        yield Move("merge", group, (tuple(i for i in group if i not in second), second), ())
+        yield Move("merge", group, (tuple(filterfalse(second.__contains__, group)), second), ())
 
 
 def join(group: Group) -> Iterator[Move]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from operator import le
-from typing import Any
 
 from .errors import ToolkitFault
 from .exact import readable, show
@@ -53,30 +52,55 @@ def _change(traveller: str, before: Fraction, after: Fraction) -> str:
     return f"{show_name(traveller)} pays {text(after)} instead of {text(before)}"
 
 
+class Standing:
+    """What everyone pays in one matching, and the groups that tempt them. It serves every notion."""
+
+    def __init__(self, priced: Shares, matching: Matching) -> None:
+        self._quick = quick = priced.quick
+        self._home = home = {member: group for group in matching for member in group}
+        self._now = now = {i: quick[group][group.index(i)] for i, group in home.items()}
+        pays = now.__getitem__
+        # Nobody agrees to a loss, so only groups that hurt no member matter; of those that ride, only to split.
+        self._tempting = [
+            group
+            for group, paid in quick.items()
+            if paid[0] <= now[group[0]]
+            and (len(group) > 2 or home[group[0]] != group)
+            and all(map(le, paid, map(pays, group)))
+        ]
+
+    def deviations(self, notion: Notion) -> Iterator[Deviation]:
+        home, now = self._home, self._now
+        for move in notion.moves(self._tempting):
+            for host in move.hosts:
+                if home[host[0]] != host:
+                    break
+            else:
+                target, after = move.target, self._quick[move.target]
+                if move.blocks(now.__getitem__, dict(zip(target, after, strict=True)).__getitem__):
+                    origins, before = (
+                        tuple(home[i] for i in target),
+                        tuple(as_fraction(now[i]) for i in target),
+                    )
+                    yield Deviation(
+                        move.kind, target, move.movers, origins, before, tuple(map(as_fraction, after))
+                    )
+
+    def first_deviation(self, notion: Notion) -> Deviation | None:
+        return next(self.deviations(notion), None)
+
+    def confirm(self, notion: Notion) -> None:
+        if deviation := self.first_deviation(notion):
+            raise ToolkitFault(f"a solver's matching is no {notion}: {deviation}")
+
+
 def deviations(priced: Shares, matching: Matching, notion: Notion) -> Iterator[Deviation]:
     """Every move that the notion forbids and that its members would make."""
-    home = {member: group for group in matching for member in group}
-    quick = priced.quick
-    now = {i: quick[group][group.index(i)] for i, group in home.items()}
-    for move in notion.moves(_tempting(priced, home, now)):
-        target, after = move.target, quick[move.target]
-        is_open = all(home[host[0]] == host for host in move.hosts)
-        if is_open and move.blocks(now.__getitem__, dict(zip(target, after, strict=True)).__getitem__):
-            origins, before = tuple(home[i] for i in target), tuple(as_fraction(now[i]) for i in target)
-            yield Deviation(move.kind, target, move.movers, origins, before, tuple(map(as_fraction, after)))
-
-
-def _tempting(priced: Shares, home: Mapping[str, Group], now: Mapping[str, Any]) -> Iterator[Group]:
-    """Nobody agrees to a loss, so only groups that hurt no member matter; of those that ride, only to split."""
-    pays = now.__getitem__
-    for group, paid in priced.quick.items():
-        if paid[0] <= now[group[0]] and all(map(le, paid, map(pays, group))):  # noqa: SIM102
-            if len(group) > 2 or home[group[0]] != group:
-                yield group
+    return Standing(priced, matching).deviations(notion)
 
 
 def first_deviation(priced: Shares, matching: Matching, notion: Notion) -> Deviation | None:
-    return next(deviations(priced, matching, notion), None)
+    return Standing(priced, matching).first_deviation(notion)
 
 
 def solvers_matching(game: Game, groups: Iterable[Group]) -> Matching:
@@ -93,9 +117,7 @@ def solvers_matching(game: Game, groups: Iterable[Group]) -> Matching:
 def confirmed(priced: Shares, groups: Iterable[Group], notion: Notion) -> Matching:
     """The equilibrium that a solver or an algorithm returned, once it has passed the plain check."""
     matching = solvers_matching(priced.game, groups)
-    deviation = first_deviation(priced, matching, notion)
-    if deviation is not None:
-        raise ToolkitFault(f"a solver's matching is no {notion}: {deviation}")
+    Standing(priced, matching).confirm(notion)
     return matching
 
 
@@ -149,5 +171,6 @@ def check(
     {1} and {2} merge: 1 pays 3 instead of 4, 2 pays 3 instead of 4
     """
     groups, priced = as_matching(game, matching), shares(game, protocol)
-    verdicts = (Verdict(notion, first_deviation(priced, groups, notion)) for notion in as_notions(notions))
+    standing = Standing(priced, groups)
+    verdicts = (Verdict(notion, standing.first_deviation(notion)) for notion in as_notions(notions))
     return Check(priced.protocol.name, groups, game.total(groups), tuple(verdicts))

@@ -18,12 +18,12 @@ OBJECTIVE_BITS = 44  # CP-SAT compares objective and bound as doubles, which are
 # cost more than they give.
 PARAMETERS = """
     num_workers:1 absolute_gap_limit:0 relative_gap_limit:0 catch_sigint_signal:false
-    linearization_level:2 add_lp_constraints_lazily:false root_lp_iterations:100000
+    linearization_level:2 add_lp_constraints_lazily:true root_lp_iterations:100000
     max_presolve_iterations:1 cp_model_use_sat_presolve:false find_big_linear_overlap:false
     cp_model_probing_level:0 symmetry_level:0 use_sat_inprocessing:false
     add_mir_cuts:false add_rlt_cuts:false add_clique_cuts:false add_cg_cuts:false
-    merge_at_most_one_work_limit:0 max_cut_rounds_at_level_zero:200 new_constraints_batch_size:4000
-    max_num_cuts:100000 cut_cleanup_target:100000 max_consecutive_inactive_count:1
+    merge_at_most_one_work_limit:0 max_cut_rounds_at_level_zero:200 new_constraints_batch_size:1500
+    max_num_cuts:100000 cut_cleanup_target:100000 max_consecutive_inactive_count:2
 """
 
 
@@ -58,8 +58,9 @@ class Solvers:
         self._pool.shutdown()
 
     def lightest(self, rows: Rows, weights: Sequence[int], most_chosen: int) -> Future[Solution]:
+        numeral = list(map(str, range(len(weights)))).__getitem__
         model = "variables{domain:[0,1]}" * len(weights) + "".join(
-            f"constraints{{{kind}{{literals:{row}}}}}"
+            f"constraints{{{kind}{{literals:[{','.join(map(numeral, row))}]}}}}"
             for kind, listed in zip(
                 _KINDS, (rows.exactly_one, rows.at_most_one, rows.at_least_one), strict=True
             )

@@ -72,6 +72,9 @@ class Search:
         for part in choice.parts:
             if len(part.groups) > MOST_GROUPS_TO_TRY and _is_free(part):
                 useful = [group for group in part.groups if len(group) == 1 or weights[group] < 0]
+                if len(useful) == len(part.travellers):
+                    self._chosen += useful
+                    continue
                 smaller = Choice(split_into_parts(part.travellers, useful, [], part.ranks))
                 for piece in smaller.parts:
                     self._add(smaller, piece)
