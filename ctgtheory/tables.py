@@ -8,7 +8,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _NUMERIC = re.compile(r"~?-?[0-9][0-9./]*%?|-|")
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -21,6 +21,8 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "[": "{[}",  # after a row's \\ these two would be read as its options
     "*": "{*}",
 }
+
+_MOST_ROWS_IN_A_NOTEBOOK = 200
 
 
 @dataclass(frozen=True)
@@ -102,4 +104,11 @@ class Tabular:
         return str(self.table())
 
     def _repr_html_(self) -> str:
-        return self.table().html()
+        table = self.table()
+        shown, more = (
+            replace(table, rows=table.rows[:_MOST_ROWS_IN_A_NOTEBOOK]),
+            len(table.rows) - _MOST_ROWS_IN_A_NOTEBOOK,
+        )
+        return shown.html() + (
+            f"<p>and {more} more rows, which <code>.table()</code> has</p>" if more > 0 else ""
+        )

@@ -26,6 +26,10 @@ PARAMETERS = """
     max_num_cuts:100000 cut_cleanup_target:100000 max_consecutive_inactive_count:2
 """
 
+# CP-SAT 9.15 can prove a wrong optimum when it presolves linear rows against at-most-one rows:
+# https://github.com/google/or-tools/issues/5293. Only the later stages have linear rows.
+_WITH_LINEAR_ROWS = " presolve_inclusion_work_limit:0 "
+
 
 class Solution(NamedTuple):
     """Settled without a choice means that there is none."""
@@ -116,7 +120,7 @@ class Solvers:
         from ortools.sat.python import cp_model_helper as binding
 
         model, parameters, solver = binding.CpModelProto(), binding.SatParameters(), binding.SolveWrapper()
-        limit = f"max_time_in_seconds:{self.deadline.remaining}"
+        limit = f"max_time_in_seconds:{self.deadline.remaining}" + _WITH_LINEAR_ROWS * ("linear" in text)
         if not (model.parse_text_format(text) and parameters.parse_text_format(PARAMETERS + limit)):
             raise ToolkitFault("CP-SAT could not read its model")
         solver.set_parameters(parameters)

@@ -8,6 +8,7 @@ import signal
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -85,7 +86,16 @@ def _on_cores(work: Work, chunks: Sequence[str], jobs: int, deadline: Deadline) 
     with ProcessPoolExecutor(jobs, context, _end_with, (lifeline,)) as pool, lifeline, held:
         futures = {pool.submit(work, chunk): chunk for chunk in chunks}
         for future in as_completed(futures, deadline.left):
-            yield futures[future], future.result()
+            yield futures[future], _result(future, BrokenProcessPool)
+
+
+def _result(future: Any, lost: type[Exception]) -> Any:
+    try:
+        return future.result()
+    except lost:
+        raise InputError(
+            "a worker died, perhaps for lack of memory; finished chunks are in the log, if any"
+        ) from None
 
 
 def _end_with(lifeline: Any) -> None:
@@ -101,7 +111,7 @@ def _end_with(lifeline: Any) -> None:
 
 
 def _on_cluster(work: Work, chunks: Sequence[str], address: str, deadline: Deadline) -> Finished:
-    """The scheduler runs a lost worker's chunks again."""
+    """The scheduler runs a lost worker's chunks again, by default up to three times."""
     try:
         import distributed
     except ImportError:
@@ -119,4 +129,4 @@ def _on_cluster(work: Work, chunks: Sequence[str], address: str, deadline: Deadl
                 raise InputError(
                     f"the scheduler at {quoted(address)} is gone; finished chunks are in the log, if any"
                 )
-            yield futures[future], future.result()
+            yield futures[future], _result(future, distributed.KilledWorker)

@@ -128,3 +128,8 @@ def test_a_city_resembles_the_papers_batch():
     assert 1800 < len(game.groups) < 2800
     solo = game.measures["1",]
     assert game.cost("1") == 9 * solo.passenger_hours + solo.vehicle_hours * 3600 * 8 / 1000 + 1
+
+
+def test_a_notebook_shows_only_the_start_of_a_long_table():
+    shown = ctg.Game.from_costs({str(n): 1 for n in range(250)})._repr_html_()
+    assert "{199}" in shown and "{200}" not in shown and "50 more rows" in shown

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 
 import ctgtheory as ctg
 from proofs_check import Running, census, sweep
-from proofs_check.runs import profiles
+from proofs_check.runs import chunks, profiles
 from tests import naive
 from tests.cases import CTG, run
 
@@ -192,3 +193,12 @@ def test_a_sweep_on_dask_survives_a_killed_worker(tmp_path, plain):
         workers[0].kill()
         assert not has_chunks(log, 40)()
         assert json.loads(driver.communicate(timeout=200)[0]) == plain
+
+
+def end_abruptly(_parameters, _chunk):
+    os._exit(1)
+
+
+def test_a_lost_worker_gives_a_message_and_no_result():
+    with pytest.raises(ctg.InputError, match="a worker died"):
+        chunks.run_chunks("test", {}, ["a", "b"], end_abruptly, Running(jobs=2))
