@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import json
 import os
 import platform
 import random
+import re
 import tempfile
 from collections.abc import Iterator
 from fractions import Fraction
@@ -24,6 +26,10 @@ def generated(folder: Path, kind: str, *options: object) -> Path:
     return path
 
 
+def group_count(folder: Path, path: Path) -> int:
+    return int(re.findall(r"(\d+) groups", ctg("convert", path, folder / "counted.json").output)[-1])
+
+
 def table(folder: Path, files: list[str]) -> Rows:
     """ctg analyse against the paper's method"""
     yield ["game", "groups", "ctg", "the paper's method", "speed-up", "cells that agree"]
@@ -31,15 +37,15 @@ def table(folder: Path, files: list[str]) -> Rows:
         *(generated(folder, "city", "--travellers", size) for size in (100, 400)),
         *map(Path, files),
     ]:
-        groups = len(ctg("shares", path, "--protocol", "equal", "--json").answer["groups"])
+        groups = group_count(folder, path)
         is_compared, name = (
             groups <= MOST_GROUPS_FOR_BASELINE,
             path.stem if path.parent == folder else path.parent.name,
         )
         protocols = [f"--protocol={protocol}" for protocol in ("externality", "residual", "subgroup")]
-        ours = ctg("analyse", path, *protocols, "--json", repeats=3)
+        ours = ctg("analyse", path, *protocols, *(["--json"] if is_compared else []), repeats=3)
         if is_compared:
-            theirs = python("-m", "benchmarks.baseline", path)
+            theirs = python("-m", "benchmarks.baseline", path, repeats=3)
             yield [
                 name,
                 groups,
@@ -65,12 +71,15 @@ def linear(folder: Path, _: list[str]) -> Rows:
     """Reading, shares and a check, at one and ten times the size"""
     yield ["command", "2,000 travellers", "20,000 travellers", "time ratio", "memory ratio"]
     runs: dict[str, list[Run]] = {"convert": [], "shares": [], "check": []}
+    groups = []
     for size in (2_000, 20_000):
-        path, alone = generated(folder, "city", "--travellers", size), folder / "alone.json"
+        path, alone = generated(folder, "city", "--travellers", size, "--wait", 60), folder / "alone.json"
+        groups.append(group_count(folder, path))
         alone.write_text(json.dumps({"matching": [[str(n + 1)] for n in range(size)]}))
         runs["convert"].append(ctg("convert", path, folder / "city.json"))
         runs["shares"].append(ctg("shares", path, "--protocol", "subgroup"))
         runs["check"].append(ctg("check", path, "--protocol", "subgroup", "--matching-file", alone))
+    yield ["(groups)", *groups, *[f"{groups[1] / groups[0]:.1f}x"] * 2]
     for name, (small, large) in runs.items():
         ratios = large.seconds / small.seconds, large.megabytes / small.megabytes
         yield [name, small, large, *(f"{ratio:.1f}x" for ratio in ratios)]
@@ -168,6 +177,8 @@ def main() -> None:
     parser.add_argument("files", nargs="*", metavar="GAME")
     parser.add_argument("--only", action="append", choices=SECTIONS)
     arguments = parser.parse_args()
+    for package in ("ctgtheory", "reductions", "proofs_check", "ctgcli"):  # as an install does
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as folder:
         for section in map(SECTIONS.__getitem__, arguments.only or SECTIONS):

@@ -10,6 +10,8 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+_MOST_OUTPUT = 2**21  # this process must stay small, since a child's peak memory counts its parent's
+
 
 @dataclass(frozen=True)
 class Run:
@@ -27,8 +29,10 @@ class Run:
 
 
 def python(*words: object, repeats: int = 1) -> Run:
-    """The median by time."""
-    return sorted((_once(words) for _ in range(repeats)), key=lambda run: run.seconds)[repeats // 2]
+    """The median by time. A run of more than a minute is not repeated."""
+    runs = [_once(words)]
+    runs += (_once(words) for _ in range(repeats - 1 if runs[0].seconds < 60 else 0))
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def ctg(*words: object, repeats: int = 1) -> Run:
@@ -42,7 +46,9 @@ def _once(words: tuple[object, ...]) -> Run:
     start, command = time.perf_counter(), [sys.executable, *map(str, words)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         assert process.stdout is not None
-        output = process.stdout.read()
+        output = process.stdout.read(_MOST_OUTPUT)
+        while process.stdout.read(_MOST_OUTPUT):
+            pass
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     megabytes = usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)

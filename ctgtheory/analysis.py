@@ -134,6 +134,7 @@ def analyse(
                 table.start(*cell)
                 if progress:
                     progress(number, 2 * len(cells))
+            solvers.use_every_core()
             table.start_waiting()
         for cell in cells:
             rows.append(table.row(*cell))

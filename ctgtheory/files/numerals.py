@@ -13,7 +13,7 @@ from ..exact import exact
 _CURRENCY = r"(?:[€$£¥₹₩₽₺₪]|EUR|USD|GBP|CHF)"
 _SIGNED_CURRENCY = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|{_CURRENCY}$")
 _LOOSE_CURRENCY = re.compile(rf"(?<!\S){_CURRENCY}(?!\S)")
-_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_PLAIN = re.compile(r"([0-9]{1,30})(?:\.([0-9]{1,30})|/([1-9][0-9]{0,30}))?")  # most numbers, read quickly
 _SPACED_THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = {
@@ -51,15 +51,16 @@ class Numerals:
             return cls(_MARKS[decimal], is_forced=True)
         marks: set[str | None] = set()
         for text in texts:
-            if "." not in marks or "," in text or text.count(".") > 1:
+            if "," in text or text.count(".") > ("." in marks):
                 marks.add(_evident_mark(_bare(text)))
         marks.discard(None)
         # Semicolons come from countries where 1.234 is a thousand and more.
         return cls(marks.pop()) if len(marks) == 1 else cls(None, not marks and delimiter != ";")
 
     def read(self, text: str) -> Fraction:
-        if self.mark == "." and _PLAIN.fullmatch(text):
-            return exact(text)
+        if (plain := _PLAIN.fullmatch(text)) and (self.mark == "." or not plain[2]):
+            whole, decimals, denominator = plain.groups("")
+            return Fraction(int(whole + decimals), int(denominator or 10 ** len(decimals)))
         bare = _bare(text)
         mark = self.mark if self.is_forced else _evident_mark(bare) or self.mark
         if mark is None and _EITHER.fullmatch(bare) and ("," in bare or not self.point_by_default):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from threading import Semaphore
 from typing import Any, NamedTuple
 
 from ..deadline import Deadline
@@ -48,6 +49,10 @@ class Solvers:
         self._futures: list[Future[Solution]] = []
         self._running: list[Any] = []
         self._stopped = False
+        self._free_cores = Semaphore(max(1, jobs - 1))  # the caller keeps one while it prepares the solves
+
+    def use_every_core(self) -> None:
+        self._free_cores.release()
 
     def __enter__(self) -> Solvers:
         return self
@@ -70,10 +75,14 @@ class Solvers:
             )
             for row in listed
         )
-        self._futures.append(self._pool.submit(self._in_stages, model, list(weights), most_chosen))
+        self._futures.append(self._pool.submit(self._in_turn, model, list(weights), most_chosen))
         if self.jobs == 1:
             wait(self._futures[-1:])
         return self._futures[-1]
+
+    def _in_turn(self, model: str, weights: list[int], most_chosen: int) -> Solution:
+        with self._free_cores:
+            return self._in_stages(model, weights, most_chosen)
 
     def _in_stages(self, model: str, weights: list[int], most_chosen: int) -> Solution:
         """Minimise the weights' leading bits, keep every choice that the other bits could still favour, repeat.

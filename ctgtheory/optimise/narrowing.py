@@ -13,22 +13,27 @@ Options = dict[str, dict[Group, int]]
 """Each traveller's remaining groups with their ranks, best first."""
 
 
-def narrowed(priced: Shares, conditions: Iterable[Condition]) -> tuple[Options, list[Condition]] | None:
-    """Options and conditions with the same equilibria, or None if somebody is left without an option."""
-    narrowing = _Narrowing(priced)
-    waiting = []
-    for condition in conditions:
-        target, hosts, outsiders = condition
-        if len(hosts) + len(outsiders) > 1:
-            waiting.append(condition)
-        elif hosts:
+def narrows(condition: Condition) -> bool:
+    """It bears on one group or one traveller alone, or is a coalition's. All conditions of one kind agree in this."""
+    return not condition.hosts or len(condition.hosts) + len(condition.outsiders) == 1
+
+
+def narrowed(priced: Shares, conditions: Iterable[Condition]) -> Options | None:
+    """Options with the same equilibria, or None if somebody is left without one. Each condition `narrows`."""
+    narrowing, coalitions = _Narrowing(priced), set()
+    for target, hosts, outsiders in conditions:
+        if hosts:
             narrowing.drop(hosts[0])
-        else:
+        elif len(outsiders) == 1:
             narrowing.hold_to(outsiders[0], target)
-    if not narrowing.propagate({target for target, hosts, _ in waiting if not hosts}):
-        return None
-    options, ranks = narrowing.options, priced.ranks
-    worst = {i: next(reversed(own.values())) for i, own in options.items()}
+        else:
+            coalitions.add(target)
+    return narrowing.options if narrowing.propagate(coalitions) else None
+
+
+def still_open(priced: Shares, options: Options, conditions: Iterable[Condition]) -> list[Condition]:
+    """The conditions that a matching of these options can fail."""
+    ranks, worst = priced.ranks, {i: next(reversed(own.values())) for i, own in options.items()}
 
     def can_fail(condition: Condition) -> bool:
         for host in condition.hosts:
@@ -39,7 +44,7 @@ def narrowed(priced: Shares, conditions: Iterable[Condition]) -> tuple[Options, 
                 return False
         return True
 
-    return options, list(filter(can_fail, waiting))
+    return list(filter(can_fail, conditions))
 
 
 class _Narrowing:
