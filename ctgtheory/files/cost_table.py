@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -21,13 +22,15 @@ REQUIRED = ("group", "cost")
 SINGLE_MEASURES = ("passenger_hours", "vehicle_hours", "distance")
 PER_MEMBER = ("shares", "direct_costs")
 
+_TOTAL = re.compile(r"(?:grand )?(?:total|sum)", re.IGNORECASE)
+
 
 def read(source: Source, options: ReadOptions) -> Game:
     sheet = require_sheet(source, REQUIRED)
     rows: list[tuple[int, list[str], dict[str, Any]]] = []
     for line, row in sheet.rows([*REQUIRED, *SINGLE_MEASURES, *PER_MEMBER], ["group", *PER_MEMBER]):
         with located(source.path, line):
-            members = members_as_written(row.pop("group"))
+            members = members_as_written(written := row.pop("group"))
             if not row["cost"]:
                 raise InputError(f"the group {show_group(members)} has no cost")
         cells = {n: split_numbers(c, len(members)) if n in PER_MEMBER else c for n, c in row.items() if c}
@@ -49,6 +52,14 @@ def read(source: Source, options: ReadOptions) -> Game:
                 for name, cell in cells.items()
             }
             rides.append(Ride.written(members, line=line, **values))
+    if (
+        _TOTAL.fullmatch(written)
+        and len(rides) > 1
+        and rides[-1].cost == sum(ride.cost for ride in rides[:-1])
+    ):
+        source.notes.append(
+            f"line {rides.pop().line} is left out as a total; write {{{written}}} if it is a group"
+        )
     if all(ride.shares is None for ride in rides) and "shares" in sheet.header:
         source.notes.append("the shares column is empty")
     return Game.from_rides(rides, notes=source.notes)
@@ -75,9 +86,9 @@ def write(game: Game) -> str:
 
 
 def _group_cell(ride: Ride) -> str:
-    """Braces keep a spreadsheet from running a name such as `=1+1`, and are read back as a group."""
+    """Braces keep a spreadsheet from running a name such as `=1+1`, and us from taking one for a total."""
     braced = show_group(ride.group)
-    return braced if reads_as_formula(braced[1:]) else braced[1:-1]
+    return braced if reads_as_formula(braced[1:]) or _TOTAL.fullmatch(braced[1:-1]) else braced[1:-1]
 
 
 def _number_cell(value: Fraction | tuple[Fraction, ...]) -> str:

@@ -69,11 +69,12 @@ def _requests(source: Source, options: ReadOptions) -> tuple[dict[str, Seconds],
     asked, distances = {}, {}
     for line, row in rows:
         with located(source.path, line):
-            if row[key] in asked:
-                raise InputError(f"request {quoted(row[key])} is listed twice")
-            asked[row[key]] = _seconds(row["treq"], numerals)
+            name = whole[1] if (whole := _WHOLE.fullmatch(row[key])) else row[key]
+            if name in asked:
+                raise InputError(f"request {quoted(name)} is listed twice")
+            asked[name] = _seconds(row["treq"], numerals)
             if row.get("dist"):
-                distances[row[key]] = Fraction(_seconds(row["dist"], numerals), 1000)
+                distances[name] = Fraction(_seconds(row["dist"], numerals), 1000)
     return asked, distances
 
 

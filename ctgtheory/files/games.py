@@ -24,7 +24,6 @@ _WRITERS = {"csv": cost_table.write, "json": json_game.write, "roommates": roomm
 _SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "roommates"}
 
 FORMATS = tuple(_READERS)
-WRITTEN_FORMATS = tuple(_WRITERS)
 
 
 def load(path: PathLike, **options: Any) -> Game:

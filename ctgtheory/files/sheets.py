@@ -26,7 +26,7 @@ class Sheet:
     ) -> Iterator[tuple[int, dict[str, str]]]:
         """Each row's line and its cells in these columns; `bracketed` ones may hold an unquoted `{1,2}`."""
         for name in columns:
-            if self.header.count(name) > 1:
+            if name and self.header.count(name) > 1:
                 raise InputError(f"two columns are called {name}", self.source.path, self.header_line)
         wanted = [(name, self.header.index(name)) for name in columns if name in self.header]
         lists = sorted(place for name, place in wanted if name in bracketed)

@@ -206,3 +206,19 @@ def test_text_stays_text_in_every_table():
     assert table.csv().splitlines()[2:] == ["'=1+1", "a_b%$", "-3"]
     assert r"a\_b\%\$" in table.latex()
     assert "\n=" not in game_text(ctg.Game.from_costs({("=1+1",): 1}), "csv")
+
+
+def test_a_row_of_totals_is_no_traveller():
+    table = "group,cost\nA,2\nB,3\nA B,4\n"
+    with_total = ctg.loads(table + "Total,9\n")
+    assert with_total.costs == ctg.loads(table).costs and "line 5" in with_total.warnings()[0]
+    assert "Total" in ctg.loads(table + "Total,8\n").travellers
+    named = ctg.Game.from_costs({"A": 2, "Total": 2})
+    assert ctg.loads(game_text(named, "csv")) == named
+
+
+def test_requests_as_a_spreadsheet_saves_them(tmp_path):
+    header, *rows = RIDES.with_name("requests.csv").read_text().splitlines()
+    saved = tmp_path / "requests.csv"
+    saved.write_text(",\n".join([header, *(row.replace(",", ".0,", 1) for row in rows), ""]))
+    assert ctg.load(RIDES, requests=str(saved)) == ctg.load(RIDES)
