@@ -36,6 +36,8 @@ def read_game(arguments: Namespace, path: str | None = None) -> Game:
     game = load(path or arguments.game, rates=rates_from(arguments), **chosen)
     for warning in game.warnings():
         warn(warning)
+    if game.capacity == 1 < len(game.travellers) and not game.ordinal:
+        warn("no group has two members: write a group's members apart, like 1 2")
     return game
 
 
@@ -49,8 +51,9 @@ def read_matching(path: str) -> MatchingLike:
     if not source.text.lstrip().lstrip("{").lstrip().startswith('"') or ":" not in source.text:
         return "|".join(line.strip("|") for _, line in source.content_lines())
     with located(path):
-        if (matching := parse_object(source).get("matching")) is None:
-            raise InputError("it holds no matching")
+        if (matching := (answer := parse_object(source)).get("matching")) is None:
+            why = ": its verdict is that there is none" if answer.get("verdict") == "none" else ""
+            raise InputError(f"it holds no matching{why}")
         return [expect(group, list, "a group") for group in expect(matching, list, '"matching"')]
 
 
@@ -108,3 +111,9 @@ def deliver_lists(arguments: Namespace, lists: Roommates) -> Reply:
 
 def summary(game: Game) -> str:
     return f"{len(game.travellers)} travellers, {len(game.groups)} groups, capacity {game.capacity}"
+
+
+def warn_of_no_certificate(arguments: Namespace) -> None:
+    """An earlier certificate in that folder must not be taken for this run's."""
+    if arguments.certificate:
+        warn(f"there is nothing to certify, so {arguments.certificate} is left as it was")

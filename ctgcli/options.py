@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -37,6 +37,17 @@ whole = _checked(int, lambda n: abs(n) < 2**63, "a whole number")
 amount = _checked(float, lambda x: math.isfinite(x) and x >= 0, "a number from 0 up")
 chance = _checked(float, lambda x: 0 <= x <= 1, "a number from 0 to 1")
 jobs_count = _checked(int, lambda n: 1 <= n <= 1024, "a whole number from 1 to 1024")
+
+
+class Once(Action):
+    """Other commands let this option repeat, so here a second value must not silently replace the first."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"this command takes {flag} once" + "; join notions with +" * (flag == "--notion"))
+        setattr(namespace, self.dest, value)
 
 
 def several(kind: Callable[[str], T]) -> Callable[[str], list[T]]:
@@ -78,7 +89,7 @@ def protocols(
 
 
 def protocol(parser: ArgumentParser, meaning: str = "default: the game's own shares") -> None:
-    parser.add_argument("--protocol", metavar="P", help=f"{PROTOCOLS} ({meaning})")
+    parser.add_argument("--protocol", action=Once, metavar="P", help=f"{PROTOCOLS} ({meaning})")
 
 
 def notions(parser: ArgumentParser) -> None:
@@ -88,7 +99,7 @@ def notions(parser: ArgumentParser) -> None:
 
 
 def notion(parser: ArgumentParser) -> None:
-    parser.add_argument("--notion", required=True, metavar="N", help=NOTIONS)
+    parser.add_argument("--notion", action=Once, required=True, metavar="N", help=NOTIONS)
 
 
 def sizes(parser: ArgumentParser) -> None:

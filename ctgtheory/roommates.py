@@ -89,7 +89,7 @@ class Roommates:
                     pair = (agent, other) if place[agent] < place[other] else (other, agent)
                     own[(agent,) if other == agent else pair] = rank
                 rank += bool(mutual)
-        notes = [f"{one_sided} entries are one-sided; such a pair is not acceptable"] if one_sided else []
+        notes = [f"one-sided entries: {one_sided}; such a pair is not acceptable"] if one_sided else []
         return Game.from_rides(rides_from_ranks(ranks), ordinal=True, notes=[*self.notes, *notes])
 
 

@@ -15,7 +15,7 @@ from proofs_check.domains import DOMAINS
 from proofs_check.lab.properties import Trial, as_property
 
 from .. import documents
-from ..files import check_folders, inputs_of, warn, write
+from ..files import check_folders, inputs_of, warn, warn_of_no_certificate, write
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
 
@@ -40,6 +40,8 @@ def run(arguments: Namespace) -> Reply:
             warn(f"no closed form: {error}")
     if arguments.certificate and any(result.verdict in ("proved", "refuted") for result in found.results):
         save_certificate(found, folder := arguments.certificate, inputs=inputs_of(arguments))
+    else:
+        warn_of_no_certificate(arguments)
     is_refuted = arguments.property and any(result.verdict == "refuted" for result in found.results)
     return Reply(
         Status.REFUTED if is_refuted else Status.DONE if found.is_settled else Status.UNKNOWN,

@@ -10,7 +10,7 @@ from ctgtheory.deadline import Deadline
 from ctgtheory.protocols import as_protocol
 
 from .. import documents
-from ..files import check_folders, inputs_of, read_game
+from ..files import check_folders, inputs_of, read_game, warn_of_no_certificate
 from ..reply import Reply, Status, lines, paragraphs
 
 _STATUS = {"exists": Status.DONE, "none": Status.REFUTED, "unknown": Status.UNKNOWN}
@@ -34,6 +34,8 @@ def run(arguments: Namespace) -> Reply:
         from proofs_check import save_certificate
 
         save_certificate(answer, folder := arguments.certificate, inputs=inputs_of(arguments))
+    else:
+        warn_of_no_certificate(arguments)
     if arguments.all and answer.verdict != "unknown":
         answer, listed = _listed(game, answer, arguments, deadline)
     if arguments.explain and answer.verdict == "none":

@@ -8,7 +8,7 @@ from proofs_check import Synthesis, save_certificate, synthesise
 from proofs_check.synthesis.requirements import SOME
 
 from .. import documents
-from ..files import check_folders, inputs_of, read_game
+from ..files import check_folders, inputs_of, read_game, warn_of_no_certificate
 from ..reply import Reply, Status, lines, paragraphs
 
 _STATUS = {"not-ruled-out": Status.DONE, "impossible": Status.REFUTED, "unknown": Status.UNKNOWN}
@@ -30,6 +30,8 @@ def run(arguments: Namespace) -> Reply:
     folder = arguments.certificate if found.verdict == "impossible" else None
     if folder:
         save_certificate(found, folder, inputs=inputs_of(arguments))
+    else:
+        warn_of_no_certificate(arguments)
     return Reply(
         _STATUS[found.verdict],
         lambda: paragraphs(_text(found), folder and f"certificate: {folder}"),

@@ -13,7 +13,7 @@ from proofs_check import WorstCase, save_certificate, worst_case
 from proofs_check.prices.families import FIRST_T
 
 from .. import documents
-from ..files import check_folders, check_output, inputs_of, write
+from ..files import check_folders, check_output, inputs_of, warn_of_no_certificate, write
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
 
@@ -41,7 +41,11 @@ def run(arguments: Namespace) -> Reply:
         )
         return Reply(
             status,
-            lambda: paragraphs(_heading(cells[0]), table, "* a supremum that no game reaches"),
+            lambda: paragraphs(
+                _heading(cells[0]),
+                table,
+                "* a supremum that no game reaches. Games without an equilibrium are left out.",
+            ),
             lambda: {"cells": [*map(_document, cells)]},
         )
     (found,), written = cells, []
@@ -52,6 +56,8 @@ def run(arguments: Namespace) -> Reply:
     if arguments.certificate and found.witness:
         save_certificate(found, arguments.certificate, inputs=inputs_of(arguments))
         written.append(arguments.certificate)
+    else:
+        warn_of_no_certificate(arguments)
     return Reply(
         status,
         lambda: paragraphs(_text(found), lines(*(f"wrote {path}" for path in written))),
@@ -72,6 +78,7 @@ def _text(found: WorstCase) -> str:
         f"{found.verdict}: {found.ratio_text().rstrip('*')}"
         + (", as a supremum" if family and found.upper else ""),
         f"{_heading(found)}, for {found.notion} under {found.protocol.name}.",
+        f"Games without {found.notion.one}, if there are any, have no price and are left out.",
         found.upper is not None and f"Z3 finds no game above {found.upper}.",
         found.reason,
     )

@@ -5,9 +5,9 @@ Each function returns the pairs of an RSIE, or None. The proofs are in paper_not
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 import networkx as nx
@@ -51,6 +51,15 @@ class PairGame:
                 if (pairs := self.with_solos(solos)) is not None:
                     return pairs
         return None
+
+    def solo_sets(self) -> Iterator[Sequence[str]]:
+        """Every set that could be the solo travellers of an RSIE: none of them would join another."""
+        apart = nx.complement(self.graph)
+        apart.add_edges_from(
+            (a, b) for a, b in self.graph.edges if not (self.would_join(a, a, b) or self.would_join(b, b, a))
+        )
+        every = chain([()], nx.enumerate_all_cliques(apart))
+        return (solos for solos in every if len(solos) % 2 == len(apart) % 2)
 
     def with_solos(self, solos: Sequence[str]) -> Pairs | None:
         rest = self.graph.copy()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from ..algorithms import first_fit, run_merges
@@ -13,6 +14,7 @@ from ..pricing import Shares
 from ..roommates import Roommates
 from .irving import irving
 
+_ODD_AND_SLOW, _MOST_SOLO_SETS = 13, 2_000
 _MATCHING_WORK = 3_000_000  # travellers times pairs; past this SAT is quicker than networkx's blossoms
 
 TIES = (
@@ -94,4 +96,11 @@ def _rsie_of_pairs(priced: Shares) -> Finding:
             return Finding("few-solos", "there is one with a single solo traveller", pairs)
         if game.roommates.is_strict and 2 * edges == size * (size - 1):
             return Finding("few-solos", "complete strict lists allow one solo traveller at most")
+        # SAT is slow to see that an odd number cannot pair up, and a dense game has few sets to try.
+        if (
+            size >= _ODD_AND_SLOW
+            and len(sets := list(islice(game.solo_sets(), _MOST_SOLO_SETS))) < _MOST_SOLO_SETS
+        ):
+            found = (pairs for pairs in map(game.with_solos, sets) if pairs is not None)
+            return Finding("few-solos", "few sets of travellers can ride alone together", next(found, None))
     return Finding("sat", "for pairs this is NP-complete, and no polynomial case settled it")

@@ -22,6 +22,11 @@ class GameSearch:
     verdict: str  # "exists": `game` has no equilibrium; "none": every such game has one; or "unknown"
     game: Game | None = None
 
+    def __bool__(self) -> bool:
+        if self.verdict == "unknown":
+            raise ValueError("the answer is unknown, neither true nor false")
+        return self.verdict == "exists"
+
 
 def game_without(
     notion: NotionLike,

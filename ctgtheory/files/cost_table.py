@@ -60,6 +60,8 @@ def read(source: Source, options: ReadOptions) -> Game:
         source.notes.append(
             f"line {rides.pop().line} is left out as a total; write {{{written}}} if it is a group"
         )
+    if "share" in sheet.header and "shares" not in sheet.header:
+        source.notes.append("the column share is not read: call it shares if it holds what each member pays")
     if all(ride.shares is None for ride in rides) and "shares" in sheet.header:
         source.notes.append("the shares column is empty")
     return Game.from_rides(rides, notes=source.notes)

@@ -71,6 +71,8 @@ def recheck(
                 raise unknown_name("kind of certificate", review["kind"], _KINDS)
             if game is not None and review["kind"] != "existence":
                 raise InputError("this kind of certificate is about no single game")
+            if named is not None and review["kind"] == "synthesis":
+                raise InputError("this kind of certificate is about no single protocol")
             _KINDS[review["kind"]].recheck(review)
     except (Refused, NotSymbolic) as refusal:
         return Recheck("invalid", review.statement, str(refusal))

@@ -96,7 +96,7 @@ def recheck(review: Review) -> None:
         found = "unbounded" if upper is None else f"{upper}, as a supremum"
     review.statement = (
         f"the worst price of {price} of {review.protocol_name} for {notion}, with {travellers} travellers at "
-        f"capacity {capacity}, is {found}"
+        f"capacity {capacity}, is {found}, over the games that have {notion.one}"
     )
     review.trusted.append("ctg's symbolic run of the function, and its definitions")
     if protocol is None:

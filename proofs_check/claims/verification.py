@@ -37,6 +37,9 @@ class ClaimResult:
     counterexample: str | None = None  # a file's text, which `game=` replays
     suffix: str = GAMES.suffix
 
+    def __bool__(self) -> bool:
+        return self.is_as_expected
+
     @property
     def is_as_expected(self) -> bool:
         return self.expected in (None, self.verdict)

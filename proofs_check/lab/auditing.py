@@ -51,6 +51,10 @@ class Result:
     # By property: its own queries, or those of the one that it follows from, and of any lemma.
     queries: Mapping[str, tuple[Query, ...]] = field(default_factory=dict, repr=False, compare=False)
 
+    def __bool__(self) -> bool:
+        """True only if proved for any number of travellers."""
+        return self.verdict == "proved" and self.travellers is None
+
 
 @dataclass(frozen=True, repr=False)
 class Audit(Tabular):
@@ -64,6 +68,9 @@ class Audit(Tabular):
     @property
     def is_settled(self) -> bool:
         return all(result.verdict in ("proved", "refuted") for result in self.results)
+
+    def __bool__(self) -> bool:
+        return all(self.results)
 
     def __getitem__(self, name: str) -> Result:
         return {result.property: result for result in self.results}[as_property(name).name]

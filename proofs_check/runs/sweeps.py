@@ -176,7 +176,9 @@ def solve_chunk(parameters: dict[str, Any], chunk: str) -> dict[str, list[list[i
         for name, own in answers.items():
             deadline = Deadline(float(parameters["game_timeout"]))
             try:
-                own.append(_solve(priced, as_notion(name), parameters["engine"], deadline))
+                with deadline.enforced():  # replaying a proof can take far longer than finding it
+                    answer = _solve(priced, as_notion(name), parameters["engine"], deadline)
+                own.append(answer)
             except OutOfTime:
                 if deadline.remaining:  # it is the whole run's time that is up
                     raise

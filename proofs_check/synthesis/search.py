@@ -47,6 +47,9 @@ class Synthesis(Tabular):
     is_minimal: bool = False
     reason: str = ""
 
+    def __bool__(self) -> bool:
+        raise ValueError(f"a synthesis is neither true nor false: read its verdict, which is {self.verdict}")
+
     @property
     def rules_out(self) -> str | None:
         """`every optimum`, or the stronger `some optimum`, which rules out a price of stability of 1."""

@@ -254,3 +254,30 @@ def test_a_missing_extra_gives_the_command_that_installs_it(ctg, monkeypatch, mo
     monkeypatch.setitem(sys.modules, module, None)
     found = ctg(*words)
     assert found.status == 2 and "pip install" in found.err and extra in found.err
+
+
+def test_redirected_output_is_utf_8_in_any_locale(tmp_path):
+    (tmp_path / "triples.txt").write_text("a b é", encoding="utf-8")
+    command, ascii_only = (
+        [*CTG, "reduce", "x3c", tmp_path / "triples.txt"],
+        os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert (
+        "é" in ctgtheory.loads(subprocess.run(command, capture_output=True, env=ascii_only).stdout).travellers
+    )
+
+
+def test_a_second_notion_does_not_replace_the_first():
+    done = run("exists", "example:cycle", "--notion", "TSE", "--notion", "RUE")
+    assert done.returncode == 2 and "once" in done.stderr
+
+
+def test_a_certificate_that_was_not_written_is_reported(tmp_path):
+    done = run("exists", "example:cycle", "--notion", "TSE", "--timeout", 0, "--certificate", tmp_path)
+    assert done.returncode == 3 and "nothing to certify" in done.stderr
+
+
+def test_a_game_in_which_nobody_can_share_is_reported(tmp_path):
+    (tmp_path / "game.csv").write_text("group,cost,share\nA,5\nB,6\nA+B,8\n")
+    warnings = run("analyse", tmp_path / "game.csv").stderr
+    assert "no group has two members" in warnings and "call it shares" in warnings

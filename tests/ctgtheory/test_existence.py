@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.existence import cnf, decide, sat
-from proofs_check.strategies import games, roommate_lists
+from ctgtheory.existence import cnf, decide, polynomial, sat
+from ctgtheory.existence.pairs import PairGame
+from proofs_check.strategies import games, games_with_shares, roommate_lists
 from reductions import X3C_TO_RSIE, random_x3c
 from reductions.roommates import is_stable
 from tests import naive
@@ -170,3 +171,23 @@ def test_published_counts(data, folder):
     lines = list(csv.DictReader((data / folder / "expected.csv").read_text().splitlines()))
     counts = [ctg.exists(ctg.load(data / folder / line["file"]), "TSE", count=True).count for line in lines]
     assert lines and counts == [int(line["stable_matchings"]) for line in lines]
+
+
+@settings(max_examples=200)
+@given(st.one_of(roommate_lists(7).map(lambda lists: lists.game()), games_with_shares(6, 2)))
+def test_the_solo_sets_miss_no_equilibrium(game):
+    pairs = PairGame(ctg.shares(game))
+    sets = set(map(frozenset, pairs.solo_sets()))
+    stable = naive.equilibria(game, "given", "RSIE")
+    assert {
+        frozenset(g[0] for g in matching if len(g) == 1 and g[0] in pairs.graph) for matching in stable
+    } <= sets
+    assert any(pairs.with_solos(list(solos)) is not None for solos in sets) == bool(stable)
+
+
+def test_trying_the_solo_sets_agrees_with_sat():
+    cases = [ctg.random_roommates(7, 0.8, seed=seed).game() for seed in range(80)]
+    with mock.patch.object(polynomial, "_ODD_AND_SLOW", 0):
+        found = [ctg.exists(game, "RSIE") for game in cases]
+    assert [f.verdict for f in found] == [ctg.exists(game, "RSIE", engine="sat").verdict for game in cases]
+    assert any(f.verdict == "none" and "few sets" in f.reason for f in found)

@@ -202,3 +202,9 @@ def end_abruptly(_parameters, _chunk):
 def test_a_lost_worker_gives_a_message_and_no_result():
     with pytest.raises(ctg.InputError, match="a worker died"):
         chunks.run_chunks("test", {}, ["a", "b"], end_abruptly, Running(jobs=2))
+
+
+def test_a_games_time_limit_covers_the_replay_of_its_proof(monkeypatch):
+    monkeypatch.setattr("ctgtheory.existence.sat.proof_fault", lambda *_: time.sleep(5))
+    (cell,) = sweep([3], [1], notions="TSE", samples=12, game_timeout=0.3).cells
+    assert cell.unknown and not cell.none
