@@ -50,6 +50,7 @@ def sweep_figure(found: Sweep) -> Figure:
             )
         above.set(title=str(notion), ylim=(0, 1.03))
         below.set_yscale("symlog", linthresh=1)
+        below.yaxis.set_major_formatter("{x:,.0f}")  # the usual one needs math text, which is off
         below.set_xlabel(axis)
         below.xaxis.set_major_locator(MaxNLocator(5, integer=axis == "travellers"))
     axes[0][0].set_ylabel("has one (95% interval)")

@@ -281,3 +281,9 @@ def test_a_game_in_which_nobody_can_share_is_reported(tmp_path):
     (tmp_path / "game.csv").write_text("group,cost,share\nA,5\nB,6\nA+B,8\n")
     warnings = run("analyse", tmp_path / "game.csv").stderr
     assert "no group has two members" in warnings and "call it shares" in warnings
+
+
+def test_a_sweeps_plot_has_plain_tick_labels(tmp_path):
+    run("sweep", "--travellers", "5,9", "--samples", 5, "--jobs", 1, "--plot", tmp_path / "plot.svg")
+    drawn = (tmp_path / "plot.svg").read_text()
+    assert "SAT conflicts" in drawn and "mathdefault" not in drawn
