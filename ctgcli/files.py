@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ctgtheory import Game, InputError, RideRates, Roommates, load
 from ctgtheory.errors import located
@@ -20,6 +21,10 @@ from ctgtheory.matchings import MatchingLike
 
 from .options import RATES
 from .reply import Reply, Status
+
+if TYPE_CHECKING:
+    from ctgtheory import Existence
+    from proofs_check import Audit, Synthesis, WorstCase
 
 _INPUTS = ("game", "file", "requests", "back", "matching_file", "protocol", "log")
 
@@ -113,7 +118,17 @@ def summary(game: Game) -> str:
     return f"{len(game.travellers)} travellers, {len(game.groups)} groups, capacity {game.capacity}"
 
 
-def warn_of_no_certificate(arguments: Namespace) -> None:
-    """An earlier certificate in that folder must not be taken for this run's."""
-    if arguments.certificate:
-        warn(f"there is nothing to certify, so {arguments.certificate} is left as it was")
+def write_certificate(
+    arguments: Namespace, result: Existence | Audit | Synthesis | WorstCase, *, has_evidence: bool
+) -> str | None:
+    """The folder, if one was asked for and written."""
+    folder: str | None = arguments.certificate
+    if not folder:
+        return None
+    if not has_evidence:  # an earlier certificate there must not be taken for this run's
+        warn(f"there is nothing to certify, so {folder} is left as it was")
+        return None
+    from proofs_check import save_certificate  # slow to import, and most commands never need it
+
+    save_certificate(result, folder, inputs=inputs_of(arguments))
+    return folder

@@ -105,10 +105,8 @@ class Tabular:
 
     def _repr_html_(self) -> str:
         table = self.table()
-        shown, more = (
-            replace(table, rows=table.rows[:_MOST_ROWS_IN_A_NOTEBOOK]),
-            len(table.rows) - _MOST_ROWS_IN_A_NOTEBOOK,
-        )
+        shown = replace(table, rows=table.rows[:_MOST_ROWS_IN_A_NOTEBOOK])
+        more = len(table.rows) - len(shown.rows)
         return shown.html() + (
-            f"<p>and {more} more rows, which <code>.table()</code> has</p>" if more > 0 else ""
+            f"<p>and {more} more rows, which <code>.table()</code> has</p>" if more else ""
         )

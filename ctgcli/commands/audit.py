@@ -10,12 +10,12 @@ from ctgtheory.deadline import Deadline
 from ctgtheory.exact import show
 from ctgtheory.files import game_text
 from ctgtheory.groups import show_group
-from proofs_check import Audit, ClosedForm, Result, audit, closed_form, save_certificate
+from proofs_check import Audit, ClosedForm, Result, audit, closed_form
 from proofs_check.domains import DOMAINS
 from proofs_check.lab.properties import Trial, as_property
 
 from .. import documents
-from ..files import check_folders, inputs_of, warn, warn_of_no_certificate, write
+from ..files import check_folders, warn, write, write_certificate
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
 
@@ -32,16 +32,14 @@ def run(arguments: Namespace) -> Reply:
     saved = {
         r.property: _save(arguments, found, r) for r in found.results if arguments.save and r.counterexample
     }
-    form, folder = None, None
+    form = None
     if arguments.closed_form:
         try:
             form = closed_form(found.protocol, found.capacity, found.domain, timeout=deadline.left)
         except (InputError, TimeoutError) as error:
             warn(f"no closed form: {error}")
-    if arguments.certificate and any(result.verdict in ("proved", "refuted") for result in found.results):
-        save_certificate(found, folder := arguments.certificate, inputs=inputs_of(arguments))
-    else:
-        warn_of_no_certificate(arguments)
+    has_evidence = any(result.verdict in ("proved", "refuted") for result in found.results)
+    folder = write_certificate(arguments, found, has_evidence=has_evidence)
     is_refuted = arguments.property and any(result.verdict == "refuted" for result in found.results)
     return Reply(
         Status.REFUTED if is_refuted else Status.DONE if found.is_settled else Status.UNKNOWN,

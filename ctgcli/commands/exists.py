@@ -10,7 +10,7 @@ from ctgtheory.deadline import Deadline
 from ctgtheory.protocols import as_protocol
 
 from .. import documents
-from ..files import check_folders, inputs_of, read_game, warn_of_no_certificate
+from ..files import check_folders, read_game, write_certificate
 from ..reply import Reply, Status, lines, paragraphs
 
 _STATUS = {"exists": Status.DONE, "none": Status.REFUTED, "unknown": Status.UNKNOWN}
@@ -29,13 +29,10 @@ def run(arguments: Namespace) -> Reply:
         certify=certify,
         timeout=arguments.timeout,
     )
-    listed = explanation = folder = None
-    if certify and (answer.matching is not None or answer.verdict == "none"):
-        from proofs_check import save_certificate
-
-        save_certificate(answer, folder := arguments.certificate, inputs=inputs_of(arguments))
-    else:
-        warn_of_no_certificate(arguments)
+    listed = explanation = None
+    folder = write_certificate(
+        arguments, answer, has_evidence=answer.matching is not None or answer.verdict == "none"
+    )
     if arguments.all and answer.verdict != "unknown":
         answer, listed = _listed(game, answer, arguments, deadline)
     if arguments.explain and answer.verdict == "none":

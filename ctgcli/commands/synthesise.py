@@ -4,11 +4,11 @@ from argparse import Namespace
 from typing import Any
 
 from ctgtheory.exact import show
-from proofs_check import Synthesis, save_certificate, synthesise
+from proofs_check import Synthesis, synthesise
 from proofs_check.synthesis.requirements import SOME
 
 from .. import documents
-from ..files import check_folders, inputs_of, read_game, warn_of_no_certificate
+from ..files import check_folders, read_game, write_certificate
 from ..reply import Reply, Status, lines, paragraphs
 
 _STATUS = {"not-ruled-out": Status.DONE, "impossible": Status.REFUTED, "unknown": Status.UNKNOWN}
@@ -27,11 +27,7 @@ def run(arguments: Namespace) -> Reply:
         games=[read_game(arguments, path) for path in arguments.game or ()],
         timeout=arguments.timeout,
     )
-    folder = arguments.certificate if found.verdict == "impossible" else None
-    if folder:
-        save_certificate(found, folder, inputs=inputs_of(arguments))
-    else:
-        warn_of_no_certificate(arguments)
+    folder = write_certificate(arguments, found, has_evidence=found.verdict == "impossible")
     return Reply(
         _STATUS[found.verdict],
         lambda: paragraphs(_text(found), folder and f"certificate: {folder}"),

@@ -9,11 +9,11 @@ from ctgtheory.exact import readable, show
 from ctgtheory.files.games import format_for, game_text
 from ctgtheory.notions import as_notions
 from ctgtheory.protocols import BUILT_IN, as_protocol
-from proofs_check import WorstCase, save_certificate, worst_case
+from proofs_check import WorstCase, worst_case
 from proofs_check.prices.families import FIRST_T
 
 from .. import documents
-from ..files import check_folders, check_output, inputs_of, warn_of_no_certificate, write
+from ..files import check_folders, check_output, write, write_certificate
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
 
@@ -53,11 +53,8 @@ def run(arguments: Namespace) -> Reply:
         written.append(
             write(arguments, arguments.save, game_text(found.witness.game, format_for(arguments.save)))
         )
-    if arguments.certificate and found.witness:
-        save_certificate(found, arguments.certificate, inputs=inputs_of(arguments))
-        written.append(arguments.certificate)
-    else:
-        warn_of_no_certificate(arguments)
+    if folder := write_certificate(arguments, found, has_evidence=found.witness is not None):
+        written.append(folder)
     return Reply(
         status,
         lambda: paragraphs(_text(found), lines(*(f"wrote {path}" for path in written))),

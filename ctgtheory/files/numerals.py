@@ -51,7 +51,8 @@ class Numerals:
             return cls(_MARKS[decimal], is_forced=True)
         marks: set[str | None] = set()
         for text in texts:
-            if "," in text or text.count(".") > ("." in marks):
+            points = text.count(".")
+            if "," in text or points > 1 or (points and "." not in marks):  # others can show no new mark
                 marks.add(_evident_mark(_bare(text)))
         marks.discard(None)
         # Semicolons come from countries where 1.234 is a thousand and more.

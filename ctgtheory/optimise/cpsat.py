@@ -129,8 +129,10 @@ class Solvers:
         from ortools.sat.python import cp_model_helper as binding
 
         model, parameters, solver = binding.CpModelProto(), binding.SatParameters(), binding.SolveWrapper()
-        limit = f"max_time_in_seconds:{self.deadline.remaining}" + _WITH_LINEAR_ROWS * ("linear" in text)
-        if not (model.parse_text_format(text) and parameters.parse_text_format(PARAMETERS + limit)):
+        settings = f"{PARAMETERS} max_time_in_seconds:{self.deadline.remaining}"
+        if "linear" in text:
+            settings += _WITH_LINEAR_ROWS
+        if not (model.parse_text_format(text) and parameters.parse_text_format(settings)):
             raise ToolkitFault("CP-SAT could not read its model")
         solver.set_parameters(parameters)
         self._running.append(solver)
