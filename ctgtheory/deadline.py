@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import ctypes
 import math
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TypeVar
+
+from . import alarm
+from .alarm import OutOfTime as OutOfTime
 
 T = TypeVar("T")
 
-_CLEANING_UP = ("__del__", "__exit__", "_wind_down")
-
 Progress = Callable[[int, int], None]
 """Called with the steps done and the steps in all."""
-
-
-class OutOfTime(BaseException):
-    """Not an `Exception`, so that no handler in a protocol or a library takes it for a failure."""
 
 
 class Deadline:
@@ -58,46 +53,24 @@ class Deadline:
                 raise
             raise TimeoutError(self.reason) from None
 
-    @contextmanager
-    def enforced(self) -> Iterator[None]:
+    def enforced(self) -> AbstractContextManager[None]:
         """Raise `OutOfTime` inside any Python code that outruns the deadline.
 
         This needs an alarm signal, so the main thread of a Unix process, and an alarm that nobody else has
         set. Elsewhere only the calls of `check` and the solvers' own limits apply.
         """
         self.check()
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        has_alarm = in_main_thread and hasattr(signal, "setitimer")
-        if self.remaining > 1e8 or not has_alarm or signal.getitimer(signal.ITIMER_REAL)[0]:
-            yield
-            return
-        armed = True
-
-        def ring(_signal: int, frame: Any) -> None:
-            # Cleaning up must not be cut short, so there the next ring is waited for.
-            while frame is not None and frame.f_code.co_name not in _CLEANING_UP:
-                frame = frame.f_back
-            if armed and frame is None:
-                raise OutOfTime
-
-        previous = signal.signal(signal.SIGALRM, ring)
-        try:
-            signal.setitimer(signal.ITIMER_REAL, max(self.remaining, 1e-4), 0.2)
-            yield
-        except ctypes.ArgumentError:  # what an alarm becomes while Z3's binding converts an argument
-            self.check()
-            raise
-        finally:
-            armed = False
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, previous)
+        return alarm.Alarm(self.remaining) if self.remaining < 1e8 and alarm.can_be_set() else nullcontext()
 
     def run(self, work: Callable[[], T], interrupt: Callable[[], object]) -> T:
         """Run a native solver beside this thread, and interrupt it on Ctrl-C or at the deadline."""
         self.check()
         results: list[T] = []
         errors: list[BaseException] = []
-        done, turn = threading.Event(), threading.Lock()
+        # Bare locks, as an `Event` is written in Python, and a signal can leave it locked for ever.
+        turn, unfinished = threading.Lock(), threading.Lock()
+        unfinished.acquire()
+        is_over: list[bool] = []
 
         def attempt() -> None:
             if turn.acquire(blocking=False):
@@ -105,30 +78,31 @@ class Deadline:
                     results.append(work())
                 except BaseException as error:
                     errors.append(error)
-                done.set()
+                is_over.append(True)
+                unfinished.release()
 
         try:
             try:
                 threading.Thread(target=attempt, daemon=True).start()
-                while not done.wait(min(self.remaining, 0.2)):
+                while not unfinished.acquire(timeout=min(self.remaining, 0.2)):
                     self.check()
             finally:
-                _wind_down(turn, done, interrupt)
-        finally:  # again, as the alarm rings at the very moment at which `check` raises
-            _wind_down(turn, done, interrupt)
+                _wind_down(turn, is_over, interrupt)
+        finally:  # again, as a signal may come just before the first
+            _wind_down(turn, is_over, interrupt)
         if errors:
             raise errors[0]
         return results[0]
 
 
-def _wind_down(turn: threading.Lock, done: threading.Event, interrupt: Callable[[], object]) -> None:
+def _wind_down(turn: threading.Lock, is_over: list[bool], interrupt: Callable[[], object]) -> None:
     """The caller is about to free the solver, so its thread must have left it, or must never enter it.
 
     `Thread.join` will not do: if a signal's handler raises in it, the thread is marked as ended.
     """
     if turn.acquire(blocking=False):
-        done.set()
-    while not done.is_set():
+        is_over.append(True)
+    while not is_over:
         with suppress(KeyboardInterrupt):
             interrupt()
             time.sleep(0.005)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from ..alarm import raise_if_rung
 from ..errors import InputError, ProtocolError, quoted
 from ..groups import Group, show_group, show_name, subgroups
 from .builtin import Cost, Members, Rule
@@ -42,7 +43,9 @@ def call(rule: Rule, group: Group, costs: Sequence[Any], number: Callable[[Any],
     try:
         split = rule(members, cost_function(len(group), costs))
     except (Exception, SystemExit) as error:
+        raise_if_rung()
         raise fault(rule, group, f"raised {describe(error)}", error) from error
+    raise_if_rung()
     if not isinstance(split, Mapping):
         raise fault(rule, group, f"returned a {type(split).__name__}, not a dict from members to shares")
     for member in members:
