@@ -10,9 +10,6 @@ from types import FrameType
 
 _RINGS_AGAIN_AFTER = 0.2
 
-# Cleaning up, importing a module and starting a thread must not be cut short.
-_NEVER_CUT = ("__del__", "__exit__", "_wind_down", "_find_and_load")
-
 
 class OutOfTime(BaseException):
     """Not an `Exception`, so that no handler in a protocol or a library takes it for a failure."""
@@ -57,10 +54,8 @@ class Alarm:
             raise OutOfTime from error
 
     def _ring(self, _signal: int, frame: FrameType | None) -> None:
-        whole = [Alarm.__enter__, Alarm._unraisable, threading.Thread.start, *gc.callbacks]
-        codes = [getattr(function, "__code__", None) for function in whole]
         while frame is not None and frame is not self._block:
-            if frame.f_code.co_name in _NEVER_CUT or frame.f_code in codes:
+            if _must_finish(frame):
                 return
             frame = frame.f_back
         if frame is not None:
@@ -71,3 +66,14 @@ class Alarm:
         """Python cannot raise out of a finaliser, and would print a traceback. The next ring will do."""
         if not isinstance(event.exc_value, OutOfTime):
             self._report(event)
+
+
+def _must_finish(frame: FrameType) -> bool:
+    """Cleaning up, importing a module and starting a thread must not be cut short."""
+    code = frame.f_code
+    if code.co_name == "__init__":  # a half-built term of Z3's would release a reference that it never took
+        return hasattr(type(frame.f_locals.get("self")), "__del__")
+    functions = [Alarm.__enter__, Alarm._unraisable, threading.Thread.start, *gc.callbacks]
+    return code.co_name in ("__del__", "__exit__", "_wind_down", "_find_and_load") or any(
+        code is getattr(function, "__code__", None) for function in functions
+    )

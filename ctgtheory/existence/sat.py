@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..deadline import Deadline
@@ -27,7 +28,7 @@ class SatSolver:
         from pysat.solvers import Glucose4
 
         self.encoding, self.deadline = encoding, deadline
-        self._solver: Any = Glucose4(bootstrap_with=encoding.clauses, with_proof=with_proof)
+        self._new_solver = partial(Glucose4, with_proof=with_proof)
         self._variables = len(encoding.groups) + len(encoding.rungs)
         self._probed: dict[int, int] = {}
 
@@ -48,8 +49,14 @@ class SatSolver:
                 return
 
     def __enter__(self) -> SatSolver:
-        if self._variables > _FEW_VARIABLES:
-            self._probe()
+        self._solver: Any = self._new_solver()
+        try:
+            self._solver.append_formula(self.encoding.clauses)
+            if self._variables > _FEW_VARIABLES:
+                self._probe()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -94,6 +94,27 @@ def test_cleaning_up_is_not_cut_short():
     assert set(finished) == {"collection", "exit"}
 
 
+def test_no_destructor_meets_a_half_built_object(printed):
+    class Term:
+        def __init__(self):
+            ring()
+            self.reference = 1
+
+        def __del__(self):
+            self.reference -= 1
+
+    with Deadline(1000).enforced():
+        Term()
+    assert printed == []
+
+
+def test_a_solver_that_is_stopped_while_it_loads_is_freed_at_once(monkeypatch):
+    solvers = []
+    monkeypatch.setattr("pysat.solvers.Glucose4.append_formula", lambda own, _: (solvers.append(own), ring()))
+    assert ctg.exists(ctg.example("cycle"), "TSE", engine="sat", timeout=1000).verdict == "unknown"
+    assert solvers[0].glucose is None and solvers[0].prfile.closed
+
+
 def imported(code, folder, monkeypatch):
     (folder / "users_module.py").write_text(code)
     monkeypatch.syspath_prepend(folder)
