@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .game import Game
+from .game import Game, require_game
 from .groups import Group, Matching
 from .matchings import in_matching_order
 from .notions import Move, merge
@@ -74,4 +74,5 @@ def greedy_tse(game: Game) -> Matching:
     >>> greedy_tse(Game.from_costs({"1": 4, "2": 4, "3": 4, "1 2": 7, "2 3": 6}))
     (('1',), ('2', '3'))
     """
+    require_game(game)
     return in_matching_order(game, first_fit(sorted(game.groups, key=lambda g: game.costs[g] / len(g))))

@@ -12,7 +12,7 @@ from itertools import product
 from .deadline import Deadline, OutOfTime, Progress
 from .errors import ToolkitFault
 from .exact import readable, show
-from .game import Game
+from .game import Game, require_game
 from .groups import Matching
 from .notions import Notion, NotionLike, as_notion, as_notions
 from .optimise.cpsat import Solvers
@@ -98,6 +98,7 @@ def optimum(game: Game, *, timeout: float | None = None) -> Outcome:
     >>> optimum(Game.from_costs({"1": 4, "2": 4, "1 2": 6})).cost
     Fraction(6, 1)
     """
+    require_game(game)
     with Solvers(1, Deadline(timeout)) as solvers:
         return _optimum(game, Search(every_matching(game), extra_costs(game)).start(solvers))
 

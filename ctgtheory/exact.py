@@ -89,6 +89,10 @@ def show(value: Fraction | int) -> str:
     return rounded(value, 30).rstrip("0")
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
 def rounded(value: Fraction | int, places: int) -> str:
     digits = str(Decimal(round(abs(value) * 10**places))).rjust(places + 1, "0")
     return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"

@@ -10,7 +10,7 @@ from typing import Any
 
 from .closure import cheapest_supersets
 from .errors import InputError
-from .exact import Number, common_denominator, readable, show
+from .exact import Number, common_denominator, counted, readable, show
 from .frozen import FrozenDict
 from .groups import Group, GroupLike, as_group, in_order, one_fewer, show_group, show_name, show_some
 from .rankings import Rankings, read_ranks, rides_from_ranks
@@ -161,13 +161,13 @@ class Game(Tabular):
         if self.filled:
             rule = "" if self.given_shares is None else ", and as worse than alone for its members"
             found.append(
-                f"{len(self.filled)} missing subgroup(s) filled in, each at the cost of its cheapest listed "
+                f"{counted(len(self.filled), 'missing subgroup')} filled in, each at the cost of its cheapest listed "
                 f"superset{rule}: {show_some(g for g in self.groups if g in self.filled)}"
             )
         if not self.is_monotone:
             found.append(
-                f"costs are not monotone, and are analysed as given: {len(self.monotonicity_breaches)} group(s) "
-                f"cost less than with a member fewer: {show_some(self.monotonicity_breaches)}"
+                f"costs are not monotone, and are analysed as given. Dropping a member raises the cost of "
+                f"{counted(len(self.monotonicity_breaches), 'group')}: {show_some(self.monotonicity_breaches)}"
             )
         return found
 
@@ -228,3 +228,11 @@ def _given_shares(
         else:
             shares[group] = ride.shares or (ride.cost,)
     return FrozenDict(shares)
+
+
+def require_game(value: object) -> None:
+    """For the public functions, which are most often given a file's path or roommate lists by mistake."""
+    if not isinstance(value, Game):
+        raise TypeError(
+            f"expected a Game, not {type(value).__name__}: load(path) and Roommates.game() each give one"
+        )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, quoted
-from .game import Game
+from .game import Game, require_game
 from .groups import Group
 from .rides import Ride
 
@@ -24,6 +24,7 @@ def to_networkx(game: Game, groups: Iterable[Group] | None = None) -> nx.Graph:
     """
     import networkx as nx
 
+    require_game(game)
     graph = nx.Graph(groups={}, ordinal=game.ordinal)
     for group in dict.fromkeys([*zip(game.travellers), *(game.groups if groups is None else groups)]):
         values: dict[str, Any] = {"cost": game.costs[group]}

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from .errors import InputError
-from .game import Game
+from .game import Game, require_game
 from .groups import GroupLike, Matching, show_name
 
 T = TypeVar("T")
@@ -19,6 +19,7 @@ _BETWEEN_BARS = re.compile(r"""(?:"(?:[^"\\]|\\.)*"|[^|])+""")
 
 def as_matching(game: Game, matching: MatchingLike) -> Matching:
     """A checked matching, from `"1 2 | 3"` or from a collection of groups."""
+    require_game(game)
     parts = _BETWEEN_BARS.findall(matching.strip()) if isinstance(matching, str) else matching
     groups = [game.group(part) for part in parts]
     placed: set[str] = set()
@@ -54,6 +55,7 @@ def all_matchings(game: Game) -> Iterator[Matching]:
     >>> list(all_matchings(Game.from_costs({"1": 2, "2": 2, "1 2": 3})))
     [(('1',), ('2',)), (('1', '2'),)]
     """
+    require_game(game)
     return partitions(game.travellers, game.groups)
 
 

@@ -152,6 +152,8 @@ NotionLike = Notion | str
 def as_notion(notion: NotionLike) -> Notion:
     if isinstance(notion, Notion):
         return notion
+    if not isinstance(notion, str):
+        raise TypeError(f'expected one notion, such as "RUE" or "RHE+RUE", not {type(notion).__name__}')
     parts = [part.strip().upper() for part in notion.split("+")]
     for part in parts:
         if part not in _FORBIDDEN:

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from .errors import InputError
 from .exact import exact, readable, show
 from .frozen import FrozenDict
-from .game import Game
+from .game import Game, require_game
 from .groups import Group, GroupLike, show_group, subgroups
 from .protocols import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol
 from .protocols.builtin import Rule
@@ -86,6 +86,7 @@ def shares(game: Game, protocol: ProtocolLike | None = None) -> Shares:
     >>> shares(Game.from_costs({"1": 23, "2": 19, "1 2": 31}), "externality")["1 2"]
     {'1': Fraction(12, 1), '2': Fraction(8, 1)}
     """
+    require_game(game)
     chosen = as_protocol("given" if protocol is None else protocol)
     if chosen.rule is None:
         if game.given_shares is None and game.travellers:
@@ -136,6 +137,7 @@ def as_fraction(quick: Any) -> Fraction:
 
 def protocols_for(game: Game, named: ProtocolLike | Iterable[ProtocolLike] | None) -> tuple[Protocol, ...]:
     """The protocols named; by default the game's own shares, or else the paper's three protocols."""
+    require_game(game)
     if named is not None and (isinstance(named, str) or not isinstance(named, Iterable)):
         named = [named]
     default = PAPER_PROTOCOLS if game.given_shares is None else ["given"]

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 
+from ctgtheory.exact import counted
 from ctgtheory.files.roommate_lists import lists_text
 from proofs_check import Census, census
 
@@ -26,7 +27,7 @@ def run(arguments: Namespace) -> Reply:
     if arguments.save and found.minimal:
         for number, lists in enumerate(found.minimal, 1):
             write(arguments, Path(arguments.save, f"minimal-{number:03}.txt"), lists_text(lists))
-        written.append(f"{len(found.minimal)} game(s) to {arguments.save}")
+        written.append(f"{counted(len(found.minimal), 'game')} to {arguments.save}")
     if arguments.plot and found.minimal:
         from ..pictures.small_games import list_games
         from ..pictures.style import format_of, rendered

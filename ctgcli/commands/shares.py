@@ -16,5 +16,7 @@ def run(arguments: Namespace) -> Reply:
         for group, paid in priced.paid.items()
     )
     return Reply(
-        Status.DONE, priced.__str__, lambda: {"protocol": priced.protocol.name, "groups": list(groups)}
+        Status.DONE,
+        lambda: f"under {priced.protocol.name}:\n{priced}",
+        lambda: {"protocol": priced.protocol.name, "groups": list(groups)},
     )

@@ -3,7 +3,7 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
-from ctgtheory.exact import show
+from ctgtheory.exact import counted, show
 from proofs_check import Synthesis, synthesise
 from proofs_check.synthesis.requirements import SOME
 
@@ -46,7 +46,7 @@ def _text(found: Synthesis) -> str:
             if demand.optima == SOME
             else "It may still do so for some optimum."
         )
-        size = f"It fails on these {len(found.games)} game(s)" + (
+        size = f"It fails on {counted(len(found.games), 'game')}" + (
             ", of which none can be dropped." if found.is_minimal else "."
         )
         head = lines(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from ..errors import InputError, quoted
+
 
 def irving(lists: Mapping[str, Sequence[str]]) -> list[tuple[str, str]] | None:
     """The pairs of a stable matching, or None if there is none. Lists are strict, and best first.
@@ -11,6 +13,8 @@ def irving(lists: Mapping[str, Sequence[str]]) -> list[tuple[str, str]] | None:
     >>> irving({"A": ["B"], "B": ["C", "A"], "C": []}), irving({"A": "BC", "B": "CA", "C": "AB"})
     ([('A', 'B')], None)
     """
+    if not isinstance(lists, Mapping):
+        raise TypeError(f"expected a dict of lists, not {type(lists).__name__}: exists() takes any game")
     table = _Table(lists)
     table.propose()
     if not all(map(table.eliminate_rotations_from, lists)):
@@ -29,6 +33,9 @@ class _Table:
     def __init__(self, lists: Mapping[str, Sequence[str]]) -> None:
         self.lists = lists
         self.rank = {agent: dict(zip(own, range(len(own)), strict=True)) for agent, own in lists.items()}
+        for agent, ranks in self.rank.items():
+            if agent in ranks or len(ranks) < len(lists[agent]) or not ranks.keys() <= lists.keys():
+                raise InputError(f"the list of {quoted(agent)} must name other agents, each at most once")
         self.last = {agent: len(own) - 1 for agent, own in lists.items()}
         self._first, self._second = dict.fromkeys(lists, 0), dict.fromkeys(lists, 0)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..catalogue import example
 from ..errors import InputError, located, unknown_name
-from ..game import Game
+from ..game import Game, require_game
 from . import cost_table, exmas, json_game, roommate_lists
 from .options import ReadOptions
 from .sheets import find_sheet
@@ -84,4 +84,5 @@ def format_for(path: PathLike) -> str:
 
 def save(game: Game, path: PathLike, format: str | None = None) -> None:
     """Write atomically; by default in the format that the suffix names."""
+    require_game(game)
     write_atomically(path, game_text(game, format or format_for(path)))

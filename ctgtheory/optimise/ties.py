@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, product
 
 from ..deadline import Deadline, OutOfTime
-from ..game import Game
+from ..game import Game, require_game
 from ..groups import Group, Matching
 from ..matchings import in_matching_order
 from .cpsat import Solvers
@@ -22,6 +22,7 @@ def optimal_matchings(game: Game) -> Iterator[Matching]:
     >>> len(list(optimal_matchings(Game.from_costs({"1": 2, "2": 2, "1 2": 4}))))
     2
     """
+    require_game(game)
     return every_optimum(game, Deadline())
 
 

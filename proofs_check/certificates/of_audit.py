@@ -8,6 +8,7 @@ from typing import Any
 
 from ctgtheory import InputError
 from ctgtheory.deadline import OutOfTime
+from ctgtheory.exact import counted
 from ctgtheory.files import game_text
 from ctgtheory.files.documents import expect
 from ctgtheory.protocols import BUILT_IN, Protocol
@@ -104,7 +105,9 @@ def recheck(review: Review) -> None:
                 raise Refused(
                     f"built afresh from the protocol, {found.property} is {found.verdict}: {found.scope}"
                 )
-        review.checked.append(f"{len(names)} proof(s) go through again, built afresh from the protocol")
+        review.checked.append(
+            f"{counted(len(names), 'proof')} went through again, built afresh from the protocol"
+        )
     if protocol is None:
         review.trusted.append("that the files describe this protocol (name it with --protocol to check)")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ctgtheory import InputError
+from ctgtheory.exact import counted
 from ctgtheory.files import game_text
 from ctgtheory.notions import as_notion
 
@@ -53,7 +54,7 @@ def recheck(review: Review) -> None:
     if _commands(query) != _commands(folder.text(QUERY)):
         raise Refused(f"{QUERY} is not the query of these games and axioms")
     review.smt.run(QUERY, query)
-    review.checked.append(f"{QUERY} is the query built afresh from the {len(games)} game(s)")
+    review.checked.append(f"{QUERY} is the query built afresh from the {counted(len(games), 'game')}")
     review.trusted.append("ctg's definitions of the notion and the axioms")
 
 

@@ -9,6 +9,7 @@ import z3
 
 from ctgtheory.deadline import Deadline
 from ctgtheory.errors import missing_extra, quoted
+from ctgtheory.exact import counted
 
 from ..symbolic.queries import solve
 from .folder import Refused
@@ -84,7 +85,9 @@ class SmtFiles:
 
     def summary(self) -> str:
         if not self.uses_cvc5:
-            return f"Z3 confirms all {self.count} SMT-LIB file(s); cvc5 was not used (it is the extra [cvc5])"
+            return f"Z3 confirms {counted(self.count, 'SMT-LIB file')}; cvc5 was not used (it is the extra [cvc5])"
         undecided = self.count - self.confirmed_twice
         rest = f", and left {undecided} undecided after {_SECOND_OPINION_SECONDS} s each" if undecided else ""
-        return f"Z3 confirms all {self.count} SMT-LIB file(s); cvc5 confirms {self.confirmed_twice}{rest}"
+        return (
+            f"Z3 confirms {counted(self.count, 'SMT-LIB file')}; cvc5 confirms {self.confirmed_twice}{rest}"
+        )

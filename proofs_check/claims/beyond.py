@@ -11,6 +11,7 @@ import z3
 
 from ctgtheory import NOTIONS, RHE, RSIE, TNE, TSE, Game, Notion, optimum, shares, show_matching
 from ctgtheory.deadline import Deadline
+from ctgtheory.exact import counted
 
 from ..prices.search import worst_case
 from ..strategies import games, games_with_shares
@@ -55,7 +56,7 @@ def no_protocol(demand: Demand, family: Callable[[], Iterable[Game]]) -> Proof:
             z3.parse_smt2_string(query_text(demand, [game.costs for game in listed])), deadline
         ).is_satisfiable
         scope = (
-            f"every oblivious protocol, by {len(listed)} game(s) of capacity "
+            f"every oblivious protocol, by {counted(len(listed), 'game')} of capacity "
             f"{max(game.capacity for game in listed)}"
         )
         return (

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from ctgtheory import Game, InputError, LimitError, Table
 from ctgtheory.deadline import Deadline, OutOfTime, Progress
+from ctgtheory.exact import counted
 from ctgtheory.protocols import Protocol, ProtocolLike, as_protocol
 from ctgtheory.tables import Tabular
 
@@ -199,7 +200,7 @@ class _Auditor:
         return result
 
     def _refuted(self, asked: Property, found: Counterexample, reason: str) -> Result:
-        scope = f"by a game of {len(found.game.travellers)} traveller(s); {self.setting}"
+        scope = f"by a game of {counted(len(found.game.travellers), 'traveller')}; {self.setting}"
         return Result(asked.name, "refuted", scope, None, reason, found)
 
     def _shrunk(self, asked: Property, found: Counterexample) -> Counterexample:
@@ -261,7 +262,10 @@ class _Auditor:
         """No proof counts unless the function gives shares for all costs in the domain."""
         defined = self._attempt(Property(WELL_DEFINED))
         if defined.counterexample is not None:
-            reason = "the function can divide by zero; Z3 found no counterexample where it does not"
+            reason = (
+                "Z3 found no counterexample where the function gives shares, but it can divide by zero "
+                f"(the property {WELL_DEFINED} shows the game): {defined.counterexample.story}"
+            )
             return Result(asked.name, "unknown", self.setting, None, reason)
         if defined.obstacle is not None:
             return Result(asked.name, "unknown", self.setting, None, defined.obstacle)

@@ -141,6 +141,14 @@ def test_the_solver_is_never_freed_while_it_runs():
     assert {ctg.exists(game, "RSIE", engine="sat", timeout=limit).verdict for limit in limits} == {"unknown"}
 
 
+@pytest.mark.parametrize("own", [["A", "B"], ["B", "B"], ["B", "C"]])
+def test_irving_refuses_what_is_no_list_of_other_agents(own):
+    with pytest.raises(ctg.InputError, match="the list of 'A'"):
+        ctg.irving({"A": own, "B": ["A"]})
+    with pytest.raises(TypeError, match="not Roommates"):
+        ctg.irving(ctg.random_roommates(4))
+
+
 def test_a_count_cut_short_is_unknown():
     answer = ctg.exists(ctg.random_roommates(30).game(), "TNE", count=True, timeout=1)
     assert (answer.verdict, answer.count) == ("unknown", None)

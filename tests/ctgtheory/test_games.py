@@ -1,3 +1,4 @@
+import inspect
 import pickle
 from fractions import Fraction
 
@@ -52,7 +53,7 @@ def test_closure_takes_the_cheapest_listed_superset_whatever_the_order(game, ran
 def test_a_filled_group_is_worse_than_alone_under_given_shares():
     game = ctg.Game.from_shares({"1": [5], "2": [5], "3": [5], "1 2 3": [1, 1, 1]})
     assert all(share > 5 for share in ctg.shares(game)["1 2"].values())
-    assert "3 missing subgroup(s)" in game.warnings()[0]
+    assert "3 missing subgroups" in game.warnings()[0]
 
 
 def test_travellers_are_ordered_by_value():
@@ -133,3 +134,24 @@ def test_a_city_resembles_the_papers_batch():
 def test_a_notebook_shows_only_the_start_of_a_long_table():
     shown = ctg.Game.from_costs({str(n): 1 for n in range(250)})._repr_html_()
     assert "{199}" in shown and "{200}" not in shown and "50 more rows" in shown
+
+
+def taking_a_game():
+    functions = filter(inspect.isfunction, map(vars(ctg).get, ctg.__all__))
+    return [
+        function for function in functions if next(iter(inspect.signature(function).parameters)) == "game"
+    ]
+
+
+@pytest.mark.parametrize("function", taking_a_game())
+def test_a_path_or_lists_in_place_of_a_game_is_named_as_the_mistake(function, tmp_path):
+    others = {"matching": "1", "notion": "TSE", "path": tmp_path / "game.csv"}
+    needed = {name: others[name] for name in inspect.signature(function).parameters if name in others}
+    for wrong in ("rides.csv", ctg.random_roommates(4)):
+        with pytest.raises(TypeError, match=f"expected a Game, not {type(wrong).__name__}"):
+            list(function(wrong, **needed))
+
+
+def test_a_list_in_place_of_a_notion_is_named_as_the_mistake():
+    with pytest.raises(TypeError, match="expected one notion"):
+        ctg.exists(ctg.example("cycle"), ["TSE", "RSIE"])

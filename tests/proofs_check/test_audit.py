@@ -1,4 +1,5 @@
 import random
+import re
 from fractions import Fraction
 
 import numpy
@@ -230,6 +231,7 @@ def test_a_possible_division_by_zero_is_a_finding():
     found = audit(f"{EXAMPLES}:by_saving", ["well-defined", "budget-balanced"], capacity=2, examples=30)
     assert [result.verdict for result in found.results] == ["refuted", "tested"]
     assert "ZeroDivisionError" in found["well-defined"].counterexample.story
+    assert re.search(r"line \d+.*ZeroDivisionError", found["budget-balanced"].reason)
 
 
 def test_a_rare_exception_is_reported_with_its_costs():
