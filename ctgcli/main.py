@@ -23,6 +23,7 @@ INTERRUPTED = 130
 def run() -> NoReturn:
     """The command itself. The garbage collector is kept back: it would take a fifth of the run."""
     gc.set_threshold(1_000_000, 50, 100)  # games are many small objects, and hold no cycles
+    sys.setswitchinterval(0.0002)  # a solver thread needs the lock briefly, and must not idle 5 ms for it
     status = main()
     gc.freeze()
     sys.exit(status)
