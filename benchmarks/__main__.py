@@ -12,9 +12,10 @@ import re
 import tempfile
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
-from .measure import Run, ctg, python
+from .measure import Run, ctg, in_turns, python
 
 Rows = Iterator[list[object]]
 MOST_GROUPS_FOR_BASELINE = 9_000  # it takes minutes on a dense game of this size
@@ -43,9 +44,12 @@ def table(folder: Path, files: list[str]) -> Rows:
             path.stem if path.parent == folder else path.parent.name,
         )
         protocols = [f"--protocol={protocol}" for protocol in ("externality", "residual", "subgroup")]
-        ours = ctg("analyse", path, *protocols, *(["--json"] if is_compared else []), repeats=3)
         if is_compared:
-            theirs = python("-m", "benchmarks.baseline", path, repeats=3)
+            ours, theirs = in_turns(
+                partial(ctg, "analyse", path, *protocols, "--json"),
+                partial(python, "-m", "benchmarks.baseline", path),
+                repeats=3,
+            )
             yield [
                 name,
                 groups,
@@ -55,6 +59,7 @@ def table(folder: Path, files: list[str]) -> Rows:
                 _agreeing(ours, theirs),
             ]
         else:
+            ours = ctg("analyse", path, *protocols, repeats=3)
             yield [name, groups, ours, "not run", "", "all proved" if ours.status == 0 else "unsettled"]
 
 
@@ -90,8 +95,9 @@ def roommates(folder: Path, _: list[str]) -> Rows:
     yield ["agents", "ctg, solving", "matching, solving", "speed-up", "ctg exists, whole", "matching, whole"]
     for size in (50, 100, 150, 200, 1000):
         path = generated(folder, "roommates", "--travellers", size)
-        ours, theirs = (
-            python("-m", "benchmarks.roommates", solver, path, repeats=3) for solver in ("ctg", "matching")
+        ours, theirs = in_turns(
+            *(partial(python, "-m", "benchmarks.roommates", solver, path) for solver in ("ctg", "matching")),
+            repeats=3,
         )
         whole, quick, slow = (
             ctg("exists", path, "--notion", "TSE"),

@@ -7,7 +7,9 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 _MOST_OUTPUT = 2**21  # this process must stay small, since a child's peak memory counts its parent's
@@ -28,11 +30,21 @@ class Run:
         return f"{self.seconds:.2f} s, {self.megabytes} MB"
 
 
+def in_turns(*commands: Callable[[], Run], repeats: int) -> list[Run]:
+    """Each command's median by time. They take turns, so that a slow spell of the machine slows them alike.
+
+    A run of more than a minute is not repeated.
+    """
+    runs = [[command()] for command in commands]
+    for _ in range(repeats - 1):
+        for command, made in zip(commands, runs, strict=True):
+            if made[0].seconds < 60:
+                made.append(command())
+    return [sorted(made, key=lambda run: run.seconds)[len(made) // 2] for made in runs]
+
+
 def python(*words: object, repeats: int = 1) -> Run:
-    """The median by time. A run of more than a minute is not repeated."""
-    runs = [_once(words)]
-    runs += (_once(words) for _ in range(repeats - 1 if runs[0].seconds < 60 else 0))
-    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    return in_turns(partial(_once, words), repeats=repeats)[0]
 
 
 def ctg(*words: object, repeats: int = 1) -> Run:
