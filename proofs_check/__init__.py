@@ -12,11 +12,11 @@ from .lab.closed_forms import ClosedForm, closed_form
 from .lab.properties import PROPERTIES, Counterexample
 from .lab.results import Interval
 from .prices.results import Price, Witness
-from .prices.search import WorstCase, worst_case
+from .prices.worst_cases import WorstCase, worst_case
 from .runs.census_of_pairs import Census, census
 from .runs.chunks import Running
 from .runs.sweeps import Sweep, sweep
-from .synthesis.search import Synthesis, SynthesisVerdict, synthesise
+from .synthesis.synthesising import Synthesis, SynthesisVerdict, synthesise
 from .verdicts import Verdict
 
 __all__ = [

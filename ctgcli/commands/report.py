@@ -13,10 +13,10 @@ from ctgtheory.support.errors import located
 
 from .. import file_options, options, protocol_options
 from ..files import check_folders, check_output, write
-from ..page import page
 from ..pictures.style import FORMATS, rendered
 from ..reply import Reply, Status, lines
-from ..sections import sections
+from ..report_page import page
+from ..report_sections import sections
 from .analyse import analysed
 
 

@@ -15,7 +15,7 @@ from .. import file_options, options
 from ..files import check_folders, read_game, write
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
-from ..story import details, stated, story, summary
+from ..verify_text import details, stated, story, summary
 
 _FEW_CLAIMS = 3  # so many are shown in full even if one name stands for them all
 

@@ -18,8 +18,8 @@ from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notion
 from ..optimise.cpsat import Solvers
 from ..optimise.equilibria import Equilibria
+from ..optimise.extreme_matching import Search
 from ..optimise.parts import split_into_parts
-from ..optimise.search import Search
 from ..protocols import ProtocolLike, as_protocol
 from ..protocols.shares import Shares, shares
 from ..support.deadline import Deadline, OutOfTime

@@ -13,7 +13,7 @@ from ..games.catalogue import example
 from ..games.game import Game, require_game
 from ..games.roommates import Roommates
 from ..support.errors import InputError, LimitError, located, quoted, unknown_name
-from ..support.memory import collector_paused
+from ..support.garbage import collector_paused
 from . import cost_table, cost_vector, dictionaries, exmas, json_game, roommate_lists
 from .list_rows import is_survey
 from .options import ReadOptions

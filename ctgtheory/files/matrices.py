@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ..pooling.search import Legs
+from ..pooling.shareable_groups import Legs
 from ..pooling.streets import tabled_legs
 from ..support import limits
 from ..support.errors import InputError, located, quoted

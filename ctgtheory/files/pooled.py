@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..games.game import Game
 from ..pooling.routes import RideRates, RoutePricer
-from ..pooling.search import STREET_FACTOR, Place, Progress, RideSearch, check_rule
+from ..pooling.shareable_groups import STREET_FACTOR, Place, Progress, RideSearch, check_rule
 from ..support.errors import InputError, located, quoted
 from ..support.exact import counted, exact
 from .options import ReadOptions

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from ..games.groups import traveller_name
-from ..pooling.search import Place, Trip
+from ..pooling.shareable_groups import Place, Trip
 from ..pooling.streets import Position
 from ..support import limits
 from ..support.errors import InputError, LimitError, located

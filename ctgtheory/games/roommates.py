@@ -13,7 +13,7 @@ from typing import Any, Protocol
 from ..support import limits
 from ..support.errors import InputError, LimitError
 from ..support.frozen import FrozenDict
-from ..support.memory import collector_paused
+from ..support.garbage import collector_paused
 from .game import Game
 from .groups import Group, in_order, show_group, show_name, traveller_name
 from .rankings import least_share

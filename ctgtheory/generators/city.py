@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ..games.game import Game
 from ..pooling.routes import RideRates, RoutePricer
-from ..pooling.search import STREET_FACTOR, Legs, RideSearch, Trip, check_rule
+from ..pooling.shareable_groups import STREET_FACTOR, Legs, RideSearch, Trip, check_rule
 from ..support.errors import InputError
 from ..support.exact import exact
 from .abstract import check_ranges

@@ -24,7 +24,7 @@ from ..support.tables import Table, Tabular
 from ..support.verdicts import ExistenceVerdict
 from .cpsat import Solvers
 from .equilibria import Equilibria
-from .search import Choice, Outcome, Search, every_matching, extra_costs
+from .extreme_matching import Choice, Outcome, Search, every_matching, extra_costs
 
 _UNKNOWN, _NONE = Outcome(False), Outcome(True)
 

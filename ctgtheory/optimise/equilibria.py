@@ -9,9 +9,9 @@ from ..notions.conditions import Condition, conditions_of
 from ..notions.families import Family
 from ..notions.notion import Notion
 from ..protocols.shares import Shares
+from .extreme_matching import Choice
 from .narrowing import Options, narrowed, still_open
 from .parts import split_into_parts
-from .search import Choice
 
 _PRUNING = ride_alone, split, coalition  # these rule out many groups, wherever a notion's moves include them
 

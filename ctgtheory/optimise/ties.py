@@ -10,8 +10,8 @@ from ..games.groups import Group, Matching
 from ..games.matchings import in_matching_order
 from ..support.deadline import Deadline, OutOfTime
 from .cpsat import Solvers
+from .extreme_matching import Search, every_matching, extra_costs
 from .parts import Part, split_into_parts
-from .search import Search, every_matching, extra_costs
 
 _FEW_TRAVELLERS = 7  # at most 877 matchings
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..support import limits
 from ..support.errors import LimitError
-from .search import NO_PATH, Legs
+from .shareable_groups import NO_PATH, Legs
 
 Position = tuple[float, float]  # longitude and latitude, or x and y in a plane
 

@@ -15,12 +15,12 @@ from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
 
 from ..lab.auditing import Audit
-from ..prices.search import WorstCase
+from ..prices.worst_cases import WorstCase
 from ..symbolic.unknown import NotSymbolic
-from ..synthesis.search import Synthesis
+from ..synthesis.synthesising import Synthesis
 from . import of_analysis, of_audit, of_existence, of_synthesis, of_worst_case
 from .folder import MANIFEST, Folder, Refused
-from .review import Review
+from .rechecker import Review
 from .smt_files import SmtFiles
 from .solver_process import SolverProcess, Undecided
 

@@ -25,7 +25,7 @@ from ctgtheory.support.exact import counted, exact, show
 
 from .folder import GAME, Draft, Refused, entry
 from .programmes import CHEAPEST, DEAREST, Programme
-from .review import Review, protocol_entry
+from .rechecker import Review, protocol_entry
 from .saved_notions import notion_entry
 from .second_opinion import SecondOpinion
 

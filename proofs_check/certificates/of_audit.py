@@ -20,9 +20,9 @@ from ctgtheory.support.exact import counted, exact, show
 
 from ..axioms import SYMMETRIC
 from ..domains import as_domain
+from ..lab.asking import GIVEN_BALANCE
 from ..lab.auditing import audit, check_sizes
 from ..lab.existence import always_exists, sufficient_lemmas
-from ..lab.proofs import BALANCED, has_local_proof
 from ..lab.properties import (
     EVERY_OPTIMUM,
     SOME_MATCHING,
@@ -33,7 +33,7 @@ from ..lab.properties import (
     are_in_range,
     as_property,
 )
-from ..lab.prover import GIVEN_BALANCE
+from ..lab.prover import BALANCED, has_local_proof
 from ..lab.questions import games_titles, group_title
 from ..lab.results import Audit, Result, assumed_names, further_assumptions
 from ..lab.shrinking import Case
@@ -41,7 +41,7 @@ from ..symbolic.queries import Query
 from ..symbolic.shapes import shapes
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry
-from .review import Review, protocol_entry
+from .rechecker import Review, protocol_entry
 from .smt_files import Undecided
 
 _ABOUT = "; about "

@@ -9,7 +9,7 @@ from ctgtheory.files import game_text
 from ctgtheory.notions.check import first_deviation
 
 from .folder import GAME, Draft, Refused
-from .review import Review, protocol_entry
+from .rechecker import Review, protocol_entry
 from .saved_notions import notion_entry
 
 FORMULA, PROOF, QUERY = "formula.cnf", "proof.drat", "query.smt2"

@@ -9,9 +9,9 @@ from ctgtheory.support.exact import counted
 from ..domains import MONOTONE
 from ..lab.auditing import check_sizes
 from ..synthesis.requirements import EVERY, SOME, Demand, query_text
-from ..synthesis.search import Synthesis
+from ..synthesis.synthesising import Synthesis
 from .folder import Draft, Refused, texts
-from .review import Review
+from .rechecker import Review
 from .saved_notions import notion_entry
 
 QUERY = "query.smt2"

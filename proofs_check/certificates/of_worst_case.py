@@ -27,7 +27,7 @@ from ..symbolic.protocol import SymbolicProtocol, numbered
 from ..symbolic.queries import Query, solve
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry, texts
-from .review import Review, protocol_entry
+from .rechecker import Review, protocol_entry
 from .solver_process import Undecided
 
 GAME = "game.json"

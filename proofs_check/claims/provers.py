@@ -20,7 +20,7 @@ from ..axioms import AXIOMS, Axiom
 from ..domains import MONOTONE
 from ..lab.auditing import audit
 from ..lab.questions import shape_question
-from ..prices.search import worst_case
+from ..prices.worst_cases import worst_case
 from ..strategies import games
 from ..symbolic.protocol import Priced, SymbolicProtocol, unknown_cost
 from ..symbolic.queries import solve

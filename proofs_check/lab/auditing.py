@@ -20,8 +20,8 @@ from ..symbolic.games import MOST_TRAVELLERS
 from ..symbolic.protocol import SymbolicProtocol
 from ..verdicts import Verdict
 from .intervals import proved_intervals
-from .proofs import Prover
 from .properties import Counterexample, Property, as_property, property_names
+from .prover import Prover
 from .results import Audit as Audit
 from .results import Result as Result
 from .results import refutation

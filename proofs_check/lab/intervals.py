@@ -16,8 +16,8 @@ from ctgtheory.support.z3_terms import Term, every, real, value_in
 
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.queries import solve
-from .proofs import Prover
 from .properties import Property
+from .prover import Prover
 from .questions import Question
 from .results import Interval
 

@@ -1,136 +1,183 @@
-"""Put a property's questions to Z3, one after another."""
+"""Which argument proves a property, and for how many travellers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from ctgtheory.support.deadline import OutOfTime
-from ctgtheory.support.z3_terms import Term, every, total
+from ctgtheory.support.z3_terms import Term
 
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.queries import Answer, Query, solve
-from ..symbolic.unknown import NotSymbolic
-from ..symbolic.witnesses import witnesses
-from .properties import Counterexample, Property, Trial
-from .questions import Question
+from ..verdicts import Verdict
+from .asking import GIVEN_BALANCE, Attempt, attempt
+from .existence import always_exists, sufficient_lemmas
+from .properties import EVERY_OPTIMUM, SOME_MATCHING, WELL_DEFINED, Counterexample, Property, as_property
+from .questions import Question, about_games, about_groups, about_shapes
+from .results import Result, assumed_names, refutation, setting_text
 
-GIVEN_BALANCE = "given budget balance"
+BALANCED = as_property("budget-balanced")
 
-_LEAN_EFFORT = 1
-_ROUNDING_EFFORT = 3  # Z3 settles a query with rounding either at once or hardly ever
-_MOST_CASES_AT_ONCE = 20  # past this, one query for each branch is far quicker than one for all
-_MOST_GIVEN_UP = 3  # past this a proof is lost, and a counterexample unlikely
-
-
-@dataclass
-class Attempt:
-    """What came of a series of questions."""
-
-    queries: list[Query] = field(default_factory=list)
-    counterexample: Counterexample | None = None
-    obstacle: str | None = None  # why some question stayed open
-    covered: int = 0  # no counterexample has this many travellers, or fewer
-    satisfied: tuple[Question, Any] | None = None  # the last question that had a model, and that model
-
-    @property
-    def is_proof(self) -> bool:
-        """Every question was unsatisfiable."""
-        return self.counterexample is None and self.obstacle is None
+_EFFORT = 60  # for a query, where no time limit is given
+_QUICK_EFFORT = 3  # for a query that was not asked for: a lemma, or all games of one size
+_BOUNDED_TRAVELLERS = 4
+_NOT_LOCAL = "larger games are covered only for a notion written with per_group"
 
 
-def attempt(
-    symbolic: SymbolicProtocol,
-    questions: Iterable[Question],
-    effort: float,
-    *,
-    refuting: Property | None = None,
-    assumed: Sequence[Term] = (),
-    is_balanced: Callable[[], bool] = lambda: False,
-) -> Attempt:
-    """Ask the questions in turn, until one has a counterexample.
+def has_local_proof(asked: Property) -> bool:
+    """Finitely many questions decide it for games of every size."""
+    return asked.notion is None or (asked.form == EVERY_OPTIMUM and asked.notion.is_local)
+
+
+class Prover:
+    """Proves or refutes properties of one protocol with Z3. Each series of questions is asked once.
 
     Args:
         symbolic: The protocol.
-        questions: Fewest travellers first.
-        effort: The limit for each query.
-        refuting: The property that a model should be a counterexample to. Without one, only a proof is wanted,
-            and the first question that is not unsatisfiable ends the attempt.
-        assumed: What else every query may assume.
-        is_balanced: Proves budget balance, where that would serve as a lemma.
+        capacity: The size of the largest group.
+        travellers: How far to go where no proof covers every number; None for as far as is quick.
+        sampled: Gives a counterexample that is already known, so that only smaller ones are looked for.
+        only_where: Conditions on the parameters. With these the prover only tries quickly for a proof.
     """
-    result, given_up = Attempt(), 0
-    try:
-        for question in questions:
-            if result.obstacle is None:
-                result.covered = question.travellers - 1
-            is_cut = symbolic.rounds and _ROUNDING_EFFORT < effort < math.inf
-            allowed = _ROUNDING_EFFORT if is_cut else effort
-            for query, answer in _ask(symbolic, question, allowed, assumed, is_balanced):
-                if answer.is_satisfiable is False:
-                    result.queries.append(query)
-                    continue
-                why = "Z3 gave up" + (
-                    " on a query with rounding (--timeout gives it longer)" if is_cut else ""
-                )
-                if answer.is_satisfiable:
-                    why, result.satisfied = _no_replay(symbolic), (question, answer.model)
-                    if refuting is not None:
-                        result.counterexample = _witness(refuting, question, query, answer.model)
-                    if result.counterexample is not None:
-                        return result
-                result.obstacle = result.obstacle or f"{why}, for {question.title}"
-                if (given_up := given_up + 1) == _MOST_GIVEN_UP or question.game.choices or not refuting:
-                    return result
-    except NotSymbolic as refusal:
-        result.obstacle = str(refusal)
-    except OutOfTime:
-        result.obstacle = f"{symbolic.deadline.reason} after {len(result.queries)} queries"
-    return result
 
+    def __init__(
+        self,
+        symbolic: SymbolicProtocol,
+        capacity: int,
+        travellers: int | None = None,
+        sampled: Callable[[Property], Counterexample | None] = lambda _: None,
+        only_where: Sequence[Term] = (),
+    ) -> None:
+        self.symbolic, self.capacity, self.travellers = symbolic, capacity, travellers
+        self.setting = setting_text(symbolic.protocol, capacity, symbolic.domain.name)
+        self.attempts: dict[str, Attempt] = {}
+        self._sampled, self._only_where = sampled, only_where
 
-def _no_replay(symbolic: SymbolicProtocol) -> str:
-    if place := symbolic.protocol.notes.inexact:
-        return f"a float has no short reading ({place}), and Z3's game shows only rounding noise"
-    return "no rational counterexample replays"
+    def result(self, asked: Property) -> Result:
+        """Proved, refuted or unknown."""
+        if has_local_proof(asked):
+            return self._by_own_questions(asked)
+        if self._sampled(asked) is None and (general := self.for_any_number(asked)) is not None:
+            return general
+        if asked.notion is not None and not asked.notion.is_local and asked.form != EVERY_OPTIMUM:
+            implied = self._from_every_optimum(asked)
+            if implied is not None and implied.travellers == self._bound and self._sampled(asked) is None:
+                return implied
+        return self._by_own_questions(asked)
 
+    def for_any_number(self, asked: Property) -> Result | None:
+        """The result of an argument that covers every number of travellers, if one goes through."""
+        if has_local_proof(asked):
+            return self._by_own_questions(asked) or None
+        assert asked.notion is not None
+        if not asked.notion.is_local:
+            return None
+        if asked.form == SOME_MATCHING and always_exists(asked.notion, self.capacity):
+            return self._proved(asked, {}, None, "every game has one, whatever its shares")
+        implied = self._from_every_optimum(asked)
+        return self._by_lemma(asked) if implied is None and asked.form == SOME_MATCHING else implied
 
-def _ask(
-    symbolic: SymbolicProtocol,
-    question: Question,
-    effort: float,
-    assumed: Sequence[Term],
-    is_balanced: Callable[[], bool],
-) -> Iterator[tuple[Query, Answer]]:
-    """Queries that are all unsatisfiable only if the question is. A model of any is one of the question."""
-    game, deadline = question.game, symbolic.deadline
-    widest = max(game.priced.values(), key=lambda priced: len(priced.cases), default=None)
-    cases = () if widest is None else widest.cases
-    if question.lean_premise is not None and (not cases or is_balanced()):
-        # With branches, forget how the shares come about: often it is enough that they sum to the cost.
-        sums = [total(priced.shares) == game.costs[group] for group, priced in game.priced.items() if cases]
-        assertions = [*assumed, *question.lean_premise, *question.failure, *(sums or game.definitions())]
-        if (answer := solve(assertions, deadline, min(effort, _LEAN_EFFORT))).is_satisfiable is False:
-            yield Query(question.title, assertions, GIVEN_BALANCE if sums else ""), answer
-            return
-    asked = every([*assumed, *question.premise(), *question.failure])
-    if len(cases) <= _MOST_CASES_AT_ONCE or game.choices:
-        assertions = [asked, *game.definitions()]
-        yield Query(question.title, assertions), solve(assertions, deadline, effort)
-        return
-    others = every(game.definitions(without=widest))
-    for number, case in enumerate(cases, 1):
-        query = Query(question.title, [asked, others, case], f"branch {number} of {len(cases)}")
-        yield query, solve(query.assertions, deadline, effort)
+    @property
+    def _bound(self) -> int:
+        return self.travellers or _BOUNDED_TRAVELLERS
 
+    def _from_every_optimum(self, asked: Property) -> Result | None:
+        stronger = self._by_own_questions(Property(EVERY_OPTIMUM, asked.notion))
+        if stronger.verdict != Verdict.PROVED:
+            return None
+        return replace(stronger, property=asked.name, reason=f"follows from {stronger.property}")
 
-def _witness(asked: Property, question: Question, query: Query, model: Any) -> Counterexample | None:
-    symbolic, assertions = question.game.symbolic, [*query.assertions, *question.game.stands_alone()]
-    for game, source in witnesses(question.game, assertions, model, symbolic.deadline):
-        values = symbolic.protocol_in(source).settings
-        settings = {name: values[name] for name in symbolic.parameters}
-        if found := Trial(game, symbolic.protocol, symbolic.deadline, settings).counterexample(asked):
-            return found
-    return None
+    def _by_lemma(self, asked: Property) -> Result | None:
+        assert asked.notion is not None
+        if not self._attempt(Property(WELL_DEFINED)).is_proof:  # which also finds every column that is read
+            return None
+        symbolic = self.symbolic
+        for lemma in sufficient_lemmas(asked.notion, self.capacity, symbolic.domain, symbolic.columns):
+            if lemma.name not in self.attempts:
+                effort = self._effort if self.travellers else _QUICK_EFFORT
+                self.attempts[lemma.name] = self._ask(lemma.questions(symbolic, self.capacity), effort)
+            if (tried := self.attempts[lemma.name]).is_proof:
+                return self._proved(asked, {lemma.name: tried}, None, f"follows from a {lemma.name}")
+        return None
+
+    def _by_own_questions(self, asked: Property) -> Result:
+        tried = self._attempt(asked)
+        if tried.counterexample is not None:
+            is_least = tried.covered + 1 >= len(tried.counterexample.game.travellers)
+            reason = f"none has fewer travellers{assumed_names(asked)}" if is_least else ""
+            return refutation(asked, tried.counterexample, self.setting, reason)
+        is_far_enough = not self.travellers and tried.covered >= max(self.capacity, 3)
+        if not has_local_proof(asked) and (tried.obstacle is None or is_far_enough):
+            limit = _NOT_LOCAL if assumed_names(asked) else "larger games are not covered"
+            return self._proved(asked, {asked.name: tried}, tried.covered, tried.obstacle or limit)
+        if tried.obstacle is not None:
+            return self._unknown(asked, tried.obstacle)
+        return self._proved(asked, {asked.name: tried}, None, "")
+
+    @property
+    def _effort(self) -> float:
+        if self._only_where:
+            return _QUICK_EFFORT
+        return _EFFORT if self.symbolic.deadline.seconds is None else math.inf
+
+    def _attempt(self, asked: Property) -> Attempt:
+        if asked.name in self.attempts:
+            return self.attempts[asked.name]
+        known, effort = self._sampled(asked), self._effort
+        most = None if known is None else len(known.game.travellers) - 1
+        if asked.notion is None:
+            questions = about_groups(
+                self.symbolic, asked, self.capacity if most is None else min(most, self.capacity)
+            )
+        elif has_local_proof(asked):
+            questions = about_shapes(self.symbolic, asked.notion, self.capacity, most)
+        else:
+            most = self._bound if most is None else min(most, self._bound)
+            questions = about_games(self.symbolic, asked, self.capacity, most)
+            effort = effort if self.travellers else _QUICK_EFFORT
+        tried = self._ask(questions, effort, None if self._only_where else asked)
+        if tried.is_proof and most is not None:
+            tried.covered = most
+        tried.counterexample = tried.counterexample or known
+        self.attempts[asked.name] = tried
+        return tried
+
+    def _ask(self, questions: Iterable[Question], effort: float, refuting: Property | None = None) -> Attempt:
+        with suppress(OutOfTime), self.symbolic.deadline.enforced():
+            return attempt(
+                self.symbolic,
+                questions,
+                effort,
+                refuting=refuting,
+                assumed=self._only_where,
+                is_balanced=lambda: bool(self._by_own_questions(BALANCED)),
+            )
+        return Attempt(obstacle=self.symbolic.deadline.reason)
+
+    def _unknown(self, asked: Property, reason: str) -> Result:
+        return Result(asked.name, Verdict.UNKNOWN, self.setting, None, reason)
+
+    def _proved(
+        self, asked: Property, steps: dict[str, Attempt], travellers: int | None, reason: str
+    ) -> Result:
+        """No proof counts unless the function gives shares for all costs in the domain."""
+        defined = self._attempt(Property(WELL_DEFINED))
+        if defined.counterexample is not None:
+            return self._unknown(
+                asked,
+                "Z3 found no counterexample where the function gives shares, but it can divide by zero "
+                f"(the property {WELL_DEFINED} shows the game): {defined.counterexample.story}",
+            )
+        if defined.obstacle is not None:
+            return self._unknown(asked, defined.obstacle)
+        if any(query.case == GIVEN_BALANCE for step in steps.values() for query in step.queries):
+            steps = steps | {BALANCED.name: self._attempt(BALANCED)}
+        queries = {name: tuple(step.queries) for name, step in steps.items() if step.queries}
+        size = "any number of travellers"
+        if travellers is not None:
+            size = f"ONLY up to {travellers} travellers{assumed_names(asked)}"
+        return Result(
+            asked.name, Verdict.PROVED, f"{size}; {self.setting}", travellers, reason, None, queries
+        )

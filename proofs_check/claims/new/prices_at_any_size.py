@@ -16,7 +16,7 @@ from ctgtheory.support.deadline import Deadline
 from ...prices import grids
 from ...prices.replay import is_equilibrium, witness_for
 from ...prices.results import Price
-from ...prices.search import worst_case
+from ...prices.worst_cases import worst_case
 from ...symbolic.protocol import numbered
 from ..cases import MONOTONE_PAIRS, has_pairs_only, is_monotone, is_small
 from ..checks import first, harmonic

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.optimise import cpsat, rows, search, study, ties
+from ctgtheory.optimise import cpsat, extreme_matching, rows, study, ties
 from tests import naive
 from tests.cases import PROTOCOLS, any_costs, priced_games
 
@@ -33,7 +33,7 @@ def test_every_short_cut_agrees_with_brute_force(case):
 @given(priced_games(6))
 def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
     with (
-        mock.patch.object(search, "MOST_GROUPS_TO_TRY", 0),
+        mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0),
         mock.patch.object(rows, "MOST_GROUPS_TO_WIDEN", most_to_widen),
     ):
         agrees_with_brute_force(*case)
@@ -41,7 +41,10 @@ def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
 
 @given(priced_games(6))
 def test_the_fuller_search_agrees_with_brute_force(case):
-    with mock.patch.object(search, "MOST_GROUPS_TO_TRY", 0), mock.patch.object(cpsat, "LEAN_EFFORT", 0):
+    with (
+        mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0),
+        mock.patch.object(cpsat, "LEAN_EFFORT", 0),
+    ):
         agrees_with_brute_force(*case)
 
 
@@ -79,7 +82,7 @@ def test_costs_past_64_bits_are_solved_exactly(game, data):
         [0, Fraction(1, 3), Fraction(1, 7919), Fraction(1, 10**17), Fraction(3, 10**60), 10**30]
     )
     fine = ctg.Game.from_costs({group: cost + data.draw(dust) for group, cost in game.costs.items()})
-    with mock.patch.object(search, "MOST_GROUPS_TO_TRY", 0):
+    with mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0):
         agrees_with_brute_force(fine, "equal")
 
 
@@ -128,7 +131,7 @@ def test_a_wrong_answer_from_the_solver_is_a_fault_and_no_verdict():
     def without_conditions(part):
         return rows.Rows(rows.rows_of(part).exactly_one, [], [])
 
-    with mock.patch.object(search, "rows_of", without_conditions), pytest.raises(ctg.ToolkitFault):
+    with mock.patch.object(extreme_matching, "rows_of", without_conditions), pytest.raises(ctg.ToolkitFault):
         ctg.analyse(ctg.random_game(10, 3, 0.8), "residual", "RUE")
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import ctgtheory as ctg
 from ctgtheory.files import game_text, pool
-from ctgtheory.pooling import search
+from ctgtheory.pooling import shareable_groups
 from tests.cases import ROOT
 from tests.damage import damaged
 
@@ -100,7 +100,7 @@ def test_costs_agree_with_a_naive_search_on_one_way_and_parallel_streets(
         for header, rows in (("origin,destination,treq", trips), ("u,v,length,travel_time", edges))
     ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "_TRIPS_AT_ONCE", 2)
+        patch.setattr(shareable_groups, "_TRIPS_AT_ONCE", 2)
         game = pooled(*tables, detour=detour, wait=wait)
     assert game.costs == naive_costs(trips, lambda a, b: best[a, b], 4, detour, wait)
 

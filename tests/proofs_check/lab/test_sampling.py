@@ -90,7 +90,7 @@ def test_no_counterexample_refutes_a_property_that_stands(seed):
 
 
 def test_a_game_that_contradicts_one_proof_withdraws_them_all(monkeypatch):
-    monkeypatch.setattr("proofs_check.lab.proofs.about_shapes", lambda *_: iter(()))
+    monkeypatch.setattr("proofs_check.lab.prover.about_shapes", lambda *_: iter(()))
     found = audit("equal", ["optimum-is-TNE", "pos-1-TNE", "symmetric", "residual"], examples=0)
     assert found["optimum-is-TNE"].verdict == "refuted" and "proved" not in [r.verdict for r in found.results]
     assert "contradicts the proof" in found["symmetric"].reason

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from .pictures.style import rendered
-from .sections import Section
+from .report_sections import Section
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
