@@ -7,8 +7,12 @@ from pathlib import Path
 
 import pytest
 
-# For each public name of the first release, the names of its parameters, in order. Null is no function.
-RELEASED = json.loads((Path(__file__).parents[1] / "saved" / "names-1.json").read_text())
+# For each public name that a release added or changed, its parameters in order. Null is no function.
+RELEASED = {
+    (path.stem, module): names
+    for path in sorted((Path(__file__).parents[1] / "saved").glob("names-*.json"))
+    for module, names in json.loads(path.read_text()).items()
+}
 
 
 def is_kept(module, name, parameters):
@@ -26,10 +30,12 @@ def is_kept(module, name, parameters):
     return set(parameters) <= set(now) and list(now)[: len(by_position)] == by_position
 
 
-@pytest.mark.parametrize("module", RELEASED)
-def test_every_released_name_and_parameter_is_kept(module):
+@pytest.mark.parametrize("release, module", RELEASED)
+def test_every_released_name_and_parameter_is_kept(release, module):
     assert [
-        name for name, parameters in RELEASED[module].items() if not is_kept(module, name, parameters)
+        name
+        for name, parameters in RELEASED[release, module].items()
+        if not is_kept(module, name, parameters)
     ] == []
 
 
