@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser
 from collections.abc import Callable
 
-from ctgtheory.files.coalitions import ORDERS
-from ctgtheory.files.roommate_lists import CHOICES
+from ctgtheory.files.costs.coalitions import ORDERS
+from ctgtheory.files.lists.roommates import CHOICES
 
 RATES = {
     "time_value": "money per hour on board (9)",

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from ctgtheory import Game, InputError, RideRates, Roommates
 from ctgtheory.files import ReadOptions, game_text
+from ctgtheory.files.cells.text import read_source, refuse_to_overwrite, write_atomically
 from ctgtheory.files.documents import expect, parse_object
 from ctgtheory.files.games import files_behind, format_for, load_keeping_lists
 from ctgtheory.files.json_game import to_document
-from ctgtheory.files.roommate_lists import lists_text
-from ctgtheory.files.text import read_source, refuse_to_overwrite, write_atomically
+from ctgtheory.files.lists.roommates import lists_text
 from ctgtheory.games.matchings import MatchingLike
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import exact

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 
 from ctgtheory import InputError, LimitError
-from ctgtheory.files.text import PathLike, Source, read_source
+from ctgtheory.files.cells.text import PathLike, Source, read_source
 from ctgtheory.support import limits
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import located, quoted

@@ -1,7 +1,7 @@
 """Reading and writing games."""
 
+from .cells.options import ReadOptions
 from .games import FORMATS, game_text, load, loads, save
-from .options import ReadOptions
-from .pooled import pool
+from .trips.pooled import pool
 
 __all__ = ["FORMATS", "ReadOptions", "game_text", "load", "loads", "pool", "save"]

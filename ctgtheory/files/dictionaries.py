@@ -11,12 +11,14 @@ from ..games.groups import show_group, traveller_name
 from ..games.roommates import Roommates
 from ..support import limits
 from ..support.errors import InputError, LimitError, located, quoted
-from . import cost_table, cost_vector, roommate_lists
+from .cells.options import ReadOptions
+from .cells.sheets import Columns
+from .cells.text import Source
+from .costs import vector
+from .costs.table import GROUP_NAMES, game_of
 from .documents import without_repeats
-from .list_rows import ListReader, Row
-from .options import ReadOptions
-from .sheets import Columns
-from .text import Source
+from .lists import roommates
+from .lists.rows import ListReader, Row
 
 _YAML = re.compile(r"^(?:---|[ \t]*- |[^\s#][^\n:]*+:[ \t]*\n[ \t]+[^\s#][^\n:]*+:)", re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?[0-9.][0-9./eE+-]*")
@@ -103,13 +105,13 @@ def from_value(value: Any, source: Source, options: ReadOptions) -> Game | Roomm
             return _costs(list(value), list(value.values()), lines, source, options)
         return _lists(list(value), list(value.values()), lines, source, options)
     if isinstance(value, list) and value and all(_NUMBER.fullmatch(str(item)) for item in value):
-        return cost_vector.read(Source(" ".join(map(str, value)), source.path, source.notes), options)
+        return vector.read(Source(" ".join(map(str, value)), source.path, source.notes), options)
     if isinstance(value, list) and value and all(isinstance(item, list) for item in value):
         return _lists([None] * len(value), value, [0] * len(value), source, options)
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         fields = [
             next((name for name in names if all(name in item for item in value)), None)
-            for names in (cost_table.GROUP_NAMES, ("cost", "costs"))
+            for names in (GROUP_NAMES, ("cost", "costs"))
         ]
         if all(fields):
             groups, costs = ([item[field] for item in value] for field in fields)
@@ -167,7 +169,7 @@ def _costs(
     groups: list[str], costs: list[Any], lines: list[int], source: Source, options: ReadOptions
 ) -> Game:
     table = Columns(source.path, lines, {"group": [g.strip() for g in groups], "cost": list(map(str, costs))})
-    return cost_table.game_of(table, options, ",", source.notes)
+    return game_of(table, options, ",", source.notes)
 
 
 def _lists(
@@ -184,4 +186,4 @@ def _lists(
                 raise InputError(f"{quoted(owner)} must have a list of partners, or a cost")
             else:
                 rows.append(reader.row(line, label, "" if entries is None else str(entries)))
-    return roommate_lists.from_rows(rows, options, source.notes)
+    return roommates.from_rows(rows, options, source.notes)

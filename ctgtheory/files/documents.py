@@ -9,7 +9,7 @@ from typing import Any
 from ..support import limits
 from ..support.errors import InputError, LimitError, quoted
 from ..support.exact import exact
-from .text import Source
+from .cells.text import Source
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]')
 

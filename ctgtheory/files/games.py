@@ -14,21 +14,23 @@ from ..games.game import Game, require_game
 from ..games.roommates import Roommates
 from ..support.errors import InputError, LimitError, located, quoted, unknown_name
 from ..support.garbage import collector_paused
-from . import cost_table, cost_vector, dictionaries, exmas, json_game, roommate_lists
-from .list_rows import is_survey
-from .options import ReadOptions
-from .sheets import find_sheet, having
-from .text import PathLike, Source, decode, read_source, write_atomically
+from . import dictionaries, json_game
+from .cells.options import ReadOptions
+from .cells.sheets import find_sheet, having
+from .cells.text import PathLike, Source, decode, read_source, write_atomically
+from .costs import exmas, table, vector
+from .lists import roommates
+from .lists.rows import is_survey
 
 _READERS: dict[str, Callable[[Source, ReadOptions], Game | Roommates]] = {
-    "csv": cost_table.read,
+    "csv": table.read,
     "json": json_game.read,
-    "roommates": roommate_lists.read,
+    "roommates": roommates.read,
     "exmas": exmas.read,
     "yaml": dictionaries.read_yaml,
-    "vector": cost_vector.read,
+    "vector": vector.read,
 }
-_WRITERS = {"csv": cost_table.write, "json": json_game.write, "roommates": roommate_lists.write}
+_WRITERS = {"csv": table.write, "json": json_game.write, "roommates": roommates.write}
 _SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "roommates"}
 _JSON = re.compile(r'\s*(?:\{\s*"(?:[^"\\]|\\.)*+"\s*:|\{\s*(?:\}\s*)?\Z|\[\s*[\[{])')
 
@@ -108,7 +110,7 @@ def _announced_format(source: Source, options: ReadOptions) -> str | None:
         raise InputError("it is empty")
     if _JSON.match(source.text):
         return "json"
-    if cost_table.find_table(source):
+    if table.find_table(source):
         return "csv"
     if find_sheet(source, having(*exmas.REQUIRED)):
         return "exmas"
@@ -127,16 +129,16 @@ def _announced_format(source: Source, options: ReadOptions) -> str | None:
 def _read_bare(source: Source, options: ReadOptions) -> Game | Roommates:
     """Without a header, a file is preference lists if it makes sense as such."""
     try:
-        return roommate_lists.read(source, options)
+        return roommates.read(source, options)
     except InputError as error:
         if isinstance(error, LimitError) or "--owner" in error.cause:
             raise
         if (game := dictionaries.read_cost_lines(source, options)) is not None:
             return game
-        if cost_vector.recognises(source):
+        if vector.recognises(source):
             as_lists = InputError(error.cause, line=error.line)
-            raise InputError(f"{cost_vector.NEEDS_ORDER}. As preference lists: {as_lists}") from None
-        if roommate_lists.recognises(source):
+            raise InputError(f"{vector.NEEDS_ORDER}. As preference lists: {as_lists}") from None
+        if roommates.recognises(source):
             raise
         if re.search("origin|pickup|rq_time", source.lines[0], re.IGNORECASE):
             raise InputError("these are trips, not a game: make a game of them with ctg pool") from None

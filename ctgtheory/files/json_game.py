@@ -17,11 +17,11 @@ from ..games.rides import SINGLE_MEASURES, Ride
 from ..games.roommates import Roommates
 from ..support.errors import InputError, located, quoted
 from ..support.exact import exact, show
-from .cost_table import PER_MEMBER, ride_values
+from .cells.options import ReadOptions
+from .cells.text import Source
+from .costs.table import PER_MEMBER, ride_values
 from .dictionaries import from_value
 from .documents import check_version, dumps, expect, parse
-from .options import ReadOptions
-from .text import Source
 
 FORMAT, VERSION = "ctg-game", 2  # version 2 adds further columns; a game without any is written as version 1
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import ctgtheory as ctg
 from ctgtheory.files import game_text
-from ctgtheory.files.roommate_lists import lists_text
-from ctgtheory.files.text import decode, write_atomically
+from ctgtheory.files.cells.text import decode, write_atomically
+from ctgtheory.files.lists.roommates import lists_text
 from proofs_check.strategies import formulas, games_with_shares, roommate_lists, x3c_instances
 from reductions.cnf import parse_dimacs
 from reductions.x3c import parse_x3c

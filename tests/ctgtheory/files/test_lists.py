@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import ctgtheory as ctg
 from ctgtheory.files.games import load_keeping_lists
-from ctgtheory.files.roommate_lists import lists_text
+from ctgtheory.files.lists.roommates import lists_text
 from proofs_check.strategies import roommate_lists
 
 CASES = Path(__file__).with_name("cases") / "lists"

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import ctgtheory as ctg
 from ctgtheory.files import game_text
-from ctgtheory.files.text import decode
+from ctgtheory.files.cells.text import decode
 from ctgtheory.games.groups import subgroups
 from ctgtheory.support import limits
 from reductions import Formula, read_dimacs, read_x3c

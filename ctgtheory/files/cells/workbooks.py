@@ -9,9 +9,9 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from ..support import limits
-from ..support.errors import InputError, LimitError, quoted
-from ..support.tables import csv_text
+from ...support import limits
+from ...support.errors import InputError, LimitError, quoted
+from ...support.tables import csv_text
 
 
 def worksheets(data: bytes) -> dict[str, str]:

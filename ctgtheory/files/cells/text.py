@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from ..support import limits
-from ..support.errors import InputError, LimitError, located, quoted, unknown_name
+from ...support import limits
+from ...support.errors import InputError, LimitError, located, quoted, unknown_name
 
 PathLike = str | os.PathLike[str]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..pooling.routes import RideRates
+from ...pooling.routes import RideRates
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..games.game import Game
-from ..pooling.routes import RideRates, RoutePricer
-from ..pooling.shareable_groups import STREET_FACTOR, Place, Progress, RideSearch, check_rule
-from ..support.errors import InputError, located, quoted
-from ..support.exact import counted, exact
-from .options import ReadOptions
-from .text import PathLike, read_source
+from ...games.game import Game
+from ...pooling.routes import RideRates, RoutePricer
+from ...pooling.shareable_groups import STREET_FACTOR, Place, Progress, RideSearch, check_rule
+from ...support.errors import InputError, located, quoted
+from ...support.exact import counted, exact
+from ..cells.options import ReadOptions
+from ..cells.text import PathLike, read_source
 
 if TYPE_CHECKING:
-    from ..pooling.streets import Network, Position
+    from ...pooling.streets import Network, Position
 
 _SHORT_KM, _LONG_KM = 0.05, 300
 
@@ -65,11 +65,11 @@ def pool(
             cannot be driven. The error names the line.
     """
     # Imported here, so that commands that pool nothing start sooner.
-    from ..pooling.stops import with_stops
-    from ..pooling.streets import straight_legs
+    from ...pooling.stops import with_stops
+    from ...pooling.streets import straight_legs
     from .matrices import Matrix
     from .networks import read_network
-    from .trips import TripTable
+    from .table import TripTable
 
     check_rule(capacity, detour, wait, rates)
     if not (1 <= street_factor < 1e3 and snap >= 0):

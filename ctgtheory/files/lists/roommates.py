@@ -12,17 +12,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..games.game import Game
-from ..games.groups import in_order, show_group, show_name
-from ..games.roommates import Roommates, Tiers, check_list
-from ..protocols.shares import shares
-from ..support import limits
-from ..support.errors import InputError, LimitError, located, unknown_name
-from ..support.frozen import FrozenDict
-from .list_rows import COUNT, LABEL, Row, is_survey, survey_rows, text_rows
-from .options import ReadOptions
-from .sheets import find_sheet
-from .text import Source
+from ...games.game import Game
+from ...games.groups import in_order, show_group, show_name
+from ...games.roommates import Roommates, Tiers, check_list
+from ...protocols.shares import shares
+from ...support import limits
+from ...support.errors import InputError, LimitError, located, unknown_name
+from ...support.frozen import FrozenDict
+from ..cells.options import ReadOptions
+from ..cells.sheets import find_sheet
+from ..cells.text import Source
+from .rows import COUNT, LABEL, Row, is_survey, survey_rows, text_rows
 
 CHOICES = {
     "owner": ("first", "from-0", "from-1", "label"),

@@ -8,13 +8,13 @@ from collections.abc import Collection
 from functools import cache
 from typing import NamedTuple
 
-from ..games.groups import NAME, refuse_open_quotes, traveller_name, unquoted
-from ..games.roommates import Tiers
-from ..support import limits
-from ..support.errors import InputError, LimitError, located, quoted
-from .numerals import whole_name
-from .sheets import Header, Sheet
-from .text import Source
+from ...games.groups import NAME, refuse_open_quotes, traveller_name, unquoted
+from ...games.roommates import Tiers
+from ...support import limits
+from ...support.errors import InputError, LimitError, located, quoted
+from ..cells.numerals import whole_name
+from ..cells.sheets import Header, Sheet
+from ..cells.text import Source
 
 COUNT = re.compile(r"([0-9]{1,20})[\s,;]*")
 LABEL = re.compile(r"""("(?:[^"\\]|\\.)*+"|[^\s:,;{}\[\]()"][^\t:,;{}\[\]()"]*+)\s*:""")

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import TypeVar
 
-from ..games.columns import column_name
-from ..support import limits
-from ..support.errors import InputError, LimitError, quoted
+from ...games.columns import column_name
+from ...support import limits
+from ...support.errors import InputError, LimitError, quoted
 from .text import Source
 
 Cell = TypeVar("Cell", bound=Hashable)

@@ -14,16 +14,16 @@ from functools import cache
 from itertools import accumulate, chain
 from typing import NamedTuple
 
-from ..games.game import Game
-from ..games.groups import as_group, in_order, split_names
-from ..pooling.routes import RideRates, Route, RoutePricer
-from ..support import limits
-from ..support.errors import InputError, located, quoted
-from ..support.exact import common_denominator, exact, readable, show
-from .numerals import Numerals, Seconds, whole_name
-from .options import ReadOptions
-from .sheets import Columns, require_sheet
-from .text import Source, read_source
+from ...games.game import Game
+from ...games.groups import as_group, in_order, split_names
+from ...pooling.routes import RideRates, Route, RoutePricer
+from ...support import limits
+from ...support.errors import InputError, located, quoted
+from ...support.exact import common_denominator, exact, readable, show
+from ..cells.numerals import Numerals, Seconds, whole_name
+from ..cells.options import ReadOptions
+from ..cells.sheets import Columns, require_sheet
+from ..cells.text import Source, read_source
 
 REQUIRED = (["times"], ["indexes_orig"], ["indexes_dest"], ["u_veh"])
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from ..games.groups import traveller_name
-from ..pooling.shareable_groups import Place, Trip
-from ..pooling.streets import Position
-from ..support import limits
-from ..support.errors import InputError, LimitError, located
-from .numerals import Numerals, whole_name
-from .options import ReadOptions
+from ...games.groups import traveller_name
+from ...pooling.shareable_groups import Place, Trip
+from ...pooling.streets import Position
+from ...support import limits
+from ...support.errors import InputError, LimitError, located
+from ..cells.numerals import Numerals, whole_name
+from ..cells.options import ReadOptions
+from ..cells.sheets import Columns, Header, Sheet, find_sheet, having
+from ..cells.text import Source
 from .quantities import SECONDS, moments, real, with_units
-from .sheets import Columns, Header, Sheet, find_sheet, having
-from .text import Source
 
 _IDS = ("request_id", "rq_id", "trip_id", "traveller", "id", "", "unnamed:_0", "pax_id")
 _TIMES = with_units(

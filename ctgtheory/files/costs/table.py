@@ -10,14 +10,18 @@ from functools import cache
 from itertools import chain, repeat
 from typing import Any
 
-from ..games.columns import is_further_column
-from ..games.game import Game
-from ..games.groups import in_order, show_group
-from ..games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
-from ..support.errors import InputError, quoted
-from ..support.exact import show
-from ..support.frozen import FrozenDict
-from ..support.tables import csv_text, reads_as_formula
+from ...games.columns import is_further_column
+from ...games.game import Game
+from ...games.groups import in_order, show_group
+from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
+from ...support.errors import InputError, quoted
+from ...support.exact import show
+from ...support.frozen import FrozenDict
+from ...support.tables import csv_text, reads_as_formula
+from ..cells.numerals import Numerals, split_numbers
+from ..cells.options import ReadOptions
+from ..cells.sheets import Columns, Header, Sheet, find_sheet, having, require_sheet
+from ..cells.text import Source
 from .coalitions import (
     NO_SEPARATOR,
     evident_separator,
@@ -26,10 +30,6 @@ from .coalitions import (
     numbered_groups,
     read_members,
 )
-from .numerals import Numerals, split_numbers
-from .options import ReadOptions
-from .sheets import Columns, Header, Sheet, find_sheet, having, require_sheet
-from .text import Source
 
 GROUP_NAMES = (
     "group",

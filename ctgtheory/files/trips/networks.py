@@ -11,15 +11,15 @@ from functools import partial
 from statistics import median
 from typing import Any
 
-from ..pooling.streets import Network, Position, Street
-from ..support import limits
-from ..support.errors import InputError, located, quoted
-from ..support.exact import exact
-from .numerals import Numerals, whole_name
-from .options import ReadOptions
+from ...pooling.streets import Network, Position, Street
+from ...support import limits
+from ...support.errors import InputError, located, quoted
+from ...support.exact import exact
+from ..cells.numerals import Numerals, whole_name
+from ..cells.options import ReadOptions
+from ..cells.sheets import Columns, Sheet, find_sheet, having, require_sheet
+from ..cells.text import PathLike, Source, read_source
 from .quantities import METRES, SECONDS, amount, real, unit_of, with_units
-from .sheets import Columns, Sheet, find_sheet, having, require_sheet
-from .text import PathLike, Source, read_source
 
 _STARTS = ("from_node", "u", "source", "from", "from_node_id", "from_id", "start_node", "start", "origin")
 _ENDS = ("to_node", "v", "target", "to", "to_node_id", "to_id", "end_node", "end", "destination", "sink")

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..games.groups import without_numpy
-from ..support.errors import InputError, LimitError, quoted
-from ..support.exact import exact
+from ...games.groups import without_numpy
+from ...support.errors import InputError, LimitError, quoted
+from ...support.exact import exact
 
 _CURRENCY = r"(?:[€$£¥₹₩₽₺₪]|EUR|USD|GBP|CHF)"
 _SIGNED_CURRENCY = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|{_CURRENCY}$")

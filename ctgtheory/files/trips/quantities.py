@@ -9,9 +9,9 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from ..support.errors import InputError, quoted
-from .numerals import Numerals
-from .sheets import Columns
+from ...support.errors import InputError, quoted
+from ..cells.numerals import Numerals
+from ..cells.sheets import Columns
 
 METRES: Mapping[str, float] = {
     "m": 1,

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 
-from ..games.game import Game
-from ..support import limits
-from ..support.errors import InputError
+from ...games.game import Game
+from ...support import limits
+from ...support.errors import InputError
+from ..cells.options import ReadOptions
+from ..cells.sheets import Columns
+from ..cells.text import Source
 from .coalitions import groups_in_order
-from .cost_table import game_of
-from .options import ReadOptions
-from .sheets import Columns
-from .text import Source
+from .table import game_of
 
 NEEDS_ORDER = (
     "a vector of costs has two readings: give --order lexicographic (1, 2, 3, 12, 13, 23, 123) "

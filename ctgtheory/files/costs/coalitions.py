@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 
-from ..games.groups import members_as_written, show_name, subgroups
-from ..support import limits
-from ..support.errors import InputError, LimitError, quoted, unknown_name
-from .sheets import Columns
+from ...games.groups import members_as_written, show_name, subgroups
+from ...support import limits
+from ...support.errors import InputError, LimitError, quoted, unknown_name
+from ..cells.sheets import Columns
 
 NO_SEPARATOR = "none"
 ORDERS = ("lexicographic", "binary")

@@ -7,15 +7,15 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ..pooling.shareable_groups import Legs
-from ..pooling.streets import tabled_legs
-from ..support import limits
-from ..support.errors import InputError, located, quoted
-from ..support.exact import exact
-from .numerals import Numerals, whole_name
-from .options import ReadOptions
+from ...pooling.shareable_groups import Legs
+from ...pooling.streets import tabled_legs
+from ...support import limits
+from ...support.errors import InputError, located, quoted
+from ...support.exact import exact
+from ..cells.numerals import Numerals, whole_name
+from ..cells.options import ReadOptions
+from ..cells.text import PathLike, read_source
 from .quantities import amount
-from .text import PathLike, read_source
 
 _NO_PATH_MARKS = {10**digits - nines for digits in range(5, 13) for nines in (0, 1)}  # as ExMAS writes them
 _LONG_MARK = re.compile(r"(?:10{12,}|9{12,})(?:\.0+)?")  # these would be too large as numbers

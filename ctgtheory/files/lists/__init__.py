@@ -1,0 +1,1 @@
+"""Preference lists. `layout` and `surveys` guess, and the others read."""

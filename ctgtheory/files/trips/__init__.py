@@ -1,0 +1,1 @@
+"""Trips and streets. `layout` and `times` guess, and the others read."""
