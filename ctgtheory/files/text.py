@@ -1,0 +1,3 @@
+"""Moved to `cells/text.py`."""
+
+from .cells.text import *  # noqa: F403
