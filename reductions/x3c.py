@@ -10,7 +10,7 @@ from itertools import combinations
 from math import comb
 
 from ctgtheory import Game, Group, InputError, LimitError, Matching
-from ctgtheory.files.text import PathLike, Source, read_source
+from ctgtheory.files.cells.text import PathLike, Source, read_source
 from ctgtheory.games.groups import (
     GroupLike,
     as_group,

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from ctgtheory import Game, InputError
-from ctgtheory.files.text import PathLike
+from ctgtheory.files.cells.text import PathLike
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.exact import counted
 from ctgtheory.support.z3_lock import uses_z3

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 import ctgtheory as ctg
 import reductions as r
-from ctgtheory.files.text import decode
+from ctgtheory.files.cells.text import decode
 from proofs_check import recheck, save_certificate, strategies
 from reductions.cnf import SHORT_CLAUSES, parse_dimacs
 from reductions.x3c import exact_covers, parse_x3c
