@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from math import comb
 
 from ctgtheory import InputError, random_city, random_game, random_roommates
+from ctgtheory.pooling.shareable_groups import STARTS
 from reductions import random_x3c
 
 from .. import file_options, options
@@ -15,7 +16,7 @@ from ..reply import Reply
 
 _OPTIONS = {
     "game": ["travellers", "capacity", "density", "ties"],
-    "city": ["travellers", "capacity", "minutes", "detour", "wait", *RATES],
+    "city": ["travellers", "capacity", "minutes", "detour", "wait", "start", *RATES],
     "roommates": ["travellers", "density", "ties"],
     "x3c": ["elements", "triples", "planted"],
 }
@@ -47,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--wait", type=options.amount, metavar="SECONDS", help="city: the longest wait (default: 150)"
     )
+    parser.add_argument("--start", choices=STARTS, help="city: when a vehicle sets off (default: earliest)")
     parser.add_argument("--elements", type=options.count, metavar="N", help="x3c (default: 9)")
     parser.add_argument(
         "--triples", type=options.whole, metavar="N", help="x3c (default: as many as elements)"

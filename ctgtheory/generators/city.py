@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Collection
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from ..games.game import Game
 from ..pooling.routes import RideRates, RoutePricer
@@ -29,6 +32,7 @@ def random_city(
     wait: float = 150,
     seed: int = 0,
     rates: RideRates = RideRates(),  # noqa: B008 (frozen)
+    start: str = "earliest",
 ) -> Game:
     """A game of random trips around a centre, with the cheapest route of each group.
 
@@ -43,6 +47,8 @@ def random_city(
         wait: How many seconds from her time a traveller may be picked up.
         seed: The same seed gives the same game.
         rates: What a route costs, and the vehicles' speed.
+        start: When a vehicle sets off. `earliest` tries only the earliest time with the least total wait.
+            `best` takes the time with the least total wait among those that keep to the limits.
 
     Returns:
         The game, with each ride's hours and each traveller's distance.
@@ -58,11 +64,25 @@ def random_city(
     chance, speed = random.Random(seed), float(exact(rates.speed))
     drawn = sorted((_random_trip(chance, minutes) for _ in range(travellers)), key=lambda trip: trip.asked)
     trips = [trip._replace(name=str(n)) for n, trip in enumerate(drawn, 1)]
-    legs, pricer = Legs(lambda start, end: round(_metres(start, end) / speed)), RoutePricer(rates)
-    for route in RideSearch(trips, lambda _: legs, capacity, detour, wait).routes():
+    legs_among, pricer = partial(_legs_among, speed=speed), RoutePricer(rates)
+    search = RideSearch(trips, legs_among, capacity, detour, wait, start, rates, is_length_time=True)
+    for route in search.routes():
         pricer.offer(route)
     km = {trip.name: Fraction(round(_metres(trip.origin, trip.destination)), 1000) for trip in trips}
     return Game.from_rides(pricer.cheapest_rides(km))
+
+
+def _legs_among(places: Collection[Point], speed: float) -> Legs:
+    import numpy as np
+
+    x, y = np.array(list(places), float).T
+
+    def legs(start: Any, end: Any) -> tuple[Any, Any]:
+        metres = STREET_FACTOR * np.sqrt((x[start] - x[end]) ** 2 + (y[start] - y[end]) ** 2)
+        seconds = np.rint(metres / speed)
+        return seconds, seconds
+
+    return legs
 
 
 def _random_trip(chance: random.Random, minutes: float) -> Trip:

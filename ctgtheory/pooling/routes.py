@@ -12,6 +12,8 @@ from ..games.groups import Group
 from ..games.rides import Measures, Ride
 from ..support.exact import Number, common_denominator, exact
 
+NO_PATH = 2**30  # seconds or metres
+
 
 class _UsualSpeed(int):
     """The speed that nobody chose, so that a file's own may replace it."""
@@ -71,6 +73,16 @@ class RoutePricer:
             int(amount * self._unit) for amount in amounts
         )
         self._best: dict[Group, tuple[int, Route, int]] = {}
+
+    def proportions(self, is_length_time: bool) -> tuple[float, float, float]:
+        """The prices of a tick on board, a tick's wait, and a metre or a tick's drive, as parts of the highest.
+
+        They serve to drop a route unfinished. With a negative price, that is unsafe, and all three are 0.
+        """
+        prices = self._on_board, self._wait, self._driving if is_length_time else self._metre
+        if min(prices) < 0 or not (most := max(prices)):
+            return 0, 0, 0
+        return prices[0] / most, prices[1] / most, prices[2] / most
 
     def offer(self, route: Route, line: int = 0) -> None:
         """Keep this route if it is its group's cheapest so far. `line` is where a file lists it."""

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import accumulate, pairwise, permutations
-from typing import Any, NamedTuple
+from itertools import repeat
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..games.groups import in_order, one_fewer
+from ..games.groups import traveller_order
 from ..support import limits
-from ..support.errors import InputError, LimitError
+from ..support.errors import InputError, LimitError, unknown_name
 from ..support.exact import exact
-from .routes import RideRates, Route
+from .routes import NO_PATH, RideRates, Route, RoutePricer
+
+if TYPE_CHECKING:  # NumPy is imported where it is used, so that commands that pool nothing start sooner
+    from .stop_orders import Array, Routes
 
 Place = Any  # a node's name, or a point
 Progress = Callable[[int, int], None]
-Numbers = tuple[int, ...]  # a group, as its members' places in the order of the times asked for
 
-NO_PATH = 2**30  # seconds or metres
+Legs = Callable[[Any, Any], tuple[Any, Any]]
+"""From arrays of starts and of ends, as numbers in a list of places, to each quickest drive's seconds and metres."""
+
+STARTS = ("best", "earliest")
 STREET_FACTOR = 1.25  # a street route's length over the straight line's
 
 _TRIPS_AT_ONCE = 500
+_GROUPS_AT_ONCE = 2048
+_JOINS_AT_ONCE = 30_000
 
 
 class Trip(NamedTuple):
@@ -31,13 +37,6 @@ class Trip(NamedTuple):
     destination: Place
     asked: int  # the second at which she wants to leave
     line: int | None = None
-
-
-class Legs(NamedTuple):
-    """The quickest drive from one place to another, in whole seconds and metres."""
-
-    seconds: Callable[[Place, Place], int]
-    metres: Callable[[Place, Place], int] | None = None  # by default, the time at the rates' speed
 
 
 def check_rule(capacity: int, detour: float, wait: float, rates: RideRates) -> None:
@@ -53,14 +52,19 @@ def check_rule(capacity: int, detour: float, wait: float, rates: RideRates) -> N
 
 
 class RideSearch:
-    """Finds every allowed route of every feasible group.
+    """Finds the feasible groups, and their cheapest routes.
 
-    A route picks everyone up, then drops everyone off. It is allowed if nobody is picked up more than `wait`
+    A route picks everyone up, then drops everyone off. A start suits it if nobody is picked up more than `wait`
     seconds from her time, and nobody's wait and time on board exceed her direct trip by more than the part
-    `detour`. A group is feasible if it has such a route and all its subgroups are feasible.
+    `detour`. With `start` at `best`, it takes the suitable start with the least total wait, and of several the
+    earliest. With `earliest`, it tries only the earliest start with the least total wait. A group is feasible if
+    it has a route with a suitable start, and all its subgroups are feasible.
 
     Trips join in the order of their times, and each meets only those that may still be under way. So
     `legs_among` is asked about a few places at a time, and the work grows linearly with the length of the day.
+
+    Without `rates`, no route is dropped for its price. With `is_length_time`, the legs give their seconds twice,
+    and the km are those of that time at the rates' speed.
     """
 
     def __init__(
@@ -70,101 +74,168 @@ class RideSearch:
         capacity: int,
         detour: float,
         wait: float,
+        start: str = "earliest",
+        rates: RideRates | None = None,
+        *,
+        is_length_time: bool = False,
     ) -> None:
+        if start not in STARTS:
+            raise unknown_name("start", str(start), STARTS)
         self._trips = sorted(trips, key=lambda trip: trip.asked)
         self._legs_among, self._capacity, self._detour, self._wait = legs_among, capacity, detour, wait
-        self._allowed: list[float] = []  # each trip's longest wait and time on board together
-        self._feasible: set[Numbers] = set()
-        self._earlier_partners: dict[int, list[int]] = defaultdict(list)
+        self._is_start_free, self._is_length_time = start == "best", is_length_time
+        self._prices = RoutePricer(rates).proportions(is_length_time) if rates else (0.0, 0.0, 0.0)
+        self._groups = self._subsets = 0
 
     def routes(self, progress: Progress | None = None) -> Iterator[Route]:
-        """The routes, trip by trip. A trip that cannot be driven is an error with its line."""
-        trips, under_way, known = self._trips, list[int](), 0
-        for new, trip in enumerate(trips):
-            under_way = [n for n in under_way if trip.asked - trips[n].asked <= self._allowed[n] + self._wait]
-            if new == known:
-                known = new + max(_TRIPS_AT_ONCE, len(under_way))
-                coming = [*(trips[n] for n in under_way), *trips[new:known]]
-                self._legs = Legs(max)  # the old legs may be large: let them go first
-                self._legs = self._legs_among({p: None for t in coming for p in (t.origin, t.destination)})
-            direct = self._legs.seconds(trip.origin, trip.destination)
-            if direct >= NO_PATH:
+        """Each group's cheapest route, and any near ties. A trip that cannot be driven is an error with its line.
+
+        Groups are counted before they are priced, so that too many are refused early.
+        """
+        import numpy as np
+
+        from .stop_orders import StopOrders
+
+        trips, found, done = self._trips, [], 0
+        self._names = np.array([trip.name for trip in trips], object)
+        in_order = np.array(sorted(range(len(trips)), key=lambda n: traveller_order(trips[n].name)), int)
+        place_in_order = in_order.argsort()
+        present = np.arange(0)  # the trips in hand. Groups hold places in this list, the last to ask first
+        feasible = [np.empty((0, size), int) for size in range(1, self._capacity + 1)]
+        while done < len(trips):
+            known = len(present)
+            present = np.r_[present, done : min(len(trips), done + max(_TRIPS_AT_ONCE, known))]
+            self._take_up([trips[n] for n in present])
+            batches = list(self._add_groups(feasible, known))
+            for count, groups in enumerate(batches, 1):
+                order = place_in_order[present[groups]].argsort(axis=1)
+                members = np.take_along_axis(groups, order, axis=1).T
+                found.append((present[members], *StopOrders(members, self._requests, self._terms).cheapest()))
+                if progress:
+                    progress(done + (len(present) - known) * count // len(batches), len(trips))
+            done += len(present) - known
+            stays = self._is_under_way(np.arange(len(present)), -1)
+            present, new_places = present[stays], stays.cumsum() - 1
+            feasible = [new_places[groups[stays[groups].all(axis=1)]] for groups in feasible]
+        while found:
+            yield from self._written_out(*found.pop(0))
+
+    def _take_up(self, trips: list[Trip]) -> None:
+        """Look up the legs among these trips."""
+        import numpy as np
+
+        from .stop_orders import Requests, Terms
+
+        places: dict[Place, int] = {}
+        origins, destinations = np.array(
+            [[places.setdefault(place, len(places)) for place in (t.origin, t.destination)] for t in trips]
+        ).T
+        vars(self).pop("_terms", None)  # the old legs may be large: let them go first
+        self._terms = Terms(self._legs_among(places), int(self._wait), self._is_start_free, self._prices)
+        direct = self._terms.legs(origins, destinations)[0].tolist()
+        for trip, seconds in zip(trips, direct, strict=True):
+            if seconds >= NO_PATH:
                 raise InputError(
                     f"this trip cannot be driven: no path leads from {trip.origin} to {trip.destination}",
                     line=trip.line,
                 )
-            self._allowed.append(direct * (1 + self._detour))
-            yield from self._routes_with(new, under_way)
-            under_way.append(new)
-            if progress:
-                progress(new + 1, len(trips))
+        allowed = np.array([min(int(seconds) * (1 + self._detour), NO_PATH - 1) for seconds in direct], float)
+        if self._is_start_free:  # as floats, 100 * 1.15 is under 115. A seeded city depends on that
+            allowed = allowed.round(6)
+        asked = np.array([trip.asked - trips[0].asked for trip in trips], float)
+        ranks = np.array([trip.name for trip in trips], object).argsort().argsort()
+        self._requests = Requests(origins, destinations, asked, allowed, ranks)
 
-    def _routes_with(self, new: int, under_way: list[int]) -> Iterator[Route]:
-        """The routes of the groups in which `new` is the last to ask, smaller groups first."""
-        candidates: list[Numbers] = [(new,)]
+    def _is_under_way(self, first: Array, second: Array) -> Array:
+        asked = self._requests.asked
+        return asked[second] - asked[first] <= self._requests.allowed[first] + float(self._wait)
+
+    def _add_groups(self, feasible: list[Array], known: int) -> Iterator[Array]:
+        """Add the groups that hold a trip from `known` on, smaller groups first, and give them in batches."""
+        import numpy as np
+
+        new = np.arange(known, len(self._requests.asked))[:, None]
         for size in range(1, self._capacity + 1):
-            found = []
-            for group in candidates:
-                if routes := list(self._routes_of(group)):
-                    yield from routes
-                    found.append(group)
-                    self._feasible.add(group)
-                    if len(self._feasible) > limits.GROUPS:
-                        raise LimitError(f"the rides are past the limit of {limits.GROUPS:,} groups")
-            if size == self._capacity:
-                break
             if size == 1:
-                candidates = [(n, new) for n in under_way if self._can_meet(n, new)]
-                continue
-            if size == 2:
-                self._earlier_partners[new] = [first for first, _ in found]
-            larger = ((n, *group) for group in found for n in self._earlier_partners[group[0]])
-            candidates = [group for group in larger if self._feasible.issuperset(one_fewer(group))]
+                self._count(len(new), 1)
+            else:
+                parts = [np.empty((0, size), int)]
+                for candidates in self._candidates(feasible[size - 2], len(new)):
+                    parts.append(candidates[self._have_routes(candidates)])
+                    self._count(len(parts[-1]), size)
+                new = np.concatenate(parts)
+            feasible[size - 1] = np.concatenate([feasible[size - 1], new])
+            yield from _batches(new)
 
-    def _can_meet(self, first: int, second: int) -> bool:
+    def _count(self, groups: int, size: int) -> None:
+        self._groups += groups
+        self._subsets += groups << size
+        if self._groups > limits.GROUPS or self._subsets > limits.SUBSETS:
+            limit = f"{limits.GROUPS:,} groups"
+            if self._groups <= limits.GROUPS:
+                limit = f"{limits.SUBSETS:,} subsets of groups in all"
+            raise LimitError(
+                f"so many trips can share that the rides are past the limit of {limit}, at groups of {size}: "
+                "lower --capacity, --wait or --detour, or take fewer trips"
+            )
+
+    def _candidates(self, smaller: Array, new: int) -> Iterator[Array]:
+        """Join each of the last `new` of these sorted groups with the earlier ones that differ only at the end."""
+        import numpy as np
+
+        keys, heads = _keys(smaller), _keys(np.c_[smaller[:, :-1], np.zeros(len(smaller), int)])
+        later = np.arange(len(smaller) - new, len(smaller))
+        first = heads.searchsorted(heads[later])
+        ends = (later - first).cumsum()
+        for start in range(0, ends[-1] if new else 0, _JOINS_AT_ONCE):
+            join = np.arange(start, min(start + _JOINS_AT_ONCE, ends[-1]))
+            row = ends.searchsorted(join, "right")
+            groups = np.c_[smaller[later[row]], smaller[later[row] + join - ends[row], -1]]
+            if groups.shape[1] == 2:
+                groups = groups[self._can_meet(groups[:, 1], groups[:, 0])]
+            for member in range(groups.shape[1] - 2):
+                part = _keys(np.delete(groups, member, axis=1))
+                groups = groups[keys.take(keys.searchsorted(part), mode="clip") == part]
+            yield from _batches(groups)
+
+    def _can_meet(self, first: Array, second: Array) -> Array:
         """Whether one pick-up can follow the other in time. With one-way streets, each order is another drive."""
-        one, other, seconds = self._trips[first], self._trips[second], self._legs.seconds
-        gap = other.asked - one.asked
-        return abs(seconds(one.origin, other.origin) - gap) <= self._wait or (
-            gap <= self._wait and seconds(other.origin, one.origin) + gap <= self._wait
+        origin, legs = self._requests.origin, self._terms.legs
+        gap = self._requests.asked[second] - self._requests.asked[first]
+        there, back = legs(origin[first], origin[second])[0], legs(origin[second], origin[first])[0]
+        waits = self._terms.wait * (2 if self._is_start_free else 1)
+        return self._is_under_way(first, second) & ((abs(there - gap) <= waits) | (back + gap <= waits))
+
+    def _have_routes(self, groups: Array) -> Array:
+        import numpy as np
+
+        from .stop_orders import StopOrders
+
+        has_route = StopOrders(groups.T, self._requests, self._terms).first_guesses() < np.inf
+        if len(doubtful := np.flatnonzero(~has_route)):
+            routes, _ = StopOrders(groups[doubtful].T, self._requests, self._terms).cheapest()
+            has_route[doubtful[routes.group]] = True
+        return has_route
+
+    def _written_out(self, members: Array, routes: Routes, waits: Array) -> Iterator[Route]:
+        import numpy as np
+
+        size, names, times = len(members), self._names[members[:, routes.group]], routes.times.astype(int)
+        orders = (
+            np.take_along_axis(names, turns.argsort(axis=0), axis=0) for turns in np.split(routes.turns, 2)
         )
-
-    def _routes_of(self, group: Numbers) -> Iterator[Route]:
-        trips, seconds = self._trips, self._legs.seconds
-        for pick_ups in permutations(group):
-            legs = [seconds(trips[a].origin, trips[b].origin) for a, b in pairwise(pick_ups)]
-            picked = dict(zip(pick_ups, accumulate(legs, initial=0), strict=True))
-            starts = [trips[n].asked - picked[n] for n in group]
-            start = sorted(starts)[(len(starts) - 1) // 2]  # a median gives the least waiting in all
-            if max(max(starts) - start, start - min(starts)) > self._wait:
-                continue
-            waits = {n: abs(start - wanted) for n, wanted in zip(group, starts, strict=True)}
-            latest = {n: picked[n] + self._allowed[n] - waits[n] for n in group}
-            for dropped in self._drop_offs(trips[pick_ups[-1]].origin, picked[pick_ups[-1]], latest):
-                yield self._route(picked, dropped, waits)
-
-    def _drop_offs(self, place: Place, clock: int, latest: dict[int, float]) -> Iterator[dict[int, int]]:
-        """The arrival times for each order in which nobody is late."""
-        if not latest:
-            yield {}
-        for n in latest:
-            arrival = clock + self._legs.seconds(place, self._trips[n].destination)
-            if arrival <= min(latest.values()):
-                others = {other: time for other, time in latest.items() if other != n}
-                for rest in self._drop_offs(self._trips[n].destination, arrival, others):
-                    yield {n: arrival} | rest
-
-    def _route(self, picked: dict[int, int], dropped: dict[int, int], waits: dict[int, int]) -> Route:
-        trips, metres = self._trips, self._legs.metres
-        numbers = {trips[n].name: n for n in picked}
-        group = in_order(numbers)
-        stops = [*(trips[n].origin for n in picked), *(trips[n].destination for n in dropped)]
-        return Route(
-            group,
-            tuple(dropped[numbers[name]] - picked[numbers[name]] for name in group),
-            tuple(waits[numbers[name]] for name in group),
-            max(dropped.values()),
-            None if metres is None else sum(map(metres, stops, stops[1:])),
-            tuple(numbers),
-            tuple(trips[n].name for n in dropped),
+        groups, on_board, waited, pick_ups, drop_offs = (
+            zip(*values.tolist(), strict=True)
+            for values in (names, times[size:] - times[:size], waits.astype(int), *orders)
         )
+        metres = repeat(None) if self._is_length_time else routes.length.astype(int).tolist()
+        return map(Route, groups, on_board, waited, times.max(axis=0).tolist(), metres, pick_ups, drop_offs)
+
+
+def _batches(groups: Array) -> Iterator[Array]:
+    return (groups[first : first + _GROUPS_AT_ONCE] for first in range(0, len(groups), _GROUPS_AT_ONCE))
+
+
+def _keys(groups: Array) -> Array:
+    """Each row as bytes, which sort as the rows do."""
+    return groups.astype(">u4", order="C").view(f"S{4 * groups.shape[1]}").ravel()

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..support import limits
 from ..support.errors import LimitError
-from .shareable_groups import NO_PATH, Legs
+from .routes import NO_PATH
+from .shareable_groups import Legs
 
 Position = tuple[float, float]  # longitude and latitude, or x and y in a plane
 
@@ -26,20 +27,24 @@ def _in_space(position: Position) -> tuple[float, float, float]:
     return across * math.cos(longitude), across * math.sin(longitude), _EARTH_RADIUS * math.sin(latitude)
 
 
-def _over_the_surface(chord: float) -> float:
-    return 2 * _EARTH_RADIUS * math.asin(min(1, chord / (2 * _EARTH_RADIUS)))
+def _over_the_surface(chords: Any) -> Any:
+    import numpy as np
+
+    return 2 * _EARTH_RADIUS * np.arcsin(np.minimum(1, chords / (2 * _EARTH_RADIUS)))
 
 
 def straight_legs(places: Collection[Position], street_factor: float, speed: float) -> Legs:
     """Great circles, times `street_factor`."""
-    points = {place: _in_space(place) for place in places}
+    import numpy as np
 
-    def length(start: Position, end: Position) -> float:
-        return street_factor * _over_the_surface(math.dist(points[start], points[end]))
+    axes = np.array(list(map(_in_space, places))).T.copy()
 
-    return Legs(
-        lambda start, end: round(length(start, end) / speed), lambda start, end: round(length(start, end))
-    )
+    def legs(start: Any, end: Any) -> tuple[Any, Any]:
+        chords = np.sqrt(sum((axis[start] - axis[end]) ** 2 for axis in axes))
+        metres = street_factor * _over_the_surface(chords)
+        return np.rint(metres / speed), np.rint(metres)
+
+    return legs
 
 
 def tabled_legs(places: Collection[str], rows: Callable[[list[str]], Iterable[tuple[Any, Any]]]) -> Legs:
@@ -50,17 +55,11 @@ def tabled_legs(places: Collection[str], rows: Callable[[list[str]], Iterable[tu
         raise LimitError(
             f"trips that overlap in time are past the limit of {limits.PLACES_AT_ONCE:,} places: pool fewer"
         )
-    column = {place: n for n, place in enumerate(places)}
-    seconds: dict[str, Any] = {}
-    metres: dict[str, Any] = {}
-    for place, row in zip(column, rows(list(column)), strict=True):
-        whole = np.rint(np.fmin(row, NO_PATH)).astype(np.int32)
-        whole[:, column[place]] = 0
-        seconds[place], metres[place] = (
-            whole[0].data,
-            whole[1].data,
-        )  # memory views give plain integers quickly
-    return Legs(lambda start, end: seconds[start][column[end]], lambda start, end: metres[start][column[end]])
+    seconds, metres = table = np.empty((2, len(places), len(places)), np.int32)
+    for n, row in enumerate(rows(list(places))):
+        table[:, n] = np.rint(np.fmin(row, NO_PATH))
+        table[:, n, n] = 0
+    return lambda start, end: (seconds[start, end], metres[start, end])
 
 
 class Street(NamedTuple):
@@ -82,6 +81,7 @@ class Network:
     stops_only: frozenset[str] = (
         frozenset()
     )  # nodes at which a path may start or end, but that it may not pass
+    _reached_bits: dict[int, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def nodes(self) -> dict[str, int]:
@@ -89,14 +89,41 @@ class Network:
         names = dict.fromkeys(node for street in self.streets for node in (street.start, street.end))
         return {name: n for n, name in enumerate(names)}
 
-    def nearest_nodes(self, positions: Sequence[Position]) -> list[tuple[str, float]]:
-        """For each longitude and latitude, the nearest node and its distance in metres."""
+    def nearest_nodes(self, positions: Sequence[Position], snap: float = math.inf) -> list[tuple[str, float]]:
+        """A node, and its distance in metres, for the longitude and latitude of each origin and destination in turn.
+
+        A trip's two nodes are the nearest in the largest district that comes within `snap` metres of both its
+        ends, or else in the largest of all. So a vehicle can go on from them, and come back.
+        """
+        import numpy as np
         from scipy.spatial import KDTree
 
-        names = sorted(self.nodes.keys() & self.positions.keys())
-        tree = KDTree([_in_space(self.positions[name]) for name in names])
-        chords, nearest = tree.query(list(map(_in_space, positions)))
-        return [(names[n], _over_the_surface(chord)) for n, chord in zip(nearest, chords, strict=True)]
+        points = np.array(list(map(_in_space, positions))).reshape(-1, 2, 3)
+        found: dict[int, list[tuple[str, float]]] = {}
+        unplaced = np.arange(len(points))
+        for names in self._districts():
+            if not len(unplaced):
+                break
+            chords, nearest = KDTree([_in_space(self.positions[name]) for name in names]).query(
+                points[unplaced], distance_upper_bound=snap + 1 if found else math.inf
+            )
+            metres = _over_the_surface(chords)
+            is_near = metres.max(axis=1) <= snap
+            for n in np.flatnonzero(is_near | (not found)):
+                found[unplaced[n]] = [(names[nearest[n, end]], float(metres[n, end])) for end in (0, 1)]
+            unplaced = unplaced[~is_near]
+        return [end for ends in found.values() for end in ends]
+
+    def can_drive(self, origin: str, destination: str) -> bool:
+        """Whether a path leads from one node to the other."""
+        import numpy as np
+
+        start, end = self.nodes[origin], self._arrivals[destination]
+        if origin == destination or (part := self._strong_parts[start]) == self._strong_parts[end]:
+            return True
+        if part not in self._reached_bits:
+            self._reached_bits[part] = np.packbits(_reached(self._matrices[0], start), bitorder="little")
+        return bool(self._reached_bits[part][end // 8] >> end % 8 & 1)
 
     def legs_among(self, places: Collection[str]) -> Legs:
         """The quickest paths between these nodes."""
@@ -123,6 +150,35 @@ class Network:
             (lengths, cells), (size, size), float
         )
 
+    @cached_property
+    def _strong_parts(self) -> Any:
+        """A number for each vertex, which it shares with those that it has paths to and from."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self._matrices[0], connection="strong")[1]
+
+    def _districts(self) -> Iterator[list[str]]:
+        """Sets of nodes with positions that all have paths to each other, the largest first.
+
+        Where no two have, as on a single one-way road, all the nodes count as one.
+        """
+        import numpy as np
+
+        streets, names = (
+            self._matrices[0],
+            np.array(sorted(self.nodes.keys() & self.positions.keys()), object),
+        )
+        starts, ends = (np.array([vertices[n] for n in names]) for vertices in (self.nodes, self._arrivals))
+        _, hubs, sizes = np.unique(self._strong_parts, return_index=True, return_counts=True)
+        backwards, count = streets.T.tocsr(), 0
+        for hub in hubs[np.lexsort((hubs, -sizes))[: max(1, (sizes > 1).sum())]]:
+            district = names[_reached(backwards, hub)[starts] & _reached(streets, hub)[ends]]
+            if len(district) > 1:
+                count += 1
+                yield district.tolist()
+        if not count:
+            yield names.tolist()
+
     def _quickest_paths(self, places: list[str]) -> Iterable[tuple[Any, Any]]:
         import numpy as np
         from scipy.sparse.csgraph import dijkstra
@@ -135,6 +191,16 @@ class Network:
             times, parents = dijkstra(weights, indices=starts, return_predecessors=True)
             metres = _lengths_from_roots(parents, lengths)[:, ends]
             yield from zip(times[:, ends] - _TIE_BREAK * metres, metres, strict=True)
+
+
+def _reached(streets: Any, start: int) -> Any:
+    """For each vertex, whether a path leads to it from `start`."""
+    import numpy as np
+    from scipy.sparse.csgraph import breadth_first_order
+
+    is_reached = np.zeros(streets.shape[0], bool)
+    is_reached[breadth_first_order(streets, start, return_predecessors=False)] = True
+    return is_reached
 
 
 def _lengths_from_roots(parents: Any, lengths: Any) -> Any:

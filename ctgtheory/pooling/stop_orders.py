@@ -1,0 +1,179 @@
+"""The search over a group's orders of stops, for thousands of groups at once.
+
+Groups, and routes, are the columns of each array. A group of k has 2k stops: its members' origins, and then their
+destinations. Seconds and metres are whole numbers, which floats hold exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .routes import NO_PATH
+
+Array = Any
+
+_ROUTES_AT_ONCE = 2048
+_NEAR_TIE = 1e-4  # far above the rounding of a price. Routes this close are all kept, for exact pricing
+
+
+class Requests(NamedTuple):
+    """What travellers ask for. Places are numbered as the legs know them."""
+
+    origin: Array
+    destination: Array
+    asked: Array
+    allowed: Array  # the longest wait and time on board together
+    rank: Array  # of her name: of two routes that differ in nothing else, the lower name goes first
+
+
+class Terms(NamedTuple):
+    """The drives, what allows a route, and what it costs."""
+
+    legs: Callable[[Array, Array], tuple[Array, Array]]
+    wait: int
+    is_start_free: bool  # or else only the earliest start with the least total wait is tried
+    prices: tuple[float, float, float]  # of a second on board, a second's wait and a unit of length
+
+
+class Routes(NamedTuple):
+    """Routes as far as they have come. Their times count from the first pick-up."""
+
+    group: Array
+    here: Array  # the last stop so far
+    turns: Array  # each stop's turn, from 1, or 0 if it is still to come
+    times: Array  # at each stop; for one still to come, a lower bound
+    length: Array
+    median: Array  # once all are on board, the earliest start with the least total wait
+
+    def only(self, chosen: Array) -> Routes:
+        """A copy of the routes with these numbers."""
+        return Routes(*(values.take(chosen, axis=-1) for values in self))
+
+
+class StopOrders:
+    """The routes of some groups of one size. `groups` has a row for each member, as her number in `requests`."""
+
+    def __init__(self, groups: Array, requests: Requests, terms: Terms) -> None:
+        self._size, self._count = groups.shape
+        self._members, self._terms = Requests(*(values[groups] for values in requests)), terms
+        self._places = np.concatenate([self._members.origin, self._members.destination])
+
+    def first_guesses(self) -> Array:
+        """Each group's price, or infinity, if it is picked up as it asked and always driven to the nearest end."""
+        every = np.arange(self._count)
+        stops = list(self._members.asked.argsort(axis=0))
+        here, times = self._places[stops[0], every], np.zeros(self._places.shape)
+        clock, length = np.zeros((2, self._count))
+        left = np.repeat(np.arange(self._size, 2 * self._size)[:, None], self._count, axis=1)
+        for turn in range(1, 2 * self._size):
+            choices = stops[turn][None] if turn < self._size else left[turn - self._size :]
+            seconds, lengths = self._terms.legs(here, self._places[choices, every])
+            nearest = seconds.argmin(axis=0), every
+            stop, choices[nearest] = choices[nearest], choices[0]
+            clock += seconds[nearest]
+            length += lengths[nearest]
+            here, times[stop, every] = self._places[stop, every], clock
+        is_allowed, waits = self._waits(every, times, self._median(every, times))
+        return np.where(is_allowed, self._price(times, waits, length), np.inf)
+
+    def cheapest(self) -> tuple[Routes, Array]:
+        """Each group's cheapest allowed routes, if it has any, and their members' waits."""
+        self._best = self.first_guesses()
+        self._prepare_steps()
+        every, zeros = np.arange(self._count), np.zeros(self._count)
+        turns, times = np.zeros(self._places.shape, np.int8), np.zeros(self._places.shape)
+        unstarted = Routes(every, np.zeros_like(every), turns, times, zeros, zeros)
+        found = [unstarted.only(every[:0]), *self._completed(unstarted, 0)]
+        routes = Routes(*(np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)))
+        _, waits = self._waits(routes.group, routes.times, routes.median)
+        prices = self._price(routes.times, waits, routes.length)
+        kept = np.flatnonzero(prices <= self._best[routes.group] + _NEAR_TIE)
+        return routes.only(kept), waits[:, kept]
+
+    def _prepare_steps(self) -> None:
+        """The seconds and the length of each step, as [which, to, from, group], and the least by any steps.
+
+        A matrix, or rounding, can make a way round shorter than the direct leg, so only the latter are bounds.
+        """
+        size, places, rank = self._size, self._places, self._members.rank
+        steps = np.full((2, 2 * size, *places.shape), float(NO_PATH))
+        steps[:, :size, :size] = self._terms.legs(places[None, :size], places[:size, None])
+        steps[:, size:] = self._terms.legs(places[None], places[size:, None])
+        for kind in (slice(size), slice(size, None)):  # stops in a row at one place need just one order
+            is_swapped = (places[kind, None] == places[kind]) & (rank[:, None] < rank)
+            np.copyto(steps[0, kind, kind], NO_PATH, where=is_swapped)
+        least = steps.copy()
+        for via in range(2 * size):
+            later = least[:, 0 if via < size else size :]
+            np.minimum(later, later[:, :, via, None] + least[:, None, via], out=later)
+        self._steps, self._least = steps.reshape(2, -1), least.reshape(2, 2 * size, -1)
+
+    def _completed(self, routes: Routes, done: int) -> Iterator[Routes]:
+        """The ways to finish routes of `done` stops. One is dropped once it cannot be allowed, or be cheapest."""
+        if done == 2 * self._size:
+            yield routes
+            return
+        for first in range(0, len(routes.group), _ROUTES_AT_ONCE):
+            longer = self._with_next_stop(routes, slice(first, first + _ROUTES_AT_ONCE), done)
+            if done + 1 == self._size:
+                longer = longer._replace(median=self._median(longer.group, longer.times))
+            if done + 1 < self._size:
+                is_kept = np.less_equal(*self._starts(longer.group, longer.times, longer.turns))
+            else:
+                is_kept = self._may_be_cheapest(longer, is_complete=done + 1 == 2 * self._size)
+            yield from self._completed(longer.only(np.flatnonzero(is_kept)), done + 1)
+
+    def _with_next_stop(self, routes: Routes, some: slice, done: int) -> Routes:
+        first = 0 if done < self._size else self._size
+        stop, parent = np.nonzero(routes.turns[first : first + self._size, some] == 0)
+        stop += first
+        group, here, turns, times, length, median = routes.only(parent + some.start)
+        every = np.arange(len(stop))
+        clock = times[here, every]
+        if done:
+            seconds, lengths = self._steps.take((stop * 2 * self._size + here) * self._count + group, axis=1)
+            clock += seconds
+            length += lengths
+        soonest = clock + self._least[0, first:].take(stop * self._count + group, axis=1)
+        np.copyto(times[first:], soonest, where=turns[first:] == 0)
+        turns[stop, every] = done + 1
+        return Routes(group, stop, turns, times, length, median)
+
+    def _may_be_cheapest(self, routes: Routes, is_complete: bool) -> Array:
+        group, size = routes.group, self._size
+        is_allowed, waits = self._waits(group, routes.times, routes.median)
+        ahead = self._least[1, size:].take(routes.here * self._count + group, axis=1)
+        prices = self._price(routes.times, waits, routes.length + (ahead * (routes.turns[size:] == 0)).max(0))
+        if is_complete:
+            np.minimum.at(self._best, group[is_allowed], prices[is_allowed])
+        return is_allowed & (prices <= self._best[group] + _NEAR_TIE)
+
+    def _starts(self, group: Array, times: Array, turns: Array = None) -> tuple[Array, Array]:
+        """The first and the last start that keep everyone within her limits. With `turns`, some still wait."""
+        picked, dropped, wait = times[: self._size], times[self._size :], self._terms.wait
+        wanted = self._members.asked.take(group, axis=1) - picked
+        spare = np.minimum(np.floor(picked + self._members.allowed.take(group, axis=1)) - dropped, wait)
+        if turns is None:
+            return (wanted - spare).max(axis=0), (wanted + spare).min(axis=0)
+        is_on_board = turns[: self._size] > 0
+        first = np.where(is_on_board, wanted - spare, -np.inf)
+        return first.max(axis=0), (wanted + np.where(is_on_board, spare, wait)).min(axis=0)
+
+    def _median(self, group: Array, times: Array) -> Array:
+        wanted = self._members.asked.take(group, axis=1) - times[: self._size]
+        return np.sort(wanted, axis=0)[(self._size - 1) // 2]
+
+    def _waits(self, group: Array, times: Array, median: Array) -> tuple[Array, Array]:
+        """Whether each route is allowed, and its members' waits. Their sum only grows away from the median."""
+        first, last = self._starts(group, times)
+        start = np.clip(median, first, last) if self._terms.is_start_free else median
+        waits = np.abs(start + times[: self._size] - self._members.asked.take(group, axis=1))
+        return (first <= start) & (start <= last), waits
+
+    def _price(self, times: Array, waits: Array, length: Array) -> Array:
+        on_board = times[self._size :].sum(axis=0) - times[: self._size].sum(axis=0)
+        for_time, for_wait, for_length = self._terms.prices
+        return for_time * on_board + for_wait * waits.sum(axis=0) + for_length * length
