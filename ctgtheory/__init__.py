@@ -34,7 +34,7 @@ from .optimise.ties import optimal_matchings
 from .pooling.routes import RideRates
 from .protocols import PAPER_PROTOCOLS, register, residual_family
 from .protocols.shares import Shares, shares
-from .support.errors import InputError, LimitError, NotionError, ProtocolError, ToolkitFault
+from .support.errors import DataWarning, InputError, LimitError, NotionError, ProtocolError, ToolkitFault
 from .support.tables import Table
 from .support.verdicts import ExistenceVerdict
 
@@ -42,6 +42,7 @@ __all__ = [
     "Analysis",
     "BUILT_IN_NOTIONS",
     "Check",
+    "DataWarning",
     "Deviation",
     "ENGINES",
     "EXAMPLES",

@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 
-from ctgtheory.files.roommate_lists import lists_text
+from ctgtheory.files.lists.roommates import lists_text
 from ctgtheory.support.exact import counted
 from proofs_check import Census, census
 

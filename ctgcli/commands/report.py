@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ctgtheory import as_matching
 from ctgtheory.files import ReadOptions
-from ctgtheory.files.networks import read_network
+from ctgtheory.files.trips.networks import read_network
 from ctgtheory.support.errors import located
 
 from .. import file_options, options, protocol_options

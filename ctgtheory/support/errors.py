@@ -7,15 +7,32 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
+class InMemory(int):
+    """Stands for a line where the input is no file. It counts as lines do, and messages give its `label`."""
+
+    label: str  # such as `row 7`
+
+
+def at(line: int | None) -> str:
+    """A line, or a row of a table in memory, for a message."""
+    return line.label if isinstance(line, InMemory) else f"line {line}"
+
+
+class DataWarning(UserWarning):
+    """What had to be assumed, filled in or left out when a game was read. The commands print the same."""
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message names the file and the line where they are known."""
 
     def __init__(self, cause: str, path: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
         self.cause, self.path, self.line = cause, path, line
+        self.column: str | None = None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.path, f"line {self.line}" if self.line else None]))
+        column = self.column and isinstance(self.line, InMemory) and f"column {quoted(self.column)}"
+        place = ", ".join(part for part in (self.path, self.line and at(self.line), column) if part)
         return f"{place}: {self.cause}" if place else self.cause
 
 

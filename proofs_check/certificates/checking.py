@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ctgtheory import Analysis, Existence, Game, InputError
-from ctgtheory.files.text import PathLike
+from ctgtheory.files.cells.text import PathLike
 from ctgtheory.notions.registry import NotionLike, as_notions
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline, OutOfTime

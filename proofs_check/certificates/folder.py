@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from ctgtheory import Game, InputError, load
-from ctgtheory.files.documents import check_version, dumps, expect, parse_object
-from ctgtheory.files.text import (
+from ctgtheory.files.cells.text import (
     PathLike,
     decode,
     read_bytes,
     refuse_to_overwrite,
     write_atomically,
 )
+from ctgtheory.files.documents import check_version, dumps, expect, parse_object
 from ctgtheory.support.errors import located, quoted
 
 FORMAT, VERSION = "ctg-certificate", 1

@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from ctgtheory import InputError
-from ctgtheory.files.text import PathLike
+from ctgtheory.files.cells.text import PathLike
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.errors import missing_extra, quoted
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ctgtheory import InputError
+from ctgtheory.files.cells.text import PathLike, decode, read_bytes
 from ctgtheory.files.documents import check_version, parse_object
-from ctgtheory.files.text import PathLike, decode, read_bytes
 from ctgtheory.support.errors import located
 
 FORMAT, VERSION = "ctg-log", 1
