@@ -103,7 +103,8 @@ def _listed(
 
 def _text(answer: Existence, listed: list[Matching] | None) -> str:
     what = f"no {answer.notion}" if answer.verdict == "none" else answer.notion.with_article
-    head = f"{answer.verdict}: the game has {what} under {answer.protocol}"
+    whose = "with its own shares" if answer.protocol == "given" else f"under {answer.protocol}"
+    head = f"{answer.verdict}: the game has {what} {whose}"
     if answer.verdict == "unknown":
         known = "" if answer.matching is None else f"; there are at least {answer.at_least or 1}"
         head = f"unknown: {answer.reason}{known}"

@@ -24,6 +24,8 @@ _REDUCTIONS: dict[str, dict[tuple[str, str], AnyReduction]] = {
         ("TSE", "given"): reductions.X3C_TO_TSE,
         ("TSE", "externality"): reductions.X3C_TO_EXTERNALITY_TSE,
         ("RSIE", "subgroup"): reductions.X3C_TO_SUBGROUP_RSIE,
+        ("RSIE", "leader"): reductions.X3C_TO_LEADER_RSIE,
+        ("TSE", "shapley"): reductions.X3C_TO_SHAPLEY_TSE,
     },
     "3sat": {
         ("RSIE", "given"): reductions.THREE_SAT_TO_RSIE,
@@ -47,7 +49,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--notion", metavar="N", help="for 3sat, RSIE or RHE+RUE; for x3c, RSIE or TSE; default: RSIE"
     )
     protocol_options.protocol(
-        parser, "for roommates, any; for x3c, externality or subgroup; default: the game's own shares"
+        parser,
+        "for roommates, any; for x3c, externality, subgroup, leader or shapley; default: the game's own shares",
     )
     file_options.reading(parser)
 

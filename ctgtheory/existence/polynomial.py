@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from fractions import Fraction
+from collections.abc import Mapping
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..games.groups import Group, singletons
+from ..games.groups import Group
 from ..games.matchings import with_the_rest_alone
 from ..games.roommates import Roommates
 from ..notions.builtin import RHE, RSIE, RUE, TSE
 from ..notions.check import first_deviation
 from ..notions.notion import Notion
 from ..protocols.shares import Shares
-from .algorithms import first_fit, run_merges
+from .algorithms import first_fit, greedy_tse, run_merges
 from .irving import irving
 
 _ODD_AND_SLOW, _MOST_SOLO_SETS = 13, 2_000
@@ -48,6 +47,9 @@ def by_polynomial_algorithm(priced: Shares, notion: Notion) -> Shortcut:
     if follows_from(RUE):
         reason = "merging from everyone alone always ends in a RUE"
         return Shortcut("merge", reason, list(run_merges(priced).matching))
+    may_be_greedy = priced.protocol.rule is not None and follows_from(TSE + RUE + RSIE)
+    if may_be_greedy and (groups := by_common_ranking(priced)) is not None:
+        return Shortcut("greedy", "the shares follow one ranking of the groups", groups)
     if follows_from(TSE) and (groups := _tse_by_protocol(priced)) is not None:
         return Shortcut("greedy", "under this protocol a greedy matching is a TSE", groups)
     if game.capacity <= 2 and follows_from(TSE + RSIE):
@@ -68,24 +70,36 @@ def suits_irving(priced: Shares, notion: Notion) -> bool:
     return priced.game.capacity <= 2 and notion.implies(TSE, priced.game.groups)
 
 
+def by_common_ranking(priced: Shares) -> list[Group] | None:
+    """A matching that meets all five notions, if each share is the member's base plus her weight times a key.
+
+    The free group of lowest key is taken again and again, and the largest on ties, so that nobody can join it.
+    """
+    solo = {i: priced.gmp[i,][0] for i in priced.game.travellers}
+    nothing, alike = dict.fromkeys(solo, 0), dict.fromkeys(solo, 1)
+    distance = priced.game.data.get("distance", {}) if priced.protocol.reads_data else {}
+    # As under equal, residual, residual-uniform and by-distance.
+    for base, weight in [(nothing, alike), (nothing, solo), (solo, alike), (nothing, distance)]:
+        if all(weight.get(i, 0) > 0 for i in solo) and (keys := _keys(priced, base, weight)) is not None:
+            return first_fit(sorted(keys, key=lambda group: (keys[group], -len(group))))
+    return None
+
+
+def _keys(priced: Shares, base: Mapping[str, Any], weight: Mapping[str, Any]) -> dict[Group, Any] | None:
+    """None if the members of some group disagree on its key."""
+    keys = {}
+    for group, paid in priced.gmp.items():
+        own = {(share - base[i]) / weight[i] for i, share in zip(group, paid, strict=True)}
+        if len(own) > 1:
+            return None
+        keys[group] = own.pop()
+    return keys
+
+
 def _tse_by_protocol(priced: Shares) -> list[Group] | None:
-    """The free group of lowest key is taken again and again."""
-    game = priced.game
-    keys: dict[str, Callable[[Group], Fraction]] = {
-        "equal": lambda group: game.costs[group] / len(group),
-        "subgroup": lambda group: (
-            game.costs[group] / len(group)
-        ),  # the sort keeps smaller groups first on ties
-        "residual": lambda group: game.costs[group] / game.total(singletons(group)),
-        "residual-uniform": lambda group: (game.costs[group] - game.total(singletons(group))) / len(group),
-        "leader": lambda group: Fraction(len(group)),  # a first member never gains, so all may ride alone
-    }
-    name = priced.protocol.name
-    if not priced.protocol.is_built_in or name not in keys:
-        return None
-    if name == "residual" and any(game.costs[i,] <= 0 for i in game.travellers):
-        return None
-    return first_fit(sorted(game.groups, key=keys[name]))
+    """Under `leader` a first member never gains, so all may ride alone."""
+    name = priced.protocol.name if priced.protocol.is_built_in else None
+    return list(greedy_tse(priced.game)) if name == "subgroup" else [] if name == "leader" else None
 
 
 def by_irving(priced: Shares, notion: Notion) -> Shortcut:

@@ -9,11 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
+
+import z3
 
 from ctgtheory import Game, Group, Matching
 from ctgtheory.games.groups import singletons, subgroups
 from ctgtheory.games.rides import Ride
+from ctgtheory.support.z3_terms import Term, real, total, value_in
 
 from ..symbolic.protocol import numbered
 from .families import LARGE_T
@@ -112,6 +116,45 @@ def harmonic_grid(capacity: int, *, is_strict: bool = False) -> Candidate:
     fare = math.lcm(*range(1, capacity + 1)) * (LARGE_T if is_strict else 1)
     paid = [Fraction(fare, place) for place in range(1, capacity + 1)]
     return copies_in_rows(_flat(capacity, fare, int(is_strict)), paid, capacity)
+
+
+def capped_row(solos: Sequence[Fraction], fare: Fraction) -> Game:
+    """Each group costs the sum of its solo costs, but at most the fare."""
+    solo = dict(zip(numbered(len(solos)), solos, strict=True))
+    return Game.from_costs({part: min(fare, sum(solo[i] for i in part)) for part in subgroups(tuple(solo))})
+
+
+def equal_savings_terms(solos: Sequence[Term], paid: Sequence[Term], fare: Term) -> list[Term]:
+    """The linear programme of paper_notes/prices.md, for members in the order of what they save."""
+    saved = [solo - own for solo, own in zip(solos, paid, strict=True)]
+    terms = [less <= more for less, more in pairwise([real(0), *saved])]
+    for last, most in enumerate(saved):
+        # What each earlier member would have to pay to save as much as the last, or 0 if she cannot.
+        offers = [z3.Real(f"offer_{n}_{last}") for n in range(last + 1)]
+        terms += [offer >= least for offer, x in zip(offers, solos, strict=False) for least in (0, x - most)]
+        terms.append(total(offers) <= fare)
+    return terms
+
+
+def equal_savings_row(capacity: int) -> tuple[list[Fraction], list[Fraction]]:
+    """Solo costs and payments that solve that programme for a fare of 1, among those that fit a grid."""
+    solos, paid = z3.RealVector("solo", capacity), z3.RealVector("paid", capacity)
+    programme = z3.Optimize()  # it is reliable here, as no inequality is strict
+    programme.add(equal_savings_terms(solos, paid, real(1)))
+    for solo, own in zip(solos, paid, strict=True):
+        programme.add(solo <= 1, capacity * solo >= 1, capacity * own >= solo)
+    programme.maximize(total(paid))
+    programme.set(ctrl_c=False)  # it takes milliseconds, and Z3 would report Ctrl-C as giving up
+    programme.check()
+    model = programme.model()
+    return [value_in(model, solo) for solo in solos], [value_in(model, own) for own in paid]
+
+
+def equal_savings_grid(capacity: int) -> Candidate:
+    """The worst game for TSE where the members of each group save the same."""
+    solos, paid = equal_savings_row(capacity)
+    found = copies_in_rows(capped_row(solos, Fraction(1)), paid, capacity)
+    return found._replace(game=scaled(found.game, found.game.scale))
 
 
 def _flat(size: int, fare: int, for_sharing: int = 0) -> Game:

@@ -133,6 +133,14 @@ def by_averages(symbolic: SymbolicProtocol, _notion: Notion, size: int, _capacit
     return _of_the_optimum(game, group, terms, list(paid.values()))
 
 
+def by_savings(symbolic: SymbolicProtocol, _notion: Notion, size: int, _capacity: int) -> LocalProblem:
+    """In a TSE where a group's members all save the same, no subgroup could save more for each of them."""
+    game, group, paid = _one_group(symbolic, size)
+    charges = list(paid.values())
+    terms = grids.equal_savings_terms([game.costs[i,] for i in group], charges, game.costs[group])
+    return _of_the_optimum(game, group, terms, charges)
+
+
 def by_rides(symbolic: SymbolicProtocol, notion: Notion, size: int, capacity: int) -> LocalProblem:
     """Each member is charged her share, and an equal part of what her own ride's shares leave unpaid."""
     group = tuple(str(_GAP * n) for n in range(1, size + 1))

@@ -6,7 +6,7 @@ import ctgtheory as ctg
 import reductions as r
 from ctgcli.main import main
 from reductions.three_sat import with_triples
-from reductions.under_protocols import EXTERNALITY_GADGET, SUBGROUP_GADGET
+from reductions.under_protocols import GADGETS
 from tests import naive
 
 
@@ -27,11 +27,11 @@ def test_lists_with_a_triangle_are_refused():
         with_triples(cycle(3))
 
 
-@pytest.mark.parametrize("gadget", [EXTERNALITY_GADGET, SUBGROUP_GADGET])
+@pytest.mark.parametrize("gadget", GADGETS)
 def test_a_gadget_has_an_equilibrium_only_without_its_element(gadget):
-    game = ctg.Game.from_costs(gadget.costs)
-    assert game.is_monotone and not naive.equilibria(game, gadget.protocol, gadget.notion)
-    assert naive.equilibria(game.restricted("abd"), gadget.protocol, gadget.notion)
+    game = ctg.shares(gadget.local_game("x"), gadget.protocol).as_game()
+    assert game.is_monotone and not naive.equilibria(game, "given", gadget.notion)
+    assert naive.equilibria(game.restricted(gadget.named("x", "a b d")), "given", gadget.notion)
 
 
 @pytest.mark.parametrize(
@@ -40,6 +40,8 @@ def test_a_gadget_has_an_equilibrium_only_without_its_element(gadget):
         ("3sat", "p cnf 2 2\n1 2 0\n-1 0\n", ["--notion", "rue+rhe"], "RHE+RUE", "v -1 2 0"),
         ("x3c", "1 2 3\n3 4 5\n4 5 6\n", ["--protocol", "externality"], "TSE", "1 2 3 | 4 5 6"),
         ("x3c", "1 2 3\n3 4 5\n4 5 6\n", ["--protocol", "subgroup"], "RSIE", "1 2 3 | 4 5 6"),
+        ("x3c", "1 b A\nA 10 z\n10 z 2.5\n", ["--protocol", "leader"], "RSIE", "1 A b | 2.5 10 z"),
+        ("x3c", "1 2 3\n3 4 5\n4 5 6\n", ["--protocol", "shapley"], "TSE", "1 2 3 | 4 5 6"),
     ],
 )
 def test_the_command_goes_there_and_back(tmp_path, capsys, kind, text, options, notion, solution):

@@ -1,16 +1,17 @@
-"""Existence at capacity 3 and more: one protocol that always has a TSE, and three problems that are hard."""
+"""Existence at capacity 3 and more: one protocol that always has a TSE, and five problems that are hard."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 from ctgtheory import RHE, RSIE, RUE, TSE, Game, Notion, Roommates, equilibria, greedy_tse, shares
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.notions.registry import as_notion
 from reductions import THREE_SAT_TO_RHE_RUE, X3C, Formula, read_x3c
 from reductions.three_sat import with_triples
-from reductions.under_protocols import EXTERNALITY_GADGET, SUBGROUP_GADGET, Gadget
+from reductions.under_protocols import GADGETS, SUBGROUP_GADGET, Gadget
 from reductions.x3c import exact_covers
 
 from ...strategies import formulas, x3c_instances
@@ -21,6 +22,7 @@ from ..cases import (
     MONOTONE_GAMES,
     STRICT_LISTS,
     Kind,
+    is_monotone,
     is_strict,
     tight_formulas,
 )
@@ -90,14 +92,15 @@ def claims() -> list[Claim]:
                 ),
             ),
         ),
-        *(_exact_cover_claim(gadget, place) for gadget in (EXTERNALITY_GADGET, SUBGROUP_GADGET)),
+        *(_exact_cover_claim(gadget, place) for gadget in GADGETS),
         Claim(
             "element-gadgets",
-            "The four travellers of an element have no equilibrium, and the other three have one without her.",
+            "The four travellers of an element have no equilibrium, and the other three have one without her. "
+            "No equilibrium holds a pair of elements, and an element pays no more in a listed triple than in her "
+            "gadget.",
             place,
             proof=by_enumeration(
-                "every matching of the two gadgets",
-                lambda: first(map(gadget_fails, (EXTERNALITY_GADGET, SUBGROUP_GADGET))),
+                "every matching of the four gadgets", lambda: first(map(gadget_fails, GADGETS))
             ),
         ),
     ]
@@ -125,13 +128,21 @@ def _exact_cover_claim(gadget: Gadget, place: str) -> Claim:
 
 
 def gadget_fails(gadget: Gadget) -> str | None:
-    """How the gadget lacks one of the two properties that the reduction needs, if it does."""
-    game, notion = Game.from_costs(gadget.costs), as_notion(gadget.notion)
+    """How the gadget lacks one of the properties that the reduction needs, if it does."""
+    game, notion = gadget.local_game("x"), as_notion(gadget.notion)
     if stable_matchings(shares(game, gadget.protocol), notion):
         return f"the four travellers have {notion.with_article}"
-    rest = tuple(tuple(group.split()) for group in gadget.without_element)
-    deviation = first_deviation(shares(game.restricted("abd"), gadget.protocol), rest, notion)
-    return None if deviation is None else f"without the element, {deviation}"
+    rest = tuple(gadget.named("x", roles) for roles in gadget.without_element)
+    companions = shares(game.restricted(gadget.named("x", "a b d")), gadget.protocol)
+    if (deviation := first_deviation(companions, rest, notion)) is not None:
+        return f"without the element, {deviation}"
+    whole = gadget.game(X3C.of(["x y z"]))
+    priced, triple = shares(whole), tuple(gadget.named(element, "e")[0] for element in "xyz")
+    if any(all(priced.of(i, pair) <= priced.of(i, (i,)) for i in pair) for pair in combinations(triple, 2)):
+        return "nobody would leave a pair of elements"
+    if any(priced.of(i, group) < priced.of(i, triple) for i in triple for group in whole.groups_of[i]):
+        return "an element would rather not ride in her listed triple"
+    return is_monotone(whole)
 
 
 def _greedy_is_not(notion: Notion, game: Game) -> str | None:

@@ -6,8 +6,23 @@ from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 
-from ctgtheory import RSIE, RUE, TNE, TSE, Game, Group, Notion, Roommates, Shares, shares, show_matching
+from ctgtheory import (
+    RHE,
+    RSIE,
+    RUE,
+    TNE,
+    TSE,
+    Game,
+    Group,
+    Notion,
+    Roommates,
+    Shares,
+    greedy_tse,
+    shares,
+    show_matching,
+)
 from ctgtheory.existence.pairs import PairGame
+from ctgtheory.existence.polynomial import by_common_ranking
 from ctgtheory.games.groups import show_group
 from ctgtheory.games.matchings import with_the_rest_alone
 from ctgtheory.notions.check import first_deviation
@@ -41,6 +56,7 @@ Algorithm = Callable[[PairGame], list[Group] | None]
 
 _WITH_COMMON_RANKING = ["equal", "residual", "residual-uniform"]
 _WITH_GREEDY_ORDER = [*_WITH_COMMON_RANKING, "externality", "overcharging", "subgroup", "leader", "shapley"]
+_ALL_FIVE = TSE + RHE + RUE + RSIE
 _ALL_FIVE_EXIST = "TSE+RHE+RUE+RSIE-exists"
 
 
@@ -185,6 +201,27 @@ def claims() -> list[Claim]:
                 false_variants={
                     f"Under {protocol} some matching meets all five.": breaks(protocol, _ALL_FIVE_EXIST)
                     for protocol in ("externality", "subgroup", "leader")
+                },
+            ),
+        ),
+        Claim(
+            "greedy-RSIE",
+            "Under equal, residual and residual-uniform, taking the free group of lowest key, the largest on "
+            "ties, again and again gives a matching that meets all five of the paper's notions.",
+            place,
+            "monotone costs",
+            Cases(
+                MONOTONE_GAMES,
+                lambda game: first(
+                    _is_broken(priced, by_common_ranking(priced), _ALL_FIVE)
+                    for priced in (shares(game, protocol) for protocol in _WITH_COMMON_RANKING)
+                ),
+                [is_monotone],
+                lambda: [Game.from_costs({"1": 2, "2": 2, "3": 2, "1 2": 2, "1 3": 3, "2 3": 3, "1 2 3": 3})],
+                false_variants={
+                    "The smallest on ties does as well.": lambda game: _is_broken(
+                        shares(game, "equal"), list(greedy_tse(game)), _ALL_FIVE
+                    )
                 },
             ),
         ),

@@ -12,6 +12,7 @@ from ctgtheory.existence.pairs import PairGame
 from proofs_check.strategies import games, games_with_shares, roommate_lists
 from reductions import X3C_TO_RSIE, random_x3c
 from reductions.roommates import is_stable
+from reductions.under_protocols import SUBGROUP_GADGET
 from tests import naive
 from tests.cases import PROTOCOLS, priced_games
 
@@ -72,6 +73,28 @@ def test_the_polynomial_cases_are_all_used_and_right():
 @given(games(6, 2, "any") | games(6, 2), st.sampled_from(PROTOCOLS), NOTIONS)
 def test_pairs_under_a_protocol(game, protocol, notion):
     agrees(game, protocol, notion, "auto")
+
+
+def by_squared_ratio(group, cost):
+    return {i: cost(group) * cost([i]) / sum(cost([j]) for j in group) ** 2 * cost(group) for i in group}
+
+
+@settings(max_examples=25)
+@given(
+    games(5, 4), st.sampled_from(["equal", "residual", "residual-uniform", "by-distance", by_squared_ratio])
+)
+def test_a_common_ranking_gives_one_greedy_matching_for_all_five_notions(game, protocol):
+    game = game.with_data({"distance": {i: int(i) % 3 + 1 for i in game.travellers}})
+    answer = ctg.exists(game, "TSE+RUE+RSIE", protocol)
+    priced = answer.priced.as_game()
+    assert answer.engine == "greedy" or len(game.groups) == len(game.travellers)
+    for notion in ("TSE", "RHE", "RUE", "RSIE"):
+        assert frozenset(answer.matching) in naive.equilibria(priced, "given", notion)
+
+
+def test_shares_without_a_common_ranking_are_left_to_a_search():
+    answer = ctg.exists(SUBGROUP_GADGET.local_game(), "RSIE", "subgroup")
+    assert (answer.verdict, answer.engine) == ("none", "sat")
 
 
 @given(roommate_lists(7, ties=False))

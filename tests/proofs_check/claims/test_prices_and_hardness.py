@@ -9,7 +9,7 @@ from proofs_check.claims.checks import harmonic
 from proofs_check.claims.new import larger_groups, some_optimum
 from proofs_check.claims.new import prices_at_any_size as prices
 from proofs_check.prices import grids
-from reductions.under_protocols import EXTERNALITY_GADGET, SUBGROUP_GADGET
+from reductions.under_protocols import EXTERNALITY_GADGET, LEADER_GADGET, SHAPLEY_GADGET, SUBGROUP_GADGET
 
 
 def test_a_grid_fails_for_the_wrong_notion_or_ratio():
@@ -32,6 +32,9 @@ def test_a_changed_gadget_fails():
     assert "have an RSIE" in larger_groups.gadget_fails(replace(SUBGROUP_GADGET, costs=without_triple))
     alone = replace(EXTERNALITY_GADGET, without_element=("a", "b", "d"))
     assert "without the element" in larger_groups.gadget_fails(alone)
+    assert "have an RSIE" in larger_groups.gadget_fails(replace(LEADER_GADGET, roles="a b d e"))
+    assert "pair of elements" in larger_groups.gadget_fails(replace(LEADER_GADGET, listed_cost=40))
+    assert "listed triple" in larger_groups.gadget_fails(replace(SHAPLEY_GADGET, listed_cost=51))
 
 
 def test_each_game_for_the_deficit_has_one_optimum():
