@@ -1,7 +1,8 @@
 (** What is proved. Each word is defined in Definitions.v or Constructions.v. No proof is imported, so none can
-    change a meaning. The build checks that every [Theorem] of this file rests on no axiom. *)
-From Ctg Require Import Definitions.
+    change a meaning. The build checks that nothing in any file rests on an axiom. *)
+From Ctg Require Import Definitions Constructions.
 From Ctg Require Basics Nash Notions Optima Subgroup Algorithms Locality.
+From Ctg Require ShortClauses ThreeSat ExactCover Impossibility Prices Grids.
 
 (** * Two definitions do what their comments say *)
 
@@ -110,9 +111,7 @@ Theorem small_games_suffice : forall protocol n K (domain : game -> Prop), obliv
   (forall g, (length (travellers g) <= K * K)%nat -> holds g) -> forall g, holds g.
 Proof. exact Locality.small_games_suffice. Qed.
 
-(** The rest also speaks of the words of Constructions.v. The running time of the reductions is not formalised. *)
-From Ctg Require Import Constructions.
-From Ctg Require ShortClauses ThreeSat ExactCover Impossibility Prices Grids.
+(** The running time of the reductions below is not formalised. *)
 
 (** * Satisfiability to RSIE for pairs (paper_notes/np-completeness.md), for clauses of any length *)
 

@@ -60,7 +60,7 @@ def workshop(place: Path | None) -> Iterator[Path]:
 
 
 def _receipt(folder: Path, place: Path) -> bytes:
-    paths = [*folder.rglob("*.v"), *folder.rglob("*.vo")]
+    paths = [path for kind in ("*.v", "*.vo", "*.out") for path in folder.rglob(kind)]
     files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
     return json.dumps({"key": place.name, "files": _digests(files)}, indent=1, sort_keys=True).encode()
 

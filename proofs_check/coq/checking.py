@@ -5,21 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.verdicts import TextEnum
 
-from . import cache
-from .compiler import LIBRARY, Compiler, CoqError
+from . import cache, compared
+from .compiler import LIBRARY, Compiler, CoqError, printed
 from .coverage import COVERAGE, Coverage
 
 SOURCES = Path(__file__).parent
-STATEMENTS = "Statements.v"
 USUAL_TIMEOUT = 900
+_CONTENTS = "Contents.v"
 _ASSUMPTIONS = "Assumptions.v"
 _NO_AXIOMS = "Closed under the global context"
-_RESULT = re.compile(r"^(?:Theorem|Example) (\w+)", re.MULTILINE)
 
 
 class CoqStatus(TextEnum):
@@ -46,8 +46,10 @@ class CoqReport:
         status: How the check ended.
         summary: The same for a reader. It is one line, unless it quotes an error of Coq's.
         version: Coq's version, if the proofs were checked.
-        theorems: The names of the checked theorems of Statements.v.
+        theorems: The names of the checked theorems: all that Coq finds in the files of statements.
         folder: The compiled files, if the cache holds them.
+        changed: Those theorems that no longer read as when they were compared with a claim, in their own
+            words or in the definitions. They settle no claim.
     """
 
     status: CoqStatus
@@ -55,6 +57,7 @@ class CoqReport:
     version: str | None = None
     theorems: tuple[str, ...] = ()
     folder: Path | None = None
+    changed: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status is CoqStatus.CHECKED
@@ -70,7 +73,8 @@ class CoqReport:
             The theorems and their scope, or None if Coq has not settled this claim here.
         """
         found = COVERAGE.get(id)
-        if self and found and found.statement == statement and set(found.theorems) <= set(self.theorems):
+        usable = set(self.theorems) - set(self.changed)
+        if self and found and found.statement == statement and set(found.theorems) <= usable:
             return found
         return None
 
@@ -97,32 +101,36 @@ def check(timeout: float | None = None, *, fresh: bool = False, sources: Path = 
                 "Coq is not installed. With it, the main theorems are proved for every capacity.",
             )
         files = read_sources(sources)
-        files[_ASSUMPTIONS] = _question_about_axioms(files)
+        files[_CONTENTS] = _question_about_contents(files)
         place = cache.place_of(files, compiler)
-        is_cached = not fresh and place is not None and cache.is_intact(place)
-        if not is_cached:
+        when = ""
+        if not fresh and place is not None and cache.is_intact(place):
+            theorems, when = _theorems(place), " in an earlier run"
+        else:
             with cache.workshop(place) as folder:
                 _build(compiler, files, folder, deadline)
+                theorems = _theorems(folder)
     except OutOfTime:
         if deadline.remaining:  # it is a caller's deadline that has passed
             raise
         return CoqReport(CoqStatus.OUT_OF_TIME, "Coq did not finish within the time limit.")
     except (CoqError, OSError, UnicodeDecodeError) as error:
         return CoqReport(CoqStatus.FAILED, f"The Coq proofs were not checked: {error}")
-    theorems = tuple(_RESULT.findall(files[STATEMENTS].decode()))
-    when = " in an earlier run" if is_cached else ""
     summary = (
         f"Coq {compiler.version} checked {len(theorems)} theorems on this machine{when}, with no axioms."
     )
+    credited = {name for found in COVERAGE.values() for name in found.theorems}
+    if changed := tuple(sorted(credited.intersection(theorems) - compared.unchanged(files))):
+        summary += f" These have changed since they were compared, and settle no claim: {', '.join(changed)}."
     kept = place if place is not None and cache.is_intact(place) else None
-    return CoqReport(CoqStatus.CHECKED, summary, compiler.version, theorems, kept)
+    return CoqReport(CoqStatus.CHECKED, summary, compiler.version, theorems, kept, changed)
 
 
 def read_sources(folder: Path) -> dict[str, bytes]:
     """Each Coq file under the folder, by its relative path."""
     files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*.v"))}
-    if STATEMENTS not in files:
-        raise CoqError(f"{folder / STATEMENTS} is missing")
+    if compared.STATEMENTS not in files:
+        raise CoqError(f"{folder / compared.STATEMENTS} is missing")
     return files
 
 
@@ -133,20 +141,51 @@ def write_sources(files: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(text)
 
 
-def _question_about_axioms(files: Mapping[str, bytes]) -> bytes:
-    """One term that mentions every theorem and example, so that Coq walks their common parts once."""
-    lines = [
-        f"From {LIBRARY} Require {' '.join(Path(name).stem for name in files)}.",
-        "Definition everything :=",
-    ]
-    for name, text in files.items():
-        module = ".".join([LIBRARY, *Path(name).with_suffix("").parts])
-        lines += [f"  let result := @{module}.{result} in" for result in _RESULT.findall(text.decode())]
-    return "\n".join([*lines, "  tt.", "Print Assumptions everything.", ""]).encode()
+def _loading(files: Mapping[str, bytes]) -> str:
+    return f"From {LIBRARY} Require {' '.join(Path(name).stem for name in files)}."
+
+
+def _question_about_contents(files: Mapping[str, bytes]) -> bytes:
+    """Have Coq list all that the files declare, and confirm each statement that `compared` reads in their text."""
+    lines = [_loading(files), "Set Printing Width 1000000.", f"Print Namespace {LIBRARY}."]
+    for number, stated in enumerate(compared.statements(files)):
+        lines += [
+            f"Module Stated{number}.",
+            *(f"Import {LIBRARY}.{Path(name).stem}." for name in stated.imports),
+            f"Definition confirmed : {stated.text} := @{LIBRARY}.{Path(stated.file).stem}.{stated.name}.",
+            f"End Stated{number}.",
+        ]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _declared(folder: Path) -> list[str]:
+    """The name of every constant of a build, after its module's, as Coq printed them."""
+    if not (names := re.findall(r"^(\w[^\s:]*\.[^\s:]+):", printed(folder, _CONTENTS), re.MULTILINE)):
+        raise CoqError("Coq listed nothing that the files declare")
+    return names
+
+
+def _theorem_name(constant: str) -> str | None:
+    module, _, name = constant.partition(".")
+    return name if compared.holds_statements(f"{module}.v") else None
+
+
+def _theorems(folder: Path) -> tuple[str, ...]:
+    names = sorted(filter(None, map(_theorem_name, _declared(folder))))
+    if repeated := [name for name, following in pairwise(names) if name == following]:
+        raise CoqError(f"two theorems are called {repeated[0]}")
+    return tuple(names)
 
 
 def _build(compiler: Compiler, files: Mapping[str, bytes], folder: Path, deadline: Deadline) -> None:
     write_sources(files, folder)
-    answer = compiler.compile(folder, files, deadline)[_ASSUMPTIONS].strip()
-    if answer != _NO_AXIOMS:
+    compiler.compile(folder, files, deadline)
+    # One term mentions every constant, so that Coq walks their common parts once.
+    lines = [_loading(files), "Definition theorem (P : Prop) (proof : P) := tt.", "Definition everything :="]
+    for name in _declared(folder):
+        lines.append(f"  let it := {'theorem _ ' if _theorem_name(name) else ''}(@{LIBRARY}.{name}) in")
+    question = "\n".join([*lines, "  tt.", "Print Assumptions everything.", ""])
+    write_sources({_ASSUMPTIONS: question.encode()}, folder)
+    compiler.compile(folder, [_ASSUMPTIONS], deadline)
+    if (answer := printed(folder, _ASSUMPTIONS).strip()) != _NO_AXIOMS:
         raise CoqError(f"they rest on assumptions. {answer}")

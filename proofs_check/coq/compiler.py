@@ -46,8 +46,8 @@ class Compiler:
             raise CoqError(f"{program} --version did not give a version")
         return Compiler(os.path.abspath(program), found[1])
 
-    def compile(self, folder: Path, names: Iterable[str], deadline: Deadline) -> dict[str, str]:
-        """Compile these files of `folder`, each after those that it requires. Returns what each printed."""
+    def compile(self, folder: Path, names: Iterable[str], deadline: Deadline) -> None:
+        """Compile these files of `folder`, each after those that it requires."""
         order = TopologicalSorter(requirements({name: (folder / name).read_bytes() for name in names}))
         try:
             order.prepare()
@@ -55,7 +55,6 @@ class Compiler:
             raise CoqError(f"these files require each other: {', '.join(error.args[1])}") from None
         ready: list[str] = []
         running: dict[str, subprocess.Popen[bytes]] = {}
-        printed = {}
         try:
             while order.is_active():
                 deadline.check()
@@ -65,13 +64,12 @@ class Compiler:
                     running[name] = self._start(folder, name)
                 time.sleep(0.02)
                 for name in [name for name, process in running.items() if process.poll() is not None]:
-                    printed[name] = _outcome(folder, name, running.pop(name).returncode)
+                    _insist_on_success(folder, name, running.pop(name).returncode)
                     order.done(name)
         finally:
             for process in running.values():
                 process.kill()
                 process.wait()
-        return printed
 
     def _start(self, folder: Path, name: str) -> subprocess.Popen[bytes]:
         source = folder / name
@@ -80,12 +78,16 @@ class Compiler:
             return subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
 
 
-def _outcome(folder: Path, name: str, status: int) -> str:
+def _insist_on_success(folder: Path, name: str, status: int) -> None:
     source = folder / name
     if status or not source.with_suffix(".vo").is_file():
         message = source.with_suffix(".err").read_text("utf-8", "replace").strip()[-2000:]
         raise CoqError(f"{name} did not compile: {message or f'coqc ended with status {status}'}")
-    return source.with_suffix(".out").read_text("utf-8", "replace")
+
+
+def printed(folder: Path, name: str) -> str:
+    """What Coq printed when it compiled this file."""
+    return (folder / name).with_suffix(".out").read_text("utf-8", "replace")
 
 
 def requirements(sources: Mapping[str, bytes]) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""Which theorems of Statements.v settle which claims of `ctg verify`."""
+"""Which theorems settle which claims of `ctg verify`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ class Coverage:
 
     Attributes:
         statement: The claim's statement, word for word. All of it follows from the theorems.
-        theorems: Their names in Statements.v.
+        theorems: Their names in the files of statements.
         scope: What they range over.
         verdict: "proved", or "refuted" where they show that the claim is false.
     """
@@ -172,8 +172,8 @@ COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
         ),
         "price-is-K": Coverage(
             "Under every symmetric budget-balanced oblivious protocol, some game has a TNE, RHE, RUE and "
-            "RSIE that costs K times the optimum. So for monotone costs the bound K is exact under these four.",
-            ("plain_grid_reaches_capacity", "symmetric_treats_alike", "TNE_within_capacity", "implications"),
+            "RSIE that costs K times the optimum.",
+            ("plain_grid_reaches_capacity", "symmetric_treats_alike"),
             _ANY_SYMMETRIC,
         ),
         "TSE-price-at-least-H": Coverage(

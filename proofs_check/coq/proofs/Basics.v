@@ -211,6 +211,18 @@ Proof.
   apply NoDup_app_inv in N as (_ & _ & D). destruct (D i iG). apply in_or_app; auto.
 Qed.
 
+Lemma NoDup_concat (M : list group) : NoDup M -> (forall G, In G M -> NoDup G) ->
+  (forall G H i, In G M -> In H M -> In i G -> In i H -> G = H) -> NoDup (concat M).
+Proof.
+  induction 1 as [|G M New _ IH]; intros Each Apart; [constructor|]. simpl.
+  assert (Rest : NoDup (concat M)) by (apply IH; eauto with datatypes).
+  assert (Out : forall i, In i G -> ~ In i (concat M)).
+  { intros i iG (H & HM & iH)%in_concat. rewrite (Apart G H i) in New; auto with datatypes. }
+  specialize (Each G (or_introl eq_refl)). clear - Rest Out Each.
+  induction Each; simpl; [easy|].
+  constructor; [rewrite in_app_iff; intros []; [easy|]; eapply Out|]; eauto with datatypes.
+Qed.
+
 Lemma home_spec M i : In i (concat M) -> In (home M i) M /\ In i (home M i).
 Proof.
   unfold home. induction M as [|G M IH]; simpl; [easy|]. rewrite in_app_iff.

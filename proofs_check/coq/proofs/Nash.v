@@ -1,17 +1,6 @@
 (** The pure Nash equilibria of the game of strategies are the TNE. *)
 From Ctg Require Import Basics.
 
-Lemma NoDup_concat_disjoint (M : list group) : NoDup M -> (forall G, In G M -> NoDup G) ->
-  (forall G H i, In G M -> In H M -> In i G -> In i H -> G = H) -> NoDup (concat M).
-Proof.
-  induction 1 as [|G M Out _ IH]; intros Each Apart; [constructor|]. simpl.
-  assert (NG : NoDup G) by auto with datatypes.
-  assert (Far : forall i, In i G -> ~ In i (concat M)).
-  { intros i I (H & HM & J)%in_concat. apply Out. rewrite (Apart G H i); simpl; auto. }
-  assert (NM : NoDup (concat M)) by (apply IH; eauto with datatypes).
-  clear - NG NM Far. induction NG; simpl; auto. constructor; [rewrite in_app_iff|]; firstorder.
-Qed.
-
 Lemma nash_is_TNE g p chosen : well_formed g ->
   (forall i, In i (travellers g) -> In (chosen i) (groups g) /\ In i (chosen i)) ->
   nash g p chosen <-> exists M, matching g M /\ TNE p M /\ forall i, In i (travellers g) -> chosen i = home M i.
@@ -27,7 +16,7 @@ Proof.
     assert (Own : forall i, In i (travellers g) -> In (chosen i) M) by (intros; now apply nodup_In, in_map).
     assert (HM : matching g M).
     { split; [now intros G []%Member|]. apply NoDup_Permutation; [|apply W|].
-      - apply NoDup_concat_disjoint; [apply NoDup_nodup| |].
+      - apply NoDup_concat; [apply NoDup_nodup| |].
         + intros G []%Member. now apply increasing_NoDup, (feasible_increasing g).
         + intros G H i [_ EG]%Member [_ EH]%Member []%EG []%EH. congruence.
       - intros i. rewrite in_concat. split; [now intros (G & [_ E]%Member & []%E)|].

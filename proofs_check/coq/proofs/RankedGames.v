@@ -1,5 +1,5 @@
 (** What holds of every game that is built from ranks. *)
-From Coq Require Import Arith.
+From Coq Require Import Arith Znat.
 From Ctg Require Import Basics Constructions.
 Local Open Scope nat_scope.
 
@@ -76,18 +76,6 @@ Qed.
 
 Lemma filter_no_longer {A} (f : A -> bool) l : length (filter f l) <= length l.
 Proof. induction l as [|a l]; simpl; [|destruct (f a); simpl]; lia. Qed.
-
-Lemma NoDup_concat (M : list group) : NoDup M -> (forall G, In G M -> NoDup G) ->
-  (forall G H i, In G M -> In H M -> In i G -> In i H -> G = H) -> NoDup (concat M).
-Proof.
-  induction 1 as [|G M New _ IH]; intros Each Apart; [constructor|]. simpl.
-  assert (Rest : NoDup (concat M)) by (apply IH; eauto with datatypes).
-  assert (Out : forall i, In i G -> ~ In i (concat M)).
-  { intros i iG (H & HM & iH)%in_concat. rewrite (Apart G H i) in New; auto with datatypes. }
-  specialize (Each G (or_introl eq_refl)). clear - Rest Out Each.
-  induction Each; simpl; [easy|].
-  constructor; [rewrite in_app_iff; intros []; [easy|]; eapply Out|]; eauto with datatypes.
-Qed.
 
 (** A matching, from each traveller's group. *)
 Lemma matching_of_homes g (own : nat -> group) : well_formed g ->

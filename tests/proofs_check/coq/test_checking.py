@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from proofs_check import CLAIMS
-from proofs_check.coq import COVERAGE, CoqReport, CoqStatus, check
+from proofs_check.coq import COVERAGE, CoqReport, CoqStatus, Coverage, check, compared
 from proofs_check.coq.checking import SOURCES, read_sources, write_sources
 from tests.cases import ROOT
 
@@ -25,9 +25,9 @@ def development(tmp_path, monkeypatch):
     """Writes the sources, beside an empty cache."""
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
-    def write(lemmas=SOUND):
-        files = {"Statements.v": STATED.encode(), "proofs/Lemmas.v": lemmas.encode()}
-        write_sources(files, tmp_path / "sources")
+    def write(lemmas=SOUND, stated=STATED, **others):
+        files = {"Statements": stated, "proofs/Lemmas": lemmas, **others}
+        write_sources({f"{name}.v": text.encode() for name, text in files.items()}, tmp_path / "sources")
         return tmp_path / "sources"
 
     return write
@@ -69,19 +69,45 @@ def test_a_build_is_reused_until_it_is_damaged_or_the_sources_change(coq, develo
     assert broken.theorems == () and len(builds(tmp_path)) == 1
 
 
+def test_every_assumption_is_found_however_it_is_written(coq, development, tmp_path):
+    lemmas = """Axiom obvious : 1 = 1. Example unused : 2 = 2. Admitted. Local Lemma hidden : False. Admitted.
+        Unset Guard Checking. Fixpoint loop (n : nat) : 1 = 1 := loop n."""
+    stated = """Theorem one' : False. Admitted.
+        Theorem indented : False. Admitted.
+        Module Inner. Corollary Private_π : False. Admitted. End Inner."""
+    report = check(sources=development(lemmas, STATED + stated))
+    assert report.status is CoqStatus.FAILED and "rest on assumptions" in report.summary
+    for name in ["obvious", "unused", "hidden", "loop", "one'", "indented", "Private_π"]:
+        assert name in report.summary
+    assert builds(tmp_path) == []
+
+
+def test_the_theorems_are_those_that_coq_finds(coq, development):
+    more = """(* \nTheorem unproved : False. *)
+        Theorem one' : True. Proof. exact I. Qed. Corollary two (n : nat) : n = n. Proof. easy. Qed."""
+    assert check(sources=development(MoreStatements=more)).theorems == ("one", "one'", "two")
+
+
 @pytest.mark.parametrize(
-    "lemmas",
+    ("more", "complaint"),
     [
-        "Lemma obvious : 1 = 1. Admitted.\n",
-        "Axiom obvious : 1 = 1.\n",
-        SOUND + "Example obvious_too : 2 = 2. Admitted.\n",
-        "Unset Guard Checking. Fixpoint loop (n : nat) : 1 = 1 := loop n. Definition obvious := loop 0.\n",
+        ("Definition count := 3.", "nat"),
+        ("Theorem one : True. Proof. exact I. Qed.", "two theorems are called one"),
+        ("Section S. Hypothesis H : False. Theorem two : 1 = 2. Proof. easy. Qed. End S.", "False -> 1 = 2"),
     ],
 )
-def test_an_assumption_fails_the_build(coq, development, tmp_path, lemmas):
-    report = check(sources=development(lemmas))
-    assert report.status is CoqStatus.FAILED and "rest on assumptions" in report.summary
-    assert builds(tmp_path) == []
+def test_a_file_of_statements_holds_only_theorems_that_mean_what_they_say(coq, development, more, complaint):
+    report = check(sources=development(MoreStatements=more))
+    assert report.status is CoqStatus.FAILED and complaint in report.summary
+
+
+def test_a_weakened_theorem_is_checked_but_settles_no_claim(coq, development, monkeypatch):
+    monkeypatch.setattr("proofs_check.coq.checking.COVERAGE", {"id": Coverage("One is one.", ("one",), "")})
+    monkeypatch.setattr(compared, "COMPARED", compared.fingerprints(read_sources(development()))["one"])
+    assert compared.unchanged(read_sources(development())) == {"one"}
+    report = check(sources=development(stated="Theorem one : False -> 1 = 1. Proof. easy. Qed."))
+    assert report and report.changed == ("one",) and "settle no claim: one" in report.summary
+    assert report.covers("id", "One is one.") is None
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(coq, development, tmp_path):
@@ -125,12 +151,41 @@ def test_an_interruption_stops_the_compiler_and_leaves_nothing(development, stan
         os.kill(int(started.read_text()), 0)
 
 
-def test_the_table_quotes_real_claims_and_real_theorems():
-    stated = re.findall(r"^Theorem (\w+)", (SOURCES / "Statements.v").read_text(), re.MULTILINE)
+def test_the_table_quotes_real_claims():
     for id, found in COVERAGE.items():
         assert found.statement == CLAIMS[id].statement
         assert (found.verdict == "refuted") == CLAIMS[id].is_false
-        assert found.theorems and set(found.theorems) <= set(stated)
+        assert found.theorems
+
+
+def test_each_credited_theorem_reads_as_when_it_was_compared_with_its_claims():
+    """If not, compare it with them again, and only then copy the new fingerprint into compared.py."""
+    now = compared.fingerprints(read_sources(SOURCES))
+    credited = (now[name] for found in COVERAGE.values() for name in found.theorems)
+    assert {name: mark for marks in credited for name, mark in marks.items()} == compared.COMPARED
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "is_kept"),
+    [
+        ("Statements.v", "greedy_TSE : forall g,", "greedy_TSE : forall g, False ->", False),
+        ("Statements.v", "Theorem greedy_TSE ", "Theorem greedy_TSE' ", False),
+        ("Definitions.v", "In G M \\/ exists i", "True \\/ exists i", False),
+        ("Definitions.v", "In G M \\/ exists i", '(* " *) In G M \\/ (* " *) exists i', False),
+        ("Definitions.v", "In G M \\/ exists i", "In G M (* or (* else *) *)\r\n  \\/ exists i", True),
+        (
+            "Statements.v",
+            "greedy_TSE : forall g, well_formed g ->",
+            "greedy_TSE :\n forall g, well_formed g ->",
+            True,
+        ),
+    ],
+)
+def test_only_comments_and_layout_may_change(file, old, new, is_kept):
+    files = read_sources(SOURCES)
+    assert files[file].count(old.encode()) == 1
+    files[file] = files[file].replace(old.encode(), new.encode())
+    assert ("greedy_TSE" in compared.unchanged(files)) == is_kept
 
 
 def test_a_claim_is_covered_only_as_worded_and_by_all_its_theorems():
@@ -139,13 +194,15 @@ def test_a_claim_is_covered_only_as_worded_and_by_all_its_theorems():
     assert CoqReport(CoqStatus.CHECKED, "", theorems=theorems).covers(id, statement)
     assert not CoqReport(CoqStatus.CHECKED, "", theorems=theorems).covers(id, "Every optimum is a TSE.")
     assert not CoqReport(CoqStatus.CHECKED, "", theorems=theorems[1:]).covers(id, statement)
+    assert not CoqReport(CoqStatus.CHECKED, "", theorems=theorems, changed=theorems[1:]).covers(id, statement)
     assert not CoqReport(CoqStatus.FAILED, "", theorems=theorems).covers(id, statement)
 
 
 def test_the_statements_import_definitions_only():
     files = read_sources(SOURCES)
-    imported = re.findall(r"(?:Import|Export) ([\w\s]+)\.", files["Statements.v"].decode())
-    assert imported and {f"{name}.v" for name in " ".join(imported).split()} <= set(files)
+    for name in filter(compared.holds_statements, files):
+        imported = re.findall(r"(?:Import|Export) ([\w\s]+)\.", files[name].decode())
+        assert imported and {f"{word}.v" for word in " ".join(imported).split()} <= set(files)
 
 
 def test_no_name_is_used_that_later_versions_deprecate():
@@ -153,6 +210,5 @@ def test_no_name_is_used_that_later_versions_deprecate():
     assert [name for name, text in read_sources(SOURCES).items() if re.search(renamed, text)] == []
 
 
-def test_the_three_theorems_are_checked(coq):
-    for id in ["externality-RSIE", "residual-RUE", "subgroup-RHE-RUE"]:
-        assert "every capacity" in coq.covers(id, CLAIMS[id].statement).scope
+def test_every_credit_is_given(coq):
+    assert [id for id in COVERAGE if not coq.covers(id, CLAIMS[id].statement)] == []
