@@ -3,22 +3,39 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+
+class Bar:
+    """Call it with the steps done and the steps in all."""
+
+    def __init__(self, bar: Any) -> None:
+        self._bar = bar
+
+    def __call__(self, done: int, total: int) -> None:
+        """Show that much as done."""
+        self._bar.total = total
+        self._bar.update(done - self._bar.n)
+
+    def tell(self, news: str) -> None:
+        """Show a line in place of the bar, until the next."""
+        self._bar.bar_format = "{elapsed} {desc}"
+        self._bar.set_description_str(news)
+
+    def say(self, line: str) -> None:
+        """Print a line that stays."""
+        self._bar.write(line, sys.stderr)
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A function to call with the steps done and the steps in all; None where there is no terminal."""
+def progress_bar(label: str) -> Iterator[Bar | None]:
+    """None where there is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return
     from tqdm import tqdm
 
     with tqdm(desc=label, leave=False, bar_format="{l_bar}{bar}| {elapsed}", total=1) as bar:
-
-        def advance(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield advance
+        yield Bar(bar)

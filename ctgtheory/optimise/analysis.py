@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 
@@ -18,8 +19,8 @@ from ..notions.registry import NotionLike, as_notions, notion_among
 from ..protocols import Protocol, ProtocolLike
 from ..protocols.shares import Shares, protocols_for, shares
 from ..support.deadline import Deadline, OutOfTime, Progress
-from ..support.errors import ToolkitFault
-from ..support.exact import readable, show
+from ..support.errors import InputError, ToolkitFault, quoted
+from ..support.exact import Number, exact, readable, rounded, show
 from ..support.tables import Table, Tabular
 from ..support.verdicts import ExistenceVerdict
 from .cpsat import Solvers
@@ -27,6 +28,13 @@ from .equilibria import Equilibria
 from .extreme_matching import Choice, Outcome, Search, every_matching, extra_costs
 
 _UNKNOWN, _NONE = Outcome(False), Outcome(True)
+_BEST, _WORST = 1, -1  # the sign of the costs in a search for the least
+_PRICE_PLACES = 4
+SECONDS_BETWEEN_NEWS = 1.0
+
+Interval = tuple[Fraction, Fraction]
+Waiting = Callable[[str, Outcome], None]
+"""Called with the name of a search that is still open, and its bounds so far. Its matching is not yet checked."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,8 @@ class Row:
         worst: The dearest equilibrium.
         pos: The price of stability: the best equilibrium's cost over the optimum's.
         poa: The price of anarchy: the worst equilibrium's cost over the optimum's.
+        pos_bounds: Where the gap left the best cost open, the least and the most that the price can be.
+        poa_bounds: The same for the worst.
     """
 
     protocol: str
@@ -50,11 +60,13 @@ class Row:
     worst: Outcome
     pos: Fraction | None
     poa: Fraction | None
+    pos_bounds: Interval | None = None
+    poa_bounds: Interval | None = None
 
     @property
     def verdict(self) -> ExistenceVerdict:
-        """`exists`, `none`, or `unknown` if the time limit left either cost unproved."""
-        if not (self.best.is_settled and self.worst.is_settled):
+        """`exists`, `none`, or `unknown` if the time limit cut either search short."""
+        if not (self.best.is_finished and self.worst.is_finished):
             return ExistenceVerdict.UNKNOWN
         return ExistenceVerdict.NONE if self.best.matching is None else ExistenceVerdict.EXISTS
 
@@ -68,16 +80,23 @@ class Analysis(Tabular):
         optimum: A cheapest matching.
         rows: One for each protocol and notion.
         priced: The game under each protocol that there was time for.
+        gap: How far apart a cost's bounds may be, as a part of the optimum.
     """
 
     game: Game
     optimum: Outcome
     rows: tuple[Row, ...]
     priced: tuple[Shares, ...]
+    gap: Fraction = Fraction(0)
 
     @property
     def is_settled(self) -> bool:
         """Every cost in it is proved."""
+        return self.is_finished and all(row.best.is_settled and row.worst.is_settled for row in self.rows)
+
+    @property
+    def is_finished(self) -> bool:
+        """Every cost in it is proved, or bounded within the gap."""
         return self.optimum.is_settled and all(row.verdict != "unknown" for row in self.rows)
 
     def __getitem__(self, cell: tuple[str, NotionLike]) -> Row:
@@ -90,7 +109,7 @@ class Analysis(Tabular):
             ["protocol", "notion", "verdict", "best", "worst", "PoS", "PoA"],
             (
                 [row.protocol, row.notion, row.verdict, cost_text(row.best), cost_text(row.worst)]
-                + [None if price is None else readable(price) for price in (row.pos, row.poa)]
+                + [price_text(row.pos, row.pos_bounds), price_text(row.poa, row.poa_bounds)]
                 for row in self.rows
             ),
         )
@@ -110,6 +129,25 @@ def cost_text(outcome: Outcome) -> str | None:
         if outcome.upper is None
         else f"{show(outcome.lower)} to {show(outcome.upper)}"
     )
+
+
+def price_text(price: Fraction | None, bounds: Interval | None) -> str | None:
+    """The price for a table, or its bounds, rounded outwards so that they stay true."""
+    if bounds is None:
+        return None if price is None else readable(price, _PRICE_PLACES)
+    scale = 10**_PRICE_PLACES
+    ends = math.floor(bounds[0] * scale), math.ceil(bounds[1] * scale)
+    return " to ".join(rounded(Fraction(end, scale), _PRICE_PLACES) for end in ends)
+
+
+def as_gap(value: Number) -> Fraction:
+    """A part of the optimum, from `"0.5%"` or `0.005`."""
+    text = str(value).strip()
+    with suppress(InputError):
+        gap = exact(text[:-1]) / 100 if text.endswith("%") else exact(value)
+        if 0 <= gap < 1:
+            return gap
+    raise InputError(f"expected a gap such as 0.5% or 0.005, from 0 to under 100%, not {quoted(value)}")
 
 
 def cores() -> int:
@@ -150,6 +188,8 @@ def analyse(
     timeout: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    gap: Number = 0,
+    waiting: Waiting | None = None,
 ) -> Analysis:
     """Find the optimum, and the best and the worst equilibrium for each protocol and notion.
 
@@ -160,22 +200,26 @@ def analyse(
         timeout: Seconds after which unfinished rows are `unknown`, with the bounds found.
         jobs: How many solvers run at once; by default, one for each core. The answer does not depend on it.
         progress: Called with the steps done and the steps in all.
+        gap: A part of the optimum, such as `"0.5%"` or `0.005`. A search may stop once its proved bounds are that
+            close. The optimum itself is always exact.
+        waiting: Called each second of waiting for a solver, with the search's name and its outcome so far.
 
     Returns:
         The table. Each matching in it has passed the exact check.
 
     Raises:
-        InputError: If a protocol or a notion is unknown or faulty.
+        InputError: If a protocol or a notion is unknown or faulty, or the gap is no such part.
 
     >>> row = analyse(Game.from_costs({"1": 4, "2": 4, "1 2": 6}), "equal", "TNE").rows[0]
     >>> row.pos, row.poa
     (Fraction(1, 1), Fraction(4, 3))
     """
     chosen, asked = protocols_for(game, protocols), as_notions(notions)
+    gap = as_gap(gap)
     cells = list(product(chosen, asked))
     rows: list[Row] = []
-    with Solvers(jobs or cores(), Deadline(timeout)) as solvers:
-        table = _TableInProgress(game, solvers)
+    with Solvers(jobs or cores(), Deadline(timeout), is_watched=waiting is not None) as solvers:
+        table = _TableInProgress(game, solvers, gap, waiting)
         with suppress(OutOfTime):
             for number, cell in enumerate(product(chosen, sorted(asked, key=_is_quick)), 1):
                 table.start(*cell)
@@ -187,7 +231,7 @@ def analyse(
             rows.append(table.row(*cell))
             if progress:
                 progress(len(cells) + len(rows), 2 * len(cells))
-        return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()))
+        return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()), gap)
 
 
 def _is_quick(notion: Notion) -> bool:
@@ -195,15 +239,19 @@ def _is_quick(notion: Notion) -> bool:
     return set(notion.families) <= set((TSE + RHE).families)
 
 
+def _name(protocol: Protocol, notion: Notion, sign: int) -> str:
+    return f"the {'best' if sign == _BEST else 'worst'} {notion} under {protocol.name}"
+
+
 class _TableInProgress:
     """Prepares each cell while the solvers work on the earlier ones."""
 
-    def __init__(self, game: Game, solvers: Solvers) -> None:
-        self.game, self.solvers = game, solvers
+    def __init__(self, game: Game, solvers: Solvers, gap: Fraction, waiting: Waiting | None) -> None:
+        self.game, self.solvers, self._gap, self._on_wait = game, solvers, gap, waiting
         self.priced: dict[Protocol, Shares] = {}
         self._equilibria: Equilibria | None = None  # under the latest protocol
-        self._searches: dict[tuple[Protocol, Notion], list[Search | Outcome]] = {}  # the best, and the worst
-        self._waiting: list[tuple[Protocol, Notion, Choice]] = []
+        self._searches: dict[tuple[Protocol, Notion, int], Search | Outcome] = {}  # by the weights' sign
+        self._waiting: list[tuple[Protocol, Notion, Choice, Search]] = []
         self._standings: dict[tuple[Protocol, Matching], Standing] = {}
         self._weights = extra_costs(game)
         self._negated = {group: -weight for group, weight in self._weights.items()}
@@ -211,21 +259,18 @@ class _TableInProgress:
 
     def optimum(self) -> Outcome:
         if isinstance(self._optimum, Search):
+            self._wait_for(self._optimum, "the optimum", _BEST)
             self._optimum = _optimum(self.game, self._optimum)
         return self._optimum
 
+    @property
+    def _tolerance(self) -> Fraction:
+        """The gap, as an amount."""
+        return self._gap and self._gap * abs(self.optimum().cost or Fraction(0))
+
     def start(self, protocol: Protocol, notion: Notion) -> None:
-        self._start_worst(protocol, notion)
-        if not isinstance(self._optimum, Search) or self._optimum.is_done:
-            self.start_waiting()
-
-    def start_waiting(self) -> None:
-        """The best equilibria wait for the optimum, so that the worst can be prepared meanwhile."""
-        while self._waiting:
-            protocol, notion, choice = self._waiting.pop(0)
-            self._searches[protocol, notion][0] = self._best(protocol, notion, choice)
-
-    def _start_worst(self, protocol: Protocol, notion: Notion) -> None:
+        if self.solvers.jobs == 1:
+            self.optimum()
         with self.solvers.deadline.enforced():
             if protocol not in self.priced:
                 self.priced[protocol] = shares(self.game, protocol)
@@ -233,26 +278,43 @@ class _TableInProgress:
                 self._equilibria = Equilibria(self.priced[protocol])
             choice = self._equilibria.choice(notion)
             if choice is None:
-                self._searches[protocol, notion] = [_NONE, _NONE]
+                self._searches[protocol, notion, _BEST] = self._searches[protocol, notion, _WORST] = _NONE
                 return
             worst = Search(choice, self._negated)
-        self._searches[protocol, notion] = [_UNKNOWN, worst.start(self.solvers)]
-        self._waiting.append((protocol, notion, choice))
+        if not self._gap:
+            self._start(protocol, notion, _WORST, worst)
+        self._waiting.append((protocol, notion, choice, worst))
+        if not isinstance(self._optimum, Search) or self._optimum.is_done():
+            self.start_waiting()
 
-    def _best(self, protocol: Protocol, notion: Notion, choice: Choice) -> Search | Outcome:
-        """Where the optimum is an equilibrium, there is nothing to solve."""
-        cheapest = self.optimum()
-        if cheapest.is_settled and not self._standing(protocol, cheapest.matching or ()).first_deviation(
-            notion
-        ):
-            return cheapest
-        with self.solvers.deadline.enforced():
-            search = Search(choice, self._weights)
-        return search.start(self.solvers)
+    def start_waiting(self) -> None:
+        """The optimum sets the gap's size, and is often the best equilibrium. So these searches wait for it."""
+        while self._waiting:
+            protocol, notion, choice, worst = self._waiting.pop(0)
+            cheapest = self.optimum()
+            if self._gap:
+                self._start(protocol, notion, _WORST, worst)
+            matching = cheapest.matching or ()
+            if cheapest.is_settled and not self._standing(protocol, matching).first_deviation(notion):
+                self._searches[protocol, notion, _BEST] = cheapest
+                continue
+            with self.solvers.deadline.enforced():
+                best = Search(choice, self._weights)
+            self._start(protocol, notion, _BEST, best)
+
+    def _start(self, protocol: Protocol, notion: Notion, sign: int, search: Search) -> None:
+        slack = math.floor(self._tolerance * self.game.scale)
+        self._searches[protocol, notion, sign] = search.start(self.solvers, slack)
+        if self.solvers.jobs == 1:
+            self._wait_for(search, _name(protocol, notion, sign), sign)
+
+    def _wait_for(self, search: Search, name: str, sign: int) -> None:
+        while not search.is_done(self._on_wait and SECONDS_BETWEEN_NEWS):
+            if self._on_wait:
+                self._on_wait(name, search.outcome(self.game, sign, so_far=True))
 
     def row(self, protocol: Protocol, notion: Notion) -> Row:
-        searches = self._searches.get((protocol, notion), [_UNKNOWN, _UNKNOWN])
-        best, worst = self._outcomes(protocol, notion, searches)
+        best, worst = (self._outcome(protocol, notion, sign) for sign in (_BEST, _WORST))
         if _NONE in (best, worst):
             if best.matching is not None or worst.matching is not None:
                 raise ToolkitFault(
@@ -260,19 +322,42 @@ class _TableInProgress:
                 )
             best = worst = _NONE
         least = self.optimum().cost
-        pos, poa = (
-            None if o.cost is None or not least or least < 0 else o.cost / least for o in (best, worst)
+        if self._gap and least is not None:
+            best, worst = self._within_gap(best, worst, least)
+        if not least or least < 0:
+            return Row(protocol.name, notion, best, worst, None, None)
+        pos, poa = (None if o.cost is None else o.cost / least for o in (best, worst))
+        pos_bounds, poa_bounds = (
+            (o.lower / least, o.upper / least) if o.is_within_gap and o.lower and o.upper else None
+            for o in (best, worst)
         )
-        return Row(protocol.name, notion, best, worst, pos, poa)
+        return Row(protocol.name, notion, best, worst, pos, poa, pos_bounds, poa_bounds)
 
-    def _outcomes(
-        self, protocol: Protocol, notion: Notion, searches: Iterable[Search | Outcome]
-    ) -> Iterator[Outcome]:
-        for search, sign in zip(searches, (1, -1), strict=True):
-            outcome = search.outcome(self.game, sign) if isinstance(search, Search) else search
-            if isinstance(search, Search) and outcome.matching is not None:
-                self._standing(protocol, outcome.matching).confirm(notion)
-            yield outcome
+    def _outcome(self, protocol: Protocol, notion: Notion, sign: int) -> Outcome:
+        search = self._searches.get((protocol, notion, sign), _UNKNOWN)
+        if isinstance(search, Outcome):
+            return search
+        self._wait_for(search, _name(protocol, notion, sign), sign)
+        outcome = search.outcome(self.game, sign)
+        if outcome.matching is not None:
+            self._standing(protocol, outcome.matching).confirm(notion)
+        return outcome
+
+    def _within_gap(self, best: Outcome, worst: Outcome, least: Fraction) -> tuple[Outcome, Outcome]:
+        """No equilibrium is cheaper than the optimum, and each search's matching serves the other too."""
+        if best.matching is None or worst.matching is None or best.lower is None or worst.upper is None:
+            return best, worst
+        cheaper, dearer = sorted([best.matching, worst.matching], key=self.game.total)
+        ends = [
+            Outcome(False, cheaper, max(best.lower, least), self.game.total(cheaper)),
+            Outcome(False, dearer, self.game.total(dearer), worst.upper),
+        ]
+        for place, end in enumerate(ends):
+            width = (end.upper or 0) - (end.lower or 0)
+            if width < 0:
+                raise ToolkitFault("a solver's bound is beaten by an equilibrium")
+            ends[place] = replace(end, is_settled=not width, is_within_gap=0 < width <= self._tolerance)
+        return ends[0], ends[1]
 
     def _standing(self, protocol: Protocol, matching: Matching) -> Standing:
         """One matching often answers several cells."""

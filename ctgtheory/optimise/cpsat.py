@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from itertools import compress
 from threading import Semaphore
 from typing import Any, NamedTuple
 
@@ -50,13 +51,46 @@ class Solution(NamedTuple):
     bound: int | None = None  # no choice weighs less
 
 
+class Solve:
+    """The search for one part's lightest choice. It may stop within `slack` of the least weight."""
+
+    def __init__(self, rows: Rows, weights: Sequence[int], most_chosen: int) -> None:
+        self.model, self.weights = _model(rows, len(weights)), list(weights)
+        self.most_chosen = most_chosen  # no choice has more groups
+        self.slack = 0
+        self.found = Solution(False)
+        self.glimpse = Solution(False)  # from inside a watched search; it never enters an answer
+
+    def weight(self, chosen: list[int]) -> int:
+        """Of a choice."""
+        return sum(map(self.weights.__getitem__, chosen))
+
+    def better(self, last: Solution, first: Solution) -> Solution:
+        """The lighter choice and the higher bound of two searches."""
+        if last.is_settled:
+            if last.chosen is None and first.chosen is not None:
+                raise ToolkitFault("CP-SAT lost a solution between two searches")
+            return last
+        choices = [found.chosen for found in (last, first) if found.chosen is not None]
+        bounds = [found.bound for found in (last, first) if found.bound is not None]
+        return Solution(False, min(choices, key=self.weight, default=None), max(bounds, default=None))
+
+    @property
+    def is_finished(self) -> bool:
+        """It is settled, or within the slack."""
+        is_settled, chosen, bound = self.found
+        if chosen is None or bound is None:
+            return is_settled
+        return is_settled or self.weight(chosen) - bound <= self.slack
+
+
 class Solvers:
     """Threads for CP-SAT, which releases Python's lock. Leaving the block stops them all."""
 
-    def __init__(self, jobs: int, deadline: Deadline) -> None:
-        self.jobs, self.deadline = jobs, deadline
+    def __init__(self, jobs: int, deadline: Deadline, *, is_watched: bool = False) -> None:
+        self.jobs, self.deadline, self._is_watched = jobs, deadline, is_watched
         self._pool = ThreadPoolExecutor(jobs)
-        self._futures: list[Future[Solution]] = []
+        self._futures: list[Future[None]] = []
         self._running: list[Any] = []
         self._stopped = False
         self._free_cores = Semaphore(max(1, jobs - 1))  # the caller keeps one while it prepares the solves
@@ -77,53 +111,52 @@ class Solvers:
                 wait(self._futures, 0.05)
         self._pool.shutdown()
 
-    def lightest(self, rows: Rows, weights: Sequence[int], most_chosen: int) -> Future[Solution]:
-        """Start the search for the choice of least weight. No choice has more than `most_chosen` groups."""
-        model = _model(rows, len(weights))
-        self._futures.append(self._pool.submit(self._in_turn, model, list(weights), most_chosen))
-        if self.jobs == 1:
-            wait(self._futures[-1:])
+    def start(self, solve: Solve) -> Future[None]:
+        """Run it when a core is free."""
+        self._futures.append(self._pool.submit(self._in_turn, solve))
         return self._futures[-1]
 
-    def _in_turn(self, model: str, weights: list[int], most_chosen: int) -> Solution:
+    def _in_turn(self, solve: Solve) -> None:
         """A lean search, and if that does not finish soon, a fuller one."""
         with self._free_cores:
-            effort = f"max_deterministic_time:{LEAN_EFFORT * (len(model) / 1e6) ** _GROWTH}"
-            lean = self._in_stages(model, weights, most_chosen, effort)
-            if lean.is_settled:
-                return lean
-            return _better(self._in_stages(model, weights, most_chosen, _FULLER), lean, weights)
+            effort = LEAN_EFFORT * (len(solve.model) / 1e6) ** _GROWTH
+            for settings in (f"max_deterministic_time:{effort}", _FULLER):
+                if not solve.is_finished:
+                    self._in_stages(solve, settings)
+        solve.model = ""
 
-    def _in_stages(self, model: str, weights: list[int], most_chosen: int, settings: str) -> Solution:
+    def _in_stages(self, solve: Solve, settings: str) -> None:
         """Minimise the weights' leading bits, keep every choice that the other bits could still favour, repeat.
 
         Those bits add less than one unit for each chosen group, so an optimum is within `most_chosen` units
         of the stage's minimum. That excess becomes a variable of the next stage's objective.
         """
-        unit, count = math.gcd(*weights) or 1, len(weights)
-        weights = [weight // unit for weight in weights]
-        found, floor = Solution(False), 0
+        model, most_chosen = solve.model, solve.most_chosen
+        unit, count = math.gcd(*solve.weights) or 1, len(solve.weights)
+        weights, floor = [weight // unit for weight in solve.weights], 0
         while True:
             size = sum(map(abs, weights[:count])) + most_chosen * sum(weights[count:])
             shift = max(0, size.bit_length() - OBJECTIVE_BITS)
             leading = [weight >> shift for weight in weights]
             used = [n for n, weight in enumerate(leading) if weight]
             coefficients = [leading[n] for n in used]
+            gap = min(max(0, (solve.slack // unit >> shift) - most_chosen * bool(shift)), 2**53)
             status, values, bound = self._solve(
-                f"{model} objective{{vars:{used} coeffs:{coefficients}}}", settings
+                f"{model} objective{{vars:{used} coeffs:{coefficients}}}",
+                f"{settings} absolute_gap_limit:{gap}",
+                _glimpses(solve, floor * unit, unit << shift) if self._is_watched else None,
             )
-            if status == "INFEASIBLE" and found.chosen is None:
-                return Solution(True)
             if status == "INFEASIBLE":
-                raise ToolkitFault("CP-SAT lost a solution between two stages")
+                solve.found = solve.better(Solution(True), solve.found)
             if not values:
-                return found
+                return
             chosen = [n for n in range(count) if values[n]]
             least = sum(leading[n] * values[n] for n in used)
-            floor += (least if status == "OPTIMAL" else min(bound, least)) << shift
-            found = Solution(status == "OPTIMAL" and not shift, chosen, floor * unit)
-            if status != "OPTIMAL" or not shift:
-                return found
+            is_least = status == "OPTIMAL" and (not gap or bound >= least)  # within a gap it says OPTIMAL too
+            floor += (least if is_least else min(bound, least)) << shift
+            solve.found = solve.better(Solution(is_least and not shift, chosen, floor * unit), solve.found)
+            if not is_least or solve.is_finished:
+                return
             model += f"variables{{domain:[0,{most_chosen}]}}"
             model += f"constraints{{linear{{vars:{[*used, len(weights)]} coeffs:{[*coefficients, -1]} "
             model += f"domain:[{least},{least}]}}}}"
@@ -132,9 +165,12 @@ class Solvers:
             ]
             another = f"constraints{{bool_or{{literals:{[-n - 1 for n in chosen]}}}}}"
             if shift > OBJECTIVE_BITS and self._solve(model + another, settings)[0] == "INFEASIBLE":
-                return Solution(True, chosen)
+                solve.found = Solution(True, chosen)
+                return
 
-    def _solve(self, text: str, settings: str) -> tuple[str, list[int], int]:
+    def _solve(
+        self, text: str, settings: str, watch: Callable[[Any, Any], object] | None = None
+    ) -> tuple[str, list[int], int]:
         if self._stopped or not self.deadline.remaining:
             return "UNKNOWN", [], 0
         # The documented `cp_model` wraps this binding, and spends half a second importing pandas.
@@ -148,6 +184,7 @@ class Solvers:
         if not (is_read and model.parse_text_format(text)):
             raise ToolkitFault("CP-SAT could not read its model")
         solver.set_parameters(parameters)
+        _callback = watch and watch(binding, solver)  # the solver does not keep it alive
         self._running.append(solver)
         try:
             response = solver.solve(model)
@@ -156,6 +193,24 @@ class Solvers:
         if response.status.name == "MODEL_INVALID":
             raise ToolkitFault(f"CP-SAT refused its model: {response.solution_info[:200]}")
         return response.status.name, list(response.solution), response.inner_objective_lower_bound
+
+
+def _glimpses(solve: Solve, floor: int, unit: int) -> Callable[[Any, Any], object]:
+    """What makes a solver pass on each choice and bound as it finds them. Its objective counts `unit`s over `floor`."""
+
+    def note(chosen: list[int] | None, bound: int | None) -> None:
+        solve.glimpse = solve.better(Solution(False, chosen, bound), solve.glimpse)
+
+    def watch(binding: Any, solver: Any) -> object:
+        class Callback(binding.SolutionCallback):  # type: ignore[misc]
+            def OnSolutionCallback(self) -> None:
+                note(list(compress(range(len(solve.weights)), self.Response().solution)), None)
+
+        solver.add_solution_callback(callback := Callback())
+        solver.add_best_bound_callback(lambda bound: note(None, floor + math.floor(bound) * unit))
+        return callback
+
+    return watch
 
 
 def _model(rows: Rows, size: int) -> str:
@@ -167,15 +222,3 @@ def _model(rows: Rows, size: int) -> str:
         for kind, listed in kinds.items()
         for row in listed
     )
-
-
-def _better(last: Solution, first: Solution, weights: list[int]) -> Solution:
-    """If time ran out, the lighter choice and the higher bound of the two searches."""
-    if last.is_settled:
-        if last.chosen is None and first.chosen is not None:
-            raise ToolkitFault("CP-SAT lost a solution between two searches")
-        return last
-    choices = [found.chosen for found in (last, first) if found.chosen is not None]
-    bounds = [found.bound for found in (last, first) if found.bound is not None]
-    lightest = min(choices, key=lambda chosen: sum(weights[n] for n in chosen), default=None)
-    return Solution(False, lightest, max(bounds, default=None))

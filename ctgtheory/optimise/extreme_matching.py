@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ..games.game import Game
 from ..games.groups import Group, Matching, singletons
 from ..games.matchings import in_matching_order
-from .cpsat import Solution, Solvers
+from .cpsat import Solve, Solvers
 from .parts import Part, split_into_parts
 from .rows import Rows, rows_of
 
@@ -19,19 +19,21 @@ MOST_GROUPS_TO_TRY = 16  # a part this small is quicker to enumerate than to han
 
 @dataclass(frozen=True)
 class Outcome:
-    """A cheapest or dearest matching, or what is known of it when time ran out.
+    """A cheapest or dearest matching, or the bounds on its cost that a gap or a time limit left.
 
     Attributes:
         is_settled: The search finished. If there is no matching then, it is proved that there is none.
         matching: The matching; if unsettled, the best found so far, if any.
         lower: The true cost is at least this. None is no bound.
         upper: The true cost is at most this.
+        is_within_gap: It is unsettled, but it has a matching, and its bounds are as close as was asked.
     """
 
     is_settled: bool
     matching: Matching | None = None
     lower: Fraction | None = None
     upper: Fraction | None = None
+    is_within_gap: bool = False
 
     @classmethod
     def at(cls, game: Game, matching: Matching) -> Outcome:
@@ -43,6 +45,11 @@ class Outcome:
     def cost(self) -> Fraction | None:
         """The exact cost, once it is proved."""
         return self.lower if self.is_settled else None
+
+    @property
+    def is_finished(self) -> bool:
+        """It is settled or within the gap: no time limit cut it short."""
+        return self.is_settled or self.is_within_gap
 
 
 class Choice:
@@ -73,8 +80,8 @@ class Search:
         self._weights = weights
         self._chosen: list[Group] = []
         self._is_impossible = False
-        self._large: list[tuple[Part, Rows]] = []
-        self._futures: list[Future[Solution]] = []
+        self._large: list[tuple[Part, Solve]] = []
+        self._futures: list[Future[None]] = []
         for part in choice.parts:
             if len(part.groups) > MOST_GROUPS_TO_TRY and _is_free(part):
                 useful = [group for group in part.groups if len(group) == 1 or weights[group] < 0]
@@ -91,7 +98,8 @@ class Search:
         if len(part.groups) == 1 and not part.conditions:
             self._chosen += part.groups
         elif len(part.groups) > MOST_GROUPS_TO_TRY:
-            self._large.append((part, choice.rows(part)))
+            weights = [self._weights[group] for group in part.groups]
+            self._large.append((part, Solve(choice.rows(part), weights, len(part.travellers))))
         elif tried := choice.tried(part):
             self._chosen += min(tried, key=self._weight)
         else:
@@ -100,22 +108,23 @@ class Search:
     def _weight(self, groups: Iterable[Group]) -> int:
         return sum(map(self._weights.__getitem__, groups))
 
-    def start(self, solvers: Solvers) -> Search:
-        """Hand the large parts to the solvers, and return at once."""
-        for part, rows in [] if self._is_impossible else self._large:
-            weights = [self._weights[group] for group in part.groups]
-            self._futures.append(solvers.lightest(rows, weights, len(part.travellers)))
-        self._large = [(part, Rows([], [], [])) for part, _ in self._large]  # the solver has its own copy
+    def start(self, solvers: Solvers, slack: int = 0) -> Search:
+        """Hand the large parts to the solvers, and return at once. They share the `slack` by their sizes."""
+        size = sum(len(part.groups) for part, _ in self._large)
+        for part, solve in [] if self._is_impossible else self._large:
+            solve.slack = slack * len(part.groups) // size
+            self._futures.append(solvers.start(solve))
         return self
 
-    @property
-    def is_done(self) -> bool:
-        """`result` would not wait."""
-        return all(future.done() for future in self._futures)
+    def is_done(self, seconds: float | None = 0) -> bool:
+        """After waiting at most this long, `result` would not wait."""
+        return not wait(self._futures, seconds).not_done
 
-    def result(self) -> tuple[bool, list[Group] | None, int]:
+    def result(self, *, so_far: bool = False) -> tuple[bool, list[Group] | None, int]:
         """Whether it is settled, the groups found, and a weight that no matching goes below."""
-        solutions = [future.result() for future in self._futures]
+        for future in [] if so_far else self._futures:
+            future.result()
+        solutions = [s.better(s.found, s.glimpse) if so_far else s.found for _, s in self._large]
         if self._is_impossible or any(s.is_settled and s.chosen is None for s in solutions):
             return True, None, 0
         chosen, bound = list(self._chosen), self._weight(self._chosen)
@@ -127,8 +136,9 @@ class Search:
             else:
                 plain = self._plain_bound(part)
                 bound += plain if solution.bound is None else max(plain, solution.bound)
-        is_whole = all(solution.chosen is not None for solution in solutions)
-        return all(solution.is_settled for solution in solutions), chosen if is_whole else None, bound
+        if any(solution.chosen is None for solution in solutions):
+            return False, None, bound
+        return bound == self._weight(chosen), chosen, bound
 
     def _plain_bound(self, part: Part) -> int:
         """Each traveller in the group that is lightest for each member."""
@@ -138,9 +148,9 @@ class Search:
             least.update({i: min(each, least.get(i, each)) for i in group})
         return sum(least.values())
 
-    def outcome(self, game: Game, sign: int) -> Outcome:
+    def outcome(self, game: Game, sign: int, *, so_far: bool = False) -> Outcome:
         """For weights that are `sign` times `extra_costs`."""
-        is_settled, chosen, weight = self.result()
+        is_settled, chosen, weight = self.result(so_far=so_far)
         matching = None if chosen is None else in_matching_order(game, chosen)
         if is_settled:
             return Outcome(True) if matching is None else Outcome.at(game, matching)

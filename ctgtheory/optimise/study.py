@@ -14,7 +14,7 @@ from ..notions.notion import Notion
 from ..protocols.shares import Shares
 from ..support.exact import rounded
 from ..support.tables import Table
-from .analysis import Analysis, cost_text
+from .analysis import Analysis, cost_text, price_text
 
 
 def kept_groups(priced: Shares, notion: Notion) -> list[Group]:
@@ -59,13 +59,21 @@ def kpi_table(analysis: Analysis, case: str) -> Table:
     hours = [name for name in ("passenger_hours", "vehicle_hours") if has_measure(game, name)]
     rows = []
     for row in analysis.rows:
-        outcome, price = (row.best, row.pos) if case == "best" else (row.worst, row.poa)
+        outcome, price, bounds = (
+            (row.best, row.pos, row.pos_bounds) if case == "best" else (row.worst, row.poa, row.poa_bounds)
+        )
         cells: list[object] = [None] * (len(hours) + 1)
-        if outcome.is_settled and outcome.matching is not None:
+        if outcome.is_finished and outcome.matching is not None:
             measures = [game.measures.get(group) for group in outcome.matching]
             cells = [*(rounded(sum(getattr(m, name) for m in measures), 2) for name in hours), len(measures)]
         verdict = row.verdict if outcome.cost is None else "exists"
-        ratio = None if price is None else "1" if price == 1 else rounded(price, _places(price))
+        ratio = (
+            price_text(None, bounds)
+            if price is None
+            else "1"
+            if price == 1
+            else rounded(price, _places(price))
+        )
         rows.append([row.protocol, row.notion, verdict, *cells, cost_text(outcome), ratio])
     names = [name.replace("_", "-") for name in hours]
     return Table.of(
@@ -88,8 +96,8 @@ def coverage_table(analysis: Analysis, priced: Shares) -> Table:
     """For each notion, the part of the best equilibrium's cost that the travellers pay."""
     rows = []
     for row in analysis.rows:
-        if row.protocol == priced.protocol.name and row.best.cost is not None:
-            part = covered_part(priced, row.best.matching or ())
+        if row.protocol == priced.protocol.name and row.best.is_finished and row.best.matching is not None:
+            part = covered_part(priced, row.best.matching)
             rows.append([row.notion, None if part is None else rounded(part, 3)])
     return Table.of(["notion", "part of the cost covered"], rows)
 

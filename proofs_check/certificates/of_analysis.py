@@ -21,20 +21,21 @@ from ctgtheory import (
 )
 from ctgtheory.files import game_text
 from ctgtheory.notions.check import first_deviation
+from ctgtheory.optimise.analysis import cost_text
 from ctgtheory.support.exact import counted, exact, show
 
 from .folder import GAME, Draft, Refused, entry
 from .programmes import CHEAPEST, DEAREST, Programme
 from .rechecker import Review, protocol_entry
 from .saved_notions import notion_entry
-from .second_opinion import SecondOpinion
+from .second_opinion import Claim, SecondOpinion
 
 _CASES = {"best": CHEAPEST, "worst": DEAREST}
 _FEW_GROUPS = 12
 
 
 def draft(result: Analysis) -> Draft:
-    """Cells that the time limit left open are left out."""
+    """Cells that the time limit left open are left out. Of a cost within a gap, it states only the bounds."""
     if not result.optimum.is_settled:
         raise InputError("there is nothing to certify: the time limit left even the optimum open")
     game, made = result.game, Draft({"kind": "analysis"})
@@ -42,9 +43,12 @@ def draft(result: Analysis) -> Draft:
 
     def answer(outcome: Outcome, name: str, programme: Programme, sign: int) -> dict[str, Any]:
         found: dict[str, Any] = {"programme": made.add(f"{name}.mps", programme.mps(sign))}
-        if outcome.matching is None or outcome.cost is None:
+        if outcome.matching is None or outcome.lower is None or outcome.upper is None:
             return found | {"cost": None, "matching": None}
-        return found | {"cost": show(outcome.cost), "matching": [*map(list, outcome.matching)]}
+        found["matching"] = [*map(list, outcome.matching)]
+        if outcome.is_settled:
+            return found | {"cost": show(outcome.lower)}
+        return found | {"lower": show(outcome.lower), "upper": show(outcome.upper)}
 
     made.manifest["optimum"] = answer(result.optimum, "optimum", Programme.of_matchings(game), CHEAPEST)
     made.manifest["cells"] = cells = []
@@ -90,6 +94,10 @@ def recheck(review: Review) -> None:
         review.statement += f"\n{Table.of(['protocol', 'notion', 'verdict', 'best', 'worst'], rows)}"
     review.checked += [
         "each matching is a partition that has the cost stated, and no move that its notion forbids blocks it",
+        *[
+            "of an interval, one end is such a matching's cost, and a better matching is one beyond the other end"
+        ]
+        * table.has_intervals,
         "each MPS file is the programme built afresh from the game",
         f"HiGHS solves {counted(table.opinion.solved, 'plain programme')}, and finds no better matching",
     ]
@@ -114,13 +122,14 @@ class _TableReview:
         self.review, self.game = review, game
         self.opinion = SecondOpinion(game, review.process)
         self._priced: dict[Any, Shares] = {}
-        self._waiting: list[tuple[str, Programme, int, Matching | None, Callable[[Matching], bool]]] = []
+        self._waiting: list[tuple[str, Claim]] = []
+        self.has_intervals = False
         self._optimum: Fraction | None = None
 
     def optimum(self, described: Any) -> Fraction:
         cost = self._answer(
             described, "the optimum", Programme.of_matchings(self.game), CHEAPEST, lambda _: None
-        )
+        ).cost
         if cost is None:
             raise Refused("it has no optimum")
         self._optimum = cost
@@ -140,13 +149,13 @@ class _TableReview:
             )
             for case, sign in _CASES.items()
         )
-        if best is None and worst is None:
+        if best.matching is None and worst.matching is None:
             return [name, notion.name, "none", None, None]
-        if best is None or worst is None:
+        if best.matching is None or worst.matching is None:
             raise Refused(
                 f"it says both that there is {notion.with_article} under {name}, and that there is none"
             )
-        return [name, notion.name, "exists", show(best), show(worst)]
+        return [name, notion.name, "exists", cost_text(best), cost_text(worst)]
 
     def _shares(self, described: Any) -> Shares:
         protocol = self.review.protocol(described)
@@ -168,38 +177,50 @@ class _TableReview:
         programme: Programme,
         sign: int,
         deviation: Callable[[Matching], object],
-    ) -> Fraction | None:
-        """The cost stated, once the exact checks have passed; None if it says that there is no such matching."""
-        matching = cost = None
-        if described.get("matching") is not None or described.get("cost") is not None:
-            matching = self.review.matching(described, self.game, f"the matching given as {what}")
-            if found := deviation(matching):
+    ) -> Outcome:
+        """What is stated, once the exact checks have passed."""
+        stated = self._stated(described, what)
+        if stated.matching is not None:
+            if found := deviation(stated.matching):
                 raise Refused(f"the matching given as {what} is no equilibrium: {found}")
-            if (cost := self.game.total(matching)) != exact(entry(described, "cost", str)):
+            if (cost := self.game.total(stated.matching)) != (
+                stated.upper if sign == CHEAPEST else stated.lower
+            ):
                 raise Refused(
                     f"the matching given as {what} costs {show(cost)}, which is not the cost stated"
                 )
-
-        def is_allowed(other: Matching) -> bool:
-            return not deviation(other)
-
-        self._refuse_if(self.opinion.better_by_trying(sign, matching, is_allowed), what, matching)
+        bound = stated.lower if sign == CHEAPEST else stated.upper
+        claim = Claim(programme, sign, lambda other: not deviation(other), bound, stated.cost is not None)
+        self._refuse_if(self.opinion.better_by_trying(claim), what, claim)
         name = entry(described, "programme", str)
-        if _entries(self.review.folder.text(name)) != _entries(programme.mps(sign)):
+        saved = _entries(self.review.folder.text(name))
+        if all(saved != _entries(mps(sign)) for mps in (programme.mps, programme.mps_of_version_1)):
             raise Refused(f"{name} is not the programme of {what}")
-        if cost is None or sign == DEAREST or cost != self._optimum:  # or else the optimum's solve covers it
-            self._waiting.append((what, programme, sign, matching, is_allowed))
-        return cost
+        if (
+            bound is None or sign == DEAREST or bound != self._optimum
+        ):  # or else the optimum's solve covers it
+            self._waiting.append((what, claim))
+        return stated
+
+    def _stated(self, described: Any, what: str) -> Outcome:
+        if all(described.get(key) is None for key in ("matching", "cost", "lower", "upper")):
+            return Outcome(True)
+        matching = self.review.matching(described, self.game, f"the matching given as {what}")
+        ends = ("lower", "upper") if "lower" in described or "upper" in described else ("cost", "cost")
+        lower, upper = (exact(entry(described, end, str)) for end in ends)
+        if lower > upper or (described.get("cost") is not None and "cost" not in ends):
+            raise Refused(f"for {what} it states neither one cost nor one interval")
+        self.has_intervals |= lower < upper
+        return Outcome(lower == upper, matching, lower, upper)
 
     def ask_highs(self) -> None:
-        for what, programme, sign, matching, is_allowed in self._waiting:
-            self._refuse_if(
-                self.opinion.better_by_highs(programme, sign, matching, is_allowed), what, matching
-            )
+        for what, claim in self._waiting:
+            self._refuse_if(self.opinion.better_by_highs(claim), what, claim)
 
-    def _refuse_if(self, better: Matching | None, what: str, claimed: Matching | None) -> None:
+    def _refuse_if(self, better: Matching | None, what: str, claim: Claim) -> None:
         if better is not None:
-            stated = "there is none" if claimed is None else show(self.game.total(claimed))
+            side = "" if claim.is_attained else "at least " if claim.sign == CHEAPEST else "at most "
+            stated = "there is none" if claim.bound is None else side + show(claim.bound)
             shown = f" ({show_matching(better)})" if len(better) <= _FEW_GROUPS else ""
             raise Refused(
                 f"for {what} it says {stated}, but a matching that costs {show(self.game.total(better))} "

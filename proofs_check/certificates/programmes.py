@@ -69,27 +69,39 @@ class Programme:
         return cls(game, (*cls.of_matchings(game).constraints, *sorted(binding)))
 
     def mps(self, sign: int) -> str:
-        """In free MPS. The objective is the matching's cost, with each group's cost as the nearest double."""
-        return f"NAME ctg\nOBJSENSE\n    {'MIN' if sign == CHEAPEST else 'MAX'}\n{self._sections}"
+        """In free MPS. It minimises `sign` times the matching's cost, with each group's as the nearest double.
+
+        CBC and GLPK have no way to say "maximise" in the file, and without FREE, CBC guesses at fixed columns.
+        """
+        return "\n".join(["NAME ctg FREE", *self._lines(sign)])
+
+    def mps_of_version_1(self, sign: int) -> str:
+        """The same programme, as certificates of version 1 hold it."""
+        return "\n".join(
+            ["NAME ctg", "OBJSENSE", "    MIN" if sign == CHEAPEST else "    MAX", *self._lines(1)]
+        )
 
     @cached_property
-    def _sections(self) -> str:
-        return "\n".join([*self._lines(), "ENDATA", ""])
-
-    def _lines(self) -> Iterator[str]:
+    def _entries(self) -> list[str]:
+        """Each column's lines."""
         entries: list[list[str]] = [[] for _ in self.game.groups]
-        yield "ROWS\n N cost"
-        for number, (columns, sense, _) in enumerate(self.constraints, 1):
-            yield f" {sense} r{number}"
+        for number, (columns, _, _) in enumerate(self.constraints, 1):
             for column in columns:
                 entries[abs(column) - 1].append(f" x{abs(column)} r{number} {1 if column > 0 else -1}")
+        return list(map("\n".join, entries))
+
+    def _lines(self, sign: int) -> Iterator[str]:
+        entries = self._entries
+        yield "ROWS\n N cost"
+        yield from (f" {c.sense} r{number}" for number, c in enumerate(self.constraints, 1))
         yield "COLUMNS\n M1 'MARKER' 'INTORG'"
         for column, (group, own) in enumerate(zip(self.game.groups, entries, strict=True), 1):
             cost = max(-_LARGEST_FLOAT, min(self.game.costs[group], _LARGEST_FLOAT))
             yield f"* x{column}: {ascii(show_group(group))[1:-1]:.200} rides"
-            yield f" x{column} cost {float(cost)!r}"
-            yield from own
+            yield f" x{column} cost {float(sign * cost)!r}"
+            yield own
         yield " M2 'MARKER' 'INTEND'\nRHS"
         yield from (f" rhs r{number} {c.bound}" for number, c in enumerate(self.constraints, 1) if c.bound)
         yield "BOUNDS"
         yield from (f" BV bound x{column}" for column in range(1, len(entries) + 1))
+        yield "ENDATA\n"

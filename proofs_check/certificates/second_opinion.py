@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import islice
+from typing import NamedTuple
 
 from ctgtheory import Game, InputError, Matching, all_matchings, as_matching
 
@@ -17,6 +18,16 @@ _LARGEST_WEIGHT = 10**6
 _SLACK = Fraction(1, 1000)  # in a weight, for HiGHS's tolerances, which are a thousandth of this
 
 _Answer = tuple[list[int], float] | str | None
+
+
+class Claim(NamedTuple):
+    """That no allowed matching is cheaper, or dearer, than the bound. Without a bound: that there is none."""
+
+    programme: Programme
+    sign: int
+    is_allowed: Callable[[Matching], bool]
+    bound: Fraction | None
+    is_attained: bool  # the certificate has a matching of that cost
 
 
 class SecondOpinion:
@@ -39,7 +50,7 @@ class SecondOpinion:
         self._unit = max(
             self._step, Fraction(max(map(abs, self._extra.values()), default=0), _LARGEST_WEIGHT)
         )
-        self._answers: dict[tuple[tuple[Constraint, ...], int, bool], _Answer] = {}
+        self._answers: dict[tuple[tuple[Constraint, ...], int, bool, float | None], _Answer] = {}
         self.tolerance = Fraction(0)
 
     @property
@@ -47,21 +58,13 @@ class SecondOpinion:
         """How many programmes HiGHS has solved."""
         return len(self._answers)
 
-    def better_by_trying(
-        self, sign: int, claimed: Matching | None, is_allowed: Callable[[Matching], bool]
-    ) -> Matching | None:
-        """In a small game, an allowed matching that beats the one claimed; or any, if none is claimed."""
-        bar = self._weight(claimed, sign)
+    def better_by_trying(self, claim: Claim) -> Matching | None:
+        """In a small game, an allowed matching that beats the claim."""
+        sign, bar = claim.sign, self._bar(claim)
         candidates = self._matchings if self.tries_every_matching else ()
-        return next((m for m in candidates if self._weight(m, sign) < bar and is_allowed(m)), None)
+        return next((m for m in candidates if self._weight(m, sign) < bar and claim.is_allowed(m)), None)
 
-    def better_by_highs(
-        self,
-        programme: Programme,
-        sign: int,
-        claimed: Matching | None,
-        is_allowed: Callable[[Matching], bool],
-    ) -> Matching | None:
+    def better_by_highs(self, claim: Claim) -> Matching | None:
         """The same, from the programme. None means that HiGHS confirms the claim.
 
         Raises:
@@ -69,36 +72,50 @@ class SecondOpinion:
         """
         if not self._game.groups:  # HiGHS wants a column, and the one matching has been tried
             return None
-        bar = self._weight(claimed, sign)
+        bar = self._bar(claim)
+        # Only a matching at a mere bound or beyond it matters. To rule those out is quicker than to find the best.
+        most = None if claim.is_attained or claim.bound is None else float(bar / self._unit + _SLACK)
         for presolve in (True, False):
-            answer = self._answer(programme, sign, presolve)
-            if answer is None and claimed is None:
+            answer = self._answer(claim.programme, claim.sign, presolve, most)
+            if answer is None and not claim.is_attained:
                 return None
             if not isinstance(answer, tuple):
                 fault = answer or "it finds no solution, and the certificate has one"
-            elif (found := self._matching(answer[0])) is None or not is_allowed(found):
+            elif (found := self._matching(answer[0])) is None or not claim.is_allowed(found):
                 fault = "its solution fails the exact check"
-            elif self._weight(found, sign) < bar:
+            elif self._weight(found, claim.sign) < bar:
                 return found
-            elif (room := Fraction(bar) - Fraction(answer[1]) * self._unit) < -_SLACK * self._unit:
-                fault = "it misses the certificate's matching"
             else:
+                room = Fraction(bar) - Fraction(answer[1]) * self._unit
+                if claim.is_attained and room < -_SLACK * self._unit:
+                    fault = "it misses the certificate's matching"
+                    continue
                 doubt = max(room, Fraction(0)) + _SLACK * self._unit
                 if doubt >= self._step and not self.tries_every_matching:
                     self.tolerance = max(self.tolerance, doubt)
                 return None
         raise Undecided(f"HiGHS gives no second opinion: {fault}")
 
-    def _weight(self, matching: Matching | None, sign: int) -> Fraction | float:
-        return math.inf if matching is None else sign * sum(map(self._extra.__getitem__, matching))
+    def _bar(self, claim: Claim) -> Fraction | float:
+        """The weight that the claim says no matching goes below."""
+        if claim.bound is None:
+            return math.inf
+        solo = sum(self._game.costs[i,] for i in self._game.travellers)
+        lightest = -sum(
+            map(abs, self._extra.values()), Fraction(0)
+        )  # a far looser bound might not fit a float
+        return max(lightest, claim.sign * (claim.bound - solo))
 
-    def _answer(self, programme: Programme, sign: int, presolve: bool) -> _Answer:
+    def _weight(self, matching: Matching, sign: int) -> Fraction:
+        return sign * sum(map(self._extra.__getitem__, matching), Fraction(0))
+
+    def _answer(self, programme: Programme, sign: int, presolve: bool, most: float | None) -> _Answer:
         """Two protocols that rank the groups alike give the same programme."""
-        key = programme.constraints, sign, presolve
+        key = programme.constraints, sign, presolve, most
         if key not in self._answers:
             weights = [float(sign * self._extra[group] / self._unit) for group in self._game.groups]
             plain = list(map(tuple, programme.constraints))
-            self._answers[key] = self._process.ask(on_highs, weights, plain, presolve)
+            self._answers[key] = self._process.ask(on_highs, weights, plain, presolve, most)
         return self._answers[key]
 
     def _matching(self, columns: list[int]) -> Matching | None:

@@ -5,6 +5,7 @@ The child runs this file as a script, and so imports nothing of ctg's.
 
 from __future__ import annotations
 
+import importlib
 import os
 import pickle
 import queue
@@ -29,6 +30,7 @@ class SolverProcess:
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
         self._child: subprocess.Popen[bytes] | None = None
+        self._function: Any = None
 
     def __enter__(self) -> SolverProcess:
         return self
@@ -40,20 +42,23 @@ class SolverProcess:
                 self._child.__exit__(None, None, None)
 
     def ask(self, function: Any, *arguments: Any) -> Any:
-        """Call one of this module's solvers."""
-        if self._child is None:
+        """Call one of this module's solvers. A process serves one of them."""
+        if function is not self._function:
+            self.__exit__()
+            self._function = function
             self._child = subprocess.Popen(
-                [sys.executable, "-P", __file__],
+                [sys.executable, "-P", __file__, function.__name__],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
                 start_new_session=True,  # Ctrl-C is for the parent
             )
         child = self._child
+        assert child
 
         def exchange() -> Any:
             assert child.stdin and child.stdout
-            pickle.dump((function.__name__, arguments), child.stdin)
+            pickle.dump(arguments, child.stdin)
             child.stdin.flush()
             return pickle.load(child.stdout)
 
@@ -82,9 +87,12 @@ def on_cvc5(name: str, text: str, seconds: float) -> bool | str | None:
 
 
 def on_highs(
-    weights: list[float], constraints: list[tuple[tuple[int, ...], str, int]], presolve: bool
+    weights: list[float],
+    constraints: list[tuple[tuple[int, ...], str, int]],
+    presolve: bool,
+    most: float | None,
 ) -> tuple[list[int], float] | str | None:
-    """The 0-1 columns of least weight, and a lower bound on it. None if infeasible, and a message if it gave up."""
+    """The 0-1 columns of least weight, up to `most`, and a lower bound. None if infeasible; a message if it gave up."""
     import numpy as np
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_matrix
@@ -95,10 +103,13 @@ def on_highs(
     matrix = csr_matrix((signs, abs(columns) - 1, starts), shape=(len(constraints), len(weights)))
     lower = [-np.inf if sense == "L" else bound for _, sense, bound in constraints]
     upper = [np.inf if sense == "G" else bound for _, sense, bound in constraints]
+    rows = [LinearConstraint(matrix, lower, upper)]
+    if most is not None:
+        rows.append(LinearConstraint([weights], -np.inf, most))
     with warnings.catch_warnings(action="ignore"):
         result = milp(
             weights,
-            constraints=LinearConstraint(matrix, lower, upper),
+            constraints=rows,
             integrality=np.ones(len(weights)),
             bounds=Bounds(0, 1),
             options={"mip_rel_gap": 0, "presolve": presolve},
@@ -108,9 +119,12 @@ def on_highs(
     return [n for n, value in enumerate(result.x, 1) if value > 0.5], float(result.mip_dual_bound)
 
 
-def _serve() -> None:
+def _serve(name: str) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # a solver may print
+    # First, as on Windows these imports hang while a thread reads standard input:
+    # https://github.com/numpy/numpy/issues/24290
+    importlib.import_module({"on_cvc5": "cvc5", "on_highs": "scipy.optimize"}[name])
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -121,10 +135,9 @@ def _serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        name, arguments = requests.get()
-        pickle.dump(globals()[name](*arguments), answers)
+        pickle.dump(globals()[name](*requests.get()), answers)
         answers.flush()
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(sys.argv[1])

@@ -55,19 +55,21 @@ def test_the_costs_do_not_depend_on_when_the_lean_search_gives_up(effort):
         lean = ctg.analyse(game, "residual")
     with (
         mock.patch.object(cpsat, "LEAN_EFFORT", effort),
-        mock.patch.object(cpsat, "_better", wraps=cpsat._better) as handed_over,
+        mock.patch.object(cpsat.Solvers, "_solve", autospec=True, side_effect=cpsat.Solvers._solve) as solved,
     ):
         alone, together = (ctg.analyse(game, "residual", jobs=jobs) for jobs in (1, 3))
-    assert handed_over.called and alone.rows == together.rows
+    assert any(cpsat._FULLER in call.args[2] for call in solved.mock_calls)
+    assert alone.rows == together.rows
     assert alone.table() == lean.table() and alone.is_settled
 
 
 def test_two_unfinished_searches_give_the_best_of_both():
     first, last = cpsat.Solution(False, [0], 1), cpsat.Solution(False, [1], 2)
-    assert cpsat._better(last, first, [5, 7]) == (False, [0], 2)
-    assert cpsat._better(cpsat.Solution(False), first, [5, 7]) == first
+    better = cpsat.Solve(rows.Rows([], [], []), [5, 7], 1).better
+    assert better(last, first) == (False, [0], 2)
+    assert better(cpsat.Solution(False), first) == first
     with pytest.raises(ctg.ToolkitFault):
-        cpsat._better(cpsat.Solution(True), first, [5, 7])
+        better(cpsat.Solution(True), first)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,5 +1,8 @@
 import csv
 import json
+import re
+import shutil
+import subprocess
 from dataclasses import replace
 from fractions import Fraction
 
@@ -36,21 +39,73 @@ def test_a_programmes_solutions_are_the_equilibria(priced, notion):
     assert solutions == naive.equilibria(game, protocol, notion)
 
 
-def test_another_reader_of_the_mps_files_gets_the_table(tmp_path):
+def by_scip(path):
     from ortools.linear_solver.python import model_builder
 
+    model, solver = model_builder.Model(), model_builder.Solver("scip")
+    assert model.import_from_mps_file(str(path))
+    return {"OPTIMAL": lambda: solver.objective_value, "INFEASIBLE": lambda: None}[solver.solve(model).name]()
+
+
+def by_program(words, optimal, infeasible):
+    def least(path):
+        if not shutil.which(words[0]):
+            pytest.skip(f"{words[0]} is not installed")
+        command = [word.format(path) for word in words]
+        said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        return None if re.search(infeasible, said) else float(re.search(optimal, said)[1])
+
+    return least
+
+
+READERS = {
+    "scip": by_scip,
+    "cbc": by_program(
+        ["cbc", "{}", "solve"], r"Optimal solution found\s+Objective value: +(\S+)", "infeasible"
+    ),
+    "glpk": by_program(
+        ["glpsol", "--freemps", "{}", "-o", "/dev/stdout"],
+        r"OPTIMAL\s+Objective: +cost = (\S+)",
+        "INTEGER EMPTY",
+    ),
+}
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_another_reader_of_the_mps_files_gets_the_table(tmp_path, reader):
     save_certificate(ctg.analyse(ctg.example("three-travellers"), ["given", "residual"]), tmp_path)
     saved = json.loads((tmp_path / "certificate.json").read_text())
-    answers = [saved["optimum"], *(cell[case] for cell in saved["cells"] for case in ("best", "worst"))]
-    for answer in answers:
-        model, solver = model_builder.Model(), model_builder.Solver("scip")
-        assert model.import_from_mps_file(str(tmp_path / answer["programme"]))
-        if answer["cost"] is None:
-            assert solver.solve(model).name == "INFEASIBLE"
-        else:
-            assert solver.solve(model).name == "OPTIMAL"
-            assert solver.objective_value == pytest.approx(float(Fraction(answer["cost"])))
-    assert {answer["cost"] is None for answer in answers} == {True, False}
+    answers = [(saved["optimum"], 1)]
+    answers += [(cell[case], sign) for cell in saved["cells"] for case, sign in (("best", 1), ("worst", -1))]
+    for answer, sign in answers:
+        stated = answer["cost"] and pytest.approx(sign * float(Fraction(answer["cost"])))
+        assert READERS[reader](tmp_path / answer["programme"]) == stated
+    assert {answer["cost"] is None for answer, _ in answers} == {True, False}
+
+
+@pytest.mark.parametrize("length", [4, 30])
+def test_bounds_are_valid_exactly_if_they_are_true(tmp_path, solvers_here, length):
+    table = ctg.analyse(game := chain(length), "equal", "RUE")
+    (row,), cent = table.rows, Fraction(1, 100)
+    cheap, dear = row.best.cost, row.worst.cost
+
+    def verdict(**ends):
+        stated = {case: Outcome(False, *bounds, is_within_gap=True) for case, bounds in ends.items()}
+        save_certificate(replace(table, rows=(replace(row, **stated),)), tmp_path)
+        return recheck(tmp_path, game)
+
+    for spare in (0, cent, 10**350):
+        found = verdict(
+            best=(row.worst.matching, cheap - spare, dear), worst=(row.best.matching, cheap, dear + spare)
+        )
+        assert found and f"{cheap} to " in found.statement
+    assert "at least" in verdict(best=(row.worst.matching, cheap + cent, dear)).reason
+    assert "at most" in verdict(worst=(row.best.matching, cheap, dear - cent)).reason
+    assert "not the cost stated" in verdict(best=(row.worst.matching, cheap, dear - cent)).reason
+    assert "not the cost stated" in verdict(worst=(row.best.matching, cheap + cent, dear)).reason
+    assert "nor one interval" in verdict(best=(row.best.matching, cheap + cent, cheap)).reason
+    alone = tuple((i,) for i in game.travellers)
+    assert "no equilibrium" in verdict(worst=(alone, game.total(alone), game.total(alone) + 1)).reason
 
 
 @pytest.mark.parametrize("length", [4, 30])

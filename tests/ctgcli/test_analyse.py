@@ -1,0 +1,55 @@
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from ctgcli.commands import analyse
+from ctgtheory.optimise import analysis
+
+CELL = "--protocol", "subgroup", "--notion", "RSIE"
+
+
+@pytest.fixture
+def crowd(ctg):
+    ctg("generate", "--travellers", 24, "--density", 0.6, "--seed", 2, "-o", "crowd.csv")
+    return "crowd.csv"
+
+
+def test_a_gap_gives_intervals_and_a_certificate_of_them(ctg, crowd):
+    (exact,) = ctg("analyse", crowd, *CELL, "--json").json["rows"]
+    found = ctg("analyse", crowd, *CELL, "--gap", "20%", "--json", "--certificate", "table")
+    (row,) = found.json["rows"]
+    assert (found.status, row["verdict"], row["worst"], row["poa"]) == (0, "exists", None, None)
+    for bounds, true in ((row["worst_bounds"], exact["worst"]["cost"]), (row["poa_bounds"], exact["poa"])):
+        assert Fraction(bounds["lower"]) <= Fraction(true) <= Fraction(bounds["upper"])
+    interval = "{lower} to {upper}".format(**row["worst_bounds"])
+    text = ctg("analyse", crowd, *CELL, "--gap", 0.2).out
+    assert interval in text and "within 20%" in text and "time limit" not in text
+    checked = ctg("recheck", "table")
+    assert checked.status == 0 and interval in checked.out
+    assert "0.5%" in ctg("analyse", crowd, "--gap", 5).err
+
+
+def test_several_games_give_one_table(ctg, crowd):
+    games = "example:three-travellers", crowd
+    alone = [ctg("analyse", game, *CELL, "--json").json for game in games]
+    both = ctg("analyse", *games, *CELL, "--json", "--certificate", "tables").json
+    assert both["rows"] == [{"game": game} | one["rows"][0] for game, one in zip(games, alone, strict=True)]
+    assert [one["optimum"] for one in both["games"]] == [one["optimum"] for one in alone]
+    assert all(Path(one["certificate"], "certificate.json").exists() for one in both["games"])
+    assert len(list(Path("tables").iterdir())) == 2
+    table = ctg("analyse", *games, *CELL).out.split("\n\n")[1].splitlines()
+    assert [line.split()[0] for line in table] == ["game", "-" * len(games[0]), *games]
+    assert ctg("analyse", *games, "--timeout", 0).status == 3
+    assert "crowd.csv" in ctg("analyse", *games, "--protocol", "given").err
+
+
+def test_a_slow_run_names_its_open_cell_on_a_terminal_only(ctg, crowd, monkeypatch):
+    monkeypatch.setattr(analysis, "SECONDS_BETWEEN_NEWS", 0.0005)
+    monkeypatch.setattr(analyse, "SLOW_SECONDS", 0)
+    assert not ctg("analyse", crowd, *CELL, "--jobs", 1).err
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    told = ctg("analyse", crowd, *CELL, "--jobs", 1).err
+    assert told.count("--gap 0.5%") == 1 and "the worst RSIE under subgroup: " in told
+    assert "--gap" not in ctg("analyse", crowd, *CELL, "--jobs", 1, "--gap", "1%").err

@@ -1,0 +1,97 @@
+from fractions import Fraction
+from functools import cache
+from unittest import mock
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ctgtheory as ctg
+from ctgtheory.optimise import analysis, extreme_matching, study
+from tests import naive
+from tests.cases import priced_games
+
+NOTIONS = "TSE", "RHE", "RSIE"
+
+
+@cache
+def crowd(dust=0):
+    game = ctg.random_game(24, 3, 0.6, seed=2)
+    return ctg.Game.from_costs({g: cost + n * dust for n, (g, cost) in enumerate(game.costs.items())})
+
+
+def assert_bounds(found, row, protocol, costs):
+    """The row's intervals hold the true best and worst of `costs`, and are as narrow as asked."""
+    game, least = found.game, found.optimum.cost
+    assert row.verdict == ("exists" if costs else "none")
+    if costs:
+        assert (row.best.upper, row.worst.lower) == (
+            game.total(row.best.matching),
+            game.total(row.worst.matching),
+        )
+    ends = (row.best, min, row.pos, row.pos_bounds), (row.worst, max, row.poa, row.poa_bounds)
+    for outcome, pick, price, bounds in ends if costs else ():
+        assert (
+            least <= outcome.lower <= pick(costs) <= outcome.upper <= outcome.lower + found.gap * abs(least)
+        )
+        assert ctg.check(game, outcome.matching, protocol, row.notion)
+        assert outcome.is_settled == (outcome.lower == outcome.upper) != outcome.is_within_gap
+        if outcome.is_within_gap:
+            assert (outcome.cost, price) == (None, None)
+            assert bounds == ((outcome.lower / least, outcome.upper / least) if least > 0 else None)
+
+
+@settings(max_examples=40)
+@given(priced_games(6), st.sampled_from(["1%", 0.1, "9/10"]))
+def test_the_bounds_hold_by_brute_force(case, gap):
+    game, protocol = case
+    with mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0):
+        found = ctg.analyse(game, protocol, naive.COMBINED, gap=gap)
+    for row in found.rows:
+        costs = [naive.cost(game, matching) for matching in naive.equilibria(game, protocol, row.notion.name)]
+        assert_bounds(found, row, protocol, costs)
+
+
+@pytest.mark.parametrize("dust", [0, Fraction(1, 10**40)])
+def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust):
+    game = crowd(dust)
+    exact = ctg.analyse(game, "subgroup", NOTIONS)
+    for gap in ("0.5%", "20%"):
+        found = ctg.analyse(game, "subgroup", NOTIONS, gap=gap, jobs=1)
+        assert found.rows == ctg.analyse(game, "subgroup", NOTIONS, gap=gap, jobs=3, waiting=print).rows
+        assert found.optimum == exact.optimum and found.is_finished
+        for row, true in zip(found.rows, exact.rows, strict=True):
+            assert_bounds(found, row, "subgroup", [true.best.cost, true.worst.cost])
+    assert not found.is_settled and " to " in study.kpi_table(found, "worst").csv()
+
+
+def test_a_time_out_is_not_taken_for_the_gap():
+    found = ctg.analyse(crowd(), "subgroup", "RSIE", gap="1%", timeout=0)
+    assert found.rows[0].verdict == "unknown" and not found.is_finished
+
+
+def test_a_bound_that_an_equilibrium_beats_is_a_fault():
+    def too_high(search, game, sign, outcome=extreme_matching.Search.outcome):
+        found = outcome(search, game, sign)
+        return found if sign > 0 else ctg.Outcome(False, found.matching, found.lower, found.lower - 1)
+
+    with mock.patch.object(extreme_matching.Search, "outcome", too_high), pytest.raises(ctg.ToolkitFault):
+        ctg.analyse(ctg.example("three-travellers"), "residual", "RUE", gap="1%")
+
+
+def test_the_bounds_so_far_are_true_and_named(monkeypatch):
+    monkeypatch.setattr(analysis, "SECONDS_BETWEEN_NEWS", 0.0005)
+    news = []
+    (row,) = ctg.analyse(crowd(), "residual", "RSIE", jobs=1, waiting=lambda *told: news.append(told)).rows
+    worst = [so_far for name, so_far in news if name == "the worst RSIE under residual"]
+    assert worst and all((one.lower or 0) <= row.worst.cost <= one.upper for one in worst)
+
+
+def test_a_prices_bounds_are_rounded_outwards():
+    assert analysis.price_text(None, (Fraction("1.00009"), Fraction("1.00011"))) == "1.0000 to 1.0002"
+
+
+@pytest.mark.parametrize("gap", ["-1%", 1, "5", "100%", "half", "%", float("nan"), None])
+def test_a_gap_that_is_no_part_is_refused(gap):
+    with pytest.raises(ctg.InputError, match="0.5%"):
+        ctg.analyse(crowd(), gap=gap)
