@@ -1,0 +1,134 @@
+"""Random sequences of blocking moves, on a game of any size."""
+
+from __future__ import annotations
+
+import random
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..games.game import Game
+from ..games.groups import Matching
+from ..games.matchings import MatchingLike, as_matching, everyone_alone
+from ..notions.check import Standing, solvers_matching
+from ..notions.notion import Notion
+from ..notions.registry import NotionLike, as_notion
+from ..protocols import ProtocolLike, as_protocol
+from ..protocols.shares import Shares, shares
+from ..support.deadline import Deadline, OutOfTime
+from ..support.errors import InputError, ToolkitFault
+from ..support.exact import show
+from ..support.tables import Table, Tabular
+from .blocking import Blocking
+
+
+@dataclass(frozen=True)
+class Run:
+    """Where one sequence of moves stopped.
+
+    Attributes:
+        steps: The moves made.
+        cost: The cost of its last matching.
+        matching: That matching.
+        is_equilibrium: No move blocks it, by the exact check. Otherwise the run hit the limit on steps.
+    """
+
+    steps: int
+    cost: Fraction
+    matching: Matching
+    is_equilibrium: bool
+
+
+@dataclass(frozen=True)
+class Simulation(Tabular):
+    """The result of `simulate`.
+
+    Attributes:
+        notion: The notion.
+        protocol: The protocol's name.
+        seed: The seed.
+        most_steps: The limit on the moves of one run.
+        runs: Each run, but for those that there was no time to finish.
+    """
+
+    notion: Notion
+    protocol: str
+    seed: int
+    most_steps: int
+    runs: tuple[Run, ...]
+
+    def table(self) -> Table:
+        """One row for each run."""
+        rows = (
+            [number, run.steps, show(run.cost), "yes" if run.is_equilibrium else "no"]
+            for number, run in enumerate(self.runs, 1)
+        )
+        return Table.of(["run", "steps", "cost", "equilibrium"], rows)
+
+
+def simulate(
+    game: Game,
+    protocol: ProtocolLike | None,
+    notion: NotionLike,
+    *,
+    runs: int = 100,
+    start: MatchingLike | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+) -> Simulation:
+    """Make blocking moves, each chosen at random among all that block, until none is left.
+
+    Args:
+        game: The game.
+        protocol: How costs are split; None for the game's own shares.
+        notion: The notion.
+        runs: How many sequences to make.
+        start: The matching that each starts from; by default everyone alone.
+        steps: The most moves in one run; by default 1,000, or five for each traveller if that is more.
+        seed: The same seed gives the same runs, and more runs begin with those.
+        timeout: Seconds after which the unfinished runs are left out.
+
+    Returns:
+        Where each run stopped.
+
+    Raises:
+        InputError: If `start` is no matching, a count is out of range, or the protocol or the notion is faulty.
+
+    >>> game = Game.from_costs({"1": 4, "2": 4, "1 2": 6})
+    >>> simulate(game, "equal", "RSIE", runs=1).runs
+    (Run(steps=1, cost=Fraction(6, 1), matching=(('1', '2'),), is_equilibrium=True),)
+    """
+    chosen, asked = as_protocol("given" if protocol is None else protocol), as_notion(notion)
+    first = as_matching(game, everyone_alone(game) if start is None else start)
+    most = max(1000, 5 * len(game.travellers)) if steps is None else steps
+    if runs < 1 or most < 0:
+        raise InputError("a simulation needs at least one run, and its steps cannot be negative")
+    deadline, done = Deadline(timeout), list[Run]()
+    with suppress(OutOfTime), deadline.enforced():
+        priced = shares(game, chosen)
+        state, checked = Blocking(priced, asked, first), dict[Matching, bool]()
+        for number in range(runs):
+            deadline.check()
+            done.append(_run(priced, asked, state.copy(), random.Random(f"{seed} {number}"), most, checked))
+    return Simulation(asked, chosen.name, seed, most, tuple(done))
+
+
+def _run(
+    priced: Shares,
+    notion: Notion,
+    state: Blocking,
+    draw: random.Random,
+    most: int,
+    checked: dict[Matching, bool],
+) -> Run:
+    steps = 0
+    while state.numbers and steps < most:
+        state.make(state.moves[draw.choice(state.numbers)])
+        steps += 1
+    matching = solvers_matching(priced.game, set(state.home.values()))
+    if matching not in checked:
+        checked[matching] = Standing(priced, matching).first_deviation(notion) is None
+    if checked[matching] == bool(state.numbers):
+        raise ToolkitFault("a run and the exact check disagree on whether it has ended")
+    return Run(steps, priced.game.total(matching), matching, checked[matching])
