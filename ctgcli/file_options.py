@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 
 from ctgtheory.files.costs.coalitions import ORDERS
-from ctgtheory.files.lists.roommates import CHOICES
+from ctgtheory.files.lists.layout import CHOICES
 
 RATES = {
     "time_value": "money per hour on board (9)",
@@ -27,9 +27,8 @@ def game(parser: ArgumentParser, name: str = "game") -> None:
 
 def reading(parser: ArgumentParser) -> None:
     """An option for each field of `ReadOptions`."""
-    add = parser.add_argument_group("reading").add_argument
+    add = text_options(parser)
     add("--format", help="csv, json, yaml, roommates, vector or exmas (default: by content)")
-    text_options(add)
     add(
         "--separator", metavar="MARK", help="tables: what joins a group's members, or none if 1-2 is one name"
     )
@@ -42,11 +41,13 @@ def reading(parser: ArgumentParser) -> None:
     rates(parser)
 
 
-def text_options(add: Callable[..., object]) -> None:
-    """The options that apply to any table, whatever it holds."""
+def text_options(parser: ArgumentParser) -> Callable[..., object]:
+    """Start the group of options for reading with those that apply to any table. The result adds more to it."""
+    add = parser.add_argument_group("reading files, where their content does not settle it").add_argument
     add("--encoding", help="a code page, such as cp1251")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, where 1,234 is ambiguous")
     add("--sheet", metavar="TITLE", help="the worksheet of an .xlsx file (default: the one that fits)")
+    return add
 
 
 def rates(parser: ArgumentParser) -> None:

@@ -66,8 +66,6 @@ def read_game_or_lists(arguments: Namespace, path: str | None = None) -> Game | 
     game = load_keeping_lists(path or arguments.game, rates=rates_from(arguments), **chosen)
     for warning in game.warnings():
         warn(warning)
-    if isinstance(game, Game) and game.capacity == 1 < len(game.travellers) and not game.ordinal:
-        warn("no group has two members: write a group's members apart, like 1 2")
     return game
 
 
@@ -101,7 +99,7 @@ def inputs_of(arguments: Namespace) -> list[str]:
             if name in ("game", "file"):
                 paths += files_behind(path)
             if name == "network":
-                paths.append(os.path.join(os.path.dirname(path), "nodes.csv"))
+                paths += [os.path.join(os.path.dirname(path), name) for name in ("nodes.csv", "config.csv")]
     return paths
 
 

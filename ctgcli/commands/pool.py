@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
 from argparse import ArgumentParser, Namespace
 
-from ctgtheory import InputError
+from ctgtheory import DataWarning, InputError
 from ctgtheory.files import pool
+from ctgtheory.files.trips.layout import ROLES
+from ctgtheory.pooling.shareable_groups import STARTS
+from ctgtheory.support.errors import quoted
 
 from .. import file_options, options
 from ..files import check_output, deliver_game, rates_from, warn
 from ..progress import progress_bar
 from ..reply import Reply
 
-_PASSED_ON = ("capacity", "detour", "wait", "street_factor", "snap", "encoding", "decimal", "sheet")
+_PASSED_ON = (
+    *("capacity", "detour", "wait", "start", "street_factor", "snap"),
+    *("encoding", "decimal", "sheet", "skip_bad_rows"),
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,6 +32,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--detour", type=options.amount, metavar="X", help="extra time allowed, as a part of the trip (0.28)")
     add("--wait", type=options.amount, metavar="SECONDS", help="the longest wait (default: 150)")
     add(
+        "--start",
+        choices=STARTS,
+        help="when a vehicle sets off (default: best, the allowed time of least wait)",
+    )
+    add(
         "--street-factor",
         type=options.amount,
         metavar="X",
@@ -32,7 +44,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--snap", type=options.amount, metavar="METRES", help="how far a position may be from a node (500)")
     file_options.output(parser)
-    file_options.text_options(parser.add_argument_group("reading").add_argument)
+    reading = file_options.text_options(parser)
+    roles = ", ".join(ROLES)
+    reading(
+        "--column",
+        action="append",
+        metavar="ROLE=HEADER",
+        help=f"names a column; repeatable. The roles: {roles}",
+    )
+    reading(
+        "--skip-bad-rows", action="store_true", help="leave out the trips that cannot be used, and say why"
+    )
     file_options.rates(parser)
 
 
@@ -42,11 +64,18 @@ def run(arguments: Namespace) -> Reply:
     if arguments.street_factor is not None and (arguments.network or arguments.matrix):
         raise InputError("--street-factor applies only without --network and --matrix")
     given = {name: value for name in _PASSED_ON if (value := getattr(arguments, name)) is not None}
-    rates = rates_from(arguments)
-    with progress_bar("trips") as progress:
-        game = pool(
-            arguments.trips, arguments.network, arguments.matrix, rates=rates, progress=progress, **given
-        )
+    given |= {"rates": rates_from(arguments), "columns": _columns(arguments.column or [])}
+    with progress_bar("trips") as progress, warnings.catch_warnings(action="ignore", category=DataWarning):
+        game = pool(arguments.trips, arguments.network, arguments.matrix, progress=progress, **given)
     for warning in game.warnings():
         warn(warning)
     return deliver_game(arguments, game)
+
+
+def _columns(choices: list[str]) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for choice in choices:
+        role, equals, header = choice.partition("=")
+        if not equals or named.setdefault(role.strip(), header) != header:
+            raise InputError(f"cannot use --column {quoted(choice)}: name each role once, like time=HEADER")
+    return named

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,13 +12,14 @@ from ..games.groups import show_group, traveller_name
 from ..games.roommates import Roommates
 from ..support import limits
 from ..support.errors import InputError, LimitError, located, quoted
+from .cells.frames import cell_text, in_memory
 from .cells.options import ReadOptions
 from .cells.sheets import Columns
 from .cells.text import Source
-from .costs import vector
-from .costs.table import GROUP_NAMES, game_of
+from .costs.layout import GROUP_NAMES
+from .costs.table import game_of, read_vector
 from .documents import without_repeats
-from .lists import roommates
+from .lists.layout import from_rows
 from .lists.rows import ListReader, Row
 
 _YAML = re.compile(r"^(?:---|[ \t]*- |[^\s#][^\n:]*+:[ \t]*\n[ \t]+[^\s#][^\n:]*+:)", re.MULTILINE)
@@ -32,7 +34,7 @@ def read_cost_lines(source: Source, options: ReadOptions) -> Game | None:
     """The game of lines such as `{1,2}: 13` or `c(1,2) = 13`, if all are such and some group is shared."""
     rows = [(number, _COST_LINE.fullmatch(line)) for number, line in source.content_lines()]
     found = {number: row for number, row in rows if row and not row[1].startswith("v(")}  # v may be a gain
-    if len(found) < len(rows):
+    if not 0 < len(found) == len(rows):
         return None
     groups, costs = ([row[part] for row in found.values()] for part in (1, 2))
     with suppress(InputError):
@@ -96,6 +98,20 @@ def _group_text(group: Any) -> str:
     )
 
 
+def as_parsed(value: Any, depth: int = 0) -> Any:
+    """A Python value as a parser would give it: dictionaries, lists and text. A set may only be a tie."""
+    if depth > limits.JSON_NESTING:
+        raise LimitError(f"nesting is past the limit of {limits.JSON_NESTING} levels")
+    if hasattr(value, "items"):
+        for key, item in value.items():
+            if isinstance(item, set | frozenset) and len(item) > 1 and key not in GROUP_NAMES:
+                raise InputError(f"a set has no order: give {quoted(key)} a list, best first")
+        return without_repeats([(cell_text(key), as_parsed(item, depth + 1)) for key, item in value.items()])
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [as_parsed(item, depth + 1) for item in value]
+    return value if value is None or isinstance(value, bool) else cell_text(value)
+
+
 def from_value(value: Any, source: Source, options: ReadOptions) -> Game | Roommates:
     """The game or the lists in a parsed document."""
     value = _unwrapped(value)
@@ -105,7 +121,7 @@ def from_value(value: Any, source: Source, options: ReadOptions) -> Game | Roomm
             return _costs(list(value), list(value.values()), lines, source, options)
         return _lists(list(value), list(value.values()), lines, source, options)
     if isinstance(value, list) and value and all(_NUMBER.fullmatch(str(item)) for item in value):
-        return vector.read(Source(" ".join(map(str, value)), source.path, source.notes), options)
+        return read_vector(Source(" ".join(map(str, value)), source.path, source.notes), options)
     if isinstance(value, list) and value and all(isinstance(item, list) for item in value):
         return _lists([None] * len(value), value, [0] * len(value), source, options)
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
@@ -157,8 +173,10 @@ def _with_owners(lists: Any, document: dict[str, Any]) -> Any:
     return lists
 
 
-def _lines_of(keys: list[str], source: Source) -> list[int]:
+def _lines_of(keys: list[str], source: Source) -> Sequence[int]:
     """The line of each key, or 0 where it cannot be told."""
+    if not source.text:
+        return in_memory(f"key {quoted(key)}" for key in keys)
     lines: dict[str, int] = {}
     for number, line in enumerate(source.lines, 1):
         lines.setdefault(line.partition(":")[0].strip(" \t{\"'"), number)
@@ -166,14 +184,14 @@ def _lines_of(keys: list[str], source: Source) -> list[int]:
 
 
 def _costs(
-    groups: list[str], costs: list[Any], lines: list[int], source: Source, options: ReadOptions
+    groups: list[str], costs: list[Any], lines: Sequence[int], source: Source, options: ReadOptions
 ) -> Game:
     table = Columns(source.path, lines, {"group": [g.strip() for g in groups], "cost": list(map(str, costs))})
     return game_of(table, options, ",", source.notes)
 
 
 def _lists(
-    owners: list[Any], lists: list[Any], lines: list[int], source: Source, options: ReadOptions
+    owners: list[Any], lists: list[Any], lines: Sequence[int], source: Source, options: ReadOptions
 ) -> Roommates:
     reader, rows = ListReader([owner for owner in owners if owner]), []
     for owner, entries, line in zip(owners, lists, lines, strict=True):
@@ -186,4 +204,4 @@ def _lists(
                 raise InputError(f"{quoted(owner)} must have a list of partners, or a cost")
             else:
                 rows.append(reader.row(line, label, "" if entries is None else str(entries)))
-    return roommates.from_rows(rows, options, source.notes)
+    return from_rows(rows, options, source.notes)

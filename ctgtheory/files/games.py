@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,15 @@ from ..games.roommates import Roommates
 from ..support.errors import InputError, LimitError, located, quoted, unknown_name
 from ..support.garbage import collector_paused
 from . import dictionaries, json_game
-from .cells.options import ReadOptions
+from .cells.frames import Frame, frame_source, is_frame
+from .cells.options import ReadOptions, warn_of
 from .cells.sheets import find_sheet, having
-from .cells.text import PathLike, Source, decode, read_source, write_atomically
-from .costs import exmas, table, vector
+from .cells.text import PathLike, Source, decode, read_source, refuse_other_formats, write_atomically
+from .costs import exmas, table
+from .costs.layout import NEEDS_ORDER, find_table, is_vector
 from .lists import roommates
-from .lists.rows import is_survey
+from .lists.layout import UnsettledOwners, announces_lists
+from .lists.surveys import is_survey
 
 _READERS: dict[str, Callable[[Source, ReadOptions], Game | Roommates]] = {
     "csv": table.read,
@@ -28,39 +32,63 @@ _READERS: dict[str, Callable[[Source, ReadOptions], Game | Roommates]] = {
     "roommates": roommates.read,
     "exmas": exmas.read,
     "yaml": dictionaries.read_yaml,
-    "vector": vector.read,
+    "vector": table.read_vector,
 }
 _WRITERS = {"csv": table.write, "json": json_game.write, "roommates": roommates.write}
 _SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "roommates"}
+_CONTENT = re.compile(r"^[ \t]*+(?!#|//)\S", re.MULTILINE)
 _JSON = re.compile(r'\s*(?:\{\s*"(?:[^"\\]|\\.)*+"\s*:|\{\s*(?:\}\s*)?\Z|\[\s*[\[{])')
 
 FORMATS = tuple(_READERS)
 """The names of the formats that `load` reads."""
 
 
-def load(path: PathLike, **options: Any) -> Game:
-    """Read a game, in whichever format the file's content shows.
+def load(path: PathLike | Frame | Mapping[Any, Any], **options: Any) -> Game:
+    """Read a game, in whichever format the content shows.
 
     Args:
-        path: A file, a folder that ExMAS saved, or `example:NAME`.
+        path: A file, a folder that ExMAS saved, or `example:NAME`. Or what such a file holds: a DataFrame, or a
+            dictionary of preference lists or of costs.
         **options: The fields of `ctgtheory.files.ReadOptions`, such as `format` or `decimal`.
 
     Returns:
-        The game. Its `warnings()` say what had to be assumed.
+        The game. Its `warnings()` say what had to be assumed, and each is also issued as a `DataWarning`.
 
     Raises:
-        InputError: The file cannot be read, is past a limit, or has two sensible readings.
+        InputError: The input cannot be read, is past a limit, or has two sensible readings.
+
+    >>> load({"A": ["B", "C"], "B": ["A"], "C": ["A"]}).groups[3:]
+    (('A', 'B'), ('A', 'C'))
     """
+    return warn_of(load_quietly(path, **options))
+
+
+def load_quietly(path: PathLike | Frame | Mapping[Any, Any], **options: Any) -> Game:
+    """As `load`, without issuing the game's warnings."""
     return _as_game(load_keeping_lists(path, **options))
 
 
-def load_keeping_lists(path: PathLike, **options: Any) -> Game | Roommates:
-    """As `load`, but preference lists stay lists: building their game takes far longer than reading them."""
+def load_keeping_lists(path: PathLike | Frame | Mapping[Any, Any], **options: Any) -> Game | Roommates:
+    """As `load_quietly`, but lists stay lists: building their game takes far longer than reading them."""
+    chosen = ReadOptions(**options)
+    if hasattr(path, "items") and not is_frame(path):  # a Series too
+        source = Source("", "the dictionary")
+        with located(source.path):
+            return _noted(json_game.from_parsed(dictionaries.as_parsed(path), source, chosen))
+    if not isinstance(path, str | os.PathLike):
+        return _read(frame_source(path, "the DataFrame"), chosen)
     if str(path).lower().startswith("example:"):
         return example(str(path).partition(":")[2])
-    chosen = ReadOptions(**options)
     file = exmas.rides_in(os.fspath(path)) if os.path.isdir(path) else path
     return _read(read_source(file, chosen.encoding, chosen.sheet), chosen)
+
+
+def _from_frame(frame: Frame, options: Mapping[str, Any]) -> Game:
+    game = _as_game(_read(frame_source(frame, "the DataFrame"), ReadOptions(**options)))
+    return warn_of(game, depth=2)
+
+
+Game._frame_reader = staticmethod(_from_frame)
 
 
 def files_behind(path: str) -> list[str]:
@@ -87,35 +115,47 @@ def loads(content: str | bytes, **options: Any) -> Game:
     Fraction(231, 25)
     """
     chosen = ReadOptions(**options)
-    return _as_game(_read(decode(content, "<text>", chosen.encoding, chosen.sheet), chosen))
+    return warn_of(_as_game(_read(decode(content, "<text>", chosen.encoding, chosen.sheet), chosen)))
 
 
 def _as_game(read: Game | Roommates) -> Game:
     return read.game() if isinstance(read, Roommates) else read
 
 
+def _noted(read: Game | Roommates) -> Game | Roommates:
+    if isinstance(read, Game) and read.capacity == 1 < len(read.travellers) and not read.ordinal:
+        return replace(
+            read, notes=("no group has two members: write a group's members apart, like 1 2", *read.notes)
+        )
+    return read
+
+
 def _read(source: Source, options: ReadOptions) -> Game | Roommates:
     with located(source.path), collector_paused():
         name = options.format or _announced_format(source, options)
-        if name is None:
-            return _read_bare(source, options)
-        if name.lower() not in _READERS:
+        if name is not None and name.lower() not in _READERS:
             raise unknown_name("format", name, _READERS)
-        return _READERS[name.lower()](source, options)
+        try:
+            return _noted(_READERS[name.lower()](source, options) if name else _read_bare(source, options))
+        except InputError:
+            refuse_other_formats(source)
+            raise
 
 
 def _announced_format(source: Source, options: ReadOptions) -> str | None:
     """The format that a header, or JSON's or YAML's punctuation, shows."""
-    if not source.text.strip():
-        raise InputError("it is empty")
+    if not source.grid and not _CONTENT.search(source.text):
+        raise InputError("it holds only comments, and no game" if source.text.strip() else "it is empty")
     if _JSON.match(source.text):
         return "json"
-    if table.find_table(source):
+    if find_table(source):
         return "csv"
     if find_sheet(source, having(*exmas.REQUIRED)):
         return "exmas"
     if find_sheet(source, is_survey):
         return "roommates"
+    if source.grid:
+        return "csv"
     if len(source.worksheets) > 1:
         first = quoted(source.title)
         source.notes.append(f"only the first worksheet, {first}, is read; --sheet names another")
@@ -131,14 +171,14 @@ def _read_bare(source: Source, options: ReadOptions) -> Game | Roommates:
     try:
         return roommates.read(source, options)
     except InputError as error:
-        if isinstance(error, LimitError) or "--owner" in error.cause:
+        if isinstance(error, LimitError | UnsettledOwners):
             raise
         if (game := dictionaries.read_cost_lines(source, options)) is not None:
             return game
-        if vector.recognises(source):
+        if is_vector(source, options):
             as_lists = InputError(error.cause, line=error.line)
-            raise InputError(f"{vector.NEEDS_ORDER}. As preference lists: {as_lists}") from None
-        if roommates.recognises(source):
+            raise InputError(f"{NEEDS_ORDER}. As preference lists: {as_lists}") from None
+        if announces_lists(source):
             raise
         if re.search("origin|pickup|rq_time", source.lines[0], re.IGNORECASE):
             raise InputError("these are trips, not a game: make a game of them with ctg pool") from None

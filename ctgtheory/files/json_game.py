@@ -19,7 +19,8 @@ from ..support.errors import InputError, located, quoted
 from ..support.exact import exact, show
 from .cells.options import ReadOptions
 from .cells.text import Source
-from .costs.table import PER_MEMBER, ride_values
+from .costs.layout import PER_MEMBER
+from .costs.table import ride_values
 from .dictionaries import from_value
 from .documents import check_version, dumps, expect, parse
 
@@ -28,7 +29,11 @@ FORMAT, VERSION = "ctg-game", 2  # version 2 adds further columns; a game withou
 
 def read(source: Source, options: ReadOptions) -> Game | Roommates:
     """A game in ctg's own JSON, or else another program's dictionary of lists or costs."""
-    document = parse(source)
+    return from_parsed(parse(source), source, options)
+
+
+def from_parsed(document: Any, source: Source, options: ReadOptions) -> Game | Roommates:
+    """As `read`, from the values that the file holds."""
     if not isinstance(document, dict) or not document.keys() & {"format", "groups", "rankings"}:
         return from_value(document, source, options)
     try:

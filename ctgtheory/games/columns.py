@@ -14,7 +14,7 @@ from ..support.errors import InputError, quoted
 from ..support.exact import Number, exact, within_limit
 from ..support.frozen import FrozenDict
 from .groups import Group, show_name, traveller_name
-from .rides import SINGLE_MEASURES, Measures, Ride
+from .rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
 
 Data = Mapping[str, Mapping[Any, Number]]
 """For each column, each traveller's number."""
@@ -98,3 +98,24 @@ def travellers_data(
         if len(seen) == 1:
             own[column][traveller] = seen.pop()
     return FrozenDict({column: FrozenDict(values) for column, values in own.items()})
+
+
+def datum_of(
+    data: Mapping[str, Mapping[str, Fraction]],
+    measures: Mapping[Group, Measures],
+    traveller: str,
+    column: str,
+    group: Group,
+) -> Fraction:
+    """Her number on the group's row, or else her own."""
+    name = column
+    if name not in data:
+        name = next((known for known in data if column_name(known) == column_name(str(column))), "")
+        if not name:
+            known = f"its columns are {', '.join(data)}" if data else "it has no data at all"
+            raise InputError(f"the game has no column {quoted(column)}: {known}")
+    if traveller in group and (values := per_member(measures.get(group, NO_MEASURES)).get(name)):
+        return values[group.index(traveller)]
+    if traveller not in data[name]:
+        raise InputError(f"the column {quoted(column)} has no number for traveller {quoted(traveller)}")
+    return data[name][traveller]

@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, ClassVar
 
-from ..support.errors import InputError, quoted
-from ..support.exact import Number, common_denominator, counted, readable, show
+from ..support.errors import InputError
+from ..support.exact import Number, common_denominator, counted
 from ..support.frozen import FrozenDict
 from ..support.tables import Table, Tabular
 from .closure import cheapest_supersets
-from .columns import Data, column_name, per_member, travellers_data, with_data
-from .groups import (
-    Group,
-    GroupLike,
-    as_group,
-    in_game_order,
-    in_order,
-    show_group,
-    show_name,
-    show_some,
-)
-from .listing import by_group, given_shares, require_solo_costs
+from .columns import Data, datum_of, travellers_data, with_data
+from .groups import Group, GroupLike, as_group, in_game_order, in_order, show_group, show_name, show_some
+from .listing import by_group, given_shares, require_solo_costs, table_of
 from .rankings import Rankings, read_ranks, rides_from_ranks
 from .rides import NO_MEASURES, Measures, PerMember, Ride
+
+_MOST_GROUPS_PRINTED = 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +49,10 @@ class Game(Tabular):
     ordinal: bool = False
     notes: tuple[str, ...] = field(default=(), compare=False)
 
+    _frame_reader: ClassVar[
+        Callable[[Any, Mapping[str, Any]], Game]
+    ]  # `files` stands above us, and lends its own
+
     @classmethod
     def from_costs(cls, costs: Mapping[Any, Number], data: Data | None = None) -> Game:
         """Build a game from the cost of each group.
@@ -71,6 +68,22 @@ class Game(Tabular):
             InputError: A traveller has no solo cost, a group has two costs, or a value is no number.
         """
         return cls.from_rides((Ride.written(group, cost) for group, cost in costs.items()), data=data)
+
+    @classmethod
+    def from_frame(cls, frame: Any, **options: Any) -> Game:
+        """Build a game from a pandas DataFrame, by the rules for a table in a file.
+
+        Args:
+            frame: The columns `group` and `cost`, and any others of a cost table. A cell may also be a list.
+            **options: As for `load`.
+
+        Returns:
+            The game. Each of its `warnings()` is also issued as a `DataWarning`.
+
+        Raises:
+            InputError: As for `load`. It names the row and the column.
+        """
+        return cls._frame_reader(frame, options)
 
     @classmethod
     def from_shares(cls, shares: Mapping[Any, PerMember], costs: Mapping[Any, Number] | None = None) -> Game:
@@ -205,17 +218,7 @@ class Game(Tabular):
         >>> Game.from_costs({"A": 4, "B": 4}, data={"income": {"A": 30, "B": 50}}).datum("B", "Income")
         Fraction(50, 1)
         """
-        name = column
-        if name not in self.data:
-            name = next((known for known in self.data if column_name(known) == column_name(str(column))), "")
-            if not name:
-                known = f"its columns are {', '.join(self.data)}" if self.data else "it has no data at all"
-                raise InputError(f"the game has no column {quoted(column)}: {known}")
-        if traveller in group and (values := per_member(self.measures.get(group, NO_MEASURES)).get(name)):
-            return values[group.index(traveller)]
-        if traveller not in self.data[name]:
-            raise InputError(f"the column {quoted(column)} has no number for traveller {quoted(traveller)}")
-        return self.data[name][traveller]
+        return datum_of(self.data, self.measures, traveller, column, group)
 
     def with_data(self, data: Data) -> Game:
         """The same game with more travellers' data.
@@ -371,16 +374,17 @@ class Game(Tabular):
         Returns:
             A row for each group: its cost, and its shares if the game has its own.
         """
-        rows = [[show_group(group), show(cost)] for group, cost in self.costs.items()]
-        if self.given_shares is None:
-            return Table.of(["group", "cost"], rows)
-        paid = (" ".join(map(readable, shares)) for shares in self.given_shares.values())
-        return Table.of(["group", "cost", "shares"], ([*row, p] for row, p in zip(rows, paid, strict=True)))
+        return table_of(self.groups, self.costs, self.given_shares)
+
+    def __str__(self) -> str:
+        if len(self.groups) <= _MOST_GROUPS_PRINTED:
+            return str(self.table())
+        shown = table_of(self.groups[:5] + self.groups[-5:], self.costs, self.given_shares)
+        return f"{self!r}\n{shown}\nThese are the first and last five groups: .table() has them all."
 
     def __repr__(self) -> str:
-        return (
-            f"<Game: {len(self.travellers)} travellers, {len(self.costs)} groups, capacity {self.capacity}>"
-        )
+        sizes = f"{len(self.travellers)} travellers, {len(self.costs)} groups, capacity {self.capacity}"
+        return f"<Game: {sizes}>"
 
 
 def require_game(value: object) -> None:

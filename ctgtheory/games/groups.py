@@ -133,7 +133,7 @@ def in_game_order(groups: Iterable[Group], travellers: Group) -> list[Group]:
 
 def show_name(name: str) -> str:
     """Quoted where a reader would otherwise split it or take it for a comment or a label."""
-    bare = re.fullmatch(_BARE, name) and name[0] != "#" and ":" not in name
+    bare = re.fullmatch(_BARE, name) and not name.startswith(("#", "//", "%")) and ":" not in name
     return name if bare else json.dumps(name, ensure_ascii=False)
 
 

@@ -1,15 +1,16 @@
-"""The checks that listed rides must pass to become a game."""
+"""The checks that listed rides must pass to become a game, and a game's listing as a table."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 
-from ..support.errors import InputError
-from ..support.exact import show
+from ..support.errors import InputError, at
+from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
+from ..support.tables import Table
 from .groups import Group, show_group, show_name
 from .rides import Ride
 
@@ -26,7 +27,7 @@ def by_group(rides: Iterable[Ride]) -> dict[Group, Ride]:
             elif first == replace(ride, measures=replace(ride.measures, further=first.measures.further)):
                 seen[ride.group] = _with_agreed_data(first, ride)
                 continue
-            earlier = f" (see also line {first.line})" if first.line else ""
+            earlier = f" (see also {at(first.line)})" if first.line else ""
             raise InputError(f"the group {show_group(ride.group)} has {what}{earlier}", line=ride.line)
     return seen
 
@@ -60,3 +61,16 @@ def given_shares(
         else:
             shares[group] = ride.shares or (ride.cost,)
     return FrozenDict(shares)
+
+
+def table_of(
+    groups: Sequence[Group],
+    costs: Mapping[Group, Fraction],
+    shares: Mapping[Group, tuple[Fraction, ...]] | None,
+) -> Table:
+    """A row for each of these groups."""
+    rows = [[show_group(group), show(costs[group])] for group in groups]
+    if shares is None:
+        return Table.of(["group", "cost"], rows)
+    paid = (" ".join(map(readable, shares[group])) for group in groups)
+    return Table.of(["group", "cost", "shares"], ([*row, p] for row, p in zip(rows, paid, strict=True)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -63,7 +63,13 @@ class Roommates:
         >>> Roommates.of({"A": ["B", ["D", "C"]], "B": ["A"], "C": [], "D": []}).lists["A"]
         (('B',), ('C', 'D'))
         """
-        tiers = {traveller_name(agent): tuple(map(_tier, entries)) for agent, entries in lists.items()}
+        tiers: dict[str, Tiers] = {}
+        for name, entries in lists.items():
+            if (agent := traveller_name(name)) in tiers:
+                raise InputError(f"{show_name(agent)} has two lists")
+            if isinstance(entries, str | Set | Mapping) or not isinstance(entries, Iterable):
+                entries = _only_entry(agent, entries)
+            tiers[agent] = tuple(map(_tier, entries))
         for agent, own in tiers.items():
             check_list(agent, own, tiers)
         return cls(FrozenDict({agent: tiers[agent] for agent in in_order(tiers)}))
@@ -183,6 +189,15 @@ class Roommates:
             agent: {i: rank for rank, tier in enumerate(tiers) for i in tier}
             for agent, tiers in lists.items()
         }
+
+
+def _only_entry(agent: str, entries: Any) -> list[Any]:
+    """Text is one name, and not a list of letters. A set or a dictionary would be ranked by chance."""
+    if not isinstance(entries, str | Set | Mapping):
+        return [] if entries is None else [entries]
+    if isinstance(entries, str) or len(entries) < 2:
+        return [entries] if entries else []
+    raise InputError(f"give {show_name(agent)} a list, best first, and not a {type(entries).__name__}")
 
 
 def _tier(entry: Any) -> Group:

@@ -26,12 +26,20 @@ _WHOLE = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _CLOCK = re.compile(r"(?:([0-9]{1,5}) days?,? )?([0-9]{1,5}):([0-9]{2})(?::([0-9]{2}(?:\.[0-9]{1,9})?))?")
 _ONLY_SPACES = re.compile(r"[0-9./ ]*")
 
+_GAPS = ("", "nan", "na", "n/a", "none", "null", "inf", "-")
+_LARGEST = 10**12
+
 Seconds = int | Fraction
 
 
 def whole_name(text: str) -> str:
     """A name that is a whole number, without the `.0` that pandas adds to a column with gaps."""
     return whole[1] if "." in text and (whole := _WHOLE.fullmatch(text)) else text
+
+
+def with_decimal_point(number: str) -> str:
+    """A program's number, written so that it has one reading: `1.234` could be a thousand and more."""
+    return number + "0" if _EITHER.fullmatch(number) else number
 
 
 def _bare(text: str) -> str:
@@ -106,6 +114,22 @@ class Numerals:
                 (int(clock[1] or 0) * 24 + int(clock[2])) * 3600 + int(clock[3]) * 60 + exact(clock[4] or 0)
             )
         return self.read(without_numpy(text))
+
+    def real(self, text: str, unit: float = 1) -> float:
+        """A coordinate, a length or a time. These are measured, so a float holds them well enough."""
+        unit = 1 if ":" in text else unit  # 00:02:00 is two minutes under any header
+        largest = _LARGEST / min(unit, 1)
+        if not -largest <= (number := self.seconds(text)) <= largest:
+            raise InputError(f"{quoted(text)} is too large")
+        return float(number) * unit
+
+    def amount(self, text: str, unit: float = 1) -> float | None:
+        """A length or a duration, or None for a gap."""
+        if text.lower() in _GAPS:
+            return None
+        if (number := self.real(text, unit)) < 0:
+            raise InputError(f"{quoted(text)} is negative")
+        return number
 
 
 def split_numbers(cell: str, count: int) -> list[str]:

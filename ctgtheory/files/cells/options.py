@@ -1,10 +1,13 @@
-"""What a user can tell a reader about a file."""
+"""What a user can tell a reader about a file, and how she hears of what it had to assume."""
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 
+from ...games.game import Game
 from ...pooling.routes import RideRates
+from ...support.errors import DataWarning
 
 
 @dataclass(frozen=True)
@@ -39,3 +42,10 @@ class ReadOptions:
     owner: str | None = None
     first_line: str | None = None
     brackets: str | None = None
+
+
+def warn_of(game: Game, depth: int = 1) -> Game:
+    """Issue the game's warnings, as from the user's line, which is `depth` calls above the caller."""
+    for text in game.warnings():
+        warnings.warn(text, DataWarning, stacklevel=2 + depth)
+    return game

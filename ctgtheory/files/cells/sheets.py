@@ -5,19 +5,20 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import TypeVar
 
 from ...games.columns import column_name
 from ...support import limits
-from ...support.errors import InputError, LimitError, quoted
-from .text import Source
+from ...support.errors import InputError, LimitError, at, quoted
+from .text import COMMENT, Source, refuse_other_formats
 
 Cell = TypeVar("Cell", bound=Hashable)
 Value = TypeVar("Value")
 
 Header = tuple[str, ...]
+Faults = dict[int, InputError]  # by the place of the row
 
 _DELIMITERS = ",;\t|"
 _RULE = re.compile(r":?---[-: ]*")  # under the header of a Markdown table
@@ -31,24 +32,33 @@ class Columns:
     path: str
     lines: Sequence[int]
     cells: Mapping[str, list[str]]
+    titles: Mapping[str, str] = field(default_factory=dict)  # each column's header, as it is written
 
-    def read(self, cells: Sequence[Cell], reader: Callable[[Cell], Value]) -> list[Value]:
-        """What `reader` makes of a cell in each row. Equal cells are read once, and an error gets its line."""
-        values = {}
+    def placed(self, error: InputError, row: int, column: str | None) -> InputError:
+        """The error, as that of this cell."""
+        error.path, error.line, error.column = self.path, self.lines[row], self.titles.get(column or "")
+        return error
+
+    def read(self, column: str, reader: Callable[[str], Value]) -> list[Value]:
+        """What `reader` makes of each cell of a column. Equal cells are read once, and an error gets its place."""
+        cells, values = self.cells[column], {}
         for cell in dict.fromkeys(cells):
             try:
                 values[cell] = reader(cell)
             except InputError as error:
-                error.path, error.line = self.path, self.lines[cells.index(cell)]
-                raise
+                raise self.placed(error, cells.index(cell), column) from None
         return list(map(values.__getitem__, cells))
+
+    def with_cells(self, **cells: list[str]) -> Columns:
+        """These columns, with other cells in some."""
+        return replace(self, cells={**self.cells, **cells})
 
     def require_distinct(self, names: Sequence[str], what: str) -> None:
         """Refuse a name that two rows have."""
         seen: dict[str, int] = {}
         for name, line in zip(names, self.lines, strict=True):
             if seen.setdefault(name, line) != line:
-                raise InputError(f"{what} {quoted(name)} is also on line {seen[name]}", self.path, line)
+                raise InputError(f"{what} {quoted(name)} is also on {at(seen[name])}", self.path, line)
 
     def without(self, rows: Collection[int]) -> Columns:
         """These columns without the rows at these places."""
@@ -56,7 +66,23 @@ class Columns:
             return self
         kept = sorted(set(range(len(self.lines))).difference(rows))
         cells = {name: [column[n] for n in kept] for name, column in self.cells.items()}
-        return Columns(self.path, [self.lines[n] for n in kept], cells)
+        return replace(self, lines=[self.lines[n] for n in kept], cells=cells)
+
+
+def tried(cells: Mapping[int, Cell], reader: Callable[[Cell], Value]) -> tuple[dict[int, Value], Faults]:
+    """What `reader` makes of each row's cell, and its error for each other row. Equal cells are read once."""
+    values, errors = {}, {}
+    for cell in dict.fromkeys(cells.values()):
+        try:
+            values[cell] = reader(cell)
+        except InputError as error:
+            if error.path is not None:  # it is about another input
+                raise
+            errors[cell] = InputError(error.cause)  # without its traceback, which is large
+    return (
+        {row: values[cell] for row, cell in cells.items() if cell in values},
+        {row: errors[cell] for row, cell in cells.items() if cell in errors},
+    )
 
 
 @dataclass(frozen=True)
@@ -73,22 +99,36 @@ class Sheet:
         """The first of these names that is a column's."""
         return next((name for name in names if name in self.header), None)
 
-    def title(self, name: str) -> str:
-        """A column's name as it is written."""
-        return self.written_header[self.header.index(name)]
+    def place_of(self, names: Collection[str]) -> int | None:
+        """Where the first of these columns stands."""
+        if (name := self.first_of(names)) and self.header.count(name) > 1:
+            raise InputError(f"two columns are called {name}", self.source.path, self.header_line)
+        return None if name is None else self.header.index(name)
 
-    def columns(self, names: Collection[str | None], bracketed: Collection[str] = ()) -> Columns:
-        """Those of these columns that the table has. A `bracketed` one may hold an unquoted `{1,2}`."""
-        wanted = {name: self.header.index(name) for name in names if name is not None and name in self.header}
-        for name in wanted:
-            if name and self.header.count(name) > 1:
-                raise InputError(f"two columns are called {name}", self.source.path, self.header_line)
-        lines, rows = self.rows(sorted(place for name, place in wanted.items() if name in bracketed))
-        cells = {name: list(map(str.strip, map(itemgetter(place), rows))) for name, place in wanted.items()}
-        return Columns(self.source.path, lines, cells)
+    def columns(self, names: Collection[str], bracketed: Collection[str] = ()) -> Columns:
+        """Those of these columns that the table has."""
+        return self.select({name: self.place_of([name]) for name in names}, bracketed)
 
-    def rows(self, bracketed: Sequence[int] = ()) -> tuple[list[int], list[list[str]]]:
-        """Each row's line, and its cells, one under each header."""
+    def select(
+        self, places: Mapping[str, int | None], bracketed: Collection[str] = (), faults: Faults | None = None
+    ) -> Columns:
+        """The columns at these places, under new names. A `bracketed` one may hold an unquoted `{1,2}`."""
+        wanted = {name: place for name, place in places.items() if place is not None}
+        if grid := self.source.grid:
+            lines, cells = grid.lines, {name: grid.column(place) for name, place in wanted.items()}
+        else:
+            lines, rows = self.rows(sorted(n for name, n in wanted.items() if name in bracketed), faults)
+            cells = {name: list(map(str.strip, map(itemgetter(n), rows))) for name, n in wanted.items()}
+        return Columns(
+            self.source.path, lines, cells, {name: self.written_header[n] for name, n in wanted.items()}
+        )
+
+    def rows(
+        self, bracketed: Sequence[int] = (), faults: Faults | None = None
+    ) -> tuple[Sequence[int], list[list[str]]]:
+        """Each row's line, and its cells, one under each header. A row with more is an error, or one of `faults`."""
+        if grid := self.source.grid:
+            return grid.lines, list(map(list, zip(*map(grid.column, range(len(self.header))), strict=True)))
         below = (line + "\n" for line in self.source.lines[self.header_line :])
         reader = csv.reader(below, delimiter=self.delimiter, skipinitialspace=True)
         lines, rows = [], []
@@ -97,8 +137,14 @@ class Sheet:
             for cells in reader:
                 is_usual = len(cells) == width and cells[0][:1].isdigit() and not self.header[0][:1].isdigit()
                 if is_usual or self._holds_values(cells):
-                    rows.append(cells if len(cells) == width else self._fitted(cells, bracketed, number))
+                    rows.append(cells if len(cells) == width else self._fitted(cells, bracketed))
                     lines.append(number)
+                    if len(cells) > width and "".join(rows[-1][width:]).strip():
+                        cause = f"{len(rows[-1])} cells under {width} headers"
+                        cause += f": quote a cell that holds {self.delimiter!r}"
+                        if faults is None:
+                            raise InputError(cause, self.source.path, number)
+                        faults[len(rows) - 1] = InputError(cause)
                     if len(cells) != width and len(rows) * width > limits.TABLE_CELLS:
                         raise LimitError(
                             f"the table is past the limit of {limits.TABLE_CELLS:,} cells", line=number
@@ -117,19 +163,13 @@ class Sheet:
             return False
         return not (cells[-1][:1].isalpha() and tuple(map(column_name, cells)) == self.header)
 
-    def _fitted(self, cells: list[str], bracketed: Sequence[int], number: int) -> list[str]:
+    def _fitted(self, cells: list[str], bracketed: Sequence[int]) -> list[str]:
         for place in bracketed:
             end, depth = place, 0
             while end < len(cells) - 1 and (depth := depth + _brackets_opened(cells[end])) > 0:
                 end += 1
             if end > place:
                 cells[place : end + 1] = [f"{self.delimiter} ".join(cells[place : end + 1])]
-        if "".join(cells[len(self.header) :]).strip():
-            raise InputError(
-                f"{len(cells)} cells under {len(self.header)} headers: quote a cell that holds {self.delimiter!r}",
-                self.source.path,
-                number,
-            )
         return cells + [""] * (len(self.header) - len(cells))
 
 
@@ -138,15 +178,17 @@ def _brackets_opened(cell: str) -> int:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") or (cells[0].startswith("#") and not "".join(cells[1:]).strip())
+    return cells[0].startswith(("# ", "// ")) or (
+        cells[0].startswith(COMMENT) and not "".join(cells[1:]).strip()
+    )
 
 
-def _possible_sheets(source: Source) -> Iterator[Sheet]:
+def possible_sheets(source: Source) -> Iterator[Sheet]:
     """The table that each of the first lines would head, with each delimiter that it holds."""
+    if source.grid:
+        yield Sheet(source, ",", 0, tuple(map(column_name, source.grid.header)), source.grid.header)
     for number, line in enumerate(source.lines[:_HEADER_WITHIN], 1):
-        may_be_header = (
-            len(line) < csv.field_size_limit() and not line.startswith("# ") and line.lower() != line.upper()
-        )
+        may_be_header = len(line) < csv.field_size_limit() and not line.startswith(("# ", "// "))
         for delimiter in _DELIMITERS if may_be_header else "":
             if 0 < line.count(delimiter) < limits.COLUMNS:
                 cells = tuple(
@@ -155,10 +197,10 @@ def _possible_sheets(source: Source) -> Iterator[Sheet]:
                 yield Sheet(source, delimiter, number, tuple(map(column_name, cells)), cells)
 
 
-def find_sheet(source: Source, fits: Callable[[Header], object]) -> Sheet | None:
+def find_sheet(source: Source, fits: Callable[[Sheet], object]) -> Sheet | None:
     """The table whose header fits, if the file holds one. In a workbook, only one worksheet may."""
     tables = (
-        next((sheet for sheet in _possible_sheets(part) if fits(sheet.header)), None)
+        next((sheet for sheet in possible_sheets(part) if fits(sheet)), None)
         for part in source.worksheets or [source]
     )
     found = [sheet for sheet in tables if sheet is not None]
@@ -168,15 +210,29 @@ def find_sheet(source: Source, fits: Callable[[Header], object]) -> Sheet | None
     return found[0] if found else None
 
 
-def having(*required: Collection[str]) -> Callable[[Header], bool]:
+def having(*required: Collection[str]) -> Callable[[Sheet], bool]:
     """The test that a header has one name out of each of these."""
-    return lambda header: all(any(name in header for name in names) for names in required)
+    return lambda sheet: all(any(name in sheet.header for name in names) for names in required)
 
 
 def require_sheet(source: Source, *required: Sequence[str]) -> Sheet:
     """The table that has one column out of each of these. The error gives the first name of each."""
     sheet = find_sheet(source, having(*required))
     if sheet is None:
-        names = ", ".join(names[0] for names in required)
-        raise InputError(f"found no header with the columns {names}", source.path, 1)
+        raise no_header(source, "with the columns " + ", ".join(names[0] for names in required))
     return sheet
+
+
+def likeliest_sheet(source: Source) -> Sheet | None:
+    """The table of the first line that has the most cells."""
+    return max(possible_sheets(source), key=lambda sheet: sum(map(bool, sheet.header)), default=None)
+
+
+def no_header(source: Source, wanted: str) -> InputError:
+    """The error for a file without the table that is `wanted`. It says what the file seems to be instead."""
+    refuse_other_formats(source)
+    sheet = likeliest_sheet(source)
+    if sheet is None:
+        return InputError(f"found no header {wanted}", source.path, 1)
+    titles = ", ".join(map(quoted, sheet.written_header[:24])) + ", ..." * (len(sheet.header) > 24)
+    return InputError(f"found no header {wanted}. It has {titles}", source.path, sheet.header_line)

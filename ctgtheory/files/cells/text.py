@@ -5,13 +5,14 @@ from __future__ import annotations
 import codecs
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from ...support import limits
-from ...support.errors import InputError, LimitError, located, quoted, unknown_name
+from ...support.errors import InputError, LimitError, located, quoted
 
 PathLike = str | os.PathLike[str]
 
@@ -22,6 +23,48 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+COMMENT = ("#", "//")
+
+# Formats that are not read, by how they start. They are only named, so that the error can show the way in.
+_BINARY = {
+    rb"PAR1\x15": "Parquet",
+    rb"ARROW1\0|FEA1\0": "Feather",
+    rb"\x80[\x02-\x05][\x95c}\]]": "a pickle",
+    rb"\x89HDF": "HDF5 or OMX",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"MATLAB \d.\d MAT": "a MATLAB file",
+    rb"SQLite format 3\0": "SQLite or a GeoPackage",
+    rb"\0\0\x27\x0a": "a shapefile",
+    rb"\0\0\0.\n\tOSMHeader": "OpenStreetMap's PBF",
+    rb"\xd0\xcf\x11\xe0": "an old .xls workbook",
+    rb"PK\x03\x04.{26}mimetypeapplication/vnd.oasis": "an OpenDocument file",
+    rb"\x1f\x8b": "packed with gzip",
+    rb"BZh\d1AY": "packed with bzip2",
+    rb"\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd": "packed with xz, 7z or zstd",
+}
+_TEXTUAL = {
+    r"<NUMBER OF \w+>|<END OF METADATA>": "TNTP",
+    r"<network[\s>]|<population[\s>]|<plans[\s>]": "MATSim's XML",
+    r"<net[\s>]|<routes[\s>]|<edges[\s>]": "SUMO's XML",
+    r"<osm[\s>]": "OpenStreetMap's XML",
+    r"<gexf[\s>]": "GEXF",
+    r'"FeatureCollection"': "GeoJSON",
+    r"^graph\s*\[": "GML",
+    r"^\*[Vv]ertices": "Pajek's format",
+    r"^\$VISION": "Visum's format",
+}
+_DOOR = (
+    "In Python, ctgtheory.pool takes a pandas DataFrame or a NetworkX graph, and Game.from_frame a DataFrame of "
+    "costs: see docs/pooling.md. Or save it as CSV"
+)
+
+
+class Grid(NamedTuple):
+    """A table that is already in cells. A column becomes text only when it is asked for."""
+
+    header: tuple[str, ...]
+    lines: Sequence[int]
+    column: Callable[[int], list[str]]
 
 
 @dataclass
@@ -33,6 +76,7 @@ class Source:
     notes: list[str] = field(default_factory=list)
     title: str = ""  # of a worksheet
     worksheets: list[Source] = field(default_factory=list)  # of a workbook, whose own text is the first one's
+    grid: Grid | None = None  # of a table in memory, which has no text
 
     @cached_property
     def lines(self) -> list[str]:
@@ -42,10 +86,29 @@ class Source:
         return self.text.removesuffix("\n").split("\n")
 
     def content_lines(self) -> Iterator[tuple[int, str]]:
-        """The numbered lines, stripped, without blank ones and `#` comments."""
+        """The numbered lines, stripped, without blank ones and comments."""
         for number, line in enumerate(map(str.strip, self.lines), 1):
-            if line and not line.startswith("#"):
+            if line and not line.startswith(COMMENT):
                 yield number, line
+
+
+def not_read(kind: str, path: str | None = None) -> InputError:
+    """The error for a format that ctg does not read."""
+    way = "Unpack it first" if kind.startswith("packed") else "Load it with a library that does"
+    return InputError(f"it is {kind}, which ctg does not read. {way}. {_DOOR}", path)
+
+
+def refuse_other_formats(source: Source) -> None:
+    """Name the format of a text that no reader could use, if it is a known one."""
+    for start, kind in _TEXTUAL.items():
+        if re.search(start, source.text[:20_000], re.MULTILINE):
+            raise not_read(kind, source.path)
+
+
+def _refuse_binary_formats(data: bytes, path: str) -> None:
+    for start, kind in _BINARY.items():
+        if re.match(start, data, re.DOTALL):
+            raise not_read(kind, path)
 
 
 def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
@@ -56,6 +119,7 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
     except (OSError, ValueError) as error:
         raise InputError(_cause(error), str(path)) from None
     if len(data) > limit:
+        _refuse_binary_formats(data, str(path))
         raise LimitError(f"it is past the limit of {limit // 2**20} MiB", str(path))
     return data
 
@@ -69,9 +133,11 @@ def read_source(
 
 def decode(data: bytes | str, path: str, encoding: str | None = None, sheet: str | None = None) -> Source:
     """Text from any usual encoding, or from a workbook's `sheet`. `path` is for messages."""
-    if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
-        with located(path):
-            return _workbook(data, path, sheet)
+    if isinstance(data, bytes):
+        _refuse_binary_formats(data, path)
+        if data.startswith(b"PK\x03\x04"):
+            with located(path):
+                return _workbook(data, path, sheet)
     notes: list[str] = []
     with located(path):
         text = data if isinstance(data, str) else _decode(data, encoding, notes)
@@ -88,20 +154,15 @@ def decode(data: bytes | str, path: str, encoding: str | None = None, sheet: str
 def _workbook(data: bytes, path: str, sheet: str | None) -> Source:
     from .workbooks import worksheets
 
-    texts = worksheets(data)
-    if sheet is not None and sheet not in texts:
-        raise unknown_name("worksheet", sheet, texts)
-    parts = [replace(decode(texts[title], path), title=title) for title in texts if sheet in (None, title)]
+    if b"xl/workbook" not in data:
+        raise not_read("packed with zip, or a damaged workbook")
+    parts = [replace(decode(text, path), title=title) for title, text in worksheets(data, sheet).items()]
     if not parts:
         raise InputError("it is empty")
     return replace(parts[0], worksheets=parts)
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1\x15")):
-        raise InputError(
-            "it is an old workbook, an archive or Parquet: save or unpack it as .xlsx, CSV or text"
-        )
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"

@@ -65,27 +65,26 @@ def has_shared_group(cells: Sequence[str]) -> bool:
     return evident_separator([cell for cell in cells if not may_be_empty(cell)]) is not None
 
 
-def read_members(
-    table: Columns, cells: list[str], separator: str | None, notes: list[str]
-) -> list[list[str]]:
+def read_members(table: Columns, separator: str | None, notes: list[str]) -> list[list[str]]:
     """Each row's members, in the order written."""
+    cells = table.cells["group"]
     if separator is None and (indicated := _by_indicators(cells)):
         if [] in indicated:
-            raise InputError("write the empty coalition as {}", line=table.lines[indicated.index([])])
+            raise table.placed(InputError("write the empty coalition as {}"), indicated.index([]), "group")
         notes.append(
             f"{quoted(cells[0])} is read as a digit for each of the travellers 1, 2 and so on, from the left; "
             "if it is a name, give --separator none"
         )
         return indicated
     if separator not in (None, NO_SEPARATOR):
-        groups = table.read(cells, lambda cell: members_as_written(_pieces(cell, separator)))
+        groups = table.read("group", lambda cell: members_as_written(_pieces(cell, separator)))
         notes += _doubts(groups)
         return groups
     try:
         groups = _apart_as_usual(table, cells)
     except InputError:
         if separator is None and (found := evident_separator(cells)):
-            return read_members(table, cells, found, notes)
+            return read_members(table, found, notes)
         raise
     if separator is not None:
         return groups
@@ -95,7 +94,7 @@ def read_members(
         joined = next(cell for cell in cells if len(_pieces(cell, found)) > 1)
         if not in_company:
             notes.append(f"{quoted(joined)} is read as a group; if it is one name, give --separator none")
-        return read_members(table, cells, found, notes)
+        return read_members(table, found, notes)
     if in_company and not alone <= in_company:
         notes += _doubts(groups)
     if "0" in alone - in_company and ("0", "0") in zip(cells, table.cells["cost"], strict=True):
@@ -128,7 +127,7 @@ def _apart_as_usual(table: Columns, cells: list[str]) -> list[list[str]]:
         sizes = list(map(len, groups))
         if min(sizes) > 0 and max(sizes) <= limits.GROUP_SIZE and sizes == list(map(len, map(set, groups))):
             return groups  # nothing is left for `members_as_written` to find
-    return table.read(cells, _members)
+    return table.read("group", _members)
 
 
 def _members(cell: str) -> list[str]:

@@ -18,7 +18,7 @@ from ...games.game import Game
 from ...games.groups import as_group, in_order, split_names
 from ...pooling.routes import RideRates, Route, RoutePricer
 from ...support import limits
-from ...support.errors import InputError, located, quoted
+from ...support.errors import InputError, at, located, quoted
 from ...support.exact import common_denominator, exact, readable, show
 from ..cells.numerals import Numerals, Seconds, whole_name
 from ..cells.options import ReadOptions
@@ -69,7 +69,7 @@ def requests_beside(rides_path: str) -> list[str]:
 def read(source: Source, options: ReadOptions) -> Game:
     """The game in which each group costs what its cheapest ExMAS ride does."""
     sheet = require_sheet(source, *REQUIRED)
-    paths = [options.requests] if options.requests else requests_beside(source.path)
+    paths = [options.requests] if options.requests else [] if source.grid else requests_beside(source.path)
     if not paths:
         usual = os.path.join(os.path.dirname(source.path), "requests.csv")
         raise InputError(f"these are ExMAS rides, but {usual} is missing: name it with --requests")
@@ -78,7 +78,7 @@ def read(source: Source, options: ReadOptions) -> Game:
         raise InputError("the table lists no rides", source.path, sheet.header_line)
     origins, destinations, times = _names(table, "indexes_orig"), _names(table, "indexes_dest"), _times(table)
     numerals = Numerals.of(set(table.cells["u_veh"]), options.decimal, sheet.delimiter)
-    driving = table.read(table.cells["u_veh"], numerals.seconds)
+    driving = table.read("u_veh", numerals.seconds)
     solos = {
         members[0]: _SoloRide(legs[0], legs[1], line)
         for members, legs, line in zip(origins, times, table.lines, strict=True)
@@ -90,7 +90,7 @@ def read(source: Source, options: ReadOptions) -> Game:
         # Each leg may be rounded, and ExMAS may add time for boarding to `u_veh`.
         if any(leg < 0 for leg in legs[1:]) or sum(legs[1:]) > driven + len(legs):
             source.notes.append(
-                f"the ride on line {line} has a negative leg, or its u_veh is below the sum of its legs: it is "
+                f"the ride on {at(line)} has a negative leg, or its u_veh is below the sum of its legs: it is "
                 "priced as given"
             )
             break
@@ -127,13 +127,13 @@ def _plain_lists(cells: list[str]) -> str | None:
 def _names(table: Columns, column: str) -> list[list[str]]:
     if text := _plain_lists(table.cells[column]):
         return list(json.loads(text, parse_int=str, parse_float=whole_name))
-    return table.read(table.cells[column], lambda cell: list(map(whole_name, split_names(cell))))
+    return table.read(column, lambda cell: list(map(whole_name, split_names(cell))))
 
 
 def _times(table: Columns) -> list[list[Seconds]]:
     if text := _plain_lists(table.cells["times"]):
         return list(json.loads(text, parse_float=cache(Numerals(".").seconds)))
-    return table.read(table.cells["times"], lambda cell: list(map(exact, split_names(cell))))
+    return table.read("times", lambda cell: list(map(exact, split_names(cell))))
 
 
 def _route(
@@ -226,8 +226,9 @@ def _read_requests(source: Source, options: ReadOptions) -> _Requests:
     table.require_distinct(names, "request")
 
     def numbers(column: str, may_be_empty: bool = True) -> dict[str, Seconds]:
-        cells = table.cells.get(column, [])
-        values = table.read(cells, lambda cell: numerals.seconds(cell) if cell or not may_be_empty else None)
+        if column not in table.cells:
+            return {}
+        values = table.read(column, lambda cell: numerals.seconds(cell) if cell or not may_be_empty else None)
         return {name: value for name, value in zip(names, values, strict=False) if value is not None}
 
     with located(source.path):

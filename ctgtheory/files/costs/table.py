@@ -1,10 +1,10 @@
-"""The cost table: a CSV file or a worksheet with a row for each group."""
+"""Reading and writing costs: a table with a row for each group, or a bare vector."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import chain, repeat
@@ -14,107 +14,51 @@ from ...games.columns import is_further_column
 from ...games.game import Game
 from ...games.groups import in_order, show_group
 from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
-from ...support.errors import InputError, quoted
+from ...support.errors import InputError, at, quoted
 from ...support.exact import show
 from ...support.frozen import FrozenDict
 from ...support.tables import csv_text, reads_as_formula
 from ..cells.numerals import Numerals, split_numbers
 from ..cells.options import ReadOptions
-from ..cells.sheets import Columns, Header, Sheet, find_sheet, having, require_sheet
+from ..cells.sheets import Columns, require_sheet
 from ..cells.text import Source
-from .coalitions import (
-    NO_SEPARATOR,
-    evident_separator,
-    has_shared_group,
-    may_be_empty,
-    numbered_groups,
-    read_members,
-)
-
-GROUP_NAMES = (
-    "group",
-    "coalition",
-    "groups",
-    "coalitions",
-    "members",
-    "subset",
-    "players",
-    "travellers",
-    "s",
-)
-_MEMBER_NAMES = ("riders", "passengers", "travelers", "agents", "participants", "names", "indexes")
-_COST_NAMES = ("cost", "costs", "total_cost", "c")
-_VALUE_NAMES = ("value", "values", "worth", "v")  # these may as well be gains
-COST_NAMES = (*_COST_NAMES, *_VALUE_NAMES)
-PER_MEMBER = ("shares", "direct_costs")
-
-_TOTAL = re.compile(r"(?:grand )?(?:total|sum)", re.IGNORECASE)
+from . import layout
+from .coalitions import evident_separator, groups_in_order, may_be_empty, numbered_groups, read_members
+from .layout import PER_MEMBER, TOTAL
 
 Numbers = tuple[Fraction, ...]
 
 
-def find_table(source: Source) -> Sheet | None:
-    """The file's cost table, if it has one. The usual header goes first, since a title may hold the other words."""
-
-    def fits(header: Header) -> bool:  # `S` may as well be a name in a preference list
-        return having(GROUP_NAMES if len(header) == 2 else GROUP_NAMES[:-1], COST_NAMES)(header)
-
-    return find_sheet(source, having(["group"], ["cost"])) or find_sheet(source, fits)
-
-
 def read(source: Source, options: ReadOptions) -> Game:
-    """The game in a file's table of groups and costs."""
-    sheet = find_table(source) or require_sheet(source, GROUP_NAMES, COST_NAMES)
-    group, cost = _group_column(sheet, options), sheet.first_of(COST_NAMES) or ""
-    further = _further_columns(sheet, (group, cost))
-    found = sheet.columns([group, cost, *SINGLE_MEASURES, *PER_MEMBER, *further], [group, *PER_MEMBER])
-    names = {group: "group", cost: "cost"} | further
-    table = Columns(found.path, found.lines, {names.get(name, name): c for name, c in found.cells.items()})
+    """The game in a table of groups and costs."""
+    sheet = layout.find_table(source) or require_sheet(source, layout.GROUP_NAMES, layout.COST_NAMES)
+    table = sheet.select(layout.places(sheet, options), ["group", *PER_MEMBER])
     if not table.lines:
         raise InputError("the table lists no groups", source.path, sheet.header_line)
-    game = game_of(table, options, sheet.delimiter, [*source.notes, *_notes_on(sheet, group, table)])
-    if cost in _VALUE_NAMES and _looks_like_gains(game):
-        raise InputError(
-            f"no group's {cost} is below the sum of its members' own, so these look like gains, and ctg "
-            "needs costs: call the column cost if they are costs",
-            line=sheet.header_line,
-        )
+    game = game_of(table, options, sheet.delimiter, [*source.notes, *layout.notes_on(sheet, table)])
+    layout.refuse_gains(sheet, game)
     return game
 
 
-def _group_column(sheet: Sheet, options: ReadOptions) -> str:
-    """In `group,members,cost` the first column may only number the rows."""
-    names = [name for name in (*GROUP_NAMES[:-1], *_MEMBER_NAMES) if sheet.header.count(name) == 1]
-    if len(names) > 1 and options.separator != NO_SEPARATOR:
-        columns = sheet.columns(bracketed := [*names, *PER_MEMBER], bracketed).cells
-        if found := next((name for name in names if has_shared_group(columns[name])), None):
-            return found
-    return sheet.first_of(GROUP_NAMES) or ""
-
-
-def _further_columns(sheet: Sheet, taken: Sequence[str]) -> dict[str, str]:
-    """The columns that may hold travellers' data, each with its name as written."""
-    return {
-        name: title
-        for name, title in zip(sheet.header, sheet.written_header, strict=True)
-        if is_further_column(title) and name not in taken and sheet.header.count(name) == 1
-    }
-
-
-def _notes_on(sheet: Sheet, group: str, table: Columns) -> Iterator[str]:
-    if group != (usual := sheet.first_of(GROUP_NAMES)):
-        yield f"the column {group} is read as the groups; if {usual} names travellers, give --separator none"
-    if (cost := sheet.first_of(COST_NAMES)) in _VALUE_NAMES:
-        yield f"the column {cost} is read as each group's cost, and not as its gain"
-    if "share" in sheet.header and "shares" not in sheet.header:
-        yield "the column share is not read as shares: call it shares if it holds what each member pays"
-    if "shares" in sheet.header and not any(table.cells["shares"]):
-        yield "the shares column is empty"
-
-
-def _looks_like_gains(game: Game) -> bool:
-    extra = [cost - sum(game.costs[i,] for i in group) for group, cost in game.costs.items()]
-    return min(extra) == 0 < max(extra)
+def read_vector(source: Source, options: ReadOptions) -> Game:
+    """The game of the 2ⁿ − 1 costs of all groups of travellers 1 to n, whose order the options must name."""
+    if options.order is None:
+        raise InputError(layout.NEEDS_ORDER)
+    lines, cells, _ = layout.vector_cells(source, options)
+    for line, cell in zip(lines, cells, strict=True):
+        if not any(map(str.isdigit, cell)) or "]" in cell:
+            raise InputError(
+                f"{quoted(cell)} is not a number: write the costs alone, like 10 8 13", line=line
+            )
+    starts_empty = len(cells) > 1 and len(cells).bit_count() == 1
+    size = len(cells) - starts_empty
+    if not size or (size + 1).bit_count() != 1:
+        raise InputError(
+            f"n travellers have 2^n - 1 groups, such as 7 or 15, but there are {len(cells)} costs"
+        )
+    written = ["{}"] * starts_empty + groups_in_order(size, options.order)
+    table = Columns(source.path, lines, {"group": written, "cost": cells})
+    return game_of(table, options, ";" if ";" in source.text.rstrip("; \n") else ",", source.notes)
 
 
 def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[str]) -> Game:
@@ -123,9 +67,9 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
     numerals = Numerals.of(_numbers_shown(table), options.decimal, delimiter)
     number = cache(numerals.read)
     if options.order is not None and (numbered := numbered_groups(table.cells["group"], options.order)):
-        table = Columns(table.path, table.lines, {**table.cells, "group": numbered})
-    table = _without_empty_group_and_total(table, number, options, notes)
-    written = read_members(table, table.cells["group"], options.separator, notes)
+        table = table.with_cells(group=numbered)
+    table = layout.without_empty_group_and_total(table, number, options, notes)
+    written = read_members(table, options.separator, notes)
     if options.separator is None and len(written) > 2 and max(map(len, written)) == 1:
         notes.append(
             "nobody can share a ride, since each row is read as one traveller: write a group like 1 2, or "
@@ -133,14 +77,15 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
         )
     if "" in table.cells["cost"]:
         row = table.cells["cost"].index("")
-        raise InputError(f"the group {show_group(written[row])} has no cost", line=table.lines[row])
+        raise table.placed(InputError(f"the group {show_group(written[row])} has no cost"), row, "cost")
     names = in_order(set(chain.from_iterable(written)))
     place = {name: n for n, name in enumerate(names)}.__getitem__
     groups = [tuple(sorted(members, key=place)) for members in written]
 
     def single(column: str) -> Any:
-        cells = table.cells.get(column)
-        return table.read(cells, lambda cell: number(cell) if cell else None) if cells else repeat(None)
+        return (
+            table.read(column, lambda c: number(c) if c else None) if column in table.cells else repeat(None)
+        )
 
     def per_member(column: str, cells: list[str] | None) -> Any:
         return _per_member(table, column, cells, written, groups, number) if cells else repeat(None)
@@ -155,10 +100,15 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
             FrozenDict({name: values for name, values in zip(further, row, strict=True) if values})
             for row in zip(*further.values(), strict=False)
         )
-        direct = per_member("direct costs", table.cells.get("direct_costs"))
+        direct = per_member("direct_costs", table.cells.get("direct_costs"))
         measures = map(Measures, *map(single, SINGLE_MEASURES), direct, *([own] if further else []))
     shares = per_member("shares", table.cells.get("shares"))
-    return Game.from_rides(map(Ride, groups, single("cost"), shares, measures, table.lines), notes=notes)
+    rides = map(Ride, groups, single("cost"), shares, measures, table.lines)
+    try:
+        return Game.from_rides(rides, notes=notes)
+    except InputError as error:
+        error.column = table.titles.get("group")
+        raise
 
 
 def _numbers_shown(table: Columns) -> Iterator[str]:
@@ -172,37 +122,6 @@ def _numbers_shown(table: Columns) -> Iterator[str]:
             continue
         for group, cell in zip(table.cells["group"], cells, strict=True):
             yield from split_numbers(cell, len(re.findall(r"[^\s,;|+{}\[\]()]+", group)))
-
-
-def _without_empty_group_and_total(
-    table: Columns, number: Callable[[str], Fraction], options: ReadOptions, notes: list[str]
-) -> Columns:
-    groups, costs = table.cells["group"], table.cells["cost"]
-
-    def amounts(rows: Sequence[int]) -> list[Fraction]:
-        part = Columns(table.path, [table.lines[row] for row in rows], {})
-        return part.read([costs[row] for row in rows], lambda cell: number(cell or "0"))
-
-    rows = [n for n, cell in enumerate(groups) if not cell[:1].isdigit() and may_be_empty(cell)]
-    left_out = []
-    in_company = {name for cell in (groups if rows else ()) if " " in cell for name in cell.split()}
-    for row, cost in zip(rows, amounts(rows), strict=True):
-        cell = groups[row]
-        is_name = cell not in ("", "∅") and cell[-1] not in "}])"
-        if not is_name and cost:
-            raise InputError(f"a group without members must cost 0, not {show(cost)}", line=table.lines[row])
-        if not is_name or not (cost or cell in in_company or options.separator == NO_SEPARATOR):
-            left_out.append(row)
-    if _TOTAL.fullmatch(groups[-1]) and len(groups) > 1:
-        *others, last = amounts(range(len(groups)))
-        if last == sum(others):
-            left_out.append(len(groups) - 1)
-            notes.append(
-                f"line {table.lines[-1]} is left out as a total; write {{{groups[-1]}}} if it is a group"
-            )
-    if len(left_out) == len(groups):
-        raise InputError("it lists no group that has a member")
-    return table.without(left_out)
 
 
 def _per_member(
@@ -225,8 +144,7 @@ def _per_member(
                 values = tuple(values[members.index(member)] for member in group)
             rows.append(values)
     except InputError as error:
-        error.line = table.lines[len(rows)]
-        raise
+        raise table.placed(error, len(rows), column) from None
     return rows
 
 
@@ -245,7 +163,7 @@ def _data_column(
         except InputError as error:
             fault = error
     if 2 * sum(cell[:1].isdigit() for cell in solo_cells) > sum(map(bool, solo_cells)):
-        notes.append(f"the column {quoted(column)} is not read as data: {fault}")
+        notes.append(f"the column {quoted(column)} is not read as data: {at(fault.line)}: {fault.cause}")
     return [None] * len(cells)
 
 
@@ -277,7 +195,7 @@ def write(game: Game) -> str:
 def _group_cell(ride: Ride) -> str:
     """Braces keep a spreadsheet from running a name such as `=1+1`, and us from taking one for a total."""
     bare = (braced := show_group(ride.group))[1:-1]
-    return braced if reads_as_formula(bare) or _TOTAL.fullmatch(bare) or may_be_empty(bare) else bare
+    return braced if reads_as_formula(bare) or TOTAL.fullmatch(bare) or may_be_empty(bare) else bare
 
 
 def _number_cell(value: Fraction | Numbers) -> str:

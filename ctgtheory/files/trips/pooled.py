@@ -1,30 +1,39 @@
-"""From a file of trips, and one of streets, to a game."""
+"""From trips and streets to a game."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import os
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 from ...games.game import Game
 from ...pooling.routes import RideRates, RoutePricer
 from ...pooling.shareable_groups import STREET_FACTOR, Place, Progress, RideSearch, check_rule
 from ...support.errors import InputError, located, quoted
-from ...support.exact import counted, exact
-from ..cells.options import ReadOptions
+from ...support.exact import exact
+from ...support.garbage import collector_paused
+from ..cells.frames import Frame, frame_source
+from ..cells.numerals import whole_name
+from ..cells.options import ReadOptions, warn_of
 from ..cells.text import PathLike, read_source
+from .layout import NODES
 
 if TYPE_CHECKING:
     from ...pooling.streets import Network, Position
+    from .matrices import Matrix
+    from .networks import Graph
+    from .table import TripTable
 
-_SHORT_KM, _LONG_KM = 0.05, 300
+Places = dict[int, tuple[Place, Place]]  # each row's origin and destination
 
 
 def pool(
-    trips: PathLike,
-    network: PathLike | None = None,
-    matrix: PathLike | None = None,
+    trips: PathLike | Frame,
+    network: PathLike | Frame | Graph | None = None,
+    matrix: PathLike | Frame | None = None,
     *,
     capacity: int = 4,
     detour: float = 0.28,
@@ -36,37 +45,47 @@ def pool(
     decimal: str | None = None,
     sheet: str | None = None,
     progress: Progress | None = None,
+    start: str = "best",
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
 ) -> Game:
     """Find the groups of trips that can share a vehicle, and the cost of each group's cheapest route.
 
-    The rule for rides is that of `random_city`. A leg is the quickest path, in whole seconds and metres.
+    A leg is the quickest path, in whole seconds and metres.
 
     Args:
-        trips: A table with an origin, a destination and a time for each trip.
-        network: The streets, as a list of edges or as GraphML.
+        trips: A file or a DataFrame, with an origin, a destination and a time for each trip.
+        network: The streets: a list of edges, as a file or a DataFrame; or GraphML, or a NetworkX graph.
         matrix: Distances in metres, with a row for each origin. Beside it, `network` only gives positions.
         capacity: The largest group.
         detour: By what part a traveller's wait and time on board may exceed her direct trip.
         wait: How many seconds from her time a traveller may be picked up.
         rates: What a route costs. Its speed is used where the streets have no times.
         street_factor: Without streets, a drive is this many times as long as the straight line.
-        snap: How many metres a position may lie from the nearest node.
+        snap: How many metres a position may lie from its node.
         encoding: The files' code page, where they are not Unicode.
         decimal: `point` or `comma`, where the files leave the decimal mark open.
         sheet: The worksheet that holds the trips.
         progress: Called with the number of trips done, and of all trips.
+        start: When a vehicle sets off. `best`: at the allowed time with the least total wait. `earliest`: at the
+            earliest time with the least total wait, if that is allowed.
+        columns: The trips' header for any of the roles `id`, `time`, `origin`, `destination`, `origin-x`,
+            `origin-y`, `destination-x` and `destination-y`.
+        skip_bad_rows: Leave out the trips that cannot be used, with a warning, instead of stopping.
 
     Returns:
         The game. Travellers are named by an id column such as `request_id`, or else by row, from 1. Their
         data has `distance`, `direct_time` and `direct_cost`, and their positions where those are known.
+        Each of its `warnings()` is also issued as a `DataWarning`.
 
     Raises:
-        InputError: A file cannot be read, a node is unknown, a position is far from the network, or a trip
-            cannot be driven. The error names the line.
+        InputError: An input cannot be read, or some trips cannot be used. The error counts those, and names
+            the first few.
     """
     # Imported here, so that commands that pool nothing start sooner.
     from ...pooling.stops import with_stops
     from ...pooling.streets import straight_legs
+    from .doubts import doubts
     from .matrices import Matrix
     from .networks import read_network
     from .table import TripTable
@@ -75,91 +94,108 @@ def pool(
     if not (1 <= street_factor < 1e3 and snap >= 0):
         raise InputError("the street factor must be from 1 to 1000, and snap cannot be negative")
     options = ReadOptions(encoding=encoding, decimal=decimal, rates=rates)
-    source = read_source(trips, encoding, sheet)
-    notes, table = source.notes, TripTable(source, options)
+    is_file = isinstance(trips, str | os.PathLike)
+    source = read_source(trips, encoding, sheet) if is_file else frame_source(trips, "the trips")
+    named = {str(role).lower().replace("_", "-"): title for role, title in (columns or {}).items()}
+    notes, table = source.notes, TripTable(source, named, decimal)
     streets = None if network is None else read_network(network, options, notes)
     drives = streets if matrix is None else Matrix(matrix, options, notes)
-    with located(source.path):
-        places: Sequence[Sequence[Place]]
-        if drives is None:
-            places = table.positions()
-            if not places:
-                raise InputError(
-                    "these trips go from node to node: name the streets with --network or --matrix"
-                )
-            legs_among = partial(straight_legs, street_factor=street_factor, speed=float(exact(rates.speed)))
-        else:
-            can_snap = matrix is None and streets is not None and streets.is_in_degrees
-            places = table.nodes(can_snap) or _snapped(table.positions(), table.lines, streets, snap)
-            lack = f"{matrix} lacks its row or column" if matrix else f"no street in {network} touches it"
-            _require_known(places, table.lines, drives.nodes, lack)
-            legs_among = partial(drives.legs_among)
-        listed = table.trips(places)
+    # A taxi zone's number may be some node's by chance.
+    can_snap = matrix is None and streets is not None and streets.is_in_degrees
+    if table.has_positions and (drives is None or (can_snap and table.is_zoned)):
+        table.has_nodes = table.is_zoned = False
+    with located(source.path), collector_paused():
+        listed = table.trips(_places(table, streets, drives, snap), skip_bad_rows, notes)
+        straight = partial(straight_legs, street_factor=street_factor, speed=float(exact(rates.speed)))
+        legs_among = straight if drives is None else drives.legs_among
+        search = RideSearch(list(listed.values()), legs_among, capacity, detour, wait, start, rates)
         pricer, distances = RoutePricer(rates), {}
-        for route in RideSearch(listed, legs_among, capacity, detour, wait).routes(progress):
+        for route in search.routes(progress):
             pricer.offer(route)
             if len(route.group) == 1:
                 distances[route.group[0]] = Fraction(route.metres or 0, 1000)
-    if still := [trip.line for trip in listed if trip.origin == trip.destination]:
-        notes.append(
-            f"origin and destination are the same in {counted(len(still), 'trip')}, first on line {still[0]}"
-        )
-    notes += _odd_lengths(
-        [(distances[trip.name], trip.line) for trip in listed if trip.origin != trip.destination]
-    )
+    notes += doubts(table, listed, distances, None if drives is None else drives.nodes)
     rides = pricer.cheapest_rides(distances)
-    if drives is None or (streets and all(place in streets.positions for ends in places for place in ends)):
-        at: Mapping[Place, Position] = (
-            streets.positions if streets else {end: end for ends in table.positions() for end in ends}
-        )
-        ends = {trip.name: (at[trip.origin], at[trip.destination]) for trip in listed}
+    ends: dict[str, Any] = {trip.name: (trip.origin, trip.destination) for trip in listed.values()}
+    if streets is not None:
+        ends = {name: tuple(map(streets.positions.get, nodes)) for name, nodes in ends.items()}
+    if drives is None or (streets is not None and all(map(all, ends.values()))):
         is_in_degrees = streets is None or streets.is_in_degrees
         rides = (with_stops(ride, pricer.cheapest_route(ride.group), ends, is_in_degrees) for ride in rides)
-    return Game.from_rides(rides, notes=notes)
+    return warn_of(Game.from_rides(rides, notes=notes))
 
 
-def _odd_lengths(trips: Sequence[tuple[Fraction, int | None]]) -> Iterator[str]:
-    """From each trip's km and line. A wrong unit or a wrong position shows in these."""
-    short = [line for km, line in trips if km < _SHORT_KM]
-    if 2 * len(short) > len(trips):
-        yield f"most trips are under {1000 * _SHORT_KM:g} m long: are the distances in metres?"
-    elif empty := [line for km, line in trips if not km]:
-        yield f"two different places are 0 m apart in {counted(len(empty), 'trip')}, first on line {empty[0]}"
-    if long := [line for km, line in trips if km > _LONG_KM]:
-        yield (
-            f"the drive is over {_LONG_KM} km in {counted(len(long), 'trip')}, first on line {long[0]}: are the "
-            "places and the units right?"
+def _places(
+    table: TripTable, streets: Network | None, drives: Network | Matrix | None, snap: float
+) -> Places:
+    """Where each good row's trip starts and ends: at positions, or at nodes that a path joins."""
+    if drives is None:
+        if not table.has_positions:
+            kind = (
+                "zone to zone: join each zone's position to them, or" if table.is_zoned else "node to node:"
+            )
+            raise InputError(f"these trips go from {kind} name the streets with --network or --matrix")
+        return table.positions()
+    if not table.has_nodes:
+        places = _snapped(table, streets, snap)
+    else:
+        places = dict(
+            enumerate(zip(*(map(whole_name, table.columns.cells[end]) for end in NODES), strict=True))
         )
+    lack = "no street touches it" if drives is streets else "the matrix lacks its row or column"
+    lack += ". These are taxi zones, which need streets or a matrix of zones" * table.is_zoned
+    for n, end in enumerate(NODES):
+        nodes = {row: ends[n] for row, ends in places.items()}
+        table.checked(nodes, partial(_known, drives.nodes, lack), "an unknown node", end)
+    by_origin = dict(sorted(places.items(), key=itemgetter(1)))  # a matrix splits each of its rows once
+    table.checked(by_origin, partial(_drivable, drives), "no path", "destination")
+    return places
 
 
-def _snapped(
-    positions: Sequence[tuple[Position, Position]], lines: Sequence[int], streets: Network | None, snap: float
-) -> list[tuple[str, str]]:
-    """The nodes nearest to each trip's two positions."""
-    if streets is None or not streets.is_in_degrees:
+def _drivable(drives: Network | Matrix, ends: tuple[str, str]) -> None:
+    if not drives.can_drive(*ends):
+        raise InputError("this trip cannot be driven: no path leads from {} to {}".format(*ends))
+
+
+def _known(nodes: Collection[str], lack: str, node: str) -> None:
+    if node not in nodes:
+        raise InputError(f"unknown node {quoted(node)}: {lack}" if node else "the node is missing")
+
+
+def _snapped(table: TripTable, streets: Network | None, snap: float) -> Places:
+    """The nodes for each trip's two positions."""
+    if streets is not None and streets.positions and not streets.is_in_degrees:
+        x, y = next(iter(streets.positions.values()))
         raise InputError(
-            "these trips have positions, and the streets' nodes have no longitudes and latitudes: give GraphML "
-            "with --network, or put a nodes.csv beside the list of edges"
+            f"these trips have longitudes and latitudes, but the streets are projected onto a plane, with a node at "
+            f"({x:.10g}, {y:.10g}), or their lengths are not in metres. Give the graph as it was before it was "
+            "projected, or project it back: osmnx.project_graph(graph, to_latlong=True)"
         )
-    every = [position for ends in positions for position in ends]
-    nearest = streets.nearest_nodes(every)
-    for n, (position, (_, metres)) in enumerate(zip(every, nearest, strict=True)):
+    if streets is None or not streets.positions:
+        raise InputError(
+            "these trips have positions, and the streets' nodes have no longitudes and latitudes: give a graph in "
+            "which every node has x and y, or put a nodes.csv beside the list of edges"
+        )
+    positions = table.positions()
+    nearest = (
+        streets.nearest_nodes([end for ends in positions.values() for end in ends], snap) if positions else []
+    )
+
+    def node(found: tuple[Position, tuple[str, float]]) -> str:
+        (x, y), (name, metres) = found
         if metres > snap:
             raise InputError(
-                f"longitude {position[0]}, latitude {position[1]} is far from the network: {metres:,.0f} m from "
-                f"its nearest node, where --snap allows {snap:g}",
-                line=lines[n // 2],
+                f"longitude {x}, latitude {y} is far from the network: {metres:,.0f} m from the nearest node that "
+                f"a vehicle can reach and leave, where --snap allows {snap:g}"
             )
-    return [
-        (origin, destination)
-        for (origin, _), (destination, _) in zip(nearest[::2], nearest[1::2], strict=True)
+        return name
+
+    found = [
+        {row: (ends[n], near) for (row, ends), near in zip(positions.items(), nearest[n::2], strict=True)}
+        for n in (0, 1)
     ]
-
-
-def _require_known(
-    places: Sequence[Sequence[str]], lines: Sequence[int], nodes: Collection[str], lack: str
-) -> None:
-    for line, ends in zip(lines, places, strict=True):
-        for node in ends:
-            if node not in nodes:
-                raise InputError(f"unknown node {quoted(node)}: {lack}", line=line)
+    origins, destinations = (
+        table.checked(own, node, "a position far from the network", f"{end}-x")
+        for own, end in zip(found, NODES, strict=True)
+    )
+    return {row: (origins[row], destination) for row, destination in destinations.items()}

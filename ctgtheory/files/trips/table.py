@@ -1,120 +1,136 @@
-"""A table of trips, under the column names of ExMAS, FleetPy or New York's taxi data."""
+"""Reading a table of trips. A row that cannot be used is set aside, so that all such rows can be counted."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 
+from ...games.columns import column_name
 from ...games.groups import traveller_name
 from ...pooling.shareable_groups import Place, Trip
 from ...pooling.streets import Position
 from ...support import limits
-from ...support.errors import InputError, LimitError, located
+from ...support.errors import InputError, LimitError, at, located, quoted
+from ...support.exact import counted
 from ..cells.numerals import Numerals, whole_name
-from ..cells.options import ReadOptions
-from ..cells.sheets import Columns, Header, Sheet, find_sheet, having
+from ..cells.sheets import Cell, Faults, Value, tried
 from ..cells.text import Source
-from .quantities import SECONDS, moments, real, with_units
+from .layout import POSITIONS, TAXI_ZONES, trip_columns
+from .times import moments
 
-_IDS = ("request_id", "rq_id", "trip_id", "traveller", "id", "", "unnamed:_0", "pax_id")
-_TIMES = with_units(
-    [
-        *("treq", "rq_time", "request_time", "request_datetime"),
-        *(f"{kind}pickup_datetime" for kind in ("", "tpep_", "lpep_", "trip_")),
-        *("pickup_time", "departure_time", "departure", "start_time", "time", "datetime", "timestamp"),
-    ],
-    SECONDS,
-)
-_DATES = ("request_date", "pickup_date", "departure_date", "start_date", "trip_date", "date")
-_STARTS = ("origin", "start", "pickup", "pick_up", "from", "o")
-_ENDS = ("destination", "end", "dropoff", "drop_off", "dest", "to", "d")
-
-
-def _node_columns(words: Sequence[str], taxi_zone: str) -> list[str]:
-    return [*(word + suffix for word in words for suffix in ("", "_node", "_id")), taxi_zone]
-
-
-def _position_columns(words: Sequence[str]) -> list[list[str]]:
-    axes = (("longitude", "lon", "lng", "long", "x"), ("latitude", "lat", "y"))
-    return [[f"{word}_{name}" for word in words for name in names] for names in axes]
-
-
-_NODES = [_node_columns(_STARTS, "pulocationid"), _node_columns(_ENDS, "dolocationid")]
-_POSITIONS = [*_position_columns(_STARTS), *_position_columns(_ENDS)]
-
-
-def _is_of_trips(header: Header) -> bool:
-    return having(_TIMES, *_NODES)(header) or having(_TIMES, *_POSITIONS)(header)
+_NAMED = 3  # bad rows of each kind that a message names
 
 
 class TripTable:
-    """Trips whose places are nodes, positions or both."""
+    """Trips whose places are nodes, positions or both. Values are by the place of the row, from 0."""
 
-    def __init__(self, source: Source, options: ReadOptions) -> None:
-        sheet = find_sheet(source, _is_of_trips)
-        if sheet is None:
-            raise InputError(
-                "found no header of trips. It needs origin and destination, or pickup_longitude, pickup_latitude, "
-                "dropoff_longitude and dropoff_latitude; and a time such as treq, rq_time or pickup_datetime",
-                source.path,
-                1,
-            )
-        self._sheet: Sheet = sheet
-        self._decimal = options.decimal
-        self._nodes, self._positions = (
-            [sheet.first_of(names) or "" for names in kind] if having(*kind)(sheet.header) else []
-            for kind in (_NODES, _POSITIONS)
-        )
-        self._time = sheet.first_of(_TIMES) or ""
-        self._id = sheet.first_of(_IDS if sheet.header[0] in _IDS else [name for name in _IDS if name])
-        self._date = sheet.first_of(_DATES)
-        self._table: Columns = sheet.columns(
-            [self._id, self._date, self._time, *self._nodes, *self._positions]
-        )
-        self.lines = self._table.lines
-        if not self.lines:
+    def __init__(self, source: Source, named: Mapping[str, str], decimal: str | None) -> None:
+        sheet, places = trip_columns(source, named)
+        too_wide: Faults = {}
+        self.columns = table = sheet.select(places, faults=too_wide)
+        if not table.lines:
             raise InputError("the table lists no trips", source.path, sheet.header_line)
-        if len(self.lines) > limits.POOLED_TRIPS:
+        if len(table.lines) > limits.POOLED_TRIPS:
             raise LimitError(f"it is past the limit of {limits.POOLED_TRIPS:,} trips", source.path)
+        self._decimal, self._delimiter = decimal, sheet.delimiter
+        self._bad: dict[int, tuple[str, InputError]] = {}
+        self.set_aside(too_wide, "too many cells", None)
+        with located(table.path, sheet.header_line):
+            self._times, faults = moments(table, self.numerals("time"))
+        self.set_aside(faults, "a bad time", "time")
+        self.has_positions = POSITIONS[0] in places
+        self.has_nodes = not self.has_positions or any(table.cells.get("origin", ()))
+        self.is_zoned = self.has_nodes and column_name(table.titles["origin"]) in TAXI_ZONES
 
-    def nodes(self, can_snap: bool) -> list[tuple[str, ...]]:
-        """Each trip's origin and destination, or nothing if its positions are to be used."""
-        is_zoned = "pulocationid" in self._nodes  # a taxi zone's number may be some node's by chance
-        if (
-            can_snap
-            and self._positions
-            and (is_zoned or not any(any(self._table.cells[c]) for c in self._nodes))
-        ):
-            return []
-        return list(zip(*(map(whole_name, self._table.cells[column]) for column in self._nodes), strict=True))
+    def numerals(self, role: str) -> Numerals:
+        """How this column writes its numbers."""
+        shown = {cell for cell in self.columns.cells[role] if ":" not in cell}
+        return Numerals.of(shown, self._decimal, self._delimiter)
 
-    def positions(self) -> list[tuple[Position, Position]]:
-        """Each trip's origin and destination as longitude and latitude, or nothing if the table has none."""
-        cells = [self._table.cells[column] for column in self._positions]
-        # A coordinate has no thousands, so its only mark is the decimal one.
-        read = partial(real, numerals=Numerals("."))
-        values = [self._table.read([cell.replace(",", ".") for cell in column], read) for column in cells]
-        found = [((x, y), (u, v)) for x, y, u, v in zip(*values, strict=True)]
-        for line, ends in zip(self.lines, found, strict=False):
-            for x, y in ends:
-                if abs(x) > 180 or abs(y) > 90 or x == y == 0:
-                    fault = "stands for a missing position" if x == y == 0 else "is no longitude and latitude"
-                    raise InputError(f"({x:g}, {y:g}) {fault}", self._table.path, line)
-        return found
+    def set_aside(self, faults: Faults, kind: str, role: str | None) -> None:
+        """Mark these rows as bad. Each keeps its first fault."""
+        for row in faults.keys() - self._bad.keys():
+            self._bad[row] = kind, self.columns.placed(InputError(faults[row].cause), row, role)
 
-    def trips(self, places: Sequence[Sequence[Place]]) -> list[Trip]:
+    def checked(
+        self, values: Mapping[int, Cell], reader: Callable[[Cell], Value], kind: str, role: str
+    ) -> dict[int, Value]:
+        """What `reader` makes of the value of each good row. Where it fails, the row is set aside."""
+        read, faults = tried({row: value for row, value in values.items() if row not in self._bad}, reader)
+        self.set_aside(faults, kind, role)
+        return read
+
+    def cells(self, role: str) -> dict[int, str]:
+        """The text of a column."""
+        return dict(enumerate(self.columns.cells[role]))
+
+    def positions(self) -> dict[int, tuple[Position, Position]]:
+        """The longitude and latitude of each good row's origin and destination."""
+        ends = []
+        for x, y in (POSITIONS[:2], POSITIONS[2:]):
+            xs, ys = (self.checked(self.cells(role), _degrees, "a bad position", role) for role in (x, y))
+            ends.append(self.checked({row: (xs[row], ys[row]) for row in ys}, _on_earth, "a bad position", x))
+        return {row: (ends[0][row], destination) for row, destination in ends[1].items()}
+
+    def trips(
+        self, places: Mapping[int, tuple[Place, Place]], skip: bool, notes: list[str]
+    ) -> dict[int, Trip]:
         """The trips between these places, named by the id column or else by row, from 1."""
-        table = self._table
-        names = [str(row + 1) for row in range(len(self.lines))]
-        if self._id is not None:
-            names = table.read(table.cells[self._id], lambda cell: traveller_name(whole_name(cell)))
-            table.require_distinct(names, "the trip")
-        shown = {cell for cell in table.cells[self._time] if ":" not in cell}
-        numerals = Numerals.of(shown, self._decimal, self._sheet.delimiter)
-        with located(table.path, self._sheet.header_line):
-            days = table.cells[self._date] if self._date else []
-            times = moments(table, self._time, self._sheet.title(self._time), numerals, days)
-        rows = zip(names, places, times, self.lines, strict=True)
-        return [
-            Trip(name, origin, destination, time, line) for name, (origin, destination), time, line in rows
-        ]
+        lines = self.columns.lines
+        names = {row: str(row + 1) for row in places}
+        if "id" in self.columns.cells:
+            names = self.checked(
+                self.cells("id"), lambda c: traveller_name(whole_name(c)), "a bad name", "id"
+            )
+        seen: dict[str, int] = {}
+        for row, name in names.items():
+            if (first := seen.setdefault(name, row)) != row:
+                repeat = InputError(f"the trip {quoted(name)} is also on {at(lines[first])}")
+                self.set_aside({row: repeat}, "a repeated name", "id")
+        rows = [row for row in places if row not in self._bad]
+        if self._bad:
+            notes.append(self._left_out(may_go_on=skip and bool(rows)))
+        earliest = Fraction(min(self._times[row] for row in rows))
+        return {
+            row: Trip(names[row], *places[row], round(Fraction(self._times[row]) - earliest), lines[row])
+            for row in rows
+        }
+
+    def _left_out(self, may_go_on: bool) -> str:
+        """How many rows are bad, and why. It is an error unless we may go on."""
+        kinds: dict[str, list[InputError]] = defaultdict(list)
+        for row in sorted(self._bad):
+            kinds[self._bad[row][0]].append(self._bad[row][1])
+        error, total = self._bad[min(self._bad)][1], len(self.columns.lines)
+        reasons = []
+        for kind, errors in kinds.items():
+            first, *others = (at(one.line) for one in errors[:_NAMED])
+            cause = f": {errors[0].cause}" * (may_go_on or errors[0] is not error)
+            more = f"; also {', '.join(others)}{', ...' * (len(errors) > _NAMED)}" * bool(others)
+            reasons.append(f"{len(errors)} with {kind} ({first}{cause}{more})")
+        count = f"{len(self._bad)} of {counted(total, 'trip')}"
+        if may_go_on:
+            return f"left out {count}: {', '.join(reasons)}"
+        if total > 1:
+            error.cause += f". In all, {count} cannot be used: {', '.join(reasons)}"
+        if total > len(self._bad):
+            error.cause += ". --skip-bad-rows (in Python, skip_bad_rows=True) leaves them out"
+        raise error
+
+
+def _degrees(cell: str) -> float:
+    if not cell:
+        raise InputError("the position is missing")
+    return Numerals(".").real(
+        cell.replace(",", ".")
+    )  # it has no thousands, so its only mark is the decimal one
+
+
+def _on_earth(position: Position) -> Position:
+    x, y = position
+    if x == y == 0:
+        raise InputError("(0, 0) stands for a missing position")
+    if abs(x) > 180 or abs(y) > 90:
+        raise InputError(f"({x:.10g}, {y:.10g}) is no longitude and latitude")
+    return position

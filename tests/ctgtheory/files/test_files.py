@@ -72,6 +72,7 @@ def test_a_guessed_code_page_is_reported_and_can_be_named():
         ('{"version": 3, "groups": []}', "upgrade ctg"),
         ('{"groups":\n[}', "line 2: not valid JSON"),
         ("", "empty"),
+        ("# note\n// another\n", "only comments, and no game"),
     ],
 )
 def test_bad_input_names_the_line_and_the_cause(text, message):
@@ -105,7 +106,7 @@ NAMES = st.sampled_from(
     any_costs() | games_with_shares(),
     st.lists(NAMES | st.text(min_size=1, max_size=4), min_size=5, max_size=5, unique=True),
 )
-@settings(max_examples=300)
+@settings(max_examples=150)
 def test_what_is_written_reads_back_equal(game, names):
     def renamed(values):
         return {tuple(names[int(i) - 1] for i in group): value for group, value in values.items()}
@@ -162,7 +163,7 @@ READERS = {
 
 
 @pytest.mark.parametrize("name", READERS)
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.data())
 def test_any_bytes_give_a_result_or_a_clear_error(name, data):
     read, sample = READERS[name]

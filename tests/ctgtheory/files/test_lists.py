@@ -231,3 +231,29 @@ def test_brackets_round_most_whole_lists_are_noted(last):
     text = f"A: (B C D)\nB: (C A D)\nC: (A B D)\nD: {last}\n"
     assert "--brackets list" in ctg.loads(text).warnings()[0]
     assert ctg.loads(text, brackets="list") == ctg.loads(text.replace("(", "").replace(")", ""))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 1 3 2\n2 0 3 1\n3 1 0 2\n1 2 3 0\n",
+        "4\n0,1,3,2\n2,0,3,1\n3,1,0,2\n1,2,3,0\n",
+        "4 1 3 2\n2 4 3 1\n3 1 4 2\n1 2 3 4\n",
+    ],
+)
+def test_a_square_of_ranks_is_not_taken_for_owners_and_lists(text):
+    with pytest.raises(ctg.InputError, match="each row ranks the columns.*--owner first"):
+        ctg.loads(text)
+    assert len(ctg.loads(text, owner="first").travellers) == 4
+
+
+def test_a_square_with_its_owners_in_order_is_only_noted():
+    assert "each row ranks the columns" in ctg.loads("0 1 2\n1 0 2\n2 1 0\n").warnings()[0]
+
+
+@pytest.mark.parametrize("mark", ["//", "#", "%"])
+def test_comments_are_no_lists(mark):
+    lists = "4\n2 3 4\n1 3 4\n4 1 2\n3 2 1\n"
+    assert ctg.loads(f"{mark} by me\n{lists}{mark}\n{mark} a note\n") == ctg.loads(lists)
+    named = ctg.Roommates.of({mark: [f"{mark}x"], f"{mark}x": [mark]})
+    assert ctg.loads(lists_text(named)) == named.game()

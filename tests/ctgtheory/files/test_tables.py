@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 import zipfile
 from fractions import Fraction
@@ -36,14 +37,14 @@ def workbook(**sheets):
     return saved.getvalue()
 
 
-def repacked(content, change):
+def repacked(content, change, part="sheet2"):
     saved = io.BytesIO()
     with (
         zipfile.ZipFile(io.BytesIO(content)) as old,
         zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as new,
     ):
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet2" in name else old.read(name))
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
     return saved.getvalue()
 
 
@@ -348,3 +349,41 @@ def test_triples_may_have_names(text):
 def test_exmas_may_add_time_for_boarding():
     rides = (CASES / "exmas-folder" / "sblt_rides.csv").read_text().replace(",660,", ",690,")
     assert not ctg.loads(rides, requests=str(CASES / "exmas-folder" / "sblt_requests.csv")).warnings()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1] 10 8 13\n",
+        " [1] 10 8\n [3] 13\n",
+        '"","x"\n"1",10\n"2",8\n"3",13\n',
+        ",0\n0,10\n1,8\n2,13\n",
+        '"x"\n10\n8\n13',
+    ],
+)
+def test_a_vector_as_r_and_pandas_give_it(text):
+    assert ctg.loads(text, order="binary").costs == {("1",): 10, ("2",): 8, ("1", "2"): 13}
+
+
+def test_the_numbers_of_rows_are_no_part_of_the_costs():
+    text = "1,10\n2,80\n3,13\n"
+    with pytest.raises(ctg.InputError, match="seems to number the rows"):
+        ctg.loads(text, order="binary")
+    assert ctg.loads(text, order="binary", decimal="comma").cost("2") == Fraction("2.8")
+
+
+@pytest.mark.parametrize(
+    ("saved", "is_stale", "cost"),
+    [("", True, None), ("", False, None), ("0", True, None), ("0", False, 0), ("7", True, 7)],
+)
+def test_a_formula_must_have_been_calculated(saved, is_stale, cost):
+    def change(xml):
+        xml = re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>%s</v>" % saved.encode(), xml)
+        return xml if is_stale else xml.replace(b'fullCalcOnLoad="1"', b"")
+
+    content = repacked(workbook(costs=[["group", "cost"], [1, "=3+4"]]), change, part="xl/work")
+    if cost is not None:
+        assert ctg.loads(content).cost("1") == cost
+        return
+    with pytest.raises(ctg.InputError, match="B2 of 'costs' was never calculated: open"):
+        ctg.loads(content)

@@ -155,3 +155,9 @@ def test_a_path_or_lists_in_place_of_a_game_is_named_as_the_mistake(function, tm
 def test_a_list_in_place_of_a_notion_is_named_as_the_mistake():
     with pytest.raises(TypeError, match="expected one notion"):
         ctg.exists(ctg.example("cycle"), ["TSE", "RSIE"])
+
+
+def test_only_a_small_game_is_printed_whole():
+    small, large = (ctg.Game.from_costs({(n,): n for n in range(size)}) for size in (40, 4000))
+    assert str(small) == str(small.table())
+    assert len(str(large).splitlines()) < 20 and all(part in str(large) for part in ("4000 groups", "{3999}"))

@@ -1,0 +1,164 @@
+"""Guessing how a column writes its times: as seconds, by the clock or with dates, and which day comes first."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import datetime
+from functools import partial
+from itertools import pairwise
+
+from ...support.errors import InputError, quoted
+from ..cells.numerals import Numerals
+from ..cells.sheets import Columns, Faults, tried
+from .layout import SECONDS, unit_of
+
+Times = dict[int, float]  # by the place of the row, in seconds after some one moment
+Parser = Callable[[str], datetime]
+
+_SAMPLE = 200  # cells on which each way to write a date is tried first
+_MIDNIGHT = re.compile(r"[ T]00:00:00.*")  # the time that a workbook or a DataFrame adds to a date
+_DATE = re.compile(
+    r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}(?:[T ,]|$)|.{0,5}[A-Za-z]{3}.{0,12}[0-9]{4}[ ,]"
+)
+_CLOCKS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%H:%M:%S.%f")
+_DAYS = (
+    "%Y/%m/%d",
+    "%m/%d/%Y",
+    "%d/%m/%Y",
+    "%m/%d/%y",
+    "%d/%m/%y",
+    "%d/%b/%Y",
+    "%d/%B/%Y",
+    "%b/%d/%Y",
+    "%B/%d/%Y",
+)
+
+
+def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
+    """The time of each row that has one, and the fault of each other. Most rows decide how times are written."""
+    cells, title = table.cells["time"], table.titles["time"]
+    days = [_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())]
+    forms = list(map(_form, cells))
+    form = max(("date", "half day", "clock", "number"), key=forms.count) if any(forms) else ""
+    first = forms.index(form)
+
+    def refusal(cause: str, row: int = first) -> InputError:
+        return table.placed(InputError(cause), row, "time")
+
+    has_days = len(set(days) - {""}) > 1
+    if form == "date":
+        if max(map(len, cells)) <= len("2021-03-02"):
+            raise refusal(f"the date {quoted(cells[first])} has no time of day")
+        return _dates(cells, refusal)
+    if form == "half day" or (has_days and form == "clock"):
+        dated = zip(days if has_days else ["2000/01/01"] * len(cells), cells, strict=True)
+        return _dates([f"{day} {clock}" if clock else "" for day, clock in dated], refusal)
+    unit = unit_of(title, SECONDS) if form == "number" else 1
+    for row, cell in enumerate(cells if unit is None else ()):
+        if re.fullmatch(r"0[0-9]{3}(?:[0-9]{2})?|[0-9]{13,}", cell):
+            raise refusal(
+                f"{quoted(cell)} may not be seconds: write times like 08:00:00, or put a unit in the header, "
+                f"such as {title} (s) or {title} (ms)",
+                row,
+            )
+
+    def seconds(cell: str) -> float:
+        if not cell:
+            raise InputError("the time is missing")
+        if _form(cell) not in (form, ""):
+            raise InputError(
+                f"the time {quoted(cell)} is not written as the first usable one is, {quoted(cells[first])}"
+            )
+        return numerals.real(cell, unit or 1)
+
+    times, faults = tried(dict(enumerate(cells)), seconds)
+    if times and has_days and max(times.values()) < 86400:
+        raise refusal(f"the trips have several dates, so {title} must be a time such as 08:00:00")
+    if times and unit is None and (other := _other_unit(times.values())):
+        raise refusal(
+            f"{quoted(cells[first])} may be seconds, or a spreadsheet's count of {other}: call the column "
+            f"{title} (s) or {title} ({other})"
+        )
+    if times and form == "clock" and _may_pass_midnight(times.values()):
+        raise refusal(
+            "these times may run past midnight: add their dates, or write 00:10 of the next day as 24:10",
+            min(times, key=times.__getitem__),
+        )
+    return times, faults
+
+
+def _form(cell: str) -> str:
+    if _DATE.match(cell):
+        return "date"
+    if cell[-2:].upper() in ("AM", "PM"):
+        return "half day"
+    return "clock" if ":" in cell else "number" if cell[-1:].isdigit() else ""
+
+
+def _other_unit(times: Collection[float]) -> str | None:
+    """A spreadsheet keeps a clock time as a part of a day, and a date as the days since 1900."""
+    if len(set(times)) == 1 or all(time.is_integer() for time in times):
+        return None
+    if max(times) < 1 or 30_000 < min(times) <= max(times) < min(times) + 32 < 60_000:
+        return "days"
+    return "hours" if min(times) > 0 and max(times) <= 24 else None
+
+
+def _may_pass_midnight(times: Collection[float]) -> bool:
+    """Whether the last time is just before the first, and half the day between them is empty."""
+    gaps = (later - earlier for earlier, later in pairwise(sorted(times)))
+    return 23 * 3600 < max(times) - min(times) < 24 * 3600 > max(times) and max(gaps) > 12 * 3600
+
+
+def _dates(cells: list[str], refusal: Callable[[str, int], InputError]) -> tuple[Times, Faults]:
+    """Only the gaps between times matter, so day and month may stay undecided as long as the gaps agree."""
+    filled = list(filter(None, cells))
+    sample = dict(enumerate(filled[:: 1 + len(filled) // _SAMPLE]))
+    parsers = list(_date_parsers())
+    parsers = [parse for parse in parsers if tried(sample, partial(_date, parse))[0]] or parsers[:1]
+    readings = [_seconds(*tried(dict(enumerate(cells)), partial(_date, parse))) for parse in parsers]
+    times, faults = max(readings, key=lambda reading: len(reading[0]))
+    for other, _ in readings:
+        for row, time in times.items() if len(other) == len(times) else ():
+            if other.get(row) != time:
+                raise refusal(
+                    f"{quoted(cells[row])} may have its day or its month first: write dates like 2021-03-02 08:00:00",
+                    row,
+                )
+    return times, faults
+
+
+def _seconds(dates: Mapping[int, datetime], faults: Faults) -> tuple[Times, Faults]:
+    zoned = {row: date for row, date in dates.items() if date.tzinfo}
+    kept = zoned if 2 * len(zoned) > len(dates) else {row: d for row, d in dates.items() if row not in zoned}
+    odd = {row: InputError("some times have a time zone and some have none") for row in dates.keys() - kept}
+    first = next(iter(kept.values()), datetime.min)
+    return {row: (date - first).total_seconds() for row, date in kept.items()}, faults | odd
+
+
+def _date_parsers() -> Iterator[Parser]:
+    yield lambda text: datetime.fromisoformat(text.replace(" UTC", "Z"))
+    yield from (partial(_by_pattern, day) for day in _DAYS)
+
+
+def _by_pattern(day: str, text: str) -> datetime:
+    date, clock = text.replace(",", ""), ""
+    if found := re.search(r" [0-9]{1,2}:", date):
+        date, clock = date[: found.start()], date[found.start() + 1 :]
+    if "." in date and day.startswith("%m"):  # those who write points put the day first
+        raise ValueError(text)
+    for pattern in _CLOCKS:
+        try:
+            return datetime.strptime(f"{re.sub('[-. ]', '/', date)} {clock}", f"{day} {pattern}")
+        except ValueError:
+            continue
+    raise ValueError(text)
+
+
+def _date(parse: Parser, text: str) -> datetime:
+    try:
+        return parse(text)
+    except ValueError:
+        cause = f"cannot read the time {quoted(text)}: write it like 2021-03-02 08:00:00"
+        raise InputError(cause if text else "the time is missing") from None
