@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import z3
 
 from ctgtheory import TSE, Notion
-from ctgtheory.games.groups import subgroups
+from ctgtheory.games.groups import singletons, subgroups
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_terms import Term, every, some
 
@@ -31,6 +31,7 @@ class Argument(TextEnum):
 
     AVERAGES = "averages"
     ORDER = "order"
+    SAVINGS = "savings"
     SHARES = "shares"
     SOLO_COSTS = "solo-costs"
     RIDES = "rides"
@@ -38,7 +39,9 @@ class Argument(TextEnum):
 
 
 COVERS, SYMMETRIC, SPLITS_EVENLY = "overcharging", "symmetric", "splits-evenly"
+SAVES_EVENLY = "saves-evenly"
 PREMISES = {
+    SAVES_EVENLY: "each pays her solo cost, less an equal part of her group's saving",
     COVERS: "the shares cover each group's cost",
     SYMMETRIC: "the protocol is symmetric",
     SPLITS_EVENLY: "nobody pays over the average in a group whose subgroups all have higher averages",
@@ -54,6 +57,7 @@ class _Recipe(NamedTuple):
 _RECIPES = {
     Argument.AVERAGES: _Recipe(local_problems.by_averages, (SPLITS_EVENLY, COVERS), needs_tse=True),
     Argument.ORDER: _Recipe(local_problems.by_order, (COVERS, SYMMETRIC), needs_tse=True),
+    Argument.SAVINGS: _Recipe(local_problems.by_savings, (SAVES_EVENLY,), needs_tse=True),
     Argument.SHARES: _Recipe(local_problems.by_shares, (COVERS,)),
     Argument.SOLO_COSTS: _Recipe(local_problems.by_solo_costs),
     Argument.RIDES: _Recipe(local_problems.by_rides),
@@ -177,9 +181,9 @@ class LocalProver:
         return done, Answer(False)
 
     def _failures(self, premise: str) -> Iterator[Query]:
-        if premise == SPLITS_EVENLY:
+        if uneven := {SPLITS_EVENLY: _uneven_split, SAVES_EVENLY: _uneven_saving}.get(premise):
             for size in self._sizes:
-                yield from _uneven_split(SymbolicGame(self.symbolic, subgroups(numbered(size))), size)
+                yield from uneven(SymbolicGame(self.symbolic, subgroups(numbered(size))), size)
             return
         for asked in about_groups(self.symbolic, as_property(premise), self.capacity):
             title = f"a failure of '{premise}' in {asked.title}"
@@ -193,6 +197,14 @@ def _uneven_split(game: SymbolicGame, size: int) -> Iterator[Query]:
     pays_more = some([size * share > cost for share in game.shares(group).shares])
     terms = [*is_lowest, pays_more, *game.is_defined(), *game.is_game()]
     return _by_branch(f"a failure of '{SPLITS_EVENLY}' in groups of {size}", game, terms)
+
+
+def _uneven_saving(game: SymbolicGame, size: int) -> Iterator[Query]:
+    group = numbered(size)
+    saving = game.total(singletons(group)) - game.costs[group]
+    differs = some([size * (game.costs[i,] - game.share(i, group)) != saving for i in group])
+    terms = [some([differs, z3.Not(every(game.is_defined()))]), *game.is_game()]
+    return _by_branch(f"a failure of '{SAVES_EVENLY}' in groups of {size}", game, terms)
 
 
 def _by_branch(title: str, game: SymbolicGame, terms: Sequence[Term]) -> Iterator[Query]:
