@@ -44,7 +44,8 @@ def recheck(review: Review) -> None:
     priced = shares(game, protocol)
     notion = review.notion_in(folder.manifest, priced)
     has = f"no {notion.with_article.split(' ', 1)[1]}" if is_none else notion.with_article
-    review.statement = f"the game in {GAME} has {has} under {review.protocol_name}"
+    whose = "with its own shares" if review.protocol_name == "given" else f"under {review.protocol_name}"
+    review.statement = f"the game in {GAME} has {has} {whose}"
     review.check_game(game, protocol)
     if protocol is None:
         review.trust_shares(GAME)
