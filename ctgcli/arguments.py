@@ -13,6 +13,8 @@ COMMANDS = {  # the name and its aliases, and the question that it answers
     "shares": "who pays what in each group?",
     "check": "which notions does this matching meet, and why not the others?",
     "exists": "is there such an equilibrium?",
+    "dynamics": "do selfish moves settle, and where?",
+    "stabilise stabilize": "what would it cost to keep the optimum, or another matching?",
     "recheck": "is this certificate right?",
     "reduce": "the instance that a reduction builds, or a solution mapped back",
     "audit": "what holds for this protocol, proved or refuted?",

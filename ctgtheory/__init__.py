@@ -34,6 +34,9 @@ from .optimise.ties import optimal_matchings
 from .pooling.routes import RideRates
 from .protocols import PAPER_PROTOCOLS, register, residual_family
 from .protocols.shares import Shares, shares
+from .stability.convergence import Dynamics, DynamicsVerdict, dynamics
+from .stability.simulation import Run, Simulation, simulate
+from .stability.subsidies import Stabilisation, stabilise
 from .support.errors import DataWarning, InputError, LimitError, NotionError, ProtocolError, ToolkitFault
 from .support.tables import Table
 from .support.verdicts import ExistenceVerdict
@@ -44,6 +47,8 @@ __all__ = [
     "Check",
     "DataWarning",
     "Deviation",
+    "Dynamics",
+    "DynamicsVerdict",
     "ENGINES",
     "EXAMPLES",
     "Existence",
@@ -69,7 +74,10 @@ __all__ = [
     "RideRates",
     "Roommates",
     "Row",
+    "Run",
     "Shares",
+    "Simulation",
+    "Stabilisation",
     "TNE",
     "TSE",
     "Table",
@@ -80,6 +88,7 @@ __all__ = [
     "as_matching",
     "as_notion",
     "check",
+    "dynamics",
     "equilibria",
     "example",
     "exists",
@@ -105,6 +114,8 @@ __all__ = [
     "save",
     "shares",
     "show_matching",
+    "simulate",
+    "stabilise",
     "to_networkx",
     "unstable_pairs",
 ]

@@ -16,7 +16,7 @@ LAYERS = {
     "": [*PACKAGES, "benchmarks", "examples", "tests"],
     "ctgtheory": [
         *("support", "games", "protocols", "notions", "pooling"),
-        *("files", "generators", "optimise", "existence"),
+        *("files", "generators", "optimise", "existence", "stability"),
     ],
     "proofs_check": ["coq", "symbolic", "lab", "prices", "synthesis", "certificates", "runs", "claims"],
     "ctgcli": ["pictures", "commands"],
