@@ -60,6 +60,9 @@ def _overview(found: Analysis) -> Section:
         "Every best and worst equilibrium is proved optimal and checked in exact arithmetic. Hours "
         "and ratios are rounded."
         if found.is_settled
+        else "A cost or price that is given as an interval is proved to lie in it. Hours, groups and figures are then "
+        "those of the best or worst equilibrium found, which was checked in exact arithmetic."
+        if found.is_finished
         else "The time limit was hit. A cell marked unknown gives only the bounds found."
     )
     return Section(

@@ -17,7 +17,7 @@ from ..pictures.style import FORMATS, rendered
 from ..reply import Reply, Status, lines
 from ..report_page import page
 from ..report_sections import sections
-from .analyse import analysed
+from .analyse import add_gap, analysed
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,6 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--network", metavar="FILE", help="streets to draw under the rides of a pooled game")
     parser.add_argument("--figures", metavar="DIR", help="also save each figure as SVG, PDF and PNG")
     parser.add_argument("--tables", metavar="DIR", help="also save each table as CSV and LaTeX")
+    add_gap(parser)
     options.timeout(parser)
     options.jobs(parser)
 
@@ -59,7 +60,7 @@ def run(arguments: Namespace) -> Reply:
     omitted = [line for part in parts for line in part.omitted]
     more = f" and {len(written) - 1} more files" if written[1:] else ""
     return Reply(
-        Status.DONE if found.is_settled else Status.UNKNOWN,
+        Status.DONE if found.is_finished else Status.UNKNOWN,
         lambda: lines(f"wrote {written[0]}{more}", *(f"left out: {line}" for line in omitted)),
         lambda: {"output": written[0], "files": written, "omitted": omitted, "settled": found.is_settled},
     )

@@ -98,7 +98,7 @@ def excess(found: Analysis) -> Figure:
         for number, priced in enumerate(found.priced):
             name = priced.protocol.name
             best = found[name, notion].best
-            if best.cost is None:
+            if not best.is_finished or best.matching is None:
                 missing.append(f"{short(name, 16)}: {'none' if best.is_settled else 'unknown'}")
             elif values := list(map(plotted, study.excess_over_cheapest(priced, best.matching or ()))):
                 heights = [n / len(values) for n in range(len(values) + 1)]
