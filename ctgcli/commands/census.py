@@ -24,6 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Add the options of `ctg census`."""
     parser.add_argument("--travellers", type=options.count, required=True, metavar="T")
     parser.add_argument("--save", metavar="DIR", help="write the minimal games without an RSIE there")
+    parser.add_argument(
+        "--dynamics", action="store_true", help="also count where RSIE moves can cycle or are trapped"
+    )
     options.long_run(parser)
 
 
@@ -32,7 +35,7 @@ def run(arguments: Namespace) -> Reply:
     check_folders(arguments.save)
     start = time.monotonic()
     with running(arguments, "chunks") as how:
-        found = census(arguments.travellers, how)
+        found = census(arguments.travellers, how, dynamics=arguments.dynamics)
     seconds, written = time.monotonic() - start, []
     if arguments.save and found.minimal:
         for number, lists in enumerate(found.minimal, 1):
@@ -53,7 +56,9 @@ def run(arguments: Namespace) -> Reply:
         ),
         lambda: {
             "verdict": "done" if found.is_complete else "unknown",
-            **{name: getattr(found, name) for name in ("travellers", "total", "games", "without")},
+            **{
+                name: getattr(found, name) for name in ("travellers", "total", "games", "without", "dynamics")
+            },
             "complete_lists": asdict(found.complete_lists),
             "minimal": [documents.game(lists.game()) for lists in found.minimal],
         },
@@ -74,4 +79,8 @@ def _text(found: Census, seconds: float | None) -> str:
                 f"\nThat is {found.games / seconds:,.0f} games a second; dense graphs come last, and go "
                 "far quicker."
             )
-    return paragraphs(head, found, f"Minimal games without an RSIE, up to isomorphism: {minimal}.")
+    cycling = (
+        found.dynamics
+        and f"RSIE moves can cycle in {found.games - found.dynamics['converges']} of the games."
+    )
+    return paragraphs(head, found, cycling, f"Minimal games without an RSIE, up to isomorphism: {minimal}.")

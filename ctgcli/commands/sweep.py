@@ -55,6 +55,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="SECONDS",
         help="for each game (default: 60)",
     )
+    parser.add_argument(
+        "--dynamics", action="store_true", help="also count where moves can cycle or are trapped"
+    )
     options.seed(parser)
     options.long_run(parser)
 
@@ -67,7 +70,7 @@ def run(arguments: Namespace) -> Reply:
     )
     chosen = {
         name: getattr(arguments, name)
-        for name in ("samples", "protocol", "capacity", "engine", "seed", "game_timeout")
+        for name in ("samples", "protocol", "capacity", "engine", "seed", "game_timeout", "dynamics")
     }
     with running(arguments, "chunks") as how:
         found = sweep(sizes, densities, ties, arguments.notion, how=how, **chosen)

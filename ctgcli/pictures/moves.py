@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
 from ctgtheory import Dynamics, Game, Matching
+from ctgtheory.stability.convergence import stuck
 from ctgtheory.support.exact import readable
 
 from .style import COLOURS, GREY, panels, short, styled
@@ -54,15 +55,14 @@ def moves_figure(game: Game, found: Dynamics) -> Figure:
     node = {matching: n for n, matching in found.graph.nodes(data="matching")}
     wanted = dict.fromkeys([found.start, *found.cycle, *found.reached, *node])
     shown = {node[matching]: matching for matching in islice(wanted, MOST_DRAWN)}
-    graph, ends = found.graph.subgraph(shown), [node[matching] for matching in found.equilibria]
-    can_end = {n for layer in nx.bfs_layers(found.graph.reverse(copy=False), ends) for n in layer}
+    graph, trapped = found.graph.subgraph(shown), stuck(found.graph)
     at, labels = _positions(graph), {n: _label(game, matching) for n, matching in shown.items()}
     (left, right), (low, high) = ((min(c) - 0.7, max(c) + 0.7) for c in zip(*at.values(), strict=True))
     room = 0.45 + 0.07 * max(len(line) for label in labels.values() for line in label.splitlines() or [""])
     figure, ((ax,),) = panels(1, 1, width=max(6, room * (right - left)), height=0.75 * (high - low) + 0.7)
     boxes = {}
     for n, label in labels.items():
-        kind = "an equilibrium" if n in ends else "can reach one" if n in can_end else "cannot reach one"
+        kind = "cannot reach one" if n in trapped else "can reach one" if found.graph[n] else "an equilibrium"
         box = {
             "boxstyle": "round",
             "facecolor": _FILLS[kind],

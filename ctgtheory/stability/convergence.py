@@ -197,21 +197,43 @@ def _mask(game: Game, group: Group) -> int:
     return sum(1 << game.position[i] for i in group)
 
 
+def stuck(graph: nx.DiGraph) -> set[int]:
+    """The nodes of a graph of moves from which no equilibrium can be reached."""
+    import networkx as nx
+
+    ends = [node for node, moves in graph.out_degree if not moves]
+    return set(graph).difference(*nx.bfs_layers(graph.reverse(copy=False), ends))
+
+
+def _verdict(graph: nx.DiGraph) -> DynamicsVerdict:
+    import networkx as nx
+
+    if nx.is_directed_acyclic_graph(graph):
+        return DynamicsVerdict.CONVERGES
+    if not (count := len(stuck(graph))):
+        return DynamicsVerdict.CAN_CONVERGE
+    return DynamicsVerdict.TRAPPED if count < len(graph) else DynamicsVerdict.NONE
+
+
+def verdict_of(priced: Shares, notion: Notion, deadline: Deadline) -> DynamicsVerdict:
+    """The verdict alone, for those who ask about many games."""
+    from .potentials import why_moves_end
+
+    if why_moves_end(priced, notion):
+        return DynamicsVerdict.CONVERGES
+    listed = _shared_rides(priced.game)
+    return DynamicsVerdict.UNKNOWN if listed is None else _verdict(_graph(priced, notion, listed, deadline))
+
+
 def _by_graph(answer: Dynamics, priced: Shares, graph: nx.DiGraph, deadline: Deadline) -> Dynamics:
     import networkx as nx
 
     matchings: dict[int, Matching] = dict(graph.nodes(data="matching"))
-    ends = [node for node, moves in graph.out_degree if not moves]
-    can_end = {node for layer in nx.bfs_layers(graph.reverse(copy=False), ends) for node in layer}
+    verdict, ends = _verdict(graph), [node for node, moves in graph.out_degree if not moves]
     first = next(node for node, matching in matchings.items() if matching == answer.start)
-    trap = next((matchings[node] for node in (first, *graph) if node not in can_end), None) if ends else None
+    traps = stuck(graph) if verdict == DynamicsVerdict.TRAPPED else set()
+    trap = matchings[first if first in traps else min(traps)] if traps else None
     cycle = tuple(map(matchings.__getitem__, _shortest_cycle(graph, deadline)))
-    if not ends:
-        verdict = DynamicsVerdict.NONE
-    elif trap is not None:
-        verdict = DynamicsVerdict.TRAPPED
-    else:
-        verdict = DynamicsVerdict.CAN_CONVERGE if cycle else DynamicsVerdict.CONVERGES
     for node in ends:
         Standing(priced, matchings[node]).confirm(answer.notion)
     return replace(

@@ -24,6 +24,7 @@ class Count:
 
     games: int
     without: Mapping[str, int]
+    dynamics: Mapping[str, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Census(Tabular):
         complete_lists: The same counts, for the games in which every pair is feasible.
         minimal: Up to isomorphism, the games of at most this many travellers that have no RSIE, though every game
             among some of their travellers has one.
+        dynamics: If asked for, how many games get each verdict of `dynamics` for RSIE.
     """
 
     travellers: int
@@ -48,22 +50,26 @@ class Census(Tabular):
     without: Mapping[str, int]
     complete_lists: Count
     minimal: tuple[Roommates, ...]
+    dynamics: Mapping[str, int] | None = None
 
     def table(self) -> Table:
         """The counts, for all lists and for complete ones."""
-        counts = {"all": Count(self.games, self.without), "complete": self.complete_lists}
+        counts = {"all": Count(self.games, self.without, self.dynamics), "complete": self.complete_lists}
+        verdicts = [verdict for verdict in self.dynamics or () if verdict != "none"]
         rows = (
-            [name, count.games, count.without["RSIE"], count.without["TSE"]] for name, count in counts.items()
+            [name, c.games, c.without["RSIE"], c.without["TSE"], *map((c.dynamics or {}).get, verdicts)]
+            for name, c in counts.items()
         )
-        return Table.of(["lists", "games", "without RSIE", "without TSE"], rows)
+        return Table.of(["lists", "games", "without RSIE", "without TSE", *verdicts], rows)
 
 
-def census(travellers: int, how: Running | None = None) -> Census:
+def census(travellers: int, how: Running | None = None, *, dynamics: bool = False) -> Census:
     """Count the games of pairs with strict, mutual lists that have no RSIE, and those that have no TSE.
 
     Args:
         travellers: The size of the games, from 1 to 6.
         how: The workers, the log and the time limit.
+        dynamics: Also count the games in which RSIE moves converge, can converge, or are trapped.
 
     Returns:
         The counts, and the minimal games without an RSIE.
@@ -80,7 +86,8 @@ def census(travellers: int, how: Running | None = None) -> Census:
     if travellers > MOST_TRAVELLERS:
         raise LimitError(f"a census of {travellers} travellers is past the limit of {MOST_TRAVELLERS}")
     chunks = [chunk for size in range(1, travellers + 1) for chunk in _chunks(size)]
-    results = run_chunks("census", {"travellers": travellers}, chunks, count_chunk, how or Running())
+    parameters = {"travellers": travellers} | ({"dynamics": True} if dynamics else {})
+    results = run_chunks("census", parameters, chunks, count_chunk, how or Running())
     every, complete, minimal = Counter[str](), Counter[str](), set[Lists]()
     for chunk, result in results.items():
         size, graph = map(int, chunk.split()[:2])
@@ -88,23 +95,34 @@ def census(travellers: int, how: Running | None = None) -> Census:
         for counter in (
             [every, complete][: 1 + (graph == len(graphs(size)) - 1)] if size == travellers else ()
         ):
-            counter.update({key: int(result[key]) for key in ("games", "RSIE", "TSE")})
-    without, of_complete = (
-        {name: counter[name] for name in ("RSIE", "TSE")} for counter in (every, complete)
-    )
+            counter.update({key: int(count) for key, count in result.items() if key != "minimal"})
     is_complete, total = len(results) == len(chunks), _labelled_games(travellers)
     if is_complete and every["games"] != total:
         raise ToolkitFault(f"the census counted {every['games']} games of {total}")
     ordered = sorted(minimal, key=lambda lists: (len(lists), sum(map(len, lists)), lists))
+    count, minimal_games = _count(every, dynamics), tuple(map(_roommates, ordered))
     return Census(
         travellers,
         is_complete,
         total,
-        every["games"],
-        without,
-        Count(complete["games"], of_complete),
-        tuple(map(_roommates, ordered)),
+        count.games,
+        count.without,
+        _count(complete, dynamics),
+        minimal_games,
+        count.dynamics,
     )
+
+
+def _count(summed: Counter[str], with_dynamics: bool) -> Count:
+    """A game without an RSIE has matchings that reach none, and a game with such a matching has a cycle."""
+    games, cyclic, stuck, none = (summed[key] for key in ("games", "cyclic", "stuck", "RSIE"))
+    verdicts = {
+        "converges": games - cyclic,
+        "can-converge": cyclic - stuck,
+        "trapped": stuck - none,
+        "none": none,
+    }
+    return Count(games, {"RSIE": none, "TSE": summed["TSE"]}, verdicts if with_dynamics else None)
 
 
 def _labelled_games(travellers: int) -> int:
@@ -131,7 +149,7 @@ def _chunks(size: int) -> Iterator[str]:
         yield from (f"{size} {graph}{first}{second}" for first, second in product(firsts, seconds))
 
 
-def count_chunk(_: Any, chunk: str) -> dict[str, Any]:
+def count_chunk(parameters: Mapping[str, Any], chunk: str) -> dict[str, Any]:
     """One chunk's counts, weighted for symmetry, and its minimal games without an RSIE."""
     size, graph, *chosen = map(int, chunk.split())
     space, everyone = profiles(size, graph), tuple(range(size))
@@ -143,6 +161,9 @@ def count_chunk(_: Any, chunk: str) -> dict[str, Any]:
         counts.update(
             games=weight * space.bits, TSE=weight * no_tse.bit_count(), RSIE=weight * no_rsie.bit_count()
         )
+        if parameters.get("dynamics"):
+            cyclic, stuck = space.unsettled(fixed)
+            counts.update(cyclic=weight * cyclic.bit_count(), stuck=weight * stuck.bit_count())
         for among in (
             (among for count in range(size) for among in combinations(everyone, count)) if no_rsie else ()
         ):

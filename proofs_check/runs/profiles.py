@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, lru_cache, reduce
 from itertools import combinations, permutations
-from operator import and_
+from operator import and_, or_
 from typing import Any
 
 import networkx as nx
 
-from ctgtheory import Group, Notion
+from ctgtheory import RSIE, Group, Notion
 from ctgtheory.games.matchings import partitions
+from ctgtheory.stability.blocking import after
 from ctgtheory.support.logic import Logic
 
 Lists = tuple[tuple[int, ...], ...]
@@ -97,31 +98,70 @@ class Profiles:
             stride *= len(orders)
         return masks
 
+    def _moves(self, notion: Notion, among: Sequence[int]) -> list[list[tuple[list[Preference], int]]]:
+        """For each matching, each move that some lists allow: what it needs, and the matching that it leads to."""
+        people = [str(v) for v in among]
+        pairs = (pair for pair in combinations(people, 2) if self.graph.has_edge(*map(int, pair)))
+        groups: list[Any] = [*zip(people), *pairs]
+        number = {frozenset(matching): n for n, matching in enumerate(partitions(people, groups))}
+
+        def moves_from(matching: frozenset[Group]) -> Iterator[tuple[list[Preference], int]]:
+            home = {i: group for group in matching for i in group}
+            for move in (move for move in notion.moves(groups, matching) if not move.is_idle(home)):
+                old, new = ({i: _Partner(i, g) for g in own for i in g} for own in (matching, move.forms))
+                if (needs := move.blocks(old.__getitem__, new.__getitem__, _AS_DATA)) is not None:
+                    yield needs, number[after(matching, move)]
+
+        return [list(moves_from(matching)) for matching in number]
+
     def _blocking(self, notion: Notion, among: Sequence[int]) -> list[list[list[Preference]]]:
         """For each matching that some lists make stable, what each blocking move needs."""
         if (notion, among) not in self._blocks:
-            people = [str(v) for v in among]
-            pairs = (pair for pair in combinations(people, 2) if self.graph.has_edge(*map(int, pair)))
-            groups: list[Any] = [*zip(people), *pairs]
-            every = (notion.is_broken(m, groups, _Partner, _AS_DATA) for m in partitions(people, groups))
+            every = ([needs for needs, _ in moves] for moves in self._moves(notion, among))
             self._blocks[notion, among] = sorted((moves for moves in every if [] not in moves), key=len)
         return self._blocks[notion, among]
 
+    def _having(self, needs: list[Preference], fixed: Lists) -> int:
+        """The profiles that have all these preferences."""
+        if any(fixed[v].index(a) > fixed[v].index(b) for v, a, b in needs if v < self.fixed):
+            return 0
+        open_ones = [self._masks[needed] for needed in needs if needed[0] >= self.fixed]
+        return reduce(and_, open_ones) if open_ones else self.everything
+
     def without(self, notion: Notion, fixed: Lists, among: Sequence[int], within: int) -> int:
         """Those of the profiles `within` in which these travellers' own game has no such equilibrium."""
-        masks = self._masks
         for moves in self._blocking(notion, among):
             broken = 0
-            for move in moves:
-                if all(fixed[v].index(a) < fixed[v].index(b) for v, a, b in move if v < self.fixed):
-                    open_ones = [masks[needed] for needed in move if needed[0] >= self.fixed]
-                    if not open_ones:
-                        break
-                    broken |= reduce(and_, open_ones)
+            for needs in moves:
+                if (mask := self._having(needs, fixed)) is self.everything:
+                    break
+                if mask:
+                    broken |= mask
             else:
                 if not (within := within & broken):
                     break
         return within
+
+    @cached_property
+    def _rsie_moves(self) -> list[list[tuple[list[Preference], int]]]:
+        return self._moves(RSIE, range(self.size))
+
+    def unsettled(self, fixed: Lists) -> tuple[int, int]:
+        """The profiles in which RSIE moves can cycle, and those in which some matching reaches no RSIE."""
+        steps = [[(self._having(needs, fixed), end) for needs, end in moves] for moves in self._rsie_moves]
+
+        def settled(masks: list[int], given: list[int]) -> list[int]:
+            """Until no mask changes: a matching has its bit if it is given, or if a move leads to one that has."""
+            before = None
+            while masks != before:
+                before = list(masks)
+                for n, moves in enumerate(steps):
+                    masks[n] = reduce(or_, [mask & masks[end] for mask, end in moves if mask], given[n])
+            return masks
+
+        stable = [self.everything ^ reduce(or_, [mask for mask, _ in moves], 0) for moves in steps]
+        endless = settled([self.everything] * len(steps), [0] * len(steps))
+        return reduce(or_, endless), self.everything ^ reduce(and_, settled(list(stable), stable))
 
     def listed(self, fixed: Lists, mask: int) -> Iterator[Lists]:
         """The lists of each game whose bit is set in the mask."""

@@ -17,6 +17,7 @@ from ctgtheory.notions.check import confirmed
 from ctgtheory.protocols import Protocol
 from ctgtheory.protocols.notes import listening
 from ctgtheory.protocols.on_numbers import columns_read
+from ctgtheory.stability.convergence import DynamicsVerdict, verdict_of
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.verdicts import ExistenceVerdict
 
@@ -24,6 +25,7 @@ from .shipping import Rules, unpacked
 
 GAMES_PER_CHUNK = 20
 MOST_CONFLICTS = 2000  # where SAT was not asked for by name
+DYNAMICS = "dynamics of "  # before a notion's name, as a key of a chunk's result
 _LARGEST_DATUM = 100
 
 GameResult = list[int]
@@ -32,19 +34,25 @@ GameResult = list[int]
 
 def solve_chunk(
     sent: Rules | bytes, most_conflicts: int | None, parameters: dict[str, Any], chunk: str
-) -> dict[str, list[GameResult]]:
-    """For each notion, the result of each game that was settled."""
-    rules, results = unpacked(sent), {name: list[GameResult]() for name in parameters["notions"]}
+) -> dict[str, list[Any]]:
+    """For each notion, the result of each game that was settled, and if asked for the verdicts on its dynamics."""
+    rules, results = unpacked(sent), {name: list[Any]() for name in parameters["notions"]}
     start = int(chunk.split()[-1])
     with listening():  # `hear_notes` has told the user, once
         for number in range(start, min(start + GAMES_PER_CHUNK, parameters["samples"])):
             priced = _draw(rules.protocol, parameters, chunk, number)
-            for notion, own in zip(rules.notions, results.values(), strict=True):
+            for notion, name in zip(rules.notions, parameters["notions"], strict=True):
                 deadline = Deadline(float(parameters["game_timeout"]))
                 try:
                     with deadline.enforced():  # replaying a proof can take far longer than finding it
                         result = _settle(priced, notion, parameters["engine"], most_conflicts, deadline)
-                    own.append(result)
+                    results[name].append(result)
+                    if parameters.get("dynamics"):
+                        with deadline.enforced():
+                            verdict = (
+                                verdict_of(priced, notion, deadline) if result[0] else DynamicsVerdict.NONE
+                            )
+                        results.setdefault(DYNAMICS + name, []).append(verdict.value)
                 except OutOfTime:
                     if deadline.remaining:  # it is the whole run's time that is up
                         raise

@@ -4,18 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from typing import Any
 
-from ctgtheory import (
-    InputError,
-    LimitError,
-    Notion,
-    Table,
-)
+from ctgtheory import DynamicsVerdict, InputError, LimitError, Notion, Table
 from ctgtheory.generators.abstract import check_ranges
 from ctgtheory.notions.registry import NotionLike, as_notions
 from ctgtheory.protocols import Protocol, ProtocolLike, as_protocol
@@ -25,9 +20,12 @@ from ctgtheory.support.tables import Tabular
 
 from .chunks import Running, run_chunks
 from .shipping import Rules, fingerprint
-from .sweep_chunks import GAMES_PER_CHUNK, MOST_CONFLICTS, hear_notes, solve_chunk
+from .sweep_chunks import DYNAMICS, GAMES_PER_CHUNK, MOST_CONFLICTS, hear_notes, solve_chunk
 
 MOST_GAMES = 10_000_000
+_DYNAMICS_COLUMNS = {name: name for name in ("converges", "can-converge", "trapped")} | {
+    "unknown": "dynamics unknown"
+}
 _Z = 1.959964  # 95% of a normal distribution
 
 
@@ -46,6 +44,7 @@ class Cell:
         mean_conflicts: The SAT solver's mean number of conflicts: a measure of effort that no clock affects.
         most_conflicts: Its greatest number.
         capped: How many games were settled another way after SAT was stopped. Their conflicts count up to there.
+        dynamics: If asked for, how many games get each verdict of `dynamics`.
     """
 
     travellers: int
@@ -58,6 +57,7 @@ class Cell:
     mean_conflicts: float | None
     most_conflicts: int | None
     capped: int = 0
+    dynamics: Mapping[str, int] | None = None
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -94,20 +94,22 @@ class Sweep(Tabular):
     @property
     def is_settled(self) -> bool:
         """No game was left unknown."""
-        return not any(cell.unknown for cell in self.cells)
+        return not any(cell.unknown or (cell.dynamics or {}).get("unknown") for cell in self.cells)
 
     def table(self) -> Table:
         """One row for each cell, with its interval. A + after the conflicts means that SAT was stopped in some game."""
+        shown = _DYNAMICS_COLUMNS if any(cell.dynamics for cell in self.cells) else {}
         rows = (
             [c.travellers, f"{c.density:g}", f"{c.ties:g}", c.notion, c.exists, c.none, c.unknown]
             + [
                 "{:.3f} to {:.3f}".format(*c.interval),
                 None if c.mean_conflicts is None else f"{c.mean_conflicts:.1f}" + "+" * bool(c.capped),
+                *map((c.dynamics or {}).get, shown),
             ]
             for c in self.cells
         )
         counts = ["exists", "none", "unknown", "chance (95%)", "mean conflicts"]
-        return Table.of(["travellers", "density", "ties", "notion", *counts], rows)
+        return Table.of(["travellers", "density", "ties", "notion", *counts, *shown.values()], rows)
 
 
 def sweep(
@@ -123,6 +125,7 @@ def sweep(
     seed: int = 0,
     game_timeout: float = 60,
     how: Running | None = None,
+    dynamics: bool = False,
 ) -> Sweep:
     """How often random games have an equilibrium, at each point of a grid.
 
@@ -140,6 +143,7 @@ def sweep(
         seed: The same seed gives the same games, however the run is carried out.
         game_timeout: Seconds for each game and notion, after which it counts as unknown.
         how: The workers, the log and the time limit of the whole run.
+        dynamics: Also count the games by the verdict of `dynamics`, for each notion.
 
     Returns:
         The counts.
@@ -174,6 +178,8 @@ def sweep(
     }
     if own := [fingerprint(own.family.function) for notion in asked for own in notion.own]:
         parameters["notion_digests"] = own
+    if dynamics:
+        parameters["dynamics"] = True
     how = how or Running()
     if rules.protocol is not None and not rules.protocol.is_built_in:
         largest = min(capacity, max(point[0] for point in grid))
@@ -190,6 +196,8 @@ def sweep(
         answers = solved[f"{size} {dense} {tied}", notion.name]
         found, effort = sum(answer[0] for answer in answers), [answer[1] for answer in answers]
         mean = sum(effort) / len(effort) if effort else None
+        verdicts = solved[f"{size} {dense} {tied}", DYNAMICS + notion.name]
+        verdicts += [DynamicsVerdict.UNKNOWN] * (samples - len(verdicts))
         cells.append(
             Cell(
                 size,
@@ -202,6 +210,7 @@ def sweep(
                 mean,
                 max(effort, default=None),
                 sum(len(answer) > 2 for answer in answers),
+                {one.value: verdicts.count(one) for one in DynamicsVerdict} if dynamics else None,
             )
         )
     return Sweep(tuple(cells), seed)

@@ -1,5 +1,6 @@
 import json
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -46,6 +47,37 @@ def test_the_census_matches_trying_every_game():
     found = census(4)
     assert {"games": found.games, **found.without} == counts == {"games": 2634, "RSIE": 8, "TSE": 128}
     assert (found.complete_lists.games, found.complete_lists.without) == (1296, {"RSIE": 0, "TSE": 48})
+
+
+def test_the_census_of_dynamics_matches_single_games_and_a_known_count():
+    space, draw = profiles.profiles(5, 30), random.Random(0)
+    fixed = (space.orders[0][0],)
+    cyclic, stuck = space.unsettled(fixed)
+    none = space.without(ctg.RSIE, fixed, tuple(range(5)), space.everything)
+    masks = {"converges": space.everything ^ cyclic, "can-converge": cyclic ^ stuck, "trapped": stuck ^ none}
+    for verdict, mask in (masks | {"none": none}).items():
+        for lists in draw.sample(list(space.listed(fixed, mask)), 10):
+            assert (
+                ctg.dynamics(ctg.Roommates.of(dict(enumerate(lists))).game(), None, "RSIE").verdict == verdict
+            )
+    assert [census(size, dynamics=True).dynamics["trapped"] for size in (4, 5)] == [0, 601_920]
+
+
+def test_a_sweep_counts_dynamics_and_keeps_its_games(tmp_path):
+    asked, how = {"notions": ["RSIE", "TSE"], "samples": 40}, Running(log=tmp_path / "log")
+    found = sweep([5], [1], **asked, dynamics=True, how=how)
+    assert found == sweep([5], [1], **asked, dynamics=True, how=how) and "trapped" in str(found)
+    rsie, tse = found.cells
+    assert rsie.dynamics["trapped"] and not tse.dynamics["trapped"] and tse.dynamics["can-converge"]
+    for cell, plain in zip(found.cells, sweep([5], [1], **asked).cells, strict=True):
+        assert (sum(cell.dynamics.values()), cell.dynamics["none"], cell.dynamics["unknown"]) == (
+            40,
+            plain.none,
+            0,
+        )
+    with pytest.raises(ctg.InputError, match="has dynamics"):
+        sweep([5], [1], **asked, how=how)
+    assert not sweep([14], [1], notions="RSIE", samples=1, dynamics=True).is_settled
 
 
 def test_the_minimal_games_are_minimal_and_distinct():
