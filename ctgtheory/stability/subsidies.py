@@ -19,7 +19,7 @@ from ..notions.moves import Better, Move
 from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notion
 from ..optimise.analysis import optimum
-from ..optimise.cpsat import Solvers
+from ..optimise.cpsat import Solve, Solvers
 from ..optimise.equilibria import Equilibria
 from ..optimise.extreme_matching import Choice, Search, every_matching, extra_costs
 from ..optimise.parts import split_into_parts
@@ -187,10 +187,11 @@ def _cover(moves: Sequence[Savings], forced: Savings, solvers: Solvers) -> Savin
     stopped = [[n for i in saved for n in own[i] if offers[n][1] >= saved[i]] for saved in moves]
     scale = math.lcm(*(amount.denominator for _, amount in offers))
     weights = [int(amount * scale) for _, amount in offers]
-    solution = solvers.lightest(Rows(list(own.values()), [], stopped), weights, len(own)).result()
-    if not solution.is_settled:
+    solve = Solve(Rows(list(own.values()), [], stopped), weights, len(own))
+    solvers.start(solve).result()
+    if not solve.is_finished:
         raise OutOfTime
-    return dict(offers[n] for n in solution.chosen or ())
+    return dict(offers[n] for n in solve.found.chosen or ())
 
 
 def _least_tolerant(priced: Shares, notion: Notion, moves: Sequence[Move], solvers: Solvers) -> Matching:

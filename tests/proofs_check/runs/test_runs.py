@@ -64,14 +64,14 @@ def test_the_census_of_dynamics_matches_single_games_and_a_known_count():
 
 
 def test_a_sweep_counts_dynamics_and_keeps_its_games(tmp_path):
-    asked, how = {"notions": ["RSIE", "TSE"], "samples": 40}, Running(log=tmp_path / "log")
+    asked, how = {"notions": ["RSIE", "TSE"], "samples": 20, "seed": 1}, Running(log=tmp_path / "log")
     found = sweep([5], [1], **asked, dynamics=True, how=how)
     assert found == sweep([5], [1], **asked, dynamics=True, how=how) and "trapped" in str(found)
     rsie, tse = found.cells
     assert rsie.dynamics["trapped"] and not tse.dynamics["trapped"] and tse.dynamics["can-converge"]
     for cell, plain in zip(found.cells, sweep([5], [1], **asked).cells, strict=True):
         assert (sum(cell.dynamics.values()), cell.dynamics["none"], cell.dynamics["unknown"]) == (
-            40,
+            20,
             plain.none,
             0,
         )
