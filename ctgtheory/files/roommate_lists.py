@@ -1,3 +1,0 @@
-"""Moved to `lists/roommates.py`."""
-
-from .lists.roommates import lists_text as lists_text

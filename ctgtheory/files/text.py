@@ -1,3 +1,0 @@
-"""Moved to `cells/text.py`."""
-
-from .cells.text import *  # noqa: F403
