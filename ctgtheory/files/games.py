@@ -84,8 +84,7 @@ def load_keeping_lists(path: PathLike | Frame | Mapping[Any, Any], **options: An
 
 
 def _from_frame(frame: Frame, options: Mapping[str, Any]) -> Game:
-    game = _as_game(_read(frame_source(frame, "the DataFrame"), ReadOptions(**options)))
-    return warn_of(game, depth=2)
+    return warn_of(load_quietly(frame, **options), depth=2)
 
 
 Game._frame_reader = staticmethod(_from_frame)
@@ -146,7 +145,7 @@ def _announced_format(source: Source, options: ReadOptions) -> str | None:
     """The format that a header, or JSON's or YAML's punctuation, shows."""
     if not source.grid and not _CONTENT.search(source.text):
         raise InputError("it holds only comments, and no game" if source.text.strip() else "it is empty")
-    if _JSON.match(source.text):
+    if _JSON.match(re.sub(r"(?m)^ *//.*", "", source.text[:10_000])):
         return "json"
     if find_table(source):
         return "csv"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -67,9 +67,13 @@ class Roommates:
         for name, entries in lists.items():
             if (agent := traveller_name(name)) in tiers:
                 raise InputError(f"{show_name(agent)} has two lists")
-            if isinstance(entries, str | Set | Mapping) or not isinstance(entries, Iterable):
-                entries = _only_entry(agent, entries)
-            tiers[agent] = tuple(map(_tier, entries))
+            is_unordered = isinstance(entries, set | frozenset) and len(entries) > 1
+            if is_unordered or (isinstance(entries, Mapping) and any(entries.values())):
+                raise InputError(
+                    f"give {show_name(agent)} a list, best first, not a {type(entries).__name__}"
+                )
+            is_one_name = isinstance(entries, str) and entries in lists  # other text is a list of letters
+            tiers[agent] = tuple(map(_tier, [entries] if is_one_name else entries))
         for agent, own in tiers.items():
             check_list(agent, own, tiers)
         return cls(FrozenDict({agent: tiers[agent] for agent in in_order(tiers)}))
@@ -189,15 +193,6 @@ class Roommates:
             agent: {i: rank for rank, tier in enumerate(tiers) for i in tier}
             for agent, tiers in lists.items()
         }
-
-
-def _only_entry(agent: str, entries: Any) -> list[Any]:
-    """Text is one name, and not a list of letters. A set or a dictionary would be ranked by chance."""
-    if not isinstance(entries, str | Set | Mapping):
-        return [] if entries is None else [entries]
-    if isinstance(entries, str) or len(entries) < 2:
-        return [entries] if entries else []
-    raise InputError(f"give {show_name(agent)} a list, best first, and not a {type(entries).__name__}")
 
 
 def _tier(entry: Any) -> Group:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sized
+from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from ...games.groups import in_order, show_group
+from ...games.groups import in_order, show_name
 from ...support.errors import InMemory, InputError, quoted
 from .numerals import with_decimal_point
 from .text import Grid, Source
@@ -28,25 +29,27 @@ def in_memory(labels: Iterable[str]) -> list[InMemory]:
     return lines
 
 
-def cell_text(value: Any) -> str:
-    """A value as a file would hold it. A missing one is empty, and a collection is in braces."""
+def cell_text(value: Any, is_inner: bool = False) -> str:
+    """A value as a file would hold it. A missing one is empty. A set, or a list inside a list, is in braces."""
     if isinstance(value, str | bytes):
-        return (value if isinstance(value, str) else value.decode(errors="replace")).strip()
+        text = (value if isinstance(value, str) else value.decode(errors="replace")).strip()
+        return show_name(text) if is_inner else text
     if isinstance(value, Iterable) and not isinstance(value, Mapping):
-        items = list(map(cell_text, value))
-        return show_group(in_order(items) if isinstance(value, set | frozenset) else items)
+        items, is_set = [cell_text(item, True) for item in value], isinstance(value, set | frozenset)
+        text = " ".join(in_order(items) if is_set else items)
+        return f"{{{text}}}" if is_set or is_inner else text
     text = str(value)
     if text in ("None", "nan", "NaN", "NaT", "<NA>"):
         return ""
-    if isinstance(value, Real) and not isinstance(value, Rational):
-        text = text.removesuffix(".0")  # a column of whole numbers turns into floats at its first gap
+    if isinstance(value, Real) and not isinstance(value, Rational) and float(value).is_integer():
+        return str(int(Fraction(text)))  # a column of whole numbers turns into floats at its first gap
     return with_decimal_point(text.removeprefix("0 days "))
 
 
 def frame_source(frame: Frame, name: str) -> Source:
     """An index counts as a column if it has a name, or holds text. `name` stands for the path in messages."""
     if not is_frame(frame):
-        raise TypeError(f"{name}: expected a path or a pandas DataFrame, not {type(frame).__name__}")
+        raise TypeError(f"cannot read a {type(frame).__name__} as {name}: a DataFrame or a path is needed")
     frame = frame.dropna(how="all") if len(frame.columns) > 1 else frame
     index, header = frame.index, list(map(str, frame.columns))
     levels = [n for n, level in enumerate(index.names) if level is not None and str(level) not in header] or [

@@ -32,6 +32,10 @@ _LARGEST = 10**12
 Seconds = int | Fraction
 
 
+class UnclearMark(InputError):
+    """A number with two readings. It is a fault of the whole file, and not of its row."""
+
+
 def whole_name(text: str) -> str:
     """A name that is a whole number, without the `.0` that pandas adds to a column with gaps."""
     return whole[1] if "." in text and (whole := _WHOLE.fullmatch(text)) else text
@@ -86,7 +90,7 @@ class Numerals:
         bare = _bare(text)
         mark = self.mark if self.is_forced else _evident_mark(bare) or self.mark
         if mark is None and _EITHER.fullmatch(bare) and ("," in bare or not self.point_by_default):
-            raise InputError(
+            raise UnclearMark(
                 f"{quoted(text)} could be {bare.replace(',', '.')} or {re.sub('[.,]', '', bare)}: "
                 "say which mark is the decimal one, with --decimal comma or --decimal point"
             )

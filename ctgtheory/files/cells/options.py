@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ...games.game import Game
 from ...pooling.routes import RideRates
 from ...support.errors import DataWarning
+from .frames import Frame
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class ReadOptions:
         format: One of `FORMATS`.
         encoding: A code page, such as `cp1251`.
         decimal: `point` or `comma`, the decimal mark.
-        requests: The path of ExMAS's requests table.
+        requests: ExMAS's table of requests, as a path or a DataFrame.
         rates: What turns an ExMAS route into a cost.
         trust_requests: Use ExMAS requests even if they disagree with the solo rides.
         sheet: The title of a workbook's worksheet.
@@ -33,7 +34,7 @@ class ReadOptions:
     format: str | None = None
     encoding: str | None = None
     decimal: str | None = None
-    requests: str | None = None
+    requests: str | Frame | None = None
     rates: RideRates = RideRates()
     trust_requests: bool = False
     sheet: str | None = None

@@ -22,6 +22,7 @@ Faults = dict[int, InputError]  # by the place of the row
 
 _DELIMITERS = ",;\t|"
 _RULE = re.compile(r":?---[-: ]*")  # under the header of a Markdown table
+_LETTER = re.compile(r"[^\W\d]")
 _HEADER_WITHIN = 100  # lines
 
 
@@ -78,7 +79,7 @@ def tried(cells: Mapping[int, Cell], reader: Callable[[Cell], Value]) -> tuple[d
         except InputError as error:
             if error.path is not None:  # it is about another input
                 raise
-            errors[cell] = InputError(error.cause)  # without its traceback, which is large
+            errors[cell] = error.with_traceback(None)
     return (
         {row: values[cell] for row, cell in cells.items() if cell in values},
         {row: errors[cell] for row, cell in cells.items() if cell in errors},
@@ -189,6 +190,7 @@ def possible_sheets(source: Source) -> Iterator[Sheet]:
         yield Sheet(source, ",", 0, tuple(map(column_name, source.grid.header)), source.grid.header)
     for number, line in enumerate(source.lines[:_HEADER_WITHIN], 1):
         may_be_header = len(line) < csv.field_size_limit() and not line.startswith(("# ", "// "))
+        may_be_header = may_be_header and (number == 1 or _LETTER.search(line) is not None)
         for delimiter in _DELIMITERS if may_be_header else "":
             if 0 < line.count(delimiter) < limits.COLUMNS:
                 cells = tuple(
@@ -232,7 +234,7 @@ def no_header(source: Source, wanted: str) -> InputError:
     """The error for a file without the table that is `wanted`. It says what the file seems to be instead."""
     refuse_other_formats(source)
     sheet = likeliest_sheet(source)
-    if sheet is None:
-        return InputError(f"found no header {wanted}", source.path, 1)
+    if sheet is None or not sheet.header:
+        return InputError(f"found no header {wanted}", source.path, 0 if source.grid else 1)
     titles = ", ".join(map(quoted, sheet.written_header[:24])) + ", ..." * (len(sheet.header) > 24)
     return InputError(f"found no header {wanted}. It has {titles}", source.path, sheet.header_line)

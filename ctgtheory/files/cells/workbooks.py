@@ -82,7 +82,8 @@ def _texts(sheets: list[Any]) -> Iterator[tuple[str, str]]:
                     f"or of {limits.FILE_BYTES // 2**20} MiB of text"
                 )
             rows.append(row if any(row) else [])
-        yield sheet.title, csv_text(rows)
+        margin = min((next(n for n, cell in enumerate(row) if cell) for row in rows if row), default=0)
+        yield sheet.title, csv_text(row[margin:] for row in rows)
 
 
 def _cell_text(value: object) -> str:

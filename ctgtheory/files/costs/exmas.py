@@ -12,7 +12,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...games.game import Game
 from ...games.groups import as_group, in_order, split_names
@@ -20,6 +20,7 @@ from ...pooling.routes import RideRates, Route, RoutePricer
 from ...support import limits
 from ...support.errors import InputError, at, located, quoted
 from ...support.exact import common_denominator, exact, readable, show
+from ..cells.frames import frame_source, is_frame
 from ..cells.numerals import Numerals, Seconds, whole_name
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
@@ -69,7 +70,8 @@ def requests_beside(rides_path: str) -> list[str]:
 def read(source: Source, options: ReadOptions) -> Game:
     """The game in which each group costs what its cheapest ExMAS ride does."""
     sheet = require_sheet(source, *REQUIRED)
-    paths = [options.requests] if options.requests else [] if source.grid else requests_beside(source.path)
+    paths: list[Any] = [] if source.grid else requests_beside(source.path)
+    paths = [options.requests] if is_frame(options.requests) or options.requests else paths
     if not paths:
         usual = os.path.join(os.path.dirname(source.path), "requests.csv")
         raise InputError(f"these are ExMAS rides, but {usual} is missing: name it with --requests")
@@ -171,13 +173,17 @@ def _fault_of_ride(
 
 
 def _matching_requests(
-    paths: Sequence[str], solos: Mapping[str, _SoloRide], options: ReadOptions
+    paths: Sequence[Any], solos: Mapping[str, _SoloRide], options: ReadOptions
 ) -> _Requests:
     """The first of these tables that belongs to the rides. ExMAS saves its raw input beside the right one."""
     faults = []
     for path in paths:
         try:
-            requests = _read_requests(read_source(path, options.encoding), options)
+            if is_frame(path):  # the rides refer to its index, unless `read_csv` has left that as a column
+                source = frame_source(path.rename_axis("Unnamed: 0"), "the requests")
+            else:
+                source = read_source(path, options.encoding)
+            requests = _read_requests(source, options)
             for fault in () if options.trust_requests else _disagreements(requests, solos):
                 raise fault
             return requests

@@ -12,7 +12,7 @@ from ...games.groups import NAME, refuse_open_quotes, traveller_name, unquoted
 from ...games.roommates import Tiers
 from ...support import limits
 from ...support.errors import InputError, LimitError, located, quoted
-from ..cells.text import COMMENT, Source
+from ..cells.text import Source
 
 COUNT = re.compile(r"([0-9]{1,20})[\s,;]*")
 LABEL = re.compile(r"""("(?:[^"\\]|\\.)*+"|[^\s:,;{}\[\]()"][^\t:,;{}\[\]()"]*+)\s*:""")
@@ -20,6 +20,7 @@ LABEL = re.compile(r"""("(?:[^"\\]|\\.)*+"|[^\s:,;{}\[\]()"][^\t:,;{}\[\]()"]*+)
 _ARROW_LABEL = re.compile(
     r"""([^:,;{}\[\]()">=→]{1,200}?)(?:->|=>|→|\||=(?= ?[\[(])|(?<=\S) [-–—](?= +[^-\s]))"""
 )
+_COMMENT = re.compile(r"#|//|/\*.*\*/$|-- |%(?!\S*:)")
 _REMARK = re.compile(r"\s(?:# |//)")
 _ITEM_LABEL = re.compile(r"([0-9]{1,20})[.)](?=\s|$)")
 _NAMED_COUNT = re.compile(r"^[nN] ?= ?(?=[0-9]{1,20}$)")
@@ -45,7 +46,7 @@ def text_rows(source: Source) -> list[Row]:
     lines = [
         (n, line if '"' in line else _REMARK.split(line, 1)[0])
         for n, line in stripped
-        if not line.startswith((*COMMENT, "% ", "%%")) and line != "%"
+        if not _COMMENT.match(line)
     ]
     lines[:1] = [(n, _NAMED_COUNT.sub("", line)) for n, line in lines[:1]]
     content = [line for _, line in lines if line.strip(",;")]

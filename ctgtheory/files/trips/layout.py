@@ -124,9 +124,8 @@ def _places(sheet: Sheet, named: Mapping[str, str]) -> dict[str, int]:
             places[role] = sheet.written_header.index(title)
         elif column_name(title) in sheet.header:
             places[role] = sheet.header.index(column_name(title))
-    free = {
-        name: n for n, name in enumerate(sheet.header) if n not in places.values() and (name or n == 0)
-    }  # only the first column may go without a name
+    # Only the first column may go without a name.
+    free = {name: n for n, name in enumerate(sheet.header) if n not in places.values() and (name or n == 0)}
     for role, names in TRIPS.items():
         if role not in named and (found := [free[name] for name in names if name in free]):
             places[role] = found[0]

@@ -22,6 +22,7 @@ from ..cells.options import ReadOptions
 from ..cells.text import COMMENT, PathLike, read_source, refuse_other_formats
 
 _NO_PATH_MARKS = {10**digits - nines for digits in range(5, 13) for nines in (0, 1)}  # as ExMAS writes them
+_SAMPLE = 12  # rows and columns that may show the decimal mark of any row
 _LONG_MARK = re.compile(r"(?:10{12,}|9{12,})(?:\.0+)?")  # these would be too large as numbers
 
 
@@ -32,6 +33,9 @@ class Matrix:
         self._speed = float(exact(options.rates.speed))
         if isinstance(matrix, str | os.PathLike):
             source = read_source(matrix, options.encoding, limit=limits.STREETS_BYTES)
+            if len(source.worksheets) > 1:
+                source = max(source.worksheets, key=lambda sheet: sheet.text.count(","))
+                notes.append(f"the matrix is read from the largest worksheet, {quoted(source.title)}")
             numbered = list(enumerate(source.lines, 1))
         else:
             source, numbered = frame_source(matrix, "the matrix"), _frame_lines(matrix)
@@ -51,14 +55,14 @@ class Matrix:
         self._columns = {name: n for n, name in enumerate(header) if n and name}
         self._rows: dict[str, tuple[int, str]] = {}
         for number, line in lines[1:]:
-            name = self._cells(number, line if line[0] == '"' else line.partition(self._delimiter)[0])[
-                :1
-            ] or [""]
+            start = line if line[0] == '"' else line.partition(self._delimiter)[0]
+            name = self._cells(number, start) or [""]
             if self._rows.setdefault(whole_name(name[0]), (number, line))[0] != number:
                 raise InputError(f"node {quoted(name[0])} has two rows", self._path, number)
         self._row = lru_cache(1)(self._split)
+        shown = {cell for line in lines[1:_SAMPLE] for cell in self._cells(*line)[1:_SAMPLE]}
         self._numerals = cache(
-            lambda origin: Numerals.of(self._row(origin)[1:], options.decimal, self._delimiter)
+            lambda origin: Numerals.of([*shown, *self._row(origin)[1:]], options.decimal, self._delimiter)
         )
         self.nodes = self._rows.keys() & self._columns.keys()
         if len(self._columns) < len(list(filter(None, header[1:]))) or not self.nodes:

@@ -179,14 +179,19 @@ def _edge_list(source: Source, options: ReadOptions, notes: list[str]) -> Networ
     if unsaid and oneway:
         notes.append(f"a street whose {oneway} is empty is read as one-way, first on {at(unsaid[0])}")
     nodes = _beside(source, "nodes.csv", [STREET_NODES[role] for role in ("node", "x", "y")], options)
+    if nodes is None and not source.grid and os.path.isfile(path := _path_beside(source, "nodes.csv")):
+        notes.append(f"{path} is not read, since it has no header such as node_index, pos_x, pos_y")
     return _with_nodes(network, nodes, options, notes) if nodes else network
+
+
+def _path_beside(source: Source, name: str) -> str:
+    return os.path.join(os.path.dirname(source.path), name)
 
 
 def _beside(
     source: Source, name: str, required: Sequence[Sequence[str]], options: ReadOptions
 ) -> Sheet | None:
-    path = os.path.join(os.path.dirname(source.path), name)
-    if source.grid or not os.path.isfile(path):
+    if source.grid or not os.path.isfile(path := _path_beside(source, name)):
         return None
     return find_sheet(read_source(path, options.encoding), having(*required))
 
@@ -221,7 +226,7 @@ def _placed(network: Network, positions: dict[str, Position]) -> Network:
     """Positions are degrees if they can be, and if the streets are then about as long as they say."""
     if not network.streets or not network.nodes.keys() <= positions.keys():
         return network
-    is_in_range = all(abs(x) <= 180 and abs(y) <= 90 for x, y in positions.values())
+    is_in_range = all(abs(x) <= 180 and abs(y) <= 90 for x, y in map(positions.__getitem__, network.nodes))
     spans = (
         max(abs(a - b) for a, b in zip(positions[street.start], positions[street.end], strict=True))
         for street in network.streets

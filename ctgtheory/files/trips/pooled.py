@@ -167,9 +167,9 @@ def _snapped(table: TripTable, streets: Network | None, snap: float) -> Places:
     if streets is not None and streets.positions and not streets.is_in_degrees:
         x, y = next(iter(streets.positions.values()))
         raise InputError(
-            f"these trips have longitudes and latitudes, but the streets are projected onto a plane, with a node at "
-            f"({x:.10g}, {y:.10g}), or their lengths are not in metres. Give the graph as it was before it was "
-            "projected, or project it back: osmnx.project_graph(graph, to_latlong=True)"
+            "these trips have positions, which must be in degrees, but the streets are projected onto a plane, "
+            f"with a node at ({x:.10g}, {y:.10g}), or their lengths are not in metres. Give the graph as it was "
+            "before it was projected, or project it back: osmnx.project_graph(graph, to_latlong=True)"
         )
     if streets is None or not streets.positions:
         raise InputError(

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import pairwise
 
 from ...support.errors import InputError, quoted
-from ..cells.numerals import Numerals
+from ..cells.numerals import Numerals, UnclearMark
 from ..cells.sheets import Columns, Faults, tried
 from .layout import SECONDS, unit_of
 
@@ -73,6 +73,8 @@ def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
         return numerals.real(cell, unit or 1)
 
     times, faults = tried(dict(enumerate(cells)), seconds)
+    for row in (row for row, fault in faults.items() if isinstance(fault, UnclearMark)):
+        raise refusal(faults[row].cause, row)
     if times and has_days and max(times.values()) < 86400:
         raise refusal(f"the trips have several dates, so {title} must be a time such as 08:00:00")
     if times and unit is None and (other := _other_unit(times.values())):

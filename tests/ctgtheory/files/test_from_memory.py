@@ -1,5 +1,6 @@
 """DataFrames, graphs and dictionaries give what the same data gives in a file."""
 
+import json
 import warnings
 from decimal import Decimal
 from fractions import Fraction
@@ -140,7 +141,6 @@ def streets(**others):
         (lambda: ctg.load({1: [], "1": []}), "given twice"),
         (lambda: ctg.Roommates.of({1: [], "1": []}), "1 has two lists"),
         (lambda: ctg.Roommates.of({"A": {"C": 2, "B": 1}, "B": [], "C": []}), "not a dict"),
-        (lambda: ctg.Roommates.of({1: "23", 2: [], 3: []}), "1 lists 23"),
     ],
 )
 def test_an_error_names_the_row_and_the_column(read, message):
@@ -158,6 +158,9 @@ def test_cells_may_hold_lists_and_exact_numbers():
 def test_lists_and_costs_come_from_a_dictionary():
     lists = {1: (2, {3, 4}), 2: np.array([1]), 3: [1], 4: [1]}
     assert ctg.load(lists) == ctg.Roommates.of(lists).game() == ctg.loads("1: 2 {3 4}\n2: 1\n3: 1\n4: 1")
+    assert ctg.load(pd.DataFrame({"name": list(lists), "preferences": list(lists.values())})) == ctg.load(
+        lists
+    )
     assert ctg.load({1: 2, 2: 2.5, (1, 2): Fraction(10, 3)}) == ctg.loads("group,cost\n1,2\n2,2.5\n1 2,10/3")
 
 
@@ -180,3 +183,16 @@ def test_python_gets_the_warnings_of_the_command_line(ctg, tmp_path):
             read()
         assert "".join(f"warning: {one.message}\n" for one in caught) == printed
         assert {one.filename for one in caught} == {__file__}
+
+
+@pytest.mark.parametrize("index", [None, 0])
+def test_exmas_rides_and_requests(index):
+    folder = ROOT / "examples" / "exmas"
+    rides, requests = (pd.read_csv(folder / name, index_col=index) for name in ("rides.csv", "requests.csv"))
+    rides = rides.assign(times=rides.times.map(json.loads), indexes_orig=rides.indexes_orig.map(json.loads))
+    assert ctg.Game.from_frame(rides, requests=requests) == ctg.load(folder)
+
+
+def test_text_is_one_partner_or_else_a_list_of_letters():
+    lists = ctg.Roommates.of({"A": "BC", "B": "Al", "C": "", "Al": "B"}).lists
+    assert (lists["A"], lists["B"]) == ((("B",), ("C",)), (("Al",),))

@@ -255,3 +255,25 @@ def test_a_format_that_is_not_read_is_named_with_the_way_in(pool, content, name)
 def test_a_projected_graph_is_called_so(pool):
     streets = graphml([(500000, 5540000), (501434, 5540000)], [(1, 2, 1600), (2, 1, 1600)])
     assert "to_latlong=True" in pool(f"treq,{POSITIONS}\n0,3,50.012,3.02,50.012\n", network=streets).err
+
+
+def test_a_number_with_two_readings_is_no_bad_row(pool):
+    done = pool(ONE_TRIP + 'b,1,3,"1,500"', "--skip-bad-rows", matrix=",1,3\n1,0,8\n3,8,0")
+    assert done.status == 2 and "line 3: '1,500' could be" in done.err
+
+
+def test_a_matrix_as_a_spreadsheet_holds_it(pool, tmp_path):
+    with pd.ExcelWriter(tmp_path / "m.xlsx") as book:
+        pd.DataFrame(["Read me"]).to_excel(book, sheet_name="notes", header=False, index=False)
+        pd.DataFrame([[0, 3200], [9, 0]], [1, 3], [1, 3]).to_excel(
+            book, sheet_name="m", startrow=2, startcol=2
+        )
+    done = pool(ONE_TRIP, "--matrix", "m.xlsx")
+    assert done.costs == {"a": 5.2} and "worksheet, 'm'" in done.err
+    assert pool(ONE_TRIP, matrix=";1;3\n1;0;3.200\n3;9,5;0").costs == {"a": 5.2}
+
+
+def test_a_table_of_nodes_is_not_silently_lost(pool):
+    streets, nodes = "u,v,length,oneway\n1,3,800,no", "id,x,y\n1,4,52\n3,4.01,52\n"
+    assert "origin_longitude" in pool(ONE_TRIP, network=streets, nodes=nodes + "Total,8.01,104").out
+    assert "nodes.csv is not read" in pool(ONE_TRIP, network=streets, nodes=nodes.replace("y", "north")).err
