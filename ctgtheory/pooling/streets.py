@@ -125,6 +125,17 @@ class Network:
             self._reached_bits[part] = np.packbits(_reached(self._matrices[0], start), bitorder="little")
         return bool(self._reached_bits[part][end // 8] >> end % 8 & 1)
 
+    def path(self, origin: str, destination: str) -> list[str]:
+        """The nodes of a quickest path from one node to the other, or none if there is no path."""
+        from scipy.sparse.csgraph import dijkstra
+
+        names, start = list(self.nodes), self.nodes[origin]
+        _, parents = dijkstra(self._matrices[0], indices=start, return_predecessors=True)
+        backwards, vertex = [destination], start if origin == destination else self._arrivals[destination]
+        while (vertex := parents[vertex]) >= 0:
+            backwards.append(names[vertex])
+        return backwards[::-1] if backwards[-1] == origin else []
+
     def legs_among(self, places: Collection[str]) -> Legs:
         """The quickest paths between these nodes."""
         return tabled_legs(places, self._quickest_paths)
