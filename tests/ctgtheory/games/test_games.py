@@ -145,7 +145,7 @@ def taking_a_game():
 
 @pytest.mark.parametrize("function", taking_a_game())
 def test_a_path_or_lists_in_place_of_a_game_is_named_as_the_mistake(function, tmp_path):
-    others = {"matching": "1", "notion": "TSE", "path": tmp_path / "game.csv"}
+    others = {"matching": "1", "protocol": "equal", "notion": "TSE", "path": tmp_path / "game.csv"}
     needed = {name: others[name] for name in inspect.signature(function).parameters if name in others}
     for wrong in ["rides.csv"] if function is ctg.exists else ["rides.csv", ctg.random_roommates(4)]:
         with pytest.raises(TypeError, match=f"expected a Game, not {type(wrong).__name__}"):
