@@ -1,38 +1,72 @@
-"""The results of `ctg verify` as text: topic by topic, or one claim in full."""
+"""The results of `ctg verify` as text: on one screen, topic by topic, or one claim in full."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from ctgtheory import Table
 from ctgtheory.support.exact import counted
 from ctgtheory.support.layout import SCREEN, width_of, wrapped
 from proofs_check import CLAIMS, ClaimResult, Verification
 from proofs_check.claims.claim import Claim, Method, Topic, Verdict
-from proofs_check.claims.paper import theorems
+from proofs_check.coq import CoqStatus
 
 from .reply import lines, paragraphs
 
 _MARGIN = 9  # room for the verdict
 _MOST_WIDTH = 80  # longer lines of prose are hard to read
 _DEFINITION = re.compile(r"\w+ \(.+?\): ")
+_AROUND_A_SUBJECT = re.compile(r"^Beyond the paper: | \(.*\)$")
+_THEOREMS, _ERRATA, _IMPLICATIONS = "theorems", "errata", "implications"
+_WORDS = ("proved", "tested", "false", "skipped", "UNKNOWN", "FAILED")
 _NAMES = {Method.COQ: "Coq", Method.Z3: "Z3", Method.ENUMERATION: "enumeration", Method.TESTS: "tests"}
+
+
+def overview(found: Verification) -> str:
+    """About one screen: the paper's theorems, and a line for each other topic."""
+    topics = _by_topic(found)
+    theorems = [topic for topic in topics if topic.name == _THEOREMS]
+    counts = {t: Counter(_word(r, "false") for r in topics[t]) for t in topics if t not in theorems}
+    words = [word for word in _WORDS if any(word in own for own in counts.values())]
+    rows = ([t.name, *(own.get(word) for word in words), _subject(t)] for t, own in counts.items())
+    with _at_most_80_columns():
+        table = str(Table.of(["topic", *words, "about"], rows))
+    return paragraphs(*(lines(_wrapped(t.title), *map(_entry, topics[t])) for t in theorems), table)
 
 
 def story(found: Verification) -> str:
     """Every claim under its topic, in the order asked."""
+    return paragraphs(*(_chapter(topic, results) for topic, results in _by_topic(found).items()))
+
+
+def _by_topic(found: Verification) -> dict[Topic, list[ClaimResult]]:
     topics: dict[Topic, list[ClaimResult]] = {}
     for result in found.results:
         topics.setdefault(result.claim.topic, []).append(result)
-    return paragraphs(*(_chapter(topic, results) for topic, results in topics.items()))
+    return topics
+
+
+def _subject(topic: Topic) -> str:
+    subject = _AROUND_A_SUBJECT.sub("", topic.title)
+    return subject[:1].lower() + subject[1:]
+
+
+@contextmanager
+def _at_most_80_columns() -> Iterator[None]:
+    token = SCREEN.set(SCREEN.get()._replace(width=_width()))
+    try:
+        yield
+    finally:
+        SCREEN.reset(token)
 
 
 def stated(claim: Claim) -> str:
     """One claim as `--list` shows it."""
     premise = "" if claim.premise == "none" else f"; premise: {claim.premise}"
-    head = f"{claim.id} ({claim.place}{premise}; expected: {claim.expected})"
+    head = f"{claim.id} ({claim.topic.name}; {claim.place}{premise}; expected: {claim.expected})"
     return lines(_wrapped(head, rest="    "), _wrapped(claim.statement, "  "))
 
 
@@ -48,6 +82,7 @@ def details(result: ClaimResult) -> str:
             ("because" if result.verdict == Verdict.REFUTED else _NAMES[method], result.evidence[method])
             for method in result.checked_by
         ),
+        ("drawn", str(result.drawn or "")),
         *(
             ("near miss", f"{variant} The same cases {'refute' if is_refuted else 'do NOT refute'} this.")
             for variant, is_refuted in result.false_variants.items()
@@ -56,7 +91,7 @@ def details(result: ClaimResult) -> str:
     ]
     told = lines(
         claim.id,
-        _wrapped(claim.statement, "  "),
+        _wrapped(result.statement, "  "),
         *(_wrapped(text, f"  {name + ':':13}", " " * 15) for name, text in facts if text),
     )
     if result.counterexample is None:
@@ -69,38 +104,63 @@ def details(result: ClaimResult) -> str:
     )
 
 
-def summary(found: Verification, *, has_details: bool, is_on_one_game: bool) -> str:
+def summary(found: Verification, *, hint: str, is_on_one_game: bool) -> str:
     """A few lines: whether all is well, and how much is proved."""
     surprises = [result.claim.id for result in found.results if not result]
-    counts = Counter(result.verdict for result in found.results if result)
-    in_coq = sum(Method.COQ in r.checked_by for r in found.results if r and r.verdict == Verdict.PROVED)
-    meanings = {
-        Verdict.PROVED: "proved, each within the scope shown"
-        + (f", {in_coq} of them in Coq" if in_coq else ""),
-        Verdict.TESTED: "tested"
-        + ("" if is_on_one_game else f" with seed {found.seed}")
-        + ", which is not a proof",
-        Verdict.REFUTED: "false, as expected (an erratum, or a 'no' in a grid)",
-        Verdict.UNKNOWN: "left out, since the premise fails on this game",
-    }
-    total = counted(len(found.results), "claim")
-    head = f"Summary: {total} checked, and " + (
-        f"{len(surprises)} did NOT come out as expected." if surprises else "nothing unexpected."
+    counts = Counter(
+        _meaning(result, is_on_one_game) for result in sorted(filter(None, found.results), key=_rank)
     )
+    is_coq_amiss = found.coq is not None and (
+        found.coq.status is CoqStatus.FAILED or bool(found.coq.changed) or (found.needs_coq and not found.coq)
+    )
+    outcomes = [
+        *([f"{len(surprises)} did NOT come out as expected"] if surprises else []),
+        *(["the Coq proofs were NOT all accepted"] if is_coq_amiss else []),
+    ]
+    outcome = f"but {', and '.join(outcomes)}" if outcomes else "and nothing unexpected"
+    unchecked = sum(result.drawn.too_many_optima for result in found.results if result.drawn)
     return lines(
-        _wrapped(head),
-        *(_wrapped(text, f"{counts[v]:5} ", " " * 6) for v, text in meanings.items() if counts[v]),
+        _wrapped(f"Summary: {counted(len(found.results), 'claim')} checked, {outcome}."),
+        *(_wrapped(text.format(seed=found.seed), f"{count:5} ", " " * 6) for text, count in counts.items()),
         surprises and _wrapped(f"not as expected: {_some(surprises)}", f"{len(surprises):5} ", " " * 6),
-        _has_proved_the_theorems(found) and _wrapped("The paper's three theorems are among those proved."),
+        unchecked > 0 and _wrapped(f"NOT checked, for too many optima: {counted(unchecked, 'random case')}."),
+        _has_proved_the_theorems(found) and _wrapped("Section 4's three theorems are among those proved."),
         found.coq is not None and _wrapped(found.coq.summary),
-        not has_details
-        and _wrapped("For one claim in full: ctg verify CLAIM. For all: ctg verify --details."),
+        _wrapped(hint),
     )
+
+
+def _rank(result: ClaimResult) -> tuple[int, ...]:
+    order = [Verdict.PROVED, Verdict.TESTED, Verdict.REFUTED, Verdict.UNKNOWN]
+    topic = result.claim.topic.name if result.verdict == Verdict.REFUTED else ""
+    is_other_proof = result.verdict == Verdict.PROVED and Method.COQ not in result.checked_by
+    return (
+        order.index(result.verdict),
+        is_other_proof,
+        bool(result.limit),
+        topic != _ERRATA,
+        topic != _IMPLICATIONS,
+    )
+
+
+def _meaning(result: ClaimResult, is_on_one_game: bool) -> str:
+    if result.verdict == Verdict.PROVED:
+        if Method.COQ in result.checked_by:
+            return "proved in Coq"
+        return "proved within a stated limit, such as a capacity" if result.limit else "proved as stated"
+    if result.verdict == Verdict.TESTED:
+        return "tested" + ("" if is_on_one_game else " with seed {seed}") + ", which is not a proof"
+    if result.verdict == Verdict.UNKNOWN:
+        return "left out, since this game fails the premise or is too large"
+    return {
+        _ERRATA: "errata: the paper's statement is false as printed",
+        _IMPLICATIONS: "implications between notions that do not hold, as expected",
+    }.get(result.claim.topic.name, "other statements that are false, as expected")
 
 
 def _has_proved_the_theorems(found: Verification) -> bool:
     proved = {result.claim.id for result in found.results if result.verdict == Verdict.PROVED}
-    return all(claim.id in proved for claim in CLAIMS.values() if claim.topic == theorems.TOPIC)
+    return all(claim.id in proved for claim in CLAIMS.values() if claim.topic.name == _THEOREMS)
 
 
 def _some(ids: Sequence[str], most: int = 6) -> str:
@@ -133,21 +193,23 @@ def _chapter(topic: Topic, results: Sequence[ClaimResult]) -> str:
 
 
 def _entry(result: ClaimResult) -> str:
-    word = _word(result, "erratum")
+    word = _coloured(result, "erratum" if result.claim.topic.name == _ERRATA else "false")
     return lines(
-        _wrapped(result.claim.statement, word + " " * (_MARGIN - width_of(word))),
+        _wrapped(result.statement, word + " " * (_MARGIN - width_of(word))),
         _wrapped(f"[{result.claim.id}] {_how(result)}", " " * _MARGIN),
     )
 
 
 def _word(result: ClaimResult, for_false: str) -> str:
-    """A claim that was registered in order to be refuted must not read as a failure, so it gets no colour."""
-    coloured = SCREEN.get().coloured
     if not result:
-        return coloured("FAILED" if result.is_contradicted else "UNKNOWN")
-    return {Verdict.REFUTED: for_false, Verdict.UNKNOWN: "skipped"}.get(
-        result.verdict, coloured(result.verdict)
-    )
+        return "FAILED" if result.is_contradicted else "UNKNOWN"
+    return {Verdict.REFUTED: for_false, Verdict.UNKNOWN: "skipped"}.get(result.verdict, result.verdict)
+
+
+def _coloured(result: ClaimResult, for_false: str) -> str:
+    """A claim that was registered in order to be refuted must not read as a failure, so it gets no colour."""
+    word = _word(result, for_false)
+    return word if word == for_false else SCREEN.get().coloured(word)
 
 
 def _how(result: ClaimResult) -> str:
@@ -158,9 +220,20 @@ def _how(result: ClaimResult) -> str:
     if result.verdict == Verdict.UNKNOWN:
         return f"Left out, as {result.scope}."
     strongest, *others = result.checked_by
-    also = f" Also by {' and '.join(_NAMES[method] for method in others)}." if others else ""
-    lead = "On" if strongest is Method.TESTS else f"By {_NAMES[strongest]}:"
-    return f"{lead} {result.evidence[strongest]}.{also}"
+    names = [_NAMES[method] for method in others if method is not Method.TESTS or result.claim.cell]
+    also = f" Also by {' and '.join(names)}." if names else ""
+    if Method.TESTS in others and not result.claim.cell:
+        also += f" Also tested on {_tested(result)}."
+    if strongest is Method.TESTS:
+        return f"On {_tested(result)}."
+    return f"By {_NAMES[strongest]}: {result.evidence[strongest]}.{also}"
+
+
+def _tested(result: ClaimResult) -> str:
+    sizes = result.drawn and result.drawn.travellers
+    return result.evidence[Method.TESTS] + (
+        f", drawn with {sizes[0]} to {sizes[1]} travellers" if sizes else ""
+    )
 
 
 def _verdict_in_full(result: ClaimResult) -> str:
@@ -175,7 +248,7 @@ def _verdict_in_full(result: ClaimResult) -> str:
 
 def _grid(results: Iterable[ClaimResult]) -> Iterator[Table]:
     """On a narrow screen it comes in several pieces, each with some of the columns."""
-    cells = {result.claim.cell: _word(result, "no") for result in results if result.claim.cell}
+    cells = {result.claim.cell: _coloured(result, "no") for result in results if result.claim.cell}
     rows, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
     if set(rows) == set(columns):
         columns = rows
@@ -196,7 +269,9 @@ def _legend(results: Sequence[ClaimResult]) -> str:
     """How the cells were checked: one line for each way that occurs."""
     in_order = sorted(filter(None, results), key=lambda r: (r.verdict == Verdict.REFUTED, r.verdict))
     ways = dict.fromkeys(
-        "no: a counterexample shows it." if r.verdict == Verdict.REFUTED else f"{_word(r, 'no')}: {_how(r)}"
+        "no: a counterexample shows it."
+        if r.verdict == Verdict.REFUTED
+        else f"{_coloured(r, 'no')}: {_how(r)}"
         for r in in_order
     )
     example = f"Each cell is a claim, such as [{results[0].claim.id}]."

@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from proofs_check import CLAIMS, ClaimResult, verify
+from ctgtheory.support.exact import counted
+from proofs_check import CLAIMS, ClaimResult, Verification, verify
 from proofs_check.claims.cases import GAMES
 from proofs_check.claims.claim import Claim
 from proofs_check.claims.register import select
+from proofs_check.claims.results import Drawn
 
 from .. import file_options, options
 from ..files import check_folders, read_game, write
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
-from ..verify_text import details, stated, story, summary
+from ..verify_text import details, overview, stated, story, summary
 
+_EXAMPLES = 100
+_ONE_TOPIC = "For more: ctg verify TOPIC, ctg verify CLAIM, or ctg verify --all."
+_ONE_CLAIM = "For one claim in full: ctg verify CLAIM. For each of these, add --details."
 _FEW_CLAIMS = 3  # so many are shown in full even if one name stands for them all
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the options of `ctg verify`."""
     parser.add_argument(
-        "claims", nargs="*", metavar="CLAIM", help="an id, or its start, such as erratum (default: all)"
+        "claims",
+        nargs="*",
+        metavar="CLAIM",
+        help="a topic such as theorems, an id, or its start (default: all)",
     )
     parser.add_argument("--list", action="store_true", help="state the claims, and check none")
+    parser.add_argument("--all", action="store_true", help="tell every claim under its topic")
     parser.add_argument("--details", action="store_true", help="show every claim in full")
     coq = parser.add_mutually_exclusive_group()
     coq.add_argument(
@@ -36,9 +46,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--examples",
         type=options.count,
-        default=100,
+        default=_EXAMPLES,
         metavar="N",
         help="random cases for each claim (default: 100)",
+    )
+    parser.add_argument(
+        "--travellers", type=options.count, metavar="T", help="the most in a random game (default: about 6)"
     )
     parser.add_argument(
         "--capacity",
@@ -47,7 +60,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the largest group in Z3's proofs (default: 4, or 3 where slow)",
     )
     parser.add_argument("--save", metavar="DIR", help="write the counterexamples there")
+    parser.add_argument(
+        "--save-cases", metavar="DIR", help="write every case there, in a folder for each claim"
+    )
     options.seed(parser)
+    parser.add_argument(
+        "--jobs",
+        type=options.jobs_count,
+        metavar="N",
+        help="cores to use (default: all for more examples or for --travellers, and otherwise one)",
+    )
     options.timeout(parser)
     file_options.reading(parser)
 
@@ -62,29 +84,31 @@ def run(arguments: Namespace) -> Reply:
             lambda: paragraphs(*map(stated, listed)),
             lambda: {"claims": [*map(_described, listed)]},
         )
-    check_folders(arguments.save)
+    check_folders(arguments.save, arguments.save_cases)
     case = arguments.game
     if case is not None and all(claim.cases and claim.cases.kind is GAMES for claim in named):
         case = read_game(arguments)
+    chosen = _fields(arguments, "examples", "seed", "capacity", "timeout", "coq", "travellers")
+    # Starting processes takes a second or two, which a short run does not win back.
+    is_long = arguments.examples > _EXAMPLES or arguments.travellers is not None
+    chosen["jobs"] = arguments.jobs or ((os.cpu_count() or 1) if is_long else 1)
     with progress_bar("claims") as progress:
-        chosen = {
-            name: getattr(arguments, name) for name in ("examples", "seed", "capacity", "timeout", "coq")
-        }
-        found = verify(named, game=case, progress=progress, **chosen)
+        found = verify(named, game=case, progress=progress, keep_cases=bool(arguments.save_cases), **chosen)
     saved = [
         write(arguments, Path(arguments.save, result.claim.id + result.suffix), result.counterexample)
         for result in found.results
         if arguments.save and result.counterexample
-    ]
+    ] + _save_cases(arguments, found)
     is_contradicted = any(result.is_contradicted for result in found.results)
     status = Status.REFUTED if is_contradicted else Status.DONE if found else Status.UNKNOWN
     in_full = arguments.details or 0 < len(named) <= max(_FEW_CLAIMS, len(arguments.claims))
+    told, hint = (story, _ONE_CLAIM) if named or arguments.all else (overview, _ONE_TOPIC)
     return Reply(
         status,
         lambda: paragraphs(
-            None if in_full else story(found),
+            None if in_full else told(found),
             *(details(result) for result in found.results if in_full or result.is_contradicted),
-            summary(found, has_details=in_full, is_on_one_game=case is not None),
+            summary(found, hint="" if in_full else hint, is_on_one_game=case is not None),
             lines(*(f"wrote {path}" for path in saved)),
         ),
         lambda: {
@@ -96,17 +120,36 @@ def run(arguments: Namespace) -> Reply:
     )
 
 
+def _save_cases(arguments: Namespace, found: Verification) -> list[str]:
+    for result in found.results:
+        digits = len(str(len(result.kept_cases)))
+        for number, text in enumerate(result.kept_cases, 1):
+            name = f"{number:0{digits}}{result.suffix}"
+            write(arguments, Path(arguments.save_cases, result.claim.id, name), text)
+    count = sum(len(result.kept_cases) for result in found.results)
+    return [f"{counted(count, 'case')} in {arguments.save_cases}"] if arguments.save_cases else []
+
+
 def _fields(source: object, *names: str) -> dict[str, Any]:
     return {name: getattr(source, name) for name in names}
 
 
 def _described(claim: Claim) -> dict[str, Any]:
-    return _fields(claim, "id", "statement", "place", "premise", "expected") | {"topic": claim.topic.title}
+    return _fields(claim, "id", "statement", "place", "premise", "expected") | {
+        "topic": claim.topic.title,
+        "topic_name": claim.topic.name,
+    }
 
 
 def _document(result: ClaimResult) -> dict[str, Any]:
     return (
         _described(result.claim)
         | _fields(result, "verdict", "expected", "scope", "reason", "cases", "met_premise", "counterexample")
-        | _fields(result, "checked_by", "evidence", "sides", "false_variants")
+        | _fields(result, "checked_by", "evidence", "sides", "false_variants", "statement", "limit")
+        | {"drawn": result.drawn and _drawn(result.drawn)}
     )
+
+
+def _drawn(drawn: Drawn) -> dict[str, Any]:
+    counts = _fields(drawn, "seed", "cases", "repeats", "missed_premise", "too_many_optima", "chosen")
+    return {"travellers": None, **drawn.sizes, **counts, "has_own_sizes": drawn.has_own_sizes}

@@ -2,39 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
+from random import Random
 from typing import Any, Generic, TypeVar
 
 from hypothesis import strategies as st
 
 from ctgtheory import Game, Roommates, load, shares
 from ctgtheory.files import game_text
-from reductions import Formula, read_dimacs
+from reductions import X3C, Formula, read_dimacs, read_x3c
 
 from ..domains import MONOTONE
-from ..strategies import games, games_with_shares, roommate_lists
+from .drawing import Sized, games_of_shares, lists_of_partners, monotone_games
 
 T = TypeVar("T")
 
 FEW_TRAVELLERS = 9  # up to here every matching can be tried
+MANY_TRAVELLERS = 100  # for a check that leaves the search to the optimiser
 
 
 @dataclass(frozen=True)
 class Kind(Generic[T]):
-    """How one kind of case is saved, so that `--game` replays it."""
+    """How one kind of case is saved, so that `--game` replays it, and how it is measured."""
 
     suffix: str
     text: Callable[[T], str]
     read: Callable[[Any], T]
+    sizes: Callable[[T], Mapping[str, int]] = lambda _: {}
 
 
-GAMES: Kind[Game] = Kind(".json", game_text, load)
-LISTS: Kind[Roommates] = Kind(
-    ".json", lambda lists: game_text(lists.game()), lambda path: Roommates.from_shares(shares(load(path)))
+GAMES: Kind[Game] = Kind(
+    ".json", game_text, load, lambda game: {"travellers": len(game.travellers), "capacity": game.capacity}
 )
-FORMULAS: Kind[Formula] = Kind(".cnf", Formula.text, read_dimacs)
+LISTS: Kind[Roommates] = Kind(
+    ".json",
+    lambda lists: game_text(lists.game()),
+    lambda path: Roommates.from_shares(shares(load(path))),
+    lambda lists: {"travellers": len(lists.lists)},
+)
+FORMULAS: Kind[Formula] = Kind(
+    ".cnf", Formula.text, read_dimacs, lambda one: {"variables": one.variables, "clauses": len(one.clauses)}
+)
+EXACT_COVERS: Kind[X3C] = Kind(
+    ".x3c", X3C.text, read_x3c, lambda one: {"elements": len(one.universe), "triples": len(one.triples)}
+)
 
 
 def _with_triangle(lists: Roommates) -> Roommates:
@@ -47,9 +60,14 @@ def _with_triangle(lists: Roommates) -> Roommates:
     return Roommates.of(changed)
 
 
-def _often_unsolvable(lists: st.SearchStrategy[Roommates]) -> st.SearchStrategy[Roommates]:
+def _often_unsolvable(lists: Sized[Roommates]) -> Sized[Roommates]:
     """Small random lists nearly always have a stable matching, so some get a triangle."""
-    return st.builds(lambda one, odds: one if odds < 2 else _with_triangle(one), lists, st.integers(0, 2))
+
+    def draw(chance: Random, travellers: int) -> Roommates:
+        one = lists.draw(chance, travellers)
+        return _with_triangle(one) if chance.random() < 1 / 3 else one
+
+    return Sized(draw, lists.usual)
 
 
 def _clauses(variables: int, length: int) -> list[tuple[int, ...]]:
@@ -57,11 +75,11 @@ def _clauses(variables: int, length: int) -> list[tuple[int, ...]]:
     return [clause for some in chosen for clause in product(*((v, -v) for v in some))]
 
 
-MONOTONE_GAMES = games(6, 4)
-MONOTONE_PAIRS = games(7, 2)
-GAMES_WITH_SHARES = games_with_shares(5, 4)
-ANY_LISTS = _often_unsolvable(roommate_lists(6))
-STRICT_LISTS = _often_unsolvable(roommate_lists(6, ties=False))
+MONOTONE_GAMES = monotone_games(6, 4)
+MONOTONE_PAIRS = monotone_games(7, 2)
+GAMES_WITH_SHARES = games_of_shares(5, 4)
+ANY_LISTS = _often_unsolvable(lists_of_partners(6))
+STRICT_LISTS = _often_unsolvable(lists_of_partners(6, ties=False))
 # Dense enough to be unsatisfiable often, and with no clause that forces a value.
 HARD_FORMULAS = (
     st.permutations(_clauses(3, 2) + _clauses(3, 3))
@@ -72,12 +90,12 @@ HARD_FORMULAS = (
 
 def triangle() -> Roommates:
     """No TSE and no RSIE."""
-    return Roommates.of({"A": "BC", "B": "CA", "C": "AB"})
+    return Roommates.of({"A": [*"BC"], "B": [*"CA"], "C": [*"AB"]})
 
 
 def triangle_with_tail() -> Roommates:
     """No TSE, but an RSIE: A takes D, and nobody is left to be joined."""
-    return Roommates.of({"A": "BCD", "B": "CA", "C": "AB", "D": "A"})
+    return Roommates.of({"A": [*"BCD"], "B": [*"CA"], "C": [*"AB"], "D": "A"})
 
 
 def tight_formulas() -> list[Formula]:

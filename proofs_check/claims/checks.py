@@ -4,27 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from itertools import islice
 from typing import Any, TypeVar
 
-from ctgtheory import Game, Matching, Notion, Roommates, Shares, all_matchings, shares, show_matching
+from ctgtheory import (
+    Game,
+    Matching,
+    Notion,
+    Roommates,
+    Shares,
+    all_matchings,
+    analyse,
+    optimal_matchings,
+    shares,
+    show_matching,
+)
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from reductions import Reduction, check_reduction
 
 from ..lab.properties import Trial, as_property
+from .cases import FEW_TRAVELLERS
 
 T = TypeVar("T")
+
+MOST_OPTIMA = 2_000
+
+
+class TooManyOptima(Exception):
+    """The check of a case is left unfinished, and the result says so."""
 
 
 def first(faults: Iterable[str | None]) -> str | None:
     """The first fault, if there is one. Later ones are not computed."""
     return next(filter(None, faults), None)
-
-
-def harmonic(k: int) -> Fraction:
-    """H(k) = 1 + 1/2 + ... + 1/k."""
-    return sum((Fraction(1, n) for n in range(1, k + 1)), Fraction(0))
 
 
 def stable_matchings(priced: Shares, notion: Notion) -> list[Matching]:
@@ -36,6 +50,37 @@ def stable_matchings(priced: Shares, notion: Notion) -> list[Matching]:
 def own_equilibria(game: Game, notion: Notion) -> tuple[Matching, ...]:
     """Under the game's own shares."""
     return tuple(stable_matchings(shares(game), notion))
+
+
+@lru_cache(maxsize=128)  # and this, which for a large game takes the optimiser
+def optima(game: Game) -> list[Matching]:
+    """Every cheapest matching. Raises `TooManyOptima` rather than give only some."""
+    found = list(islice(optimal_matchings(game), MOST_OPTIMA + 1))
+    if len(found) > MOST_OPTIMA:
+        raise TooManyOptima(f"the game has more than {MOST_OPTIMA:,} optima, which is too many to check")
+    return found
+
+
+class _Trial(Trial):
+    @cached_property
+    def optima(self) -> list[Matching]:
+        return optima(self.game)
+
+
+def exceeds(
+    protocol: ProtocolLike, notion: Notion, bound: Callable[[int], Fraction], game: Game
+) -> str | None:
+    """An equilibrium that costs more than the optimum times the `bound` for the game's capacity."""
+    ratio = bound(game.capacity)
+    if len(game.travellers) > FEW_TRAVELLERS:
+        table = analyse(game, [protocol], [notion], jobs=1)
+        least, candidates = table.optimum.cost or 0, list(filter(None, [table.rows[0].worst.matching]))
+    else:
+        candidates = list(all_matchings(game))
+        least = min(map(game.total, candidates))
+    priced, dear = shares(game, protocol), (m for m in candidates if game.total(m) > ratio * least)
+    stable = (matching for matching in dear if first_deviation(priced, matching, notion) is None)
+    return first(f"{show_matching(matching)} costs over {ratio} times the optimum" for matching in stable)
 
 
 def lists_have(notion: Notion, lists: Roommates) -> bool:
@@ -59,7 +104,7 @@ def breaks_implication(stronger: Notion, weaker: Notion, game: Game) -> str | No
 
 def breach(protocols: Sequence[ProtocolLike], properties: Sequence[str], game: Game) -> str | None:
     """How one of the protocols fails to have one of the properties, which are named as in an audit."""
-    trials = (Trial(game, as_protocol(protocol)) for protocol in protocols)
+    trials = (_Trial(game, as_protocol(protocol)) for protocol in protocols)
     found = (trial.counterexample(as_property(name)) for trial in trials for name in properties)
     return first(counterexample.story for counterexample in found if counterexample)
 

@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from hypothesis.strategies import SearchStrategy
-
 from ctgtheory import Game
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.verdicts import TextEnum
 
 from ..verdicts import Verdict as Verdict
-from .cases import GAMES, Kind
+from .cases import FEW_TRAVELLERS, GAMES, Kind
+from .drawing import Source
 
 T = TypeVar("T")
 
@@ -35,7 +34,8 @@ class Cases(Generic[T]):
     """How to test a claim, one case at a time.
 
     Attributes:
-        strategy: Draws the random cases. Claims that share one strategy object share the work of drawing.
+        strategy: Draws the random cases: a `Sized`, or a strategy of Hypothesis. Claims that share one
+            share the work of drawing.
         fault: Says how a case breaks the claim.
         premises: Each says why a case is outside the claim.
         known: Chosen cases, which are tried first whatever the seed.
@@ -44,9 +44,10 @@ class Cases(Generic[T]):
         false_variants: Near misses of the claim, by their statements, each with its own `fault`. The same
             cases must refute them all: that shows that the test can fail.
         sides: For an "if and only if", the sorts of case that must all occur, by their names.
+        most_travellers: The largest game to draw, whatever is asked. By default every matching can be tried.
     """
 
-    strategy: SearchStrategy[T] | None
+    strategy: Source[T] | None
     fault: Objection[T]
     premises: Sequence[Objection[T]] = ()
     known: Callable[[], Iterable[T]] = tuple
@@ -54,16 +55,22 @@ class Cases(Generic[T]):
     part: float = 1
     false_variants: Mapping[str, Objection[T]] = field(default_factory=dict, hash=False)
     sides: Mapping[str, Callable[[T], bool]] = field(default_factory=dict, hash=False)
+    most_travellers: int = FEW_TRAVELLERS
 
 
 class Conclusion(NamedTuple):
-    """What an attempt at a proof came to. `game` is a counterexample."""
+    """What an attempt at a proof came to. `game` is a counterexample.
+
+    A proof that covers less than its claim says must have a `limit`, such as "Up to capacity 4". That is then
+    put before the statement.
+    """
 
     verdict: Verdict
     scope: str
     reason: str = ""
     game: Game | None = None
     method: Method = Method.Z3
+    limit: str = ""
 
 
 Proof = Callable[[int | None, Deadline], Conclusion]
@@ -71,10 +78,11 @@ Proof = Callable[[int | None, Deadline], Conclusion]
 
 
 class Topic(NamedTuple):
-    """A heading under which claims are shown, and the lines that introduce them."""
+    """A heading under which claims are shown, and the lines that introduce them. `name` selects them."""
 
     title: str
     introduction: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)

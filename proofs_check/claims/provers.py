@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import z3
-from hypothesis.strategies import SearchStrategy
 
 from ctgtheory import Game, Group, Notion
 from ctgtheory.protocols import ProtocolLike, as_protocol
@@ -17,40 +17,50 @@ from ctgtheory.support.exact import counted
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term
 
 from ..axioms import AXIOMS, Axiom
-from ..domains import MONOTONE
+from ..domains import as_domain
 from ..lab.auditing import audit
 from ..lab.questions import shape_question
+from ..prices.results import size_text
 from ..prices.worst_cases import worst_case
-from ..strategies import games
 from ..symbolic.protocol import Priced, SymbolicProtocol, unknown_cost
 from ..symbolic.queries import solve
 from ..symbolic.shapes import shapes
 from ..synthesis.requirements import Demand, query_text
-from .cases import MONOTONE_GAMES, MONOTONE_PAIRS, is_monotone
+from .cases import MANY_TRAVELLERS, MONOTONE_GAMES, MONOTONE_PAIRS, is_monotone
 from .checks import breaks
 from .claim import Cases, Claim, Conclusion, Method, Objection, Proof, Verdict
+from .drawing import Sized, monotone_games
 
 USUAL_CAPACITY = 4
+_ANY_COSTS = as_domain("any")
 
 
-def by_enumeration(scope: str, fault: Callable[[], str | None]) -> Proof:
-    """For a finite statement, which one computation settles."""
+def by_enumeration(scope: str, fault: Callable[[], str | None], limit: str = "") -> Proof:
+    """For a finite statement, which one computation settles. With a `limit`, it settles only that part of it."""
 
     def proof(*_: object) -> Conclusion:
         found = fault()
         verdict = Verdict.PROVED if found is None else Verdict.REFUTED
-        return Conclusion(verdict, scope, found or "", method=Method.ENUMERATION)
+        return Conclusion(verdict, scope, found or "", method=Method.ENUMERATION, limit=limit)
 
     return proof
 
 
 def audited(
-    protocol: ProtocolLike, properties: Sequence[str], usual: int, most: int = limits.GROUP_SIZE
+    protocol: ProtocolLike,
+    properties: Sequence[str],
+    usual: int,
+    most: int = limits.GROUP_SIZE,
+    *,
+    is_stated: bool = False,
 ) -> Proof:
-    """By an audit at the capacity asked for, or else the `usual` one, but never past `most`."""
+    """By an audit at the capacity asked for, or else the `usual` one, but never past `most`.
+
+    With `is_stated` the claim is about the capacity `most`, so the audit is too.
+    """
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
-        capacity = min(asked or usual, most)
+        capacity = most if is_stated else min(asked or usual, most)
         results = audit(protocol, properties, capacity=capacity, examples=0, timeout=deadline.left).results
         # A proof for a bounded number of travellers is weaker than one for any number.
         order = [Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED]
@@ -58,7 +68,9 @@ def audited(
         if (found := weakest.counterexample) is not None:
             return Conclusion(Verdict.REFUTED, weakest.scope, found.story, found.game)
         reason = weakest.reason if weakest.verdict == Verdict.UNKNOWN else ""
-        return Conclusion(Verdict(weakest.verdict), weakest.scope, reason)
+        few = "" if weakest.travellers is None else f" and {counted(weakest.travellers, 'traveller')}"
+        limit = f"Up to capacity {capacity}{few}" if few or not is_stated else ""
+        return Conclusion(Verdict(weakest.verdict), weakest.scope, reason, limit=limit)
 
     return proof
 
@@ -99,7 +111,7 @@ def protocol_claim(
     usual: int = USUAL_CAPACITY,
     most: int = limits.GROUP_SIZE,
 ) -> Claim:
-    """That a protocol has these properties up to the capacity `most`: tested, and proved by an audit."""
+    """That a protocol has these properties: tested, and proved by an audit. The statement must name a `most`."""
 
     def fits(game: Game) -> str | None:
         return f"the game has groups of more than {most}" if game.capacity > most else None
@@ -110,20 +122,22 @@ def protocol_claim(
         [is_monotone, fits],
         known,
         false_variants=false_variants or {},
+        most_travellers=MANY_TRAVELLERS,
     )
-    return Claim(id, statement, place, "monotone costs", cases, audited(protocol, properties, usual, most))
+    proof = audited(protocol, properties, usual, most, is_stated=most < limits.GROUP_SIZE)
+    return Claim(id, statement, place, "monotone costs", cases, proof)
 
 
 @cache
-def _games_of_capacity(most: int) -> SearchStrategy[Game]:
-    return MONOTONE_PAIRS if most == 2 else games(6, most) if most < 4 else MONOTONE_GAMES
+def _games_of_capacity(most: int) -> Sized[Game]:
+    return MONOTONE_PAIRS if most == 2 else monotone_games(6, most) if most < 4 else MONOTONE_GAMES
 
 
 class _AnyProtocolWith(SymbolicProtocol):
     """Each share is an unknown of its own, held by one axiom alone. So a proof covers every such protocol."""
 
     def __init__(self, axiom: Axiom, deadline: Deadline) -> None:
-        super().__init__(as_protocol("equal"), MONOTONE, deadline)
+        super().__init__(as_protocol("equal"), _ANY_COSTS, deadline)
         self.axiom = axiom
 
     def is_total(self, size: int) -> bool:
@@ -142,7 +156,7 @@ def for_every_protocol(
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
         capacity = asked or usual
-        symbolic, scope = _AnyProtocolWith(AXIOMS[axiom], deadline), f"capacity {capacity}, {MONOTONE.text}"
+        symbolic, scope = _AnyProtocolWith(AXIOMS[axiom], deadline), f"capacity {capacity}, {_ANY_COSTS.text}"
         for shape in (shape for shape in shapes(notion, capacity) if kind_of_move in (None, shape.move.kind)):
             question = shape_question(symbolic, shape)
             terms: list[Term] = [*question.premise(), *question.failure, *question.game.definitions()]
@@ -151,7 +165,8 @@ def for_every_protocol(
                 return Conclusion(Verdict.UNKNOWN, scope, f"Z3 gave up on: {shape}")
             if found:
                 return Conclusion(Verdict.REFUTED, scope, f"some {axiom} shares allow: {shape}")
-        return Conclusion(Verdict.PROVED, f"any number of travellers, any {axiom} shares; {scope}")
+        scope = f"any number of travellers, any {axiom} shares; {scope}"
+        return Conclusion(Verdict.PROVED, scope, limit=f"Up to capacity {capacity}")
 
     return proof
 
@@ -172,18 +187,23 @@ def no_protocol(demand: Demand, family: Callable[[], Iterable[Game]]) -> Proof:
 
 
 def worst_prices(
-    protocol: str, notions: Sequence[str], stated: dict[int, Fraction | str], extent: str = "all"
+    protocol: str,
+    notions: Sequence[str],
+    stated: Mapping[int, Fraction | str],
+    travellers: int | str = "any",
+    limit: str = "",
 ) -> Proof:
-    """`stated` has the price of anarchy for each size, which is both the number of travellers and the capacity."""
+    """`stated` has the price of anarchy at each capacity."""
 
     def proof(_: int | None, deadline: Deadline) -> Conclusion:
-        scope = f"{extent} games of {' or '.join(map(str, stated))} travellers, with positive monotone costs"
-        for notion, size in ((notion, size) for notion in notions for size in stated):
-            found = worst_case(protocol, notion, size, size, timeout=deadline.left)
+        capacities = f"{min(stated)} to {max(stated)}" if len(stated) > 1 else min(stated)
+        scope = f"{size_text(travellers)}; capacity {capacities}, positive monotone costs"
+        for notion, capacity in product(notions, stated):
+            found = worst_case(protocol, notion, travellers, capacity, timeout=deadline.left)
             is_settled = found.verdict == Verdict.PROVED
-            if not is_settled or found.ratio != stated[size]:
-                reason = f"for {notion} and {size} travellers it is {found.ratio_text()}. {found.reason}"
+            if not is_settled or found.ratio != stated[capacity]:
+                reason = f"for {notion} at capacity {capacity} it is {found.ratio_text()}. {found.reason}"
                 return Conclusion(Verdict.REFUTED if is_settled else Verdict.UNKNOWN, scope, reason)
-        return Conclusion(Verdict.PROVED, scope)
+        return Conclusion(Verdict.PROVED, scope, limit=limit)
 
     return proof

@@ -5,31 +5,36 @@ A file of claims has a `TOPIC` and a function `claims()`. Any file in `new/` is 
 
 from __future__ import annotations
 
+import difflib
 import importlib
 import pkgutil
 from collections.abc import Iterable
 from dataclasses import replace
 from types import ModuleType
 
-from ctgtheory import ToolkitFault
-from ctgtheory.support.errors import unknown_name
+from ctgtheory import InputError, ToolkitFault
+from ctgtheory.support.errors import quoted
 from ctgtheory.support.frozen import FrozenDict
 
 from . import new
-from .claim import Claim
+from .claim import Claim, Topic
 from .paper import complexity, equilibria, errata, examples, game, implications, protocols, theorems
 
 _OF_THE_PAPER = [theorems, game, equilibria, complexity, implications, protocols, examples, errata]
+_MOST_SUGGESTIONS = 4
 
 
 def registered(files: Iterable[ModuleType]) -> FrozenDict[str, Claim]:
-    """The claims of these files by id, each with its file's topic."""
+    """The claims of these files by id, each with its file's topic. That is named after the first file to have it."""
     claims: dict[str, Claim] = {}
+    topics: dict[Topic, Topic] = {}
     for file in files:
+        name = file.TOPIC.name or file.__name__.rpartition(".")[2].replace("_", "-")
+        topic = topics.setdefault(file.TOPIC, file.TOPIC._replace(name=name))
         for claim in file.claims():
             if claim.id in claims:
                 raise ToolkitFault(f"two claims have the id {claim.id}")
-            claims[claim.id] = replace(claim, topic=file.TOPIC)
+            claims[claim.id] = replace(claim, topic=topic)
     return FrozenDict(claims)
 
 
@@ -40,7 +45,7 @@ CLAIMS = registered([*_OF_THE_PAPER, *_NEW])
 
 
 def select(names: Iterable[str | Claim]) -> list[Claim]:
-    """A name is a claim's id, or else the start of several, such as `erratum`."""
+    """A name is a claim's id, or else a topic such as `theorems` and the start of several ids such as `erratum`."""
     chosen: dict[str, Claim] = {}
     for name in names:
         chosen |= {claim.id: claim for claim in ([name] if isinstance(name, Claim) else _named(name))}
@@ -48,9 +53,24 @@ def select(names: Iterable[str | Claim]) -> list[Claim]:
 
 
 def _named(name: str) -> list[Claim]:
-    found = [claim for claim in CLAIMS.values() if claim.id.lower() == name.lower()] or [
-        claim for claim in CLAIMS.values() if claim.id.lower().startswith(f"{name.lower()}-")
+    wanted = name.lower()
+    found = [claim for claim in CLAIMS.values() if claim.id.lower() == wanted] or [
+        claim
+        for claim in CLAIMS.values()
+        if claim.topic.name == wanted or claim.id.lower().startswith(f"{wanted}-")
     ]
     if not found:
-        raise unknown_name("claim", name, CLAIMS)
+        raise InputError(
+            f"unknown claim {quoted(name)}; {_hint(wanted)} (ctg verify --list states all claims)"
+        )
     return found
+
+
+def _hint(wanted: str) -> str:
+    topics = list(dict.fromkeys(claim.topic.name for claim in CLAIMS.values()))
+    known = {name.lower(): name for name in [*topics, *CLAIMS]}
+    alike = difflib.get_close_matches(wanted, known, _MOST_SUGGESTIONS, cutoff=0.7)
+    close = list(dict.fromkeys([*alike, *(name for name in known if wanted and wanted in name)]))
+    if close:
+        return f"did you mean {' or '.join(known[name] for name in close[:_MOST_SUGGESTIONS])}?"
+    return f"name an id such as {next(iter(CLAIMS))}, or a topic such as {' or '.join(topics[:3])}"

@@ -14,6 +14,52 @@ from .claim import Claim, Method, Verdict
 
 
 @dataclass(frozen=True)
+class Drawn:
+    """The random cases that a claim was tested on. It prints as a sentence.
+
+    Attributes:
+        seed: Their seed.
+        cases: How many were drawn.
+        sizes: The least and the greatest of each measure, such as `travellers` and `capacity`.
+        repeats: How many had come before, and were not counted again.
+        missed_premise: How many others were left out as outside the claim.
+        too_many_optima: How many were left out since not every optimum could be checked.
+        chosen: How many cases were tried besides, whatever the seed.
+        has_own_sizes: The check cannot follow the number of travellers that was asked for.
+    """
+
+    seed: int
+    cases: int
+    sizes: Mapping[str, tuple[int, int]] = field(hash=False)
+    repeats: int = 0
+    missed_premise: int = 0
+    too_many_optima: int = 0
+    chosen: int = 0
+    has_own_sizes: bool = False
+
+    @property
+    def travellers(self) -> tuple[int, int] | None:
+        """The fewest and the most. None where the cases are no games, but formulas, say."""
+        return self.sizes.get("travellers")
+
+    def __str__(self) -> str:
+        spans = {
+            name: f"{low} to {high}" if low < high else str(low) for name, (low, high) in self.sizes.items()
+        }
+        sizes = (
+            f"capacity {span}" if name == "capacity" else f"{span} {name}" for name, span in spans.items()
+        )
+        parts = [
+            ", ".join([f"{self.cases:,} with seed {self.seed}", *sizes]),
+            f"{self.repeats:,} repeated, {self.missed_premise:,} missed the premise",
+            self.too_many_optima and f"{self.too_many_optima:,} were NOT checked, for too many optima",
+            self.chosen and f"{self.chosen} chosen besides",
+            self.has_own_sizes and "this check keeps to its own sizes",
+        ]
+        return "; ".join(part for part in parts if isinstance(part, str))
+
+
+@dataclass(frozen=True)
 class ClaimResult:
     """How one claim came out. It is true if that was as expected, so also for a refuted erratum.
 
@@ -24,12 +70,15 @@ class ClaimResult:
         scope: What the verdict covers, or the fault that was found.
         reason: Why it is refuted, or why it is not proved.
         cases: How many distinct cases were tried.
-        met_premise: How many of those met the premise.
+        met_premise: How many of those met the premise, and were checked.
         counterexample: The text of a file that `verify(..., game=file)` replays.
         suffix: The suffix for that file.
         evidence: For each method that bore out the verdict, what it covered.
         sides: For an "if and only if", how many cases fell on each side.
         false_variants: For each near miss of the claim, whether the same cases refuted it.
+        limit: Where the proof covers less than the claim says, what it covers, such as "Up to capacity 4".
+        drawn: The random cases, if there were any.
+        kept_cases: With `keep_cases`, the text of a file for each case that was checked.
     """
 
     claim: Claim
@@ -44,9 +93,20 @@ class ClaimResult:
     evidence: Mapping[Method, str] = field(default_factory=dict, hash=False)
     sides: Mapping[str, int] = field(default_factory=dict, hash=False)
     false_variants: Mapping[str, bool] = field(default_factory=dict, hash=False)
+    limit: str = ""
+    drawn: Drawn | None = None
+    kept_cases: tuple[str, ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         return self.is_as_expected
+
+    @property
+    def statement(self) -> str:
+        """What the verdict is about: the claim's statement, after the limit of its proof if it has one."""
+        text = self.claim.statement
+        if not self.limit:
+            return text
+        return f"{self.limit}: {text if text[1:2].isupper() else text[:1].lower() + text[1:]}"
 
     @property
     def is_as_expected(self) -> bool:

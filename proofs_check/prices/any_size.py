@@ -10,7 +10,7 @@ from ctgtheory import Game, Matching, optimum
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.unknown import NotSymbolic
 from .bounds import COVERS, EFFORT, PREMISES, Argument, Excess, LocalBound, LocalProver
-from .grids import Candidate, harmonic_number, standard_candidates
+from .grids import Candidate, equal_savings_grid, harmonic_number, standard_candidates
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess, random_games
 from .replay import is_equilibrium, witness_for
 from .results import Witness, WorstCase
@@ -19,6 +19,7 @@ _NARROW = Fraction(1, 10**4)  # as a part of the bound
 _MOST_STEPS = 60
 _QUICK_EFFORT = 0.5
 _MOST_RANDOM_TRAVELLERS = 4
+_LAST_HARMONIC = 3  # up to this capacity, equal savings give the usual H(K)
 
 
 class AnySize(Narrowing):
@@ -49,6 +50,7 @@ class AnySize(Narrowing):
         if self.known.lower < harmonic_number(self.known.capacity):
             self._try_random_games()
         try:
+            self._try_equal_savings()
             self._try_harmonic_bound()
             for argument in self._arguments():
                 self._narrow(argument)
@@ -69,6 +71,14 @@ class AnySize(Narrowing):
         for travellers in () if self.is_quick else range(2, _MOST_RANDOM_TRAVELLERS + 1):
             for game in random_games(travellers, asked.capacity, self.seed):
                 self.offer(witness_for(self.with_data(game), asked.protocol, asked.notion, asked.price))
+
+    def _try_equal_savings(self) -> None:
+        """Where members save the same, one linear programme gives the game and the bound."""
+        if self.known.capacity > _LAST_HARMONIC and self.prover.applies(Argument.SAVINGS):
+            worst = equal_savings_grid(self.known.capacity)
+            self._first_witness([worst], self.known.lower)
+            if isinstance(bound := self.prover.attempt(Argument.SAVINGS, worst.ratio), LocalBound):
+                self._accept(bound)
 
     def _try_harmonic_bound(self) -> None:
         """H(K) is the usual price under TSE, and two quick arguments serve for it."""

@@ -68,6 +68,27 @@ def test_proofs_that_coq_refuses_are_reported_and_count_for_nothing(ctg, monkeyp
     monkeypatch.setattr("proofs_check.claims.verification.check_coq", lambda timeout: report)
     found = ctg("verify", "TSE-implies-TNE", *QUICK, *flags)
     assert found.status == status and report.summary in found.out and "proved" not in found.out
+    assert "nothing unexpected" not in found.out and "NOT all accepted" in found.out
+
+
+def test_by_default_it_prints_about_one_screen(ctg):
+    shown = ctg("verify", "--no-coq", "--timeout", 0).out
+    assert len(shown.splitlines()) < 55 and shown.count("[") == 3
+    assert {claim.topic.name for claim in CLAIMS.values()} - set(shown.split()) <= {"theorems"}
+
+
+def test_the_summary_counts_errata_apart_from_other_false_statements(ctg):
+    shown = ctg("verify", "--no-coq", "erratum-10", "TSE-implies-RUE", "equal-SC", *QUICK).out
+    assert "2 errata" in shown and "1 implication" in shown and "1 other statement" in shown
+
+
+def test_it_says_what_was_drawn_and_saves_cases_that_replay(ctg, tmp_path):
+    words = ["verify", "--no-coq", "greedy-TSE", "--travellers", 4, "--examples", 8, "--seed", 5, "--jobs", 1]
+    assert "8 with seed 5" in ctg(*words).out
+    (claim,) = ctg(*words, "--save-cases", tmp_path, "--json").json["claims"]
+    assert claim["drawn"]["travellers"][1] == 4 and claim["drawn"]["cases"] == 8
+    saved = sorted((tmp_path / "greedy-TSE").iterdir())
+    assert len(saved) == claim["met_premise"] and ctg("verify", "greedy-TSE", "--game", saved[-1]).status == 0
 
 
 def test_a_grid_on_a_narrow_screen_comes_in_pieces_and_loses_no_cell(ctg, monkeypatch):

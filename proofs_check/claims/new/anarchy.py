@@ -7,10 +7,11 @@ from fractions import Fraction
 from functools import partial
 from itertools import combinations
 
-from ctgtheory import NOTIONS, TNE, TSE, Game, Notion, optimum, shares, show_matching
+from ctgtheory import NOTIONS, TNE, TSE, Game
 
-from ..cases import GAMES_WITH_SHARES, MONOTONE_GAMES, is_budget_balanced, is_monotone, is_small
-from ..checks import first, harmonic, stable_matchings
+from ...prices.grids import harmonic_number as harmonic
+from ..cases import GAMES_WITH_SHARES, MANY_TRAVELLERS, MONOTONE_GAMES, is_budget_balanced, is_monotone
+from ..checks import exceeds
 from ..claim import Cases, Claim, Topic
 from ..paper.equilibria import worst_game_for_greedy
 from ..provers import worst_prices
@@ -34,12 +35,11 @@ def claims() -> list[Claim]:
             "monotone costs, budget-balanced shares",
             Cases(
                 GAMES_WITH_SHARES.map(_made_monotone),
-                partial(_exceeds, "given", TNE, Fraction),
-                [is_budget_balanced, is_monotone, is_small],
+                partial(exceeds, "given", TNE, Fraction),
+                [is_budget_balanced, is_monotone],
                 lambda: [Game.from_shares({"1": [2], "2": [2], "1 2": [1, 1]})],
-                false_variants={
-                    "The bound is 1% lower.": partial(_exceeds, "given", TNE, _lowered(Fraction))
-                },
+                false_variants={"The bound is 1% lower.": partial(exceeds, "given", TNE, _lowered(Fraction))},
+                most_travellers=MANY_TRAVELLERS,
             ),
         ),
         Claim(
@@ -55,33 +55,28 @@ def claims() -> list[Claim]:
             "monotone costs",
             Cases(
                 MONOTONE_GAMES,
-                partial(_exceeds, "equal", TSE, harmonic),
-                [is_monotone, is_small],
+                partial(exceeds, "equal", TSE, harmonic),
+                [is_monotone],
                 lambda: [worst_game_for_greedy()],
-                false_variants={
-                    "The bound is 1% lower.": partial(_exceeds, "equal", TSE, _lowered(harmonic))
-                },
+                false_variants={"The bound is 1% lower.": partial(exceeds, "equal", TSE, _lowered(harmonic))},
+                most_travellers=MANY_TRAVELLERS,
             ),
-            worst_prices("equal", ["TSE"], {2: harmonic(2), 3: harmonic(3)}, "ONLY"),
+            worst_prices("equal", ["TSE"], {2: harmonic(2), 3: harmonic(3)}, limit="For K = 2 and 3"),
         ),
         Claim(
             "externality-PoA-unbounded",
             "From capacity 3 on, the price of anarchy under externality has no bound, for each of the "
             "paper's five notions.",
             place,
-            proof=worst_prices("externality", [notion.name for notion in NOTIONS], {3: "unbounded"}),
+            proof=worst_prices(
+                "externality", [notion.name for notion in NOTIONS], {3: "unbounded"}, travellers=3
+            ),
         ),
     ]
 
 
 def _lowered(bound: Callable[[int], Fraction]) -> Callable[[int], Fraction]:
     return lambda capacity: max(Fraction(1), bound(capacity) * 99 / 100)
-
-
-def _exceeds(protocol: str, notion: Notion, bound: Callable[[int], Fraction], game: Game) -> str | None:
-    least, ratio = optimum(game).cost or 0, bound(game.capacity)
-    dear = (m for m in stable_matchings(shares(game, protocol), notion) if game.total(m) > ratio * least)
-    return first(f"{show_matching(matching)} costs over {ratio} times the optimum" for matching in dear)
 
 
 def _made_monotone(game: Game) -> Game:

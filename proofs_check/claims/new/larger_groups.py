@@ -9,19 +9,20 @@ from itertools import combinations
 from ctgtheory import RHE, RSIE, RUE, TSE, Game, Notion, Roommates, equilibria, greedy_tse, shares
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.notions.registry import as_notion
-from reductions import THREE_SAT_TO_RHE_RUE, X3C, Formula, read_x3c
+from reductions import THREE_SAT_TO_RHE_RUE, X3C, Formula
 from reductions.three_sat import with_triples
 from reductions.under_protocols import GADGETS, SUBGROUP_GADGET, Gadget
 from reductions.x3c import exact_covers
 
 from ...strategies import formulas, x3c_instances
 from ..cases import (
+    EXACT_COVERS,
     FORMULA_SIDES,
     FORMULAS,
     LISTS,
+    MANY_TRAVELLERS,
     MONOTONE_GAMES,
     STRICT_LISTS,
-    Kind,
     is_monotone,
     is_strict,
     tight_formulas,
@@ -31,7 +32,7 @@ from ..claim import Cases, Claim, Topic
 from ..provers import audited, by_enumeration
 
 TOPIC = Topic(
-    "Beyond the paper: when larger groups have an equilibrium",
+    "Beyond the paper: existence for groups of three and more",
     "Exact cover asks for listed triples that hold each element once. Like satisfiability it is NP-complete, and "
     "so is each problem that it is turned into here.",
 )
@@ -46,9 +47,12 @@ def claims() -> list[Claim]:
             "Under subgroup a TSE always exists: take the free group of lowest average cost, the smallest on "
             "ties, and repeat.",
             "paper_notes/pairs.md",
+            "monotone costs",
             cases=Cases(
                 MONOTONE_GAMES,
                 partial(_greedy_is_not, TSE),
+                [is_monotone],
+                most_travellers=MANY_TRAVELLERS,
                 known=lambda: [Game.from_costs(SUBGROUP_GADGET.costs)],
                 false_variants={"That matching is an RSIE too.": partial(_greedy_is_not, RSIE)},
             ),
@@ -117,7 +121,7 @@ def _exact_cover_claim(gadget: Gadget, place: str) -> Claim:
             x3c_instances(4, 6),
             partial(reduction_fault, gadget.reduction(), 2),
             known=lambda: [X3C.of(["1 2 3"]), X3C.of(["1 2 3", "3 4 5", "1 5 6"])],
-            kind=Kind(".x3c", X3C.text, read_x3c),
+            kind=EXACT_COVERS,
             part=0.1,
             false_variants={
                 "The gadget needs no group of three.": partial(answers_differ, of_pairs.reduction())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from ctgtheory import RSIE, Game
+from ctgtheory import RSIE, Game, Group
 from ctgtheory.protocols import greatest, least
 from ctgtheory.protocols.builtin import Cost, Members, Split
 
@@ -17,10 +17,12 @@ from ..provers import no_protocol, protocol_claim
 from .impossibility import PLACE, triples_against_pairs
 
 TOPIC = Topic(
-    "Beyond the paper: the least deficit that makes the optimum an RSIE",
+    "Beyond the paper: the deficit that a stable optimum needs",
     "A group runs a deficit if its shares sum to less than its cost, and a surplus if they sum to more. A "
     "protocol is oblivious if it sees only the costs of a group and its subgroups.",
 )
+
+_SOLO = 100_000  # the note's 1, where its epsilon is 1
 
 
 def claims() -> list[Claim]:
@@ -57,6 +59,13 @@ def claims() -> list[Claim]:
                 Demand(RSIE, ("no-surplus", "deficit-at-most-0.249"), SOME),
                 lambda: triples_against_pairs(1000),
             ),
+        ),
+        Claim(
+            "deficit-below-half-some",
+            "At capacity 3, no oblivious protocol without surplus, and with deficits of at most 49.99%, makes "
+            "even one optimum of each game an RSIE.",
+            PLACE,
+            proof=no_protocol(Demand(RSIE, ("no-surplus", "deficit-at-most-0.4999"), SOME), untied_games),
         ),
         protocol_claim(
             "deficit-none-with-surplus",
@@ -106,3 +115,19 @@ def _tied_games() -> Iterator[Game]:
             yield Game.from_costs({**dict.fromkeys("1234", 1), **triple, ("1", member): 1})
         for other in "234".replace(member, ""):
             yield Game.from_costs(dict.fromkeys(["1", member, other, f"1 {member}", f"{member} {other}"], 1))
+
+
+def untied_games() -> Iterator[Game]:
+    """The games of the proof for some optimum. Each has one optimum."""
+    triple: Group = ("2", "3", "4")
+    pairs: list[Group] = list(combinations(triple, 2))
+    dear = dict.fromkeys([*pairs, triple], 2 * _SOLO)
+    cheap = dict.fromkeys(pairs, _SOLO + 4) | {triple: _SOLO + 6}
+    families = [{pair: _SOLO + 4} for pair in pairs]
+    for member in triple:
+        with_first: Group = ("1", member)
+        low, high = {with_first: _SOLO + 1}, {with_first: _SOLO + 3}
+        families += [low, high, dear | low, cheap | low, cheap | high]
+        families += [high | {pair: _SOLO + 4} for pair in pairs if member in pair]
+    for shared in families:
+        yield Game.from_costs({(i,): _SOLO for group in shared for i in group} | shared)

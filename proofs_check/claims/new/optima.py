@@ -6,7 +6,7 @@ from ctgtheory import Game, Notion, shares
 from ctgtheory.notions.builtin import CIS, NS, SC
 from ctgtheory.protocols import BUILT_IN
 
-from ..cases import GAMES_WITH_SHARES, MONOTONE_GAMES, is_budget_balanced, is_monotone
+from ..cases import GAMES_WITH_SHARES, MANY_TRAVELLERS, MONOTONE_GAMES, is_budget_balanced, is_monotone
 from ..checks import breaks
 from ..claim import Cases, Claim, Proof, Topic
 from ..provers import audited, both, for_every_protocol, remembered
@@ -38,6 +38,7 @@ def claims() -> list[Claim]:
                 [is_budget_balanced],
                 lambda: [shares(game, "residual").as_game() for game in telling_games()],
                 false_variants={"Every optimum is an RSIE.": breaks("given", "optimum-is-RSIE")},
+                most_travellers=MANY_TRAVELLERS,
             ),
             balance_gives_cis,
         )
@@ -63,6 +64,7 @@ def _cell(
         [is_monotone, _has_distances] if reads_data else [is_monotone],
         (lambda: map(_with_distances, telling_games())) if reads_data else telling_games,
         part=0.3,
+        most_travellers=MANY_TRAVELLERS,
         false_variants={
             _statement(protocol, n): breaks(protocol, f"optimum-is-{n}") for n in filter(None, [near_miss])
         },

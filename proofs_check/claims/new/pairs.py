@@ -31,6 +31,7 @@ from ...strategies import roommate_lists
 from ..cases import (
     ANY_LISTS,
     LISTS,
+    MANY_TRAVELLERS,
     MONOTONE_GAMES,
     MONOTONE_PAIRS,
     STRICT_LISTS,
@@ -44,6 +45,7 @@ from ..cases import (
 )
 from ..checks import breach, breaks, breaks_implication, first, lists_have, own_equilibria, with_and_without
 from ..claim import Cases, Claim, Topic
+from ..drawing import lists_of_partners
 from ..telling_games import games_without_common_equilibrium
 
 TOPIC = Topic(
@@ -126,7 +128,7 @@ def claims() -> list[Claim]:
             place,
             "a bipartite graph; ties allowed",
             Cases(
-                roommate_lists(7).map(_made_bipartite),
+                lists_of_partners(7).map(_made_bipartite),
                 partial(_finds_none, PairGame.when_bipartite),
                 [_is_bipartite],
                 _small_lists,
@@ -182,6 +184,7 @@ def claims() -> list[Claim]:
                         _greedy_breaks, "residual", "residual-uniform"
                     )
                 },
+                most_travellers=MANY_TRAVELLERS,
             ),
         ),
         Claim(
@@ -223,6 +226,7 @@ def claims() -> list[Claim]:
                         shares(game, "equal"), list(greedy_tse(game)), _ALL_FIVE
                     )
                 },
+                most_travellers=MANY_TRAVELLERS,
             ),
         ),
     ]
@@ -234,7 +238,7 @@ def _ring(size: int) -> Roommates:
 
 
 def _small_lists() -> list[Roommates]:
-    star = Roommates.of({"A": "BCDE", "B": "A", "C": "A", "D": "A", "E": "A"})
+    star = Roommates.of({"A": [*"BCDE"], "B": "A", "C": "A", "D": "A", "E": "A"})
     return [triangle(), triangle_with_tail(), star]
 
 

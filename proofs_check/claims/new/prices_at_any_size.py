@@ -2,45 +2,47 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
 
+import z3
+
 from ctgtheory import RHE, RSIE, RUE, TNE, TSE, Game, Notion, optimal_matchings
 from ctgtheory.games.groups import subgroups
-from ctgtheory.protocols import BUILT_IN, as_protocol
-from ctgtheory.protocols.builtin import Cost, Members, Split
+from ctgtheory.protocols import BUILT_IN
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.z3_terms import real, total
 
 from ...prices import grids
-from ...prices.replay import is_equilibrium, witness_for
-from ...prices.results import Price
-from ...prices.worst_cases import worst_case
-from ...symbolic.protocol import numbered
-from ..cases import MONOTONE_PAIRS, has_pairs_only, is_monotone, is_small
-from ..checks import first, harmonic
-from ..claim import Cases, Claim, Conclusion, Proof, Verdict
-from ..provers import by_enumeration
+from ...prices.grids import harmonic_number as harmonic
+from ...prices.replay import is_equilibrium
+from ...symbolic.queries import solve
+from ..checks import first
+from ..claim import Claim, Conclusion, Proof, Verdict
+from ..provers import both, by_enumeration, remembered, worst_prices
 from .anarchy import TOPIC as TOPIC
 
 _FOUR_NOTIONS = TNE + RHE + RUE + RSIE
 _CAPACITIES = range(2, 6)
-_GRIDS = "by the grid game for each K from 2 to 5"
-_RESIDUAL_UNIFORM = {2: Fraction(3, 2), 3: Fraction(11, 6), 4: Fraction(13, 6)}
+_GRIDS, _SMALL_K = "a grid game for each K", "For K from 2 to 5"
+_PROGRAMME = "any number of travellers; a grid game for each K, which meets a bound that Z3 proves"
+_RESIDUAL_UNIFORM = ["3/2", "11/6", "13/6", "5/2", "101/36", "295/96", "2389/720"]
 
 
 def claims() -> list[Claim]:
     """The claims that the table of prices rests on."""
-    place = "paper_notes/prices.md"
+    place, programme = "paper_notes/prices.md", remembered(between_roots(range(2, 11)))
     return [
         Claim(
             "price-is-K",
             "Under every symmetric budget-balanced oblivious protocol, some game has a TNE, RHE, RUE and RSIE "
-            "that costs K times the optimum. So for monotone costs the bound K is exact under these four.",
+            "that costs K times the optimum.",
             place,
             proof=by_enumeration(
-                _GRIDS, partial(symmetric_grid_fails, grids.two_rows, _FOUR_NOTIONS, Fraction)
+                _GRIDS, partial(symmetric_grid_fails, grids.two_rows, _FOUR_NOTIONS, Fraction), _SMALL_K
             ),
         ),
         Claim(
@@ -48,74 +50,87 @@ def claims() -> list[Claim]:
             "Under every symmetric budget-balanced oblivious protocol, some game has a TSE that costs H(K) "
             "times the optimum.",
             place,
-            proof=by_enumeration(_GRIDS, partial(symmetric_grid_fails, grids.harmonic_grid, TSE, harmonic)),
+            proof=by_enumeration(
+                _GRIDS, partial(symmetric_grid_fails, grids.harmonic_grid, TSE, harmonic), _SMALL_K
+            ),
         ),
         Claim(
             "optimum-forces-K",
-            "Take a TNE, RHE, RUE or RSIE as the notion. If an oblivious protocol makes some optimum of each "
-            "game an equilibrium, its price of anarchy is at least K, even without symmetry or budget balance.",
+            "For K from 2 to 5, take a TNE, RHE, RUE or RSIE as the notion. If an oblivious protocol makes some "
+            "optimum of each game an equilibrium, its price of anarchy is at least 99.9% of K, even without "
+            "symmetry or budget balance.",
             place,
-            proof=by_enumeration(
-                "to within 0.1% of K, for each K from 2 to 5", partial(two_rows_fail, _FOUR_NOTIONS)
-            ),
-        ),
-        Claim(
-            "below-K-without-optimum",
-            "At capacity 2, charge each pair 3/2 of its cost, in proportion to the solo costs. Then every RUE "
-            "costs at most 5/3 times the optimum, which is below K.",
-            place,
-            "pairs, monotone costs",
-            Cases(
-                MONOTONE_PAIRS,
-                partial(_worst_rue_is_above, Fraction(5, 3)),
-                [has_pairs_only, is_monotone, is_small],
-                lambda: [Game.from_costs({**dict.fromkeys([*"1234", "1 2", "3 4"], 3), "2 3": 4})],
-                false_variants={"The bound is 1.66.": partial(_worst_rue_is_above, Fraction("1.66"))},
-            ),
+            proof=by_enumeration(_GRIDS, partial(two_rows_fail, _FOUR_NOTIONS)),
         ),
         *(
             Claim(
                 f"{protocol}-TSE-PoA",
-                f"Under {protocol} the price of anarchy for TSE is exactly H(K){limit}.",
+                f"For K = 2 and 3, under {protocol}, the price of anarchy for TSE is exactly H(K).",
                 place,
-                proof=price_at_any_size(protocol, harmonic, most),
+                proof=harmonic_price(protocol, most),
             )
-            for protocol, limit, most in [
-                ("subgroup", "", 4),
-                ("shapley", "", 5),
-                ("residual", ", up to K = 6", 4),
-            ]
+            for protocol, most in [("subgroup", 4), ("shapley", 5), ("residual", 4)]
         ),
         Claim(
             "residual-TSE-above-H",
             "Under residual, at capacity 7, some TSE costs more than H(7) times the optimum.",
             place,
-            proof=by_enumeration("by a game of 49 travellers", partial(residual_grid_fails, 7)),
+            proof=by_enumeration("a game of 49 travellers", partial(residual_grid_fails, 7)),
         ),
         Claim(
             "residual-uniform-TSE-PoA",
-            "Under residual-uniform the price of anarchy for TSE is 3/2, 11/6 and 13/6 for K = 2, 3 and 4. The "
-            "last is above H(4).",
+            f"For K from 2 to 8, under residual-uniform, the price of anarchy for TSE is in turn "
+            f"{', '.join(_RESIDUAL_UNIFORM)}.",
             place,
-            proof=price_at_any_size("residual-uniform", _RESIDUAL_UNIFORM.__getitem__, most=4, usual=4),
+            proof=both(programme, by_enumeration(_PROGRAMME, partial(savings_grid_fails, _RESIDUAL_UNIFORM))),
+        ),
+        Claim(
+            "residual-uniform-TSE-root",
+            "For K from 2 to 10, the linear programme for that price has a solution that is best and fits a "
+            "grid. Its value is from Kn/(K + n) to sqrt(2K), where n is that root rounded down.",
+            place,
+            proof=programme,
         ),
     ]
 
 
-def price_at_any_size(protocol: str, stated: Callable[[int], Fraction], most: int, usual: int = 3) -> Proof:
-    """That this is the price for TSE, at each capacity up to the one asked for, but never past `most`."""
+def harmonic_price(protocol: str, most: int) -> Proof:
+    """That the price for TSE is H(K) up to capacity 3; or up to the one asked for, but never past `most`."""
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
-        largest = max(2, min(asked or usual, most))
-        scope = f"any number of travellers; ONLY up to capacity {largest}, positive monotone costs"
-        for capacity in range(2, largest + 1):
-            found = worst_case(protocol, TSE, "any", capacity, timeout=deadline.left)
-            if found.ratio != stated(capacity):
-                verdict = Verdict.REFUTED if found.verdict == Verdict.PROVED else Verdict.UNKNOWN
-                return Conclusion(verdict, scope, f"at capacity {capacity} it is {found.ratio_text()}")
+        stated = {k: harmonic(k) for k in range(2, max(3, min(asked or 3, most)) + 1)}
+        return worst_prices(protocol, ["TSE"], stated)(asked, deadline)
+
+    return proof
+
+
+def between_roots(capacities: Iterable[int], factor: int = 2) -> Proof:
+    """The bounds on the programme for equal savings, for the root of `factor` times K."""
+
+    def proof(_: int | None, deadline: Deadline) -> Conclusion:
+        scope = "the programme for each K, on exact numbers"
+        for k in capacities:
+            value, n = sum(grids.equal_savings_row(k)[1], Fraction(0)), math.isqrt(factor * k)
+            solos, paid = z3.RealVector("solo", k), z3.RealVector("paid", k)
+            better = [*grids.equal_savings_terms(solos, paid, real(1)), *(solo <= 1 for solo in solos)]
+            if solve([*better, total(paid) > real(value)], deadline).is_satisfiable is not False:
+                return Conclusion(Verdict.UNKNOWN, scope, f"for K = {k} no grid was shown to be best")
+            if value < Fraction(k * n, k + n) or value**2 > factor * k:
+                return Conclusion(Verdict.REFUTED, scope, f"for K = {k} the value is {value}")
         return Conclusion(Verdict.PROVED, scope)
 
     return proof
+
+
+def savings_grid_fails(prices: Iterable[str], protocol: str = "residual-uniform") -> str | None:
+    """The grid of the programme's best solution must be a TSE, with these prices from capacity 2 on."""
+    for capacity, price in enumerate(map(Fraction, prices), 2):
+        game, columns, _ = candidate = grids.equal_savings_grid(capacity)
+        if candidate.ratio != price:
+            return f"at capacity {capacity} the ratio is {candidate.ratio}"
+        if not is_equilibrium(game, columns, BUILT_IN[protocol], TSE):
+            return f"at capacity {capacity} the columns are not a TSE"
+    return None
 
 
 def symmetric_grid_fails(
@@ -124,12 +139,15 @@ def symmetric_grid_fails(
     """Where each group's parts cost the same if they have the same size, such a protocol must split equally."""
 
     def fault(capacity: int) -> str | None:
-        game, columns, _ = candidate = grid(capacity)
+        game, columns, rows = candidate = grid(capacity)
         by_size = ({(len(part), game.costs[part]) for part in subgroups(group)} for group in game.groups)
         if any(len(costs) != len(group) for costs, group in zip(by_size, game.groups, strict=True)):
             return "a group's members are not alike"
         if not is_equilibrium(game, columns, BUILT_IN["equal"], notion):
             return f"at capacity {capacity} the columns are not {notion.with_article}"
+        cheapest = min(cost / len(group) for group, cost in game.costs.items())
+        if game.total(rows) > cheapest * len(game.travellers):
+            return "the rows may be no optimum"
         return None if candidate.ratio == ratio(capacity) else f"the ratio is {candidate.ratio}"
 
     return first(map(fault, _CAPACITIES))
@@ -152,26 +170,10 @@ def two_rows_fail(notion: Notion, capacities: Iterable[int] = _CAPACITIES) -> st
 
 def residual_grid_fails(capacity: int) -> str | None:
     """A row costs the sum of its solo costs, but at most 10. The second member is a little cheaper than the rest."""
-    solo = dict.fromkeys(numbered(capacity), 10) | {"2": 9}
-    row = Game.from_costs(
-        {part: min(10, sum(map(solo.__getitem__, part))) for part in subgroups(tuple(solo))}
-    )
-    paid = [
-        Fraction(10 * own, so_far)
-        for own, so_far in zip(solo.values(), accumulate(solo.values()), strict=True)
-    ]
+    solos = [Fraction(9 if n == 1 else 10) for n in range(capacity)]
+    paid = [10 * own / so_far for own, so_far in zip(solos, accumulate(solos), strict=True)]
+    row = grids.capped_row(solos, Fraction(10))
     game, columns, _ = candidate = grids.copies_in_rows(row, paid, capacity)
     if not is_equilibrium(game, columns, BUILT_IN["residual"], TSE):
         return "the columns are not a TSE"
     return None if candidate.ratio > harmonic(capacity) else f"the ratio is only {candidate.ratio}"
-
-
-def only_large_savings(group: Members, cost: Cost) -> Split:
-    """Shares are proportional to the solo costs, and a shared ride is charged at one and a half times its cost."""
-    charged = cost(group) * (Fraction(3, 2) if len(group) > 1 else 1)
-    return {i: charged * cost([i]) / sum(cost([j]) for j in group) for i in group}
-
-
-def _worst_rue_is_above(bound: Fraction, game: Game) -> str | None:
-    worst = witness_for(game, as_protocol(only_large_savings), RUE, Price.ANARCHY)
-    return f"a RUE costs {worst.ratio} times the optimum" if worst and worst.ratio > bound else None

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from random import Random
 from typing import Any
 
 from ctgtheory import (
@@ -31,18 +32,17 @@ from reductions import (
     X3C_TO_TSE,
     Reduction,
     check_reduction,
-    read_x3c,
 )
 from reductions.interface import equilibrium_problem
 from reductions.roommates import is_stable, opposite_pairs
 from reductions.x3c import exact_covers, x3c_game
 
-from ...strategies import games_with_shares, x3c_instances
+from ...strategies import x3c_instances
 from ..cases import (
     ANY_LISTS,
+    EXACT_COVERS,
     LISTS,
     STRICT_LISTS,
-    Kind,
     are_few,
     has_pairs_only,
     has_shares,
@@ -53,10 +53,11 @@ from ..cases import (
 )
 from ..checks import answers_differ, first, lists_have, own_equilibria, reduction_fault, with_and_without
 from ..claim import Cases, Claim, Topic
+from ..drawing import Sized, games_of_shares
 from ..provers import by_enumeration
 
 TOPIC = Topic(
-    "How hard it is to find an equilibrium (sections 3.2.2 and 3.3.3)",
+    "How hard equilibria are to find (sections 3.2.2 and 3.3.3)",
     "Exact cover asks whether some of the listed triples cover a set without overlap. It is NP-complete. The "
     "paper builds a game of capacity 3 from it, with one extra traveller, to show that TSE and RSIE are as "
     "hard.",
@@ -77,7 +78,7 @@ def claims() -> list[Claim]:
                 x3c_instances(6, 9),
                 partial(_is_no_cover, TSE),
                 known=_small_instances,
-                kind=_X3C,
+                kind=EXACT_COVERS,
                 part=0.15,
                 false_variants={"The same holds in a RUE.": partial(_is_no_cover, RUE)},
             ),
@@ -92,7 +93,7 @@ def claims() -> list[Claim]:
                 partial(_forbidden_situation_lasts, [TSE, RSIE]),
                 [lambda instance: is_small(x3c_game(instance))],
                 _small_instances,
-                _X3C,
+                EXACT_COVERS,
                 part=0.04,
                 false_variants={"Nor does a RUE.": partial(_forbidden_situation_lasts, [RUE])},
             ),
@@ -104,7 +105,7 @@ def claims() -> list[Claim]:
             "3.2.2, theorem (b); appendix",
             "any shares, groups of at most two",
             Cases(
-                games_with_shares(5, 2) | ANY_LISTS.map(Roommates.game),
+                Sized(_game_of_pairs, 5),
                 partial(reduction_fault, GAME_TO_ROOMMATES, 10),
                 [has_shares, has_pairs_only],
                 lambda: [lists.game() for lists in _small_lists()],
@@ -153,12 +154,9 @@ def claims() -> list[Claim]:
             "If an even number of roommates sit in a circle, and each prefers whoever comes sooner "
             "clockwise, then pairing opposite ones is stable.",
             "appendix",
-            proof=by_enumeration("ONLY circles of up to 40 agents", _even_circle_is_unstable),
+            proof=by_enumeration("each circle", _even_circle_is_unstable, "For up to 40 roommates"),
         ),
     ]
-
-
-_X3C: Kind[X3C] = Kind(".x3c", X3C.text, read_x3c)
 
 
 def _exact_cover_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any], place: str) -> Claim:
@@ -170,7 +168,7 @@ def _exact_cover_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any
             x3c_instances(6, 12 if notion == TSE else 9),  # ruling out an RSIE of 13 travellers is slow
             partial(_counts_differ, reduction),
             known=_small_instances,
-            kind=_X3C,
+            kind=EXACT_COVERS,
             part=0.1,
             false_variants={
                 "The extra traveller is not needed.": partial(
@@ -182,13 +180,19 @@ def _exact_cover_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any
     )
 
 
+def _game_of_pairs(chance: Random, travellers: int) -> Game:
+    """Games of shares have pairs that nobody would ride in, and lists are more often without a TSE."""
+    source = chance.choice([games_of_shares(travellers, 2), ANY_LISTS.map(Roommates.game)])
+    return source.draw(chance, travellers)
+
+
 def _small_instances() -> list[X3C]:
     """The last has no cover, though every element is in some triple."""
     return [X3C.of([], "123"), X3C.of(["1 2 3"]), X3C.of(["1 2 3", "3 4 5", "1 5 6"])]
 
 
 def _small_lists() -> list[Roommates]:
-    return [triangle(), triangle_with_tail(), Roommates.of({"A": "BC", "B": "AC", "C": "AB"})]
+    return [triangle(), triangle_with_tail(), Roommates.of({"A": [*"BC"], "B": [*"AC"], "C": [*"AB"]})]
 
 
 def _without_extra_traveller(instance: X3C) -> Game:

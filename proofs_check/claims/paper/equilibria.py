@@ -26,8 +26,9 @@ from ctgtheory.games.groups import show_matching
 from ctgtheory.games.matchings import everyone_alone, in_matching_order
 from ctgtheory.notions.check import deviations
 
-from ..cases import GAMES_WITH_SHARES, MONOTONE_GAMES, has_shares, is_monotone, is_small
-from ..checks import first, harmonic, own_equilibria
+from ...prices.grids import harmonic_number as harmonic
+from ..cases import GAMES_WITH_SHARES, MANY_TRAVELLERS, MONOTONE_GAMES, has_shares, is_monotone, is_small
+from ..checks import first, own_equilibria
 from ..claim import Cases, Claim, Topic
 
 TOPIC = Topic(
@@ -54,6 +55,7 @@ def claims() -> list[Claim]:
                 [has_shares],
                 _examples,
                 false_variants={"It is a RUE.": partial(_alone_breaks, RUE)},
+                most_travellers=MANY_TRAVELLERS,
             ),
         ),
         Claim(
@@ -73,6 +75,7 @@ def claims() -> list[Claim]:
                     ),
                     "The same matching is a TSE under residual.": partial(_greedy_is_no_tse, "residual"),
                 },
+                most_travellers=MANY_TRAVELLERS,
             ),
         ),
         Claim(
@@ -100,6 +103,7 @@ def claims() -> list[Claim]:
                 partial(_adding_matters, lambda amount, group: amount),
                 [has_shares, is_small],
                 _examples,
+                part=0.5,
                 false_variants={
                     "The same holds if each group splits that amount.": partial(
                         _adding_matters, lambda amount, group: amount / len(group)

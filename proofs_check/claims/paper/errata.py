@@ -33,9 +33,9 @@ from .equilibria import greedy_ratio, worst_game_for_greedy
 from .examples import THREE_TRAVELLERS, misprints
 
 TOPIC = Topic(
-    "Errata",
-    "These statements are slips in the paper, and none affects its three theorems. Each is given as the paper "
-    "has it, with what shows it to be wrong. Erratum 4 is that a TSE need not be a RUE or an RSIE.",
+    "Slips in the paper",
+    "None of these errata affects the three theorems of section 4. Each is given as the paper has it, "
+    "with what shows it to be wrong. Erratum 4 is that a TSE need not be a RUE or an RSIE.",
 )
 
 

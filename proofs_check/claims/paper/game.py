@@ -7,18 +7,17 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache, partial
 from itertools import product
-
-from hypothesis import strategies as st
+from random import Random
 
 from ctgtheory import RHE, TNE, Game, Group, Notion, Shares, all_matchings, example, optimum, shares
 from ctgtheory.games.groups import show_group, show_matching, show_name, subgroups
 from ctgtheory.games.matchings import in_matching_order
 from ctgtheory.support.exact import show
 
-from ...strategies import games, games_with_shares
 from ..cases import has_shares, is_monotone, is_small
 from ..checks import first, own_equilibria
 from ..claim import Cases, Claim, Topic
+from ..drawing import Sized, games_of_shares, monotone_games
 
 TOPIC = Topic(
     "The game (section 3.1)",
@@ -39,11 +38,12 @@ def claims() -> list[Claim]:
             "3.1.2, first lemma",
             "any shares, up to 3 travellers",
             Cases(
-                games_with_shares(3, min_travellers=2),
+                games_of_shares(3, 3),
                 partial(_mixed_equilibrium, math.inf),
                 [has_shares, partial(_has_at_most, 3)],
                 lambda: [Game.from_shares({"1": [2], "2": [2], "1 2": [1, 1]})],
                 part=0.5,
+                most_travellers=3,
                 false_variants={
                     "The same holds if being stranded costs only 1 more than riding alone.": partial(
                         _mixed_equilibrium, 1
@@ -57,11 +57,12 @@ def claims() -> list[Claim]:
             "3.1.2, second lemma; 3.2.1",
             "any shares, up to 4 travellers",
             Cases(
-                games_with_shares(4),
+                games_of_shares(4, 3),
                 partial(_nash_differs_from, TNE),
                 [has_shares, partial(_has_at_most, 4)],
                 lambda: [example("three-travellers"), Game.from_shares({"1": [1], "2": [3], "1 2": [2, 2]})],
                 part=0.5,
+                most_travellers=4,
                 false_variants={"They are exactly the RHE.": partial(_nash_differs_from, RHE)},
                 sides={
                     "where a shared ride is in a TNE": lambda game: _count_tne(game) > 1,
@@ -78,7 +79,7 @@ def claims() -> list[Claim]:
             "3.1.1, footnote",
             "monotone costs",
             Cases(
-                _games_with_unlisted_pairs(),
+                Sized(_with_unlisted_pairs, 5),
                 partial(_cover_is_cheaper, lambda game: optimum(game).cost),
                 [is_monotone, is_small],
                 lambda: [Game.from_costs(dict.fromkeys([*"12345", "1 2 3", "3 4 5"], 1))],
@@ -152,10 +153,9 @@ def _count_tne(game: Game) -> int:
     return len(own_equilibria(game, TNE))
 
 
-@st.composite
-def _games_with_unlisted_pairs(draw: st.DrawFn) -> Game:
-    rides = draw(games()).rides()
-    return Game.from_rides(ride for ride in rides if len(ride.group) != 2 or draw(st.booleans()))
+def _with_unlisted_pairs(chance: Random, travellers: int) -> Game:
+    rides = monotone_games(travellers, 3).draw(chance, travellers).rides()
+    return Game.from_rides(ride for ride in rides if len(ride.group) != 2 or chance.random() < 0.5)
 
 
 def _optimum_of_listed_groups(game: Game) -> Fraction:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from functools import partial
 
-from ctgtheory import RSIE, RUE, Game, Notion, optimal_matchings, pruned_groups, shares
+from ctgtheory import RSIE, RUE, Game, Notion, pruned_groups, shares
 from ctgtheory.games.groups import show_group, show_matching
 from ctgtheory.notions.check import deviations
 from ctgtheory.protocols.builtin import cheapest_subgroups
 
-from ...strategies import games
-from ..cases import GAMES_WITH_SHARES, is_budget_balanced, is_monotone
-from ..checks import breaks, first
+from ..cases import GAMES_WITH_SHARES, MANY_TRAVELLERS, is_budget_balanced, is_monotone
+from ..checks import breaks, first, optima
 from ..claim import Cases, Claim, Topic
+from ..drawing import monotone_games
 from ..provers import for_every_protocol, protocol_claim
 from ..telling_games import telling_games
 
@@ -38,6 +38,7 @@ def claims() -> list[Claim]:
                         _optimum_allows, RSIE, "join"
                     )
                 },
+                most_travellers=MANY_TRAVELLERS,
             ),
             for_every_protocol("budget-balanced", RUE, "merge"),
         ),
@@ -62,11 +63,12 @@ def claims() -> list[Claim]:
             "appendix, last proof",
             "monotone costs",
             Cases(
-                games(5, 5),
+                monotone_games(5, 5),
                 partial(_cheap_group_splits, 0),
                 [is_monotone],
                 lambda: [Game.from_costs({"1": 1, "2": 1, "1 2": 3})],
                 false_variants={"The same holds if it costs up to 1 more.": partial(_cheap_group_splits, 1)},
+                most_travellers=MANY_TRAVELLERS,
             ),
         ),
     ]
@@ -74,7 +76,7 @@ def claims() -> list[Claim]:
 
 def _optimum_allows(notion: Notion, kind_of_move: str, game: Game) -> str | None:
     priced = shares(game)
-    found = ((m, move) for m in optimal_matchings(game) for move in deviations(priced, m, notion))
+    found = ((m, move) for m in optima(game) for move in deviations(priced, m, notion))
     return first(
         f"in the optimum {show_matching(m)}, {move}" for m, move in found if move.kind == kind_of_move
     )

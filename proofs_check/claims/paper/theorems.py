@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from functools import partial
+from fractions import Fraction
 
-from ctgtheory import RUE, residual_family
-from ctgtheory.protocols import ProtocolLike
+from ctgtheory import RUE, Game, Group, Shares, show_matching
+from ctgtheory.notions.check import deviations
+from ctgtheory.protocols import as_protocol
 
-from ..cases import MONOTONE_GAMES, is_monotone
-from ..checks import breach, breaks
+from ..cases import MANY_TRAVELLERS, MONOTONE_GAMES, is_monotone
+from ..checks import breach, breaks, first, optima
 from ..claim import Cases, Claim, Topic
 from ..provers import for_every_protocol, protocol_claim
 from ..telling_games import telling_games
 
 TOPIC = Topic(
-    "The paper's three theorems (section 4)",
+    "The three theorems of the paper's section 4",
     "A matching puts travellers into groups that share a ride. An optimum is a cheapest matching. A protocol "
     "splits each group's cost into shares, and the capacity is the size of the largest group.",
 )
+_BUILT_IN = ["residual", "residual-uniform", "leader"]  # the residual protocols among them
 
 
 def claims() -> list[Claim]:
@@ -45,13 +47,16 @@ def claims() -> list[Claim]:
             "monotone costs",
             Cases(
                 MONOTONE_GAMES,
-                partial(breach, _residual_protocols(), ["residual", "optimum-is-RUE"]),
+                lambda game: (
+                    breach(_BUILT_IN, ["residual", "optimum-is-RUE"], game) or _odd_weights_fail(game)
+                ),
                 [is_monotone],
                 telling_games,
                 false_variants={
                     "Under equal shares every optimum is a RUE.": breaks("equal", "optimum-is-RUE"),
                     "Under residual every optimum is an RHE.": breaks("residual", "optimum-is-RHE"),
                 },
+                most_travellers=MANY_TRAVELLERS,
             ),
             for_every_protocol("residual", RUE),
         ),
@@ -73,11 +78,16 @@ def claims() -> list[Claim]:
     ]
 
 
-def _residual_protocols() -> list[ProtocolLike]:
-    """The built-in ones, and one with odd weights."""
-    return [
-        "residual",
-        "residual-uniform",
-        "leader",
-        residual_family(lambda group, cost: {i: abs(cost(group) - cost(set(group) - {i})) for i in group}),
-    ]
+def _odd_weights_fail(game: Game) -> str | None:
+    """One more residual protocol: each member's weight is a remainder of her solo cost and her group's."""
+    costs = game.whole_costs
+
+    def split(group: Group) -> tuple[Fraction, ...]:
+        weights = [(costs[group] + costs[i,]) % 4 + (i == group[-1]) for i in group]
+        rest, whole = costs[group] - sum(costs[i,] for i in group), sum(weights)
+        parts = (costs[i,] * whole + rest * weight for i, weight in zip(group, weights, strict=True))
+        return tuple(Fraction(part, whole * game.scale) for part in parts)
+
+    priced = Shares(game, as_protocol("given"), {group: split(group) for group in game.groups})
+    moves = ((optimum, move) for optimum in optima(game) for move in deviations(priced, optimum, RUE))
+    return first(f"with odd weights, in the optimum {show_matching(m)}, {move}" for m, move in moves)

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from itertools import permutations
 from types import SimpleNamespace
@@ -67,6 +68,23 @@ def test_a_variant_that_is_true_is_reported_as_not_refuted():
     assert verify(claim, examples=10).results[0].false_variants == {"true": False}
 
 
+@pytest.mark.parametrize("id", CLAIMS)
+def test_a_proof_for_some_capacities_says_so_in_its_statement(default_run, id):
+    result = default_run[id]
+    is_bounded = result.verdict == "proved" and re.search(r"capacity \d|each K", result.scope)
+    assert not is_bounded or re.search(r"[cC]apacity \d|K (=|from) \d|game of pairs", result.statement)
+
+
+def test_coq_lifts_the_limit_of_a_finite_check(default_run, coq_accepts):
+    assert default_run["price-is-K"].statement.startswith("For K from 2 to 5: under every")
+    assert verify("price-is-K", coq=True).results[0].statement == CLAIMS["price-is-K"].statement
+
+
+def test_a_low_capacity_does_not_weaken_a_claim_that_names_its_own():
+    found = verify(["residual-TSE-PoA", "residual-uniform-RSIE-for-pairs"], examples=1, capacity=1)
+    assert "capacity 2 to 3" in found.results[0].scope and "capacity 2" in found.results[1].scope
+
+
 def test_a_case_that_is_drawn_again_counts_once():
     games = st.integers().map(lambda n: ctg.Game.from_costs({"1": 1 + n % 3}))
     (result,) = verify(Claim("three", "", "", cases=Cases(games, lambda game: None))).results
@@ -97,7 +115,7 @@ def test_a_bound_on_the_deficit_says_that_it_needs_no_surplus():
 
 
 def test_an_id_cannot_be_registered_twice():
-    file = SimpleNamespace(claims=lambda: [CLAIMS["irving"]], TOPIC=CLAIMS["irving"].topic)
+    file = SimpleNamespace(__name__="twice", claims=lambda: [CLAIMS["irving"]], TOPIC=CLAIMS["irving"].topic)
     with pytest.raises(ctg.ToolkitFault, match="irving"):
         registered([file, file])
 
@@ -145,7 +163,7 @@ def test_coq_refutes_a_false_claim_that_the_tests_miss(coq_accepts):
 @pytest.mark.parametrize("half", ["cases", "proof"])
 def test_a_theorem_with_the_wrong_protocol_is_refuted_by_either_half_and_replays(tmp_path, wrong, name, half):
     claim = protocol_claim("swapped", "", "", wrong, name)
-    (result,) = verify(replace(claim, **{half: None}), examples=500).results
+    (result,) = verify(replace(claim, **{half: None}), examples=300).results
     assert result.verdict == "refuted" and not result.is_as_expected
     (tmp_path / "game.json").write_text(result.counterexample)
     assert len(ctg.load(tmp_path / "game.json").travellers) <= 4

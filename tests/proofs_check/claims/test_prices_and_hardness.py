@@ -3,12 +3,14 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from ctgtheory import RUE, TSE, optimal_matchings
+import pytest
+
+from ctgtheory import RSIE, RUE, TSE, optimal_matchings
 from ctgtheory.support.deadline import Deadline
-from proofs_check.claims.checks import harmonic
-from proofs_check.claims.new import larger_groups, some_optimum
+from proofs_check.claims.new import larger_groups, least_deficit, lowest_prices
 from proofs_check.claims.new import prices_at_any_size as prices
 from proofs_check.prices import grids
+from proofs_check.prices.grids import harmonic_number as harmonic
 from reductions.under_protocols import EXTERNALITY_GADGET, LEADER_GADGET, SHAPLEY_GADGET, SUBGROUP_GADGET
 
 
@@ -24,7 +26,7 @@ def test_the_grid_for_residual_is_above_the_harmonic_number_only_from_seven_on()
 
 
 def test_a_wrong_price_is_refuted():
-    assert prices.price_at_any_size("leader", harmonic, 2)(None, Deadline()).verdict == "refuted"
+    assert prices.harmonic_price("leader", 2)(None, Deadline()).verdict == "refuted"
 
 
 def test_a_changed_gadget_fails():
@@ -38,4 +40,29 @@ def test_a_changed_gadget_fails():
 
 
 def test_each_game_for_the_deficit_has_one_optimum():
-    assert {len(list(optimal_matchings(game))) for game in some_optimum.untied_games()} == {1}
+    assert {len(list(optimal_matchings(game))) for game in least_deficit.untied_games()} == {1}
+
+
+def test_the_programme_for_equal_savings_can_say_no():
+    assert "the ratio is 11/6" in prices.savings_grid_fails(["3/2", "2"])
+    assert "capacity 4 the columns" in prices.savings_grid_fails(["3/2", "11/6", "13/6"], "equal")
+    assert prices.between_roots([2], factor=1)(None, Deadline()).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("notion", "bound", "family"),
+    [
+        (RUE, "1.619", lambda k: lowest_prices.links(k, Fraction("0.618"), columns=1)),
+        (RSIE, "1.6", lambda k: lowest_prices.links(k, Fraction("0.618"), columns=1)),
+        (TSE, "1.5", lambda _: lowest_prices.paths(3)),
+        (TSE, "1.5", lowest_prices.split_columns),  # it needs symmetry
+    ],
+)
+def test_too_few_games_force_no_price(notion, bound, family):
+    assert lowest_prices.reached(notion, {2: Fraction(bound)}, family)(None, Deadline()).verdict == "unknown"
+
+
+@pytest.mark.parametrize(("notion", "alpha", "bound"), [(RUE, "0.618", "1.61"), (RSIE, "0.7071", "1.49")])
+def test_the_marked_up_protocol_has_no_lower_bound_than_stated(notion, alpha, bound):
+    proof = lowest_prices.bounded(notion, {2: Fraction(alpha)}, {2: Fraction(bound)})
+    assert proof(None, Deadline()).verdict == "unknown"

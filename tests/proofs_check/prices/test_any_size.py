@@ -53,6 +53,7 @@ def first_pays(group, cost):
         *(("equal", "TSE", k, h) for k, h in enumerate([1, F(3, 2), F(11, 6), F(25, 12), F(137, 60)], 1)),
         *(("shapley", "TSE", k, h) for k, h in enumerate([F(3, 2), F(11, 6), F(25, 12)], 2)),
         *(("residual-uniform", "TSE", k, h) for k, h in enumerate([F(3, 2), F(11, 6), F(13, 6)], 2)),
+        ("residual-uniform", "TSE", 6, F(101, 36)),
         *((p, "TSE", k, h) for p in ("residual", "subgroup") for k, h in enumerate([F(3, 2), F(11, 6)], 2)),
         *(("residual", notion, 3, 3) for notion in ("TNE", "RHE", "RUE", "RSIE", "NS", "RHE+RUE")),
         ("leader", "TSE", 3, 3),
@@ -134,7 +135,7 @@ def test_without_symmetry_the_usual_grid_is_not_taken_on_trust():
 @pytest.mark.parametrize("argument", [a for a in Argument if a != Argument.OPTIMA])
 def test_each_argument_says_no_just_below_its_bound(argument):
     bound = F(2) if argument == Argument.SOLO_COSTS else F(3, 2)
-    equal = prover("equal", "TSE", 2)
+    equal = prover("residual-uniform" if argument == Argument.SAVINGS else "equal", "TSE", 2)
     assert isinstance(equal.attempt(argument, bound), LocalBound)
     assert isinstance(equal.attempt(argument, bound - F(1, 1000)), Excess)
 
@@ -282,3 +283,9 @@ def nash(groups):
 def test_other_notions_at_one_size(notion, ratio):
     found = worst_case("equal", notion, 2, 2)
     assert found.ratio == ratio and ("named 1 to 2" in found.reason) == (notion is nash)
+
+
+def test_the_argument_from_savings_needs_equal_savings_and_a_tse():
+    assert prover("shapley", "TSE", 2).applies(Argument.SAVINGS)
+    for asked in [("shapley", "TSE", 3), ("equal", "TSE", 2), ("residual-uniform", "RSIE", 3)]:
+        assert not prover(*asked).applies(Argument.SAVINGS)
