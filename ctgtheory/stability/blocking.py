@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from copy import copy
+from random import Random
 
 from ..games.groups import Group, Matching
 from ..notions.conditions import Condition, condition_of
@@ -70,9 +71,13 @@ class Blocking:
         other.numbers, other._places = list(self.numbers), dict(self._places)
         return other
 
-    def make(self, move: Move) -> None:
-        """Go to the matching to which this move leads."""
-        self.go_to(_new_groups(move, self.home))
+    def wander(self, draw: Random, most: int) -> int:
+        """Make blocking moves at random, until none is left or `most` are made, and say how many."""
+        steps = 0
+        while self.numbers and steps < most:
+            self.go_to(_new_groups(self.moves[draw.choice(self.numbers)], self.home))
+            steps += 1
+        return steps
 
     def go_to(self, groups: Iterable[Group]) -> None:
         """Put these groups in place of those that now hold the same travellers."""

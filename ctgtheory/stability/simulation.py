@@ -6,6 +6,7 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from ..games.game import Game
 from ..games.groups import Matching
@@ -101,34 +102,45 @@ def simulate(
     """
     chosen, asked = as_protocol("given" if protocol is None else protocol), as_notion(notion)
     first = as_matching(game, everyone_alone(game) if start is None else start)
-    most = max(1000, 5 * len(game.travellers)) if steps is None else steps
-    if runs < 1 or most < 0:
+    if runs < 1 or (steps or 0) < 0:
         raise InputError("a simulation needs at least one run, and its steps cannot be negative")
-    deadline, done = Deadline(timeout), list[Run]()
-    with suppress(OutOfTime), deadline.enforced():
-        priced = shares(game, chosen)
-        state, checked = Blocking(priced, asked, first), dict[Matching, bool]()
-        for number in range(runs):
-            deadline.check()
-            done.append(_run(priced, asked, state.copy(), random.Random(f"{seed} {number}"), most, checked))
-    return Simulation(asked, chosen.name, seed, most, tuple(done))
+    deadline = Deadline(timeout)
+    with suppress(OutOfTime):
+        with deadline.enforced():
+            priced = shares(game, chosen)
+        return runs_from(priced, asked, first, runs, steps, seed, deadline)
+    return Simulation(asked, chosen.name, seed, _most_steps(game, steps), ())
 
 
-def _run(
+def _most_steps(game: Game, steps: int | None) -> int:
+    return max(1000, 5 * len(game.travellers)) if steps is None else steps
+
+
+def runs_from(
     priced: Shares,
     notion: Notion,
-    state: Blocking,
-    draw: random.Random,
-    most: int,
-    checked: dict[Matching, bool],
-) -> Run:
-    steps = 0
-    while state.numbers and steps < most:
-        state.make(state.moves[draw.choice(state.numbers)])
-        steps += 1
-    matching = solvers_matching(priced.game, set(state.home.values()))
-    if matching not in checked:
-        checked[matching] = Standing(priced, matching).first_deviation(notion) is None
-    if checked[matching] == bool(state.numbers):
-        raise ToolkitFault("a run and the exact check disagree on whether it has ended")
-    return Run(steps, priced.game.total(matching), matching, checked[matching])
+    start: Matching,
+    runs: int,
+    steps: int | None,
+    seed: int,
+    deadline: Deadline,
+) -> Simulation:
+    """`simulate`, for a game that is priced already."""
+    most, done = _most_steps(priced.game, steps), list[Run]()
+
+    @cache
+    def is_equilibrium(matching: Matching) -> bool:
+        return Standing(priced, matching).first_deviation(notion) is None
+
+    with suppress(OutOfTime), deadline.enforced():
+        first = None if is_equilibrium(start) else Blocking(priced, notion, start)
+        for number in range(runs):
+            deadline.check()
+            made, matching = 0, start
+            if first is not None:
+                made = (state := first.copy()).wander(random.Random(f"{seed} {number}"), most)
+                matching = solvers_matching(priced.game, set(state.home.values()))
+                if is_equilibrium(matching) == bool(state.numbers):
+                    raise ToolkitFault("a run and the exact check disagree on whether it has ended")
+            done.append(Run(made, priced.game.total(matching), matching, is_equilibrium(matching)))
+    return Simulation(notion, priced.protocol.name, seed, most, tuple(done))
