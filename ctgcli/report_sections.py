@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 
 from ctgtheory import Analysis, Matching, Notion, Table, check, show_matching
 from ctgtheory.optimise import study
-from ctgtheory.optimise.analysis import cost_text
 from ctgtheory.pooling.stops import IN_DEGREES, position_columns
 from ctgtheory.pooling.streets import Network
-from ctgtheory.support.exact import readable
+from ctgtheory.support.exact import counted, readable
 
 from .files import summary
 from .pictures import costs, rides, shareability, small_games
+from .pictures.prices import prices_figure
+from .report_findings import Simulations, findings, prices
 
 MOST_TRAVELLERS_DRAWN = 12
 
@@ -29,50 +30,60 @@ class Section:
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: dict[str, tuple[str, Table]] = field(default_factory=dict)
     omitted: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # small print
 
 
-def sections(found: Analysis, drawn: Matching | None, streets: Network | None = None) -> Iterator[Section]:
+def sections(
+    found: Analysis, simulated: Simulations, drawn: Matching | None, streets: Network | None = None
+) -> Iterator[Section]:
     """The report's sections in order. `drawn` replaces the optimum in the drawing of a small game."""
-    yield _overview(found)
-    if not found.game.travellers or not found.priced:
+    game = found.game
+    yield _findings(found, simulated)
+    if not game.travellers or not found.priced:
         yield Section(
             "The study", omitted=["everything else, since there are no travellers, or no time was left."]
         )
         return
-    if len(found.game.travellers) <= MOST_TRAVELLERS_DRAWN and (matching := drawn or found.optimum.matching):
+    if not game.ordinal:
+        yield _kpis(found)
+    if len(game.travellers) <= MOST_TRAVELLERS_DRAWN and (matching := drawn or found.optimum.matching):
         yield _drawing(found, matching)
     yield from _map(found, streets)
-    yield _pruning(found)
-    yield _shareability(found)
-    if found.game.ordinal:
-        yield Section(
-            "Costs",
-            omitted=["all about costs, since the game has rankings only."],
-            tables={"existence": ("", _existence(found))},
+    if not game.ordinal:
+        yield from (_coverage(found), _costs(found), _excess(found))
+    yield from (_pruning(found), _shareability(found), Section("The notions", list(_meanings(found))))
+
+
+def _findings(found: Analysis, simulated: Simulations) -> Section:
+    section = Section("Findings", list(findings(found, simulated)))
+    if found.is_settled:
+        status = "The best and worst costs are proved, and each equilibrium is checked exactly. Ratios are rounded."
+    elif found.is_finished:
+        status = (
+            "A cost or price that is given as an interval is proved to lie in it. Hours, groups and figures are then "
+            "those of the best or worst equilibrium found, which was checked in exact arithmetic."
         )
     else:
-        yield from (_kpis(found), _coverage(found), _costs(found), _excess(found))
-
-
-def _overview(found: Analysis) -> Section:
-    optimum = "" if found.game.ordinal else f" The cheapest matching costs {cost_text(found.optimum)}."
-    status = (
-        "Every best and worst equilibrium is proved optimal and checked in exact arithmetic. Hours "
-        "and ratios are rounded."
-        if found.is_settled
-        else "A cost or price that is given as an interval is proved to lie in it. Hours, groups and figures are then "
-        "those of the best or worst equilibrium found, which was checked in exact arithmetic."
-        if found.is_finished
-        else "The time limit was hit. A cell marked unknown gives only the bounds found."
-    )
-    return Section(
-        "The game",
-        [
-            f"{summary(found.game)}.{optimum} {status}",
-            *_meanings(found),
-            *(f"Note: {w}" for w in found.game.warnings()),
-        ],
-    )
+        status = "The time limit was hit. A cell marked unknown gives only the bounds found."
+    section.notes = [
+        f"{summary(found.game)}. A case is one protocol with one notion; the last section explains the notions.",
+        *([] if found.game.ordinal else [status]),
+        *(f"Note: {warning}" for warning in found.game.warnings()),
+    ]
+    if counts := {len(one.runs) for one in simulated.values()}:
+        seed, each = (
+            next(iter(simulated.values())).seed,
+            " to ".join(map(str, sorted({min(counts), max(counts)}))),
+        )
+        section.notes.insert(2, f"The runs are only a sample: {each} for each case, with the seed {seed}.")
+    if found.game.ordinal:
+        section.tables["existence"] = "", _existence(found)
+        section.omitted.append("all about costs, since the game has rankings only.")
+    elif any(map(prices, found.rows)):
+        section.figures["prices"] = prices_figure(found, simulated)
+    elif found.rows:
+        section.omitted.append("the figure of prices, which needs an optimum above 0 and an equilibrium.")
+    return section
 
 
 def _meanings(found: Analysis) -> Iterator[str]:
@@ -93,11 +104,20 @@ def _map(found: Analysis, streets: Network | None) -> Iterator[Section]:
         ):
             section.omitted.append("the streets, since their nodes have no positions of the trips' kind.")
             streets = None
-        section.texts.append(
-            "The rides of one cheapest matching. Straight lines join a vehicle's stops in their order, and are "
-            "not the path driven. Where a ride's order is not known, each member's own trip is drawn."
+        section.figures["map"], straight = rides.map_figure(
+            found.game, found.optimum.matching, columns, streets
         )
-        section.figures["map"] = rides.map_figure(found.game, found.optimum.matching, columns, streets)
+        if streets is None:
+            paths = "Straight lines join a vehicle's stops in their order, and are not the path driven."
+        else:
+            paths = "Each follows the quickest streets from stop to stop."
+            paths += f" Straight lines stand for {counted(straight, 'leg')} that these streets lack." * bool(
+                straight
+            )
+        section.texts.append(
+            f"The rides of one cheapest matching. {paths} Where a ride's order is not known, each member's own "
+            "trip is drawn."
+        )
         yield section
     elif columns or streets is not None:
         why = "no optimum was found in time" if columns else "the game has no positions for its trips"
@@ -118,11 +138,7 @@ def _drawing(found: Analysis, matching: Matching) -> Section:
         if found.game.total(matching) == found.optimum.cost and not found.game.ordinal
         else "drawn"
     )
-    text = (
-        f"The matching {show_matching(matching)} is {role}. Its groups are shaded, and lines join "
-        "those who can share a "
-        "ride. Where a notion fails, the dashed groups are those that would form."
-    )
+    text = f"The matching {show_matching(matching)} is {role}. The tables tell the moves that break it."
     tables = {f"deviations-{n}": (f"Under {one.protocol}", one.table()) for n, one in enumerate(checks, 1)}
     return Section(
         "The matching, and who would leave it",
@@ -146,8 +162,7 @@ def _shareability(found: Analysis) -> Section:
         return Section(title, omitted=["the graphs, since nobody can share a ride."])
     figure, shown = shareability.graphs_figure(found)
     text = (
-        "Two travellers are linked if a feasible group holds both. Orange links are those that the pruning "
-        "removes, and a larger dot keeps more links."
+        "Two travellers are linked if a feasible group holds both. A larger dot keeps more links under TNE."
     )
     if shown < everyone:
         rule = "the largest components first" if shown == shareability.MOST_DRAWN else "all who have a link"
@@ -157,9 +172,8 @@ def _shareability(found: Analysis) -> Section:
 
 def _kpis(found: Analysis) -> Section:
     text = (
-        "PoS and PoA are the costs of the best and the worst equilibrium over the optimum. Hours "
-        "and groups are those of "
-        "the one matching found; another of the same cost may differ in them."
+        "PoS and PoA, the prices of stability and anarchy, are the costs of the best and the worst equilibrium over "
+        "the optimum's. Hours and groups are those of the one matching found; another of the same cost may differ."
     )
     tables = {
         f"kpi-{case}": (f"The {case} equilibrium", study.kpi_table(found, case)) for case in ("best", "worst")
@@ -170,7 +184,7 @@ def _kpis(found: Analysis) -> Section:
         if not study.has_measure(found.game, name)
     ]
     return Section(
-        "Indicators",
+        "The best and the worst equilibria",
         [text],
         tables=tables,
         omitted=[f"{name}, which the file does not give for every group." for name in missing],
@@ -194,10 +208,7 @@ def _coverage(found: Analysis) -> Section:
 def _costs(found: Analysis) -> Section:
     section = Section(
         "What travellers pay",
-        [
-            "Each dot, and each value in a box, is one traveller in one feasible group. Boxes hold "
-            "the middle half, and whiskers the whole range."
-        ],
+        ["Each dot, and each value in a box, is one traveller in one feasible group."],
     )
     if study.has_measure(found.game, "distance", tuple(zip(found.game.travellers))):
         section.figures["cost-by-distance"] = costs.by_distance(found)

@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from ctgtheory import Analysis, Group
 from ctgtheory.optimise import study
 
-from .style import DASHES, MARKERS, colour, panels, plotted, short, styled
+from .style import DASHES, GREY, MARKERS, colour, panels, plotted, short, styled
 
 Paid = Mapping[Group, Sequence[Fraction]]
 
@@ -31,7 +33,9 @@ def by_distance(found: Analysis) -> Figure:
     """Each share against its traveller's trip distance, in a panel for each protocol."""
     game, columns = found.game, _columns(found)
     distance = {i: plotted(game.measures[i,].distance or Fraction(0)) for i in game.travellers}
-    figure, axes = panels(1, len(columns), height=2.9, sharex=True, sharey=True)
+    figure, axes = panels(
+        1, len(columns), width=max(2.4, 3.8 / len(columns)), height=2.9, sharex=True, sharey=True
+    )
     for ax, (name, paid) in zip(axes[0], columns.items(), strict=True):
         for size in [*range(2, game.capacity + 1), 1]:
             points = [
@@ -56,13 +60,13 @@ def by_distance(found: Analysis) -> Figure:
                     rasterized=True,
                 )
         ax.set(title=short(name), xlabel="trip distance (km)")
-    axes[0][0].set_ylabel("cost to the traveller")
+    axes[0][0].set_ylabel("what one traveller pays")
     handles, labels = axes[0][-1].get_legend_handles_labels()
     figure.legend(
         [handles[-1], *handles[:-1]],
         [labels[-1], *labels[:-1]],
         loc="outside lower center",
-        ncols=6,
+        ncols=2 * min(len(columns), 3),
         markerscale=2.2,
     )
     return figure
@@ -72,18 +76,23 @@ def by_distance(found: Analysis) -> Figure:
 def by_size(found: Analysis) -> Figure:
     """The spread of the shares in groups of each size, in a panel for each protocol."""
     columns, sizes = _columns(found), range(1, found.game.capacity + 1)
-    figure, axes = panels(1, len(columns), sharey=True)
+    figure, axes = panels(1, len(columns), width=max(2.4, 3.8 / len(columns)), height=2.7, sharey=True)
     for ax, (name, paid) in zip(axes[0], columns.items(), strict=True):
         values = [
             [plotted(s) for group, own in paid.items() if len(group) == size for s in own] for size in sizes
         ]
+        lines = {
+            "medianprops": {"color": "black"},
+            "whiskerprops": {"color": GREY},
+            "capprops": {"color": GREY},
+        }
         boxes = ax.boxplot(
-            values, whis=(0, 100), widths=0.6, patch_artist=True, medianprops={"color": "black"}
+            values, whis=(0, 100), widths=0.6, patch_artist=True, boxprops={"facecolor": colour(4)}, **lines
         )
-        for number, box in enumerate(boxes["boxes"]):
-            box.set(facecolor=colour(number), alpha=0.7)
-        ax.set(title=short(name), xlabel="group size")
-    axes[0][0].set_ylabel("cost to the traveller")
+        ax.set(title=short(name), xlabel="travellers in the group")
+    axes[0][0].set_ylabel("what one traveller pays")
+    keys = boxes["medians"][0], Patch(facecolor=colour(4), edgecolor="black"), Line2D([], [], color=GREY)
+    figure.legend(keys, ["median", "middle half", "whole range"], loc="outside lower center", ncols=3)
     return figure
 
 
@@ -91,7 +100,9 @@ def by_size(found: Analysis) -> Figure:
 def excess(found: Analysis) -> Figure:
     """How many travellers pay at most so much over their cheapest option, in each best equilibrium."""
     notions = list(dict.fromkeys(row.notion for row in found.rows))
-    figure, axes = panels(1, len(notions), width=2.2, height=2.7, sharex=True, sharey=True)
+    figure, axes = panels(
+        1, len(notions), width=max(2, 3.8 / len(notions)), height=2.7, sharex=True, sharey=True
+    )
     widest, handles = 0.05, {}
     for ax, notion in zip(axes[0], notions, strict=True):
         missing = []
@@ -108,11 +119,11 @@ def excess(found: Analysis) -> Figure:
                 )
                 widest = max(widest, values[-1])
         ax.text(0.97, 0.04, "\n".join(missing), transform=ax.transAxes, ha="right", fontsize=8)
-        ax.set(title=short(str(notion), 20), xlabel="over her cheapest", ylim=(0, 1.02))
+        ax.set(title=short(str(notion), 20), xlabel="extra over her\ncheapest group", ylim=(0, 1.02))
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(PercentFormatter(1, decimals=0))
     right = min(widest * 1.05, _WIDEST_EXCESS)
-    axes[0][0].set(ylabel="travellers who pay at most this", xlim=(-0.03 * right, right))
+    axes[0][0].set(ylabel="travellers with at most that extra", xlim=(-0.03 * right, right))
     if handles:
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=4)
     return figure

@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
 from itertools import combinations, islice
+from typing import Any
 
 import networkx as nx
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ctgtheory import RHE, TNE, Analysis, Group, to_networkx
 from ctgtheory.optimise import study
 
-from .style import COLOURS, GREY, panels, short, styled
+from .style import COLOURS, panels, short, styled
 
 MOST_DRAWN = 499  # networkx needs SciPy to lay out more
+_LINKS: dict[str, dict[str, Any]] = {
+    "a link that is kept": {"color": "#cfcfcf"},
+    "pruned by RHE only": {"color": COLOURS[0], "linestyle": "--"},
+    "pruned by TNE and RHE": {"color": COLOURS[5]},
+}
 
 
 def _positions(graph: nx.Graph) -> dict[str, tuple[float, float]]:
@@ -48,23 +55,27 @@ def graphs_figure(found: Analysis) -> tuple[Figure, int]:
     at = _positions(to_networkx(found.game))
     every = _links(found.game.groups, at)
     is_large = len(at) > 30
-    figure, axes = panels(2, len(found.priced), width=3.5, height=3.2)
-    for row, notion in zip(axes, (TNE, RHE), strict=True):
-        for ax, priced in zip(row, found.priced, strict=True):
-            groups = study.kept_groups(priced, notion)
-            kept = _links(groups, at)
-            for links, shade in ((kept, GREY), ([link for link in every if link not in kept], COLOURS[5])):
-                lines = [(at[a], at[b]) for a, b in links]
-                ax.add_collection(
-                    LineCollection(lines, colors=shade, linewidths=0.45 if is_large else 1.2, zorder=1)
-                )
-            degree = Counter(i for link in kept for i in link)
-            areas = [(1 if is_large else 12) * (1.5 + 0.6 * min(degree[i], 40)) for i in at]
-            ax.scatter(*zip(*at.values(), strict=True), s=areas, c=COLOURS[0], linewidths=0, alpha=0.8)
-            ax.set_title(
-                f"{short(priced.protocol.name)}, {notion}: {len(groups)} of {len(found.game.groups)} groups"
-            )
-            ax.set_axis_off()
+    alike = defaultdict(list)  # protocols that prune the same links share a panel
+    for priced in found.priced:
+        kept = tuple(frozenset(_links(study.kept_groups(priced, notion), at)) for notion in (TNE, RHE))
+        alike[kept].append(short(priced.protocol.name))
+    figure, axes = panels(1, len(alike), width=max(3.5, 4.5 / len(alike)), height=3.7)
+    for ax, (kept, names) in zip(axes[0], alike.items(), strict=True):
+        nash, hermetic = (dict.fromkeys(filter(own.__contains__, every)) for own in kept)
+        by_rhe, by_tne = (
+            [link for link in old if link not in new] for old, new in ((nash, hermetic), (every, nash))
+        )
+        for links, style in zip((hermetic, by_rhe, by_tne), _LINKS.values(), strict=True):
+            lines = [(at[a], at[b]) for a, b in links]
+            ax.add_collection(LineCollection(lines, linewidths=0.5 if is_large else 1.2, zorder=1, **style))
+        degree = Counter(i for link in nash for i in link)
+        areas = [(1 if is_large else 12) * (1.5 + 0.6 * min(degree[i], 40)) for i in at]
+        ax.scatter(*zip(*at.values(), strict=True), s=areas, c="#555555", linewidths=0, alpha=0.8)
+        ax.set_title(f"{', '.join(names)}\n{len(every) - len(hermetic)} of {len(every)} links pruned")
+        ax.set_axis_off()
+    keys = [Line2D([], [], label=label, **style) for label, style in _LINKS.items()]
+    keys.append(Line2D([], [], color="#555555", marker="o", linestyle="", label="a traveller"))
+    figure.legend(handles=keys, loc="outside lower center", ncols=2)
     return figure, len(at)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
 
 from ctgtheory import Check, Game, Group, Roommates
 
@@ -52,7 +53,7 @@ def matching_figure(game: Game, checks: Sequence[Check]) -> Figure:
     """One row for each protocol, and one column for each notion."""
     matching = checks[0].matching
     at = _on_circle([member for group in matching for member in group])
-    figure, axes = panels(len(checks), len(checks[0].verdicts), width=2.15, height=2.35)
+    figure, axes = panels(len(checks), len(checks[0].verdicts), width=2.15, height=2.35 + 0.35 / len(checks))
     for row, one in zip(axes, checks, strict=True):
         for ax, verdict in zip(row, one.verdicts, strict=True):
             for first, second in (group for group in game.groups if len(group) == 2):
@@ -75,6 +76,14 @@ def matching_figure(game: Game, checks: Sequence[Check]) -> Figure:
             ax.set_title(
                 f"{short(one.protocol, 20)}\n{short(str(verdict.notion), 18)}: {'met' if verdict else 'not met'}"
             )
+    keys = [
+        Patch(facecolor=COLOURS[4], alpha=0.45, label="a group of the matching"),
+        Patch(
+            fill=False, edgecolor=COLOURS[5], linestyle="--", linewidth=1.6, label="a group that would form"
+        ),
+        Line2D([], [], color=GREY, linewidth=0.6, label="two who can share a ride"),
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=min(len(axes[0]), 3))
     return figure
 
 

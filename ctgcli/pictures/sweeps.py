@@ -53,7 +53,7 @@ def sweep_figure(found: Sweep) -> Figure:
         below.yaxis.set_major_formatter("{x:,.0f}")  # the usual one needs math text, which is off
         below.set_xlabel(axis)
         below.xaxis.set_major_locator(MaxNLocator(5, integer=axis == "travellers"))
-    axes[0][0].set_ylabel("has one (95% interval)")
+    axes[0][0].set_ylabel("chance of an equilibrium\n(shaded: 95% interval)")
     most = max(cell.mean_conflicts or 0 for cell in found.cells)
     axes[1][0].set(ylabel="mean SAT conflicts", ylim=(-0.1, 2 * most + 1))
     figure.legend(*axes[0][0].get_legend_handles_labels(), loc="outside lower center", ncols=3)

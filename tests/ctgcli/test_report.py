@@ -3,27 +3,47 @@ import os
 import re
 import shutil
 import subprocess
+from contextlib import chdir
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 import ctgtheory
+from ctgcli.main import main
+from ctgcli.pictures.prices import prices_figure
+from ctgcli.pictures.rides import map_figure
+from ctgcli.pictures.style import rendered
+from ctgcli.report_findings import findings, simulations
+from ctgtheory.pooling.stops import IN_A_PLANE
+from ctgtheory.pooling.streets import Network, Street
+from ctgtheory.support.deadline import Deadline
 from tests.cases import ROOT
 
 NAMES = ["<script>", "=1+1", "a_b%$", "$x^$", "李"]
 
 
+def figures(title):
+    """The SVG text of each figure in one section of report.html."""
+    found = re.findall(f'alt="{title}[^"]*" src="[^,]*,([^"]*)', Path("report.html").read_text())
+    return [base64.b64decode(data).decode() for data in found]
+
+
+@pytest.fixture(scope="module")
+def awkward_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("awkward")
+    costs = {(name,): 10 + n for n, name in enumerate(NAMES)} | dict.fromkeys(pairwise(NAMES), 16)
+    ctgtheory.save(ctgtheory.Game.from_costs(costs), folder / "<b>game.json")
+    words = "<b>game.json --protocol equal --notion TNE --notion RSIE --figures out --tables out"
+    with chdir(folder):
+        assert main(["report", *words.split()]) == 0
+    return folder
+
+
 @pytest.fixture
-def awkward(ctg):
-    costs = {(name,): 10 + n for n, name in enumerate(NAMES)} | dict.fromkeys(
-        zip(NAMES, NAMES[1:], strict=False), 16
-    )
-    ctgtheory.save(ctgtheory.Game.from_costs(costs), "<b>game.json")
-    assert (
-        ctg("report", "<b>game.json", "--protocol", "equal", "--figures", "out", "--tables", "out").status
-        == 0
-    )
+def awkward(awkward_folder, monkeypatch):
+    monkeypatch.chdir(awkward_folder)
     return Path("report.html")
 
 
@@ -31,7 +51,7 @@ def test_names_stay_text_everywhere(awkward):
     page = awkward.read_text()
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
     assert not re.search(r'(src|href)="(?!data:)', page)
-    drawing = ElementTree.fromstring(base64.b64decode(re.search(r'base64,([^"]*)', page)[1]))
+    drawing = ElementTree.fromstring(figures("The matching")[0])
     assert set(NAMES) <= {element.text for element in drawing.iter()}
     assert not re.search(r'(^|,)"?=', Path("out/deviations-1.csv").read_text(), re.MULTILINE)
     assert not re.search(r"(?<!\\)[_%$]", Path("out/deviations-1.tex").read_text())
@@ -40,25 +60,67 @@ def test_names_stay_text_everywhere(awkward):
 
 
 def test_a_city_has_every_part_of_the_study(ctg):
-    ctg("generate", "city", "--travellers", 60, "-o", "city.csv")
-    assert ctg("report", "city.csv", "--json").json["omitted"] == []
+    ctg("generate", "city", "--travellers", 40, "-o", "city.csv")
+    assert (
+        ctg("report", "city.csv", "--protocol=externality", "--notion=RSIE", "--json").json["omitted"] == []
+    )
     page = Path("report.html").read_text()
-    assert page.count("<img") == 4 and "vehicle-hours" in page and "part of the cost covered" in page
+    assert page.count("<img") == 5 and "vehicle-hours" in page and "part of the cost covered" in page
+    assert all('id="legend_1"' in figure for figure in figures(""))
+    assert re.search("<h2>(.*)</h2>", page)[1] == "Findings" and "random run" in figures("Findings")[0]
+
+
+def told(game, *asked, **options):
+    found = ctgtheory.analyse(game, *asked, **options)
+    return " ".join(findings(found, simulations(found, 5, 0, Deadline())))
+
+
+def test_the_findings_give_the_tables_numbers():
+    assert told(ctgtheory.example("three-travellers"), ["given", "residual"], ["TNE", "TSE", "RSIE"]) == (
+        "Riding alone costs 51.24 in all. The optimum costs 40.24, 21.5% less. "
+        "Some optimum is an equilibrium in 4 of 5 cases. The highest price of stability is about 1.0050 "
+        "(RSIE with the game's shares): there "
+        "the best equilibrium costs 0.497% more than the optimum. "
+        "The highest price of anarchy is about 1.2734 (TNE with the game's shares, TNE under residual): "
+        "there the worst equilibrium costs "
+        "27.3% more than the optimum. The lowest is 1 (TSE under residual). There is no TSE with the game's shares. "
+        "From everyone alone, runs of random selfish moves settled 0% to 0.497% above the optimum. "
+        "5 of the 15 runs that moved had not settled after 1,000 moves. "
+        "In 2 cases everyone alone is an equilibrium, so nobody starts to move."
+    )
+    assert told(ctgtheory.example("cycle"), None, ["RUE", "TSE"]) == (
+        "An equilibrium exists in 1 of 2 cases (RUE with the game's shares). There is no TSE with the game's shares."
+    )
+
+
+def test_the_findings_claim_no_more_than_was_proved():
+    game = ctgtheory.random_game(24, 3, 0.6, 0, 2)
+    late = told(game, "subgroup", "RSIE", timeout=0)
+    assert "Time ran out in 1 case" in late and "price" not in late and "There is no" not in late
+    (row,) = ctgtheory.analyse(game, "subgroup", "RSIE").rows
+    found = ctgtheory.analyse(game, "subgroup", "RSIE", gap="20%")
+    low, high = re.search(
+        r"worst equilibrium costs (\S+)% to (\S+)% more", " ".join(findings(found, {}))
+    ).groups()
+    assert float(low) <= 100 * (row.poa - 1) <= float(high)
+    assert b"where the true price can lie" in rendered(prices_figure(found, {}), "svg")
 
 
 @pytest.mark.parametrize("content", ["0\n", "group,cost\n1,0\n", "group,cost\n1,-1\n2,1e399\n1 2,0\n"])
 def test_degenerate_games_get_a_page(ctg, content):
     Path("game").write_text(content)
-    assert ctg("report", "game").status == 0
+    assert ctg("report", "game", "--protocol=externality", "--notion=TSE").status == 0
     assert "Left out" in Path("report.html").read_text()
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_page_opens_in_a_browser_and_every_picture_loads(awkward):
+def test_in_a_narrow_browser_every_picture_loads_and_the_prices_show(awkward):
     Path("outer.html").write_text(
-        '<iframe src="report.html" onload="const page = this.contentDocument; document.title = '
+        '<iframe src="report.html" width="340" onload="const page = this.contentDocument; document.title = '
         "[page.scripts.length, [...page.images].filter(i => i.naturalWidth > 99).length, page.images.length, "
-        "page.body.innerText.includes('<script>')]\"></iframe>"
+        "page.body.innerText.includes('<script>'), page.documentElement.scrollWidth <= 340, "
+        "[page.images[0], ...[...page.querySelectorAll('th')].filter(th => /^Po[SA]/.test(th.innerText))]"
+        '.map(one => one.getBoundingClientRect().right <= 340)]"></iframe>'
     )
     quiet = [
         "--disable-background-networking",
@@ -73,7 +135,7 @@ def test_the_page_opens_in_a_browser_and_every_picture_loads(awkward):
     ]
     command = ["chromium", *flags, "--dump-dom", Path("outer.html").resolve().as_uri()]
     assert (
-        "<title>0,4,4,true</title>"
+        "<title>0,5,5,true,true,true,true,true</title>"
         in subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     )
 
@@ -85,12 +147,23 @@ def test_pooled_trips_are_drawn_on_the_map(ctg):
     assert not [
         line for line in ctg("report", "town.csv", *words).json["omitted"] if "externality" not in line
     ]
-    drawing = base64.b64decode(
-        re.search(r'on the map" src="[^,]*,([^"]*)', Path("report.html").read_text())[1]
-    )
-    drawn = sum(map(int, re.findall(r">(\d+) rides? ", drawing.decode())))
+    drawn = sum(map(int, re.findall(r">(\d+) rides? ", figures("The optimum on the map")[0])))
+    assert "quickest streets" in (page := Path("report.html").read_text()) and "Straight lines" not in page
     assert drawn == len(ctgtheory.optimum(ctgtheory.load("town.csv")).matching)
-    assert "the game has no positions" in ctg("report", "example:cycle", *words).json["omitted"][0]
+    assert "the game has no positions" in ctg("report", "example:cycle", *words).out
+
+
+def test_a_ride_follows_the_quickest_streets_or_else_a_straight_line():
+    at = {"a": (0.0, 0.0), "b": (0.0, 1.0), "c": (1.0, 1.0), "d": (1.0, 0.0)}
+    streets = [Street("a", "c", 1, 9), Street("a", "b", 5, 1), Street("b", "c", 5, 1), Street("d", "a", 1, 1)]
+    ends = {"A": at["a"] + at["c"], "B": at["c"] + at["d"]}
+    data = {column: {i: own[n] for i, own in ends.items()} for n, column in enumerate(IN_A_PLANE)}
+    game = ctgtheory.Game.from_costs({"A": 1, "B": 1}, data)
+    figure, straight = map_figure(game, (("A",), ("B",)), IN_A_PLANE, Network(streets, at))
+    paths = [
+        list(map(tuple, line.get_xydata())) for line in figure.axes[0].lines if line.get_linestyle() == "-"
+    ]
+    assert (paths, straight) == ([[at["a"], at["b"], at["c"]], [at["c"], at["d"]]], 1)
 
 
 def test_any_notion_is_explained_and_drawn(ctg):
@@ -100,5 +173,5 @@ def test_any_notion_is_explained_and_drawn(ctg):
     assert ctg("report", "game.csv", "--protocol=equal", *notions, "--matching", "A B | C D").status == 0
     page = Path("report.html").read_text()
     assert "swapping places" in page and "(CIS): " in page and "(RSIE): " not in page
-    drawing = base64.b64decode(re.search(r'base64,([^"]*)', page)[1]).decode()
-    assert drawing.count("stroke-dasharray") == 1 + 2  # one group forms under SC, and two in an exchange
+    dashed = figures("The matching")[0].count("stroke-dasharray")
+    assert dashed == 1 + 2 + 1  # one group forms under SC, two in an exchange, and the legend has one
