@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from ..existence.decide import exists
-from ..games.game import Game
+from ..games.game import Game, require_game
 from ..games.groups import Group, Matching, show_matching
 from ..games.matchings import MatchingLike, as_matching, everyone_alone, with_the_rest_alone
 from ..notions.check import Deviation, Standing
@@ -126,6 +126,7 @@ def dynamics(
     >>> found.verdict, len(found.cycle)
     ('trapped', 3)
     """
+    require_game(game)
     chosen, deadline = as_protocol("given" if protocol is None else protocol), Deadline(timeout)
     first = as_matching(game, everyone_alone(game) if start is None else start)
     answer = Dynamics(DynamicsVerdict.UNKNOWN, as_notion(notion), chosen.name, first)

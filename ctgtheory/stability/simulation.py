@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from ..games.game import Game
+from ..games.game import Game, require_game
 from ..games.groups import Matching
 from ..games.matchings import MatchingLike, as_matching, everyone_alone
 from ..notions.check import Standing, solvers_matching
@@ -100,6 +100,7 @@ def simulate(
     >>> simulate(game, "equal", "RSIE", runs=1).runs
     (Run(steps=1, cost=Fraction(6, 1), matching=(('1', '2'),), is_equilibrium=True),)
     """
+    require_game(game)
     chosen, asked = as_protocol("given" if protocol is None else protocol), as_notion(notion)
     first = as_matching(game, everyone_alone(game) if start is None else start)
     if runs < 1 or (steps or 0) < 0:
