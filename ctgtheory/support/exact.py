@@ -88,7 +88,8 @@ def show(value: Fraction | int) -> str:
         return str(Decimal(top))  # Decimal has no cap on the digits that it prints
     if 10**30 % bottom:
         return f"{Decimal(top)}/{Decimal(bottom)}"
-    return rounded(value, 30).rstrip("0")
+    whole, rest = divmod(abs(top), bottom)
+    return f"{'-' if top < 0 else ''}{Decimal(whole)}.{rest * 10**30 // bottom:030}".rstrip("0")
 
 
 def counted(number: int, noun: str) -> str:
