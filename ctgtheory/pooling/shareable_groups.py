@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import repeat
+from itertools import islice, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..games.groups import traveller_order
@@ -26,6 +26,7 @@ STREET_FACTOR = 1.25  # a street route's length over the straight line's
 
 _TRIPS_AT_ONCE = 500
 _GROUPS_AT_ONCE = 2048
+_BATCHES_AT_ONCE = 2000
 _JOINS_AT_ONCE = 30_000
 
 
@@ -159,11 +160,8 @@ class RideSearch:
             if size == 1:
                 self._count(len(new), 1)
             else:
-                parts = [np.empty((0, size), int)]
-                for candidates in self._candidates(feasible[size - 2], len(new)):
-                    parts.append(candidates[self._have_routes(candidates)])
-                    self._count(len(parts[-1]), size)
-                new = np.concatenate(parts)
+                candidates = self._candidates(feasible[size - 2], len(new))
+                new = np.concatenate([np.empty((0, size), int), *self._with_routes(candidates, size)])
             feasible[size - 1] = np.concatenate([feasible[size - 1], new])
             yield from _batches(new)
 
@@ -206,16 +204,25 @@ class RideSearch:
         waits = self._terms.wait * (2 if self._is_start_free else 1)
         return self._is_under_way(first, second) & ((abs(there - gap) <= waits) | (back + gap <= waits))
 
-    def _have_routes(self, groups: Array) -> Array:
+    def _with_routes(self, candidates: Iterator[Array], size: int) -> Iterator[Array]:
+        """Count and give those that have a route. In a crowd, first guesses alone soon pass the limit."""
         import numpy as np
 
         from .stop_orders import StopOrders
 
-        has_route = StopOrders(groups.T, self._requests, self._terms).first_guesses() < np.inf
-        if len(doubtful := np.flatnonzero(~has_route)):
-            routes, _ = StopOrders(groups[doubtful].T, self._requests, self._terms).cheapest()
-            has_route[doubtful[routes.group]] = True
-        return has_route
+        while True:
+            guessed = []
+            for groups in islice(candidates, _BATCHES_AT_ONCE):
+                has_route = StopOrders(groups.T, self._requests, self._terms).first_guesses() < np.inf
+                guessed.append((groups, has_route))
+                self._count(int(has_route.sum()), size)
+            if not guessed:
+                return
+            for groups, has_route in guessed:
+                if len(rest := np.flatnonzero(~has_route)):
+                    has_route[rest] = StopOrders(groups[rest].T, self._requests, self._terms).have_routes()
+                    self._count(int(has_route[rest].sum()), size)
+                yield groups[has_route]
 
     def _written_out(self, members: Array, routes: Routes, waits: Array) -> Iterator[Route]:
         import numpy as np

@@ -47,6 +47,7 @@ class Routes(NamedTuple):
     times: Array  # at each stop; for one still to come, a lower bound
     length: Array
     median: Array  # once all are on board, the earliest start with the least total wait
+    price: Array  # a lower bound, until the route is complete
 
     def only(self, chosen: Array) -> Routes:
         """A copy of the routes with these numbers."""
@@ -62,36 +63,47 @@ class StopOrders:
         self._places = np.concatenate([self._members.origin, self._members.destination])
 
     def first_guesses(self) -> Array:
-        """Each group's price, or infinity, if it is picked up as it asked and always driven to the nearest end."""
-        every = np.arange(self._count)
-        stops = list(self._members.asked.argsort(axis=0))
-        here, times = self._places[stops[0], every], np.zeros(self._places.shape)
-        clock, length = np.zeros((2, self._count))
-        left = np.repeat(np.arange(self._size, 2 * self._size)[:, None], self._count, axis=1)
-        for turn in range(1, 2 * self._size):
-            choices = stops[turn][None] if turn < self._size else left[turn - self._size :]
-            seconds, lengths = self._terms.legs(here, self._places[choices, every])
-            nearest = seconds.argmin(axis=0), every
-            stop, choices[nearest] = choices[nearest], choices[0]
-            clock += seconds[nearest]
-            length += lengths[nearest]
+        """The price of one route for each group, or infinity. It always goes where drive plus deadline is least."""
+        size, every, asked = self._size, np.arange(self._count), self._members.asked
+        deadlines, times = (
+            np.concatenate([asked, asked + self._members.allowed]),
+            np.zeros(self._places.shape),
+        )
+        stops = np.concatenate([asked.argsort(axis=0), size + np.indices(asked.shape)[0]])
+        here, (clock, length) = self._places[stops[0], every], np.zeros((2, self._count))
+        for turn in range(1, 2 * size):
+            left = stops[turn : size if turn < size else None]
+            seconds, lengths = self._terms.legs(here, self._places[left, every])
+            chosen = (seconds + deadlines[left, every]).argmin(axis=0), every
+            stop, left[chosen] = left[chosen], left[0]
+            clock += seconds[chosen]
+            length += lengths[chosen]
             here, times[stop, every] = self._places[stop, every], clock
         is_allowed, waits = self._waits(every, times, self._median(every, times))
         return np.where(is_allowed, self._price(times, waits, length), np.inf)
 
+    def have_routes(self) -> Array:
+        """Whether each group has an allowed route."""
+        self._to_beat = np.full(self._count, np.inf)
+        for routes in self._completed(self._unstarted(), 0):
+            self._to_beat[routes.group] = -np.inf
+        return self._to_beat < 0
+
     def cheapest(self) -> tuple[Routes, Array]:
-        """Each group's cheapest allowed routes, if it has any, and their members' waits."""
-        self._best = self.first_guesses()
+        """The cheapest allowed routes of groups that have some, and their members' waits."""
+        self._to_beat, found = self.first_guesses() + _NEAR_TIE, []
+        for routes in self._completed(self._unstarted(), 0):
+            np.minimum.at(self._to_beat, routes.group, routes.price + _NEAR_TIE)
+            found.append(routes)
+        routes = Routes(*(np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)))
+        routes = routes.only(np.flatnonzero(routes.price <= self._to_beat[routes.group]))
+        return routes, self._waits(routes.group, routes.times, routes.median)[1]
+
+    def _unstarted(self) -> Routes:
         self._prepare_steps()
         every, zeros = np.arange(self._count), np.zeros(self._count)
         turns, times = np.zeros(self._places.shape, np.int8), np.zeros(self._places.shape)
-        unstarted = Routes(every, np.zeros_like(every), turns, times, zeros, zeros)
-        found = [unstarted.only(every[:0]), *self._completed(unstarted, 0)]
-        routes = Routes(*(np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)))
-        _, waits = self._waits(routes.group, routes.times, routes.median)
-        prices = self._price(routes.times, waits, routes.length)
-        kept = np.flatnonzero(prices <= self._best[routes.group] + _NEAR_TIE)
-        return routes.only(kept), waits[:, kept]
+        return Routes(every, np.zeros_like(every), turns, times, zeros, zeros, zeros)
 
     def _prepare_steps(self) -> None:
         """The seconds and the length of each step, as [which, to, from, group], and the least by any steps.
@@ -112,44 +124,46 @@ class StopOrders:
         self._steps, self._least = steps.reshape(2, -1), least.reshape(2, 2 * size, -1)
 
     def _completed(self, routes: Routes, done: int) -> Iterator[Routes]:
-        """The ways to finish routes of `done` stops. One is dropped once it cannot be allowed, or be cheapest."""
+        """The allowed ways to finish routes of `done` stops, but for those that cannot beat their group's price."""
         if done == 2 * self._size:
             yield routes
             return
-        for first in range(0, len(routes.group), _ROUTES_AT_ONCE):
-            longer = self._with_next_stop(routes, slice(first, first + _ROUTES_AT_ONCE), done)
-            if done + 1 == self._size:
-                longer = longer._replace(median=self._median(longer.group, longer.times))
-            if done + 1 < self._size:
-                is_kept = np.less_equal(*self._starts(longer.group, longer.times, longer.turns))
-            else:
-                is_kept = self._may_be_cheapest(longer, is_complete=done + 1 == 2 * self._size)
-            yield from self._completed(longer.only(np.flatnonzero(is_kept)), done + 1)
+        waiting = np.arange(len(routes.group))
+        if len(waiting) > _ROUTES_AT_ONCE:  # each group's cheapest goes first, and may rule out the others
+            waiting = np.lexsort((routes.price, routes.group))
+            groups = routes.group[waiting]
+            waiting = waiting[(np.arange(len(groups)) - groups.searchsorted(groups)).argsort(kind="stable")]
+        while len(waiting := waiting[routes.price[waiting] <= self._to_beat[routes.group[waiting]]]):
+            yield from self._completed(
+                self._with_next_stop(routes, waiting[:_ROUTES_AT_ONCE], done), done + 1
+            )
+            waiting = waiting[_ROUTES_AT_ONCE:]
 
-    def _with_next_stop(self, routes: Routes, some: slice, done: int) -> Routes:
-        first = 0 if done < self._size else self._size
-        stop, parent = np.nonzero(routes.turns[first : first + self._size, some] == 0)
+    def _with_next_stop(self, routes: Routes, chosen: Array, done: int) -> Routes:
+        """The chosen routes with each stop that may come next, if they can still be allowed."""
+        size = self._size
+        first = 0 if done < size else size
+        stop, parent = np.nonzero(routes.turns[first : first + size].take(chosen, axis=1) == 0)
         stop += first
-        group, here, turns, times, length, median = routes.only(parent + some.start)
+        group, here, turns, times, length, median, _ = routes.only(chosen[parent])
         every = np.arange(len(stop))
         clock = times[here, every]
         if done:
-            seconds, lengths = self._steps.take((stop * 2 * self._size + here) * self._count + group, axis=1)
+            seconds, lengths = self._steps.take((stop * 2 * size + here) * self._count + group, axis=1)
             clock += seconds
             length += lengths
-        soonest = clock + self._least[0, first:].take(stop * self._count + group, axis=1)
-        np.copyto(times[first:], soonest, where=turns[first:] == 0)
+        seconds, lengths = (least[first:].take(stop * self._count + group, axis=1) for least in self._least)
+        is_ahead = turns[first:] == 0
+        np.copyto(times[first:], clock + seconds, where=is_ahead)
         turns[stop, every] = done + 1
-        return Routes(group, stop, turns, times, length, median)
-
-    def _may_be_cheapest(self, routes: Routes, is_complete: bool) -> Array:
-        group, size = routes.group, self._size
-        is_allowed, waits = self._waits(group, routes.times, routes.median)
-        ahead = self._least[1, size:].take(routes.here * self._count + group, axis=1)
-        prices = self._price(routes.times, waits, routes.length + (ahead * (routes.turns[size:] == 0)).max(0))
-        if is_complete:
-            np.minimum.at(self._best, group[is_allowed], prices[is_allowed])
-        return is_allowed & (prices <= self._best[group] + _NEAR_TIE)
+        if done + 1 < size:
+            is_allowed, waits = np.less_equal(*self._starts(group, times, turns)), np.zeros((1, 1))
+        else:
+            median = self._median(group, times) if done < size else median
+            is_allowed, waits = self._waits(group, times, median)
+        price = self._price(times, waits, length + (lengths * is_ahead).max(axis=0))
+        kept = np.flatnonzero(is_allowed & (price <= self._to_beat[group]))
+        return Routes(group, stop, turns, times, length, median, price).only(kept)
 
     def _starts(self, group: Array, times: Array, turns: Array = None) -> tuple[Array, Array]:
         """The first and the last start that keep everyone within her limits. With `turns`, some still wait."""
