@@ -10,10 +10,11 @@ from functools import partial
 from typing import Any
 
 from ..games.game import Game
-from ..pooling.routes import RideRates, RoutePricer
-from ..pooling.shareable_groups import STREET_FACTOR, Legs, RideSearch, Trip, check_rule
+from ..pooling.routes import Legs, RideRates, RoutePricer, Trip
+from ..pooling.shareable_groups import STREET_FACTOR, RideSearch, check_rule
 from ..support.errors import InputError
 from ..support.exact import exact
+from ..support.garbage import collector_paused
 from .abstract import check_ranges
 
 Point = tuple[int, int]  # metres
@@ -23,6 +24,7 @@ SHORTEST_TRIP = 2000
 TRAVELLERS_PER_MINUTE = 40  # the paper's rate
 
 
+@collector_paused()
 def random_city(
     travellers: int = 400,
     capacity: int = 4,

@@ -1,18 +1,44 @@
-"""From a vehicle's route to a ride's cost, by the formula of the paper's study."""
+"""Trips, the rule for their routes, and what a route costs by the formula of the paper's study."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..games.groups import Group
 from ..games.rides import Measures, Ride
 from ..support.exact import Number, common_denominator, exact
 
+Place = Any  # a node's name, or a point
+
+Legs = Callable[[Any, Any], tuple[Any, Any]]
+"""From arrays of starts and of ends, as numbers in a list of places, to each quickest drive's seconds and metres."""
+
 NO_PATH = 2**30  # seconds or metres
+
+
+class Trip(NamedTuple):
+    """What one traveller asks for, and the line on which a file says so."""
+
+    name: str
+    origin: Place
+    destination: Place
+    asked: int  # the second at which she wants to leave
+    line: int | None = None
+
+
+class Rule(NamedTuple):
+    """What allows a route, and what makes one cheaper than another."""
+
+    capacity: int
+    detour: float
+    wait: int
+    is_start_free: bool  # or else only the earliest start with the least total wait is tried
+    prices: tuple[float, float, float]  # as `RoutePricer.proportions` gives them
+    is_length_time: bool  # a leg's length is in seconds, and not in metres
 
 
 class _UsualSpeed(int):

@@ -6,16 +6,18 @@ destinations. Seconds and metres are whole numbers, which floats hold exactly.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .routes import NO_PATH
+from .routes import NO_PATH, Legs, Rule
 
 Array = Any
 
 _ROUTES_AT_ONCE = 2048
+_STEPS_IN_A_LOT = 100
 _NEAR_TIE = 1e-4  # far above the rounding of a price. Routes this close are all kept, for exact pricing
 
 
@@ -27,15 +29,6 @@ class Requests(NamedTuple):
     asked: Array
     allowed: Array  # the longest wait and time on board together
     rank: Array  # of her name: of two routes that differ in nothing else, the lower name goes first
-
-
-class Terms(NamedTuple):
-    """The drives, what allows a route, and what it costs."""
-
-    legs: Callable[[Array, Array], tuple[Array, Array]]
-    wait: int
-    is_start_free: bool  # or else only the earliest start with the least total wait is tried
-    prices: tuple[float, float, float]  # of a second on board, a second's wait and a unit of length
 
 
 class Routes(NamedTuple):
@@ -57,9 +50,9 @@ class Routes(NamedTuple):
 class StopOrders:
     """The routes of some groups of one size. `groups` has a row for each member, as her number in `requests`."""
 
-    def __init__(self, groups: Array, requests: Requests, terms: Terms) -> None:
+    def __init__(self, groups: Array, requests: Requests, legs: Legs, rule: Rule) -> None:
         self._size, self._count = groups.shape
-        self._members, self._terms = Requests(*(values[groups] for values in requests)), terms
+        self._members, self._legs, self._rule = Requests(*(values[groups] for values in requests)), legs, rule
         self._places = np.concatenate([self._members.origin, self._members.destination])
 
     def first_guesses(self) -> Array:
@@ -73,7 +66,7 @@ class StopOrders:
         here, (clock, length) = self._places[stops[0], every], np.zeros((2, self._count))
         for turn in range(1, 2 * size):
             left = stops[turn : size if turn < size else None]
-            seconds, lengths = self._terms.legs(here, self._places[left, every])
+            seconds, lengths = self._legs(here, self._places[left, every])
             chosen = (seconds + deadlines[left, every]).argmin(axis=0), every
             stop, left[chosen] = left[chosen], left[0]
             clock += seconds[chosen]
@@ -89,15 +82,14 @@ class StopOrders:
             self._to_beat[routes.group] = -np.inf
         return self._to_beat < 0
 
-    def cheapest(self) -> tuple[Routes, Array]:
-        """The cheapest allowed routes of groups that have some, and their members' waits."""
-        self._to_beat, found = self.first_guesses() + _NEAR_TIE, []
-        for routes in self._completed(self._unstarted(), 0):
-            np.minimum.at(self._to_beat, routes.group, routes.price + _NEAR_TIE)
-            found.append(routes)
-        routes = Routes(*(np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)))
-        routes = routes.only(np.flatnonzero(routes.price <= self._to_beat[routes.group]))
-        return routes, self._waits(routes.group, routes.times, routes.median)[1]
+    def cheapest(self) -> Iterator[tuple[Routes, Array]]:
+        """Lots of allowed routes, with their members' waits. Each group's cheapest is among them, and few others."""
+        self._to_beat = self.first_guesses() + _NEAR_TIE
+        completed = self._completed(self._unstarted(), 0)
+        while found := list(islice(completed, _STEPS_IN_A_LOT)):
+            routes = Routes(*(np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)))
+            best = routes.only(np.flatnonzero(routes.price <= self._to_beat[routes.group]))
+            yield best, self._waits(best.group, best.times, best.median)[1]
 
     def _unstarted(self) -> Routes:
         self._prepare_steps()
@@ -112,8 +104,8 @@ class StopOrders:
         """
         size, places, rank = self._size, self._places, self._members.rank
         steps = np.full((2, 2 * size, *places.shape), float(NO_PATH))
-        steps[:, :size, :size] = self._terms.legs(places[None, :size], places[:size, None])
-        steps[:, size:] = self._terms.legs(places[None], places[size:, None])
+        steps[:, :size, :size] = self._legs(places[None, :size], places[:size, None])
+        steps[:, size:] = self._legs(places[None], places[size:, None])
         for kind in (slice(size), slice(size, None)):  # stops in a row at one place need just one order
             is_swapped = (places[kind, None] == places[kind]) & (rank[:, None] < rank)
             np.copyto(steps[0, kind, kind], NO_PATH, where=is_swapped)
@@ -126,6 +118,7 @@ class StopOrders:
     def _completed(self, routes: Routes, done: int) -> Iterator[Routes]:
         """The allowed ways to finish routes of `done` stops, but for those that cannot beat their group's price."""
         if done == 2 * self._size:
+            np.minimum.at(self._to_beat, routes.group, routes.price + _NEAR_TIE)
             yield routes
             return
         waiting = np.arange(len(routes.group))
@@ -167,7 +160,7 @@ class StopOrders:
 
     def _starts(self, group: Array, times: Array, turns: Array = None) -> tuple[Array, Array]:
         """The first and the last start that keep everyone within her limits. With `turns`, some still wait."""
-        picked, dropped, wait = times[: self._size], times[self._size :], self._terms.wait
+        picked, dropped, wait = times[: self._size], times[self._size :], self._rule.wait
         wanted = self._members.asked.take(group, axis=1) - picked
         spare = np.minimum(np.floor(picked + self._members.allowed.take(group, axis=1)) - dropped, wait)
         if turns is None:
@@ -183,11 +176,11 @@ class StopOrders:
     def _waits(self, group: Array, times: Array, median: Array) -> tuple[Array, Array]:
         """Whether each route is allowed, and its members' waits. Their sum only grows away from the median."""
         first, last = self._starts(group, times)
-        start = np.clip(median, first, last) if self._terms.is_start_free else median
+        start = np.clip(median, first, last) if self._rule.is_start_free else median
         waits = np.abs(start + times[: self._size] - self._members.asked.take(group, axis=1))
         return (first <= start) & (start <= last), waits
 
     def _price(self, times: Array, waits: Array, length: Array) -> Array:
         on_board = times[self._size :].sum(axis=0) - times[: self._size].sum(axis=0)
-        for_time, for_wait, for_length = self._terms.prices
+        for_time, for_wait, for_length = self._rule.prices
         return for_time * on_board + for_wait * waits.sum(axis=0) + for_length * length

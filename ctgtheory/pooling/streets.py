@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 from ..support import limits
 from ..support.errors import LimitError
-from .routes import NO_PATH
-from .shareable_groups import Legs
+from .routes import NO_PATH, Legs
 
 Position = tuple[float, float]  # longitude and latitude, or x and y in a plane
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import ctgtheory as ctg
 from ctgtheory.files import game_text
 from ctgtheory.games.groups import in_order, one_fewer
-from ctgtheory.pooling import shareable_groups, stop_orders
-from ctgtheory.pooling.routes import NO_PATH, RideRates, Route, RoutePricer
-from ctgtheory.pooling.shareable_groups import STARTS, RideSearch, Trip
+from ctgtheory.pooling import shareable_groups, stop_orders, window
+from ctgtheory.pooling.routes import NO_PATH, RideRates, Route, RoutePricer, Trip
+from ctgtheory.pooling.shareable_groups import STARTS, RideSearch
 from ctgtheory.pooling.streets import Network, Street, tabled_legs
 from ctgtheory.support import limits
 
@@ -103,7 +103,9 @@ def test_routes_agree_with_a_naive_search(start, chance, detour, wait, rates, is
     trips, legs = drawn_case(chance, 5)
     with pytest.MonkeyPatch.context() as patch:
         if is_in_small_steps:
-            for name in ("_TRIPS_AT_ONCE", "_GROUPS_AT_ONCE", "_JOINS_AT_ONCE"):
+            for name in ("_GROUPS_AT_ONCE", "_BATCHES_AT_ONCE", "_JOINS_AT_ONCE"):
+                patch.setattr(window, name, 2)
+            for name in ("_TRIPS_AT_ONCE", "_ROUTES_HELD"):
                 patch.setattr(shareable_groups, name, 2)
             patch.setattr(stop_orders, "_ROUTES_AT_ONCE", 9)
         rule = 4, detour, wait, start, rates
