@@ -1,4 +1,4 @@
-"""Reading, checking and pooling, at one and at ten times the size."""
+"""Reading, checking and pooling: at one and at ten times the size, and on crowded demand."""
 
 from __future__ import annotations
 
@@ -10,9 +10,12 @@ from functools import partial
 from pathlib import Path
 
 from .inputs import Inputs, Rows, network_in
-from .measure import ctg, in_turns, python, speed_up
+from .measure import Run, ctg, in_turns, python, speed_up
 
 _TIMES_AS_LONG = 10
+_REFUSAL = """import sys, ctgtheory
+try: print(len(ctgtheory.pool(sys.argv[1]).groups))
+except ctgtheory.LimitError: print("refused")"""
 
 
 def _city(inputs: Inputs, travellers: int) -> Path:
@@ -70,3 +73,58 @@ def pooling(inputs: Inputs) -> Rows:
         for run in runs:
             sizes = re.findall(r"(\d+) (?:travellers|groups)", run.output)
             yield [streets.name, *sizes, run, speed_up(runs[:1], [run])]
+
+
+def _crowd(inputs: Inputs, seed: int, trips: int, seconds: int, spread: float) -> Path:
+    """Trips from one place, within `seconds`, to places up to `spread` degrees from a point 11 km away."""
+    chance, path = random.Random(seed), inputs.folder / f"crowd-{trips}-{spread}.csv"
+    ends = ([centre + chance.uniform(-spread, spread) for centre in (4.89, 52.365)] for _ in range(trips))
+    lines = (f"{chance.randint(0, seconds)},4.76,52.31,{x:.5f},{y:.5f}\n" for x, y in ends)
+    path.write_text("rq_time,origin_x,origin_y,destination_x,destination_y\n" + "".join(lines))
+    return path
+
+
+def _groups(run: Run) -> int:
+    return int(re.findall(r"(\d+) groups", run.output)[-1])
+
+
+def crowds(inputs: Inputs) -> Rows:
+    """Pooling crowded demand. The earlier ctg takes the earliest start, under which the games must be the same."""
+    yield ["demand", "--start", "groups", "ctg", inputs.commit, "speed-up for each group"]
+    seed = 1 if inputs.is_tuning else 101
+    work: dict[str, tuple[object, ...]] = {
+        "a city of 1,500 in ten minutes": (
+            "generate",
+            "city",
+            "--travellers",
+            1500,
+            "--minutes",
+            10,
+            "--seed",
+            seed,
+        ),
+        "30 trips from an airport": ("pool", _crowd(inputs, seed, 30, 240, 0.018)),
+    }
+    for name, words in work.items():
+        starts = ["earliest", "best"] if words[0] == "pool" else ["earliest"]
+        files = [inputs.folder / f"{start}.csv" for start in (*starts, "earlier")]
+        commands = [
+            partial(ctg, *words, "--start", start, "-o", file)
+            for start, file in zip(starts, files, strict=False)
+        ]
+        if not (command := inputs.earlier / "ctgcli" / "commands" / f"{words[0]}.py").exists():
+            for start, run in zip(starts, in_turns(*commands), strict=True):
+                yield [name, start, _groups(run), run, f"has no `{words[0]}`", ""]
+            continue
+        option = ["--start", "earliest"] if '"--start"' in command.read_text() else []
+        *runs, earlier = in_turns(
+            *commands, partial(ctg, *words, *option, "-o", files[-1], source=inputs.earlier)
+        )
+        if not earlier.was_stopped and files[0].read_text() != files[-1].read_text():
+            raise SystemExit(f"{name}: {inputs.commit} gives another game")
+        for start, run in zip(starts, runs, strict=True):
+            ratio = earlier.seconds / run.seconds * _groups(run) / _groups(runs[0])
+            yield [name, start, _groups(run), run, earlier, speed_up([run], [earlier], ratio)]
+    for name, spread in (("one place", 0), ("many places", 0.018)):
+        (run,) = in_turns(partial(python, "-c", _REFUSAL, _crowd(inputs, seed, 120, 60, spread)))
+        yield [f"120 trips from a stadium to {name}", "best", run.output.strip(), run, "", ""]
