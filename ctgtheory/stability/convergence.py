@@ -226,6 +226,14 @@ def verdict_of(priced: Shares, notion: Notion, deadline: Deadline) -> DynamicsVe
     return DynamicsVerdict.UNKNOWN if listed is None else _verdict(_graph(priced, notion, listed, deadline))
 
 
+def cycle_in(priced: Shares, notion: Notion, deadline: Deadline) -> tuple[Matching, ...]:
+    """A shortest cycle; or nothing, if there is none or the game has too many matchings."""
+    if (listed := _shared_rides(priced.game)) is None:
+        return ()
+    graph = _graph(priced, notion, listed, deadline)
+    return tuple(graph.nodes[node]["matching"] for node in _shortest_cycle(graph, deadline))
+
+
 def _by_graph(answer: Dynamics, priced: Shares, graph: nx.DiGraph, deadline: Deadline) -> Dynamics:
     import networkx as nx
 

@@ -10,6 +10,7 @@ from typing import Any
 import networkx as nx
 
 from ..games.groups import Group
+from ..notions.conditions import condition_of
 from ..notions.moves import Move
 from ..notions.notion import Notion
 from ..protocols.shares import Shares
@@ -50,6 +51,18 @@ def moves_one_traveller(move: Move) -> bool:
     return all(frozenset(group) - {mover} in others for group in move.forms)
 
 
+def _merges_with_a_solo(move: Move) -> bool:
+    """She loses nothing, so a potential does not rise, and the number of groups falls."""
+    return harms_nobody(move) and move.kind == "merge" and min(map(len, move.hosts)) == 1
+
+
+def _strands_nobody(priced: Shares, move: Move) -> bool:
+    """If the move can be made at all, nobody in its groups would rather ride alone."""
+    ranks = priced.ranks
+    is_kept = all(ranks[i][group] <= ranks[i][i,] for group in move.forms for i in group)
+    return is_kept or condition_of(priced, move) is None
+
+
 def has_common_ranking(priced: Shares) -> bool:
     """Each group can be given one key, with which every member's share rises strictly."""
     tied, below = nx.utils.UnionFind(), []
@@ -72,6 +85,13 @@ def has_potential(priced: Shares) -> bool:
     return True
 
 
+def why_any_shares_settle(moves: Collection[Move]) -> str | None:
+    """An argument that every sequence of these moves ends, which needs nothing of the shares."""
+    if all(map(splits_a_group, moves)):
+        return "each move raises the number of groups"
+    return "each move lowers the sum of all shares" if all(map(harms_nobody, moves)) else None
+
+
 def why_moves_end(priced: Shares, notion: Notion) -> str | None:
     """An argument that every sequence of moves ends, if one applies."""
     game = priced.game
@@ -79,12 +99,16 @@ def why_moves_end(priced: Shares, notion: Notion) -> str | None:
     moves: Collection[Move] = list(
         notion.local_moves(game.capacity) if is_per_group else notion.moves(game.groups)
     )
-    if all(map(splits_a_group, moves)):
-        return "each move raises the number of groups"
-    if all(map(harms_nobody, moves)):
-        return "each move lowers the sum of all shares"
-    if all(map(moves_one_traveller, moves)) and has_potential(priced):
-        return "the shares have a potential, which each move lowers"
+    if why := why_any_shares_settle(moves):
+        return why
+    if all(moves_one_traveller(move) or _merges_with_a_solo(move) for move in moves) and has_potential(
+        priced
+    ):
+        return "the shares have a potential, which no move raises"
     if all(map(follows_a_ranking, moves)) and has_common_ranking(priced):
         return "the travellers have a common ranking of the groups"
+    if all(harms_nobody(move) or (_is_strict(move) and len(move.target) == 1) for move in moves) and all(
+        _strands_nobody(priced, move) for move in notion.moves(game.groups)
+    ):
+        return "no move forms a group that somebody would leave"
     return None

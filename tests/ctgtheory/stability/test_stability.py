@@ -100,7 +100,7 @@ def test_the_verdicts_and_the_proofs_match_a_naive_reading():
         ),
         strict=True,
     )
-    assert set(verdicts) == {"converges", "can-converge", "trapped", "none"} and len(set(proofs)) == 4 + 1
+    assert set(verdicts) == {"converges", "can-converge", "trapped", "none"} and len(set(proofs)) == 5 + 1
 
 
 @settings(max_examples=50)
