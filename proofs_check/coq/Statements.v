@@ -1,7 +1,8 @@
-(** What is proved. Each word is defined in Definitions.v or Constructions.v. No proof is imported, so none can
-    change a meaning. The build checks that nothing in any file rests on an axiom. *)
-From Ctg Require Import Definitions Constructions.
-From Ctg Require Basics Nash Notions Optima Subgroup Algorithms Locality.
+(** What is proved. Each word is defined in a file that the next line imports. No proof is imported, so none can
+    change a meaning. The build checks that nothing in any file rests on an axiom.
+    The running time of the reductions is not formalised. *)
+From Ctg Require Import Definitions Constructions Strategies Roommates.
+From Ctg Require Basics Harmless Nash Notions Optima Subgroup Algorithms Locality Couples Copies.
 From Ctg Require ShortClauses ThreeSat ExactCover Impossibility Prices Grids.
 
 (** * Two definitions do what their comments say *)
@@ -14,6 +15,24 @@ Theorem associated_is_sorted_partition : forall c pick, picks_cheapest c pick ->
   Permutation (concat (associated pick G)) G /\ incl (associated pick G) (subgroups G) /\
   StronglySorted (fun J K => average c J <= average c K) (associated pick G).
 Proof. exact Subgroup.associated_partition. Qed.
+
+(** * What changes nothing: overlapping groups (3.1.1), chance (3.1.2), and adding D to all shares (3.2.2) *)
+
+Theorem cover_is_partition : forall g M, well_formed g -> non_negative g -> monotone g -> optimum g M ->
+  cover g M /\ forall C, cover g C -> total g M <= total g C.
+Proof. exact Harmless.cover_is_partition. Qed.
+
+Theorem nash_is_pure : forall g p chance, well_formed g -> are_chances g chance -> mixed_nash g p chance ->
+  forall i G, In i (travellers g) -> In G (options g i) -> chance i G == 0 \/ chance i G == 1.
+Proof. exact Harmless.nash_is_pure. Qed.
+
+Theorem adding_D_keeps_equilibria : forall g (p : shares) D n M, meets g (fun G i => p G i + D) n M <-> meets g p n M.
+Proof. exact Harmless.adding_D_keeps_equilibria. Qed.
+
+Theorem adding_D_makes_monotone : forall g (p : shares), well_formed g -> exists least, forall D, least <= D ->
+  let paid G := sum (fun i => p G i + D) G in
+  forall G, In G (groups g) -> 0 <= paid G /\ forall H, In H (subgroups G) -> paid H <= paid G.
+Proof. exact Harmless.adding_D_makes_monotone. Qed.
 
 (** * The five notions (3.1.2 to 3.4), for any shares *)
 
@@ -111,7 +130,36 @@ Theorem small_games_suffice : forall protocol n K (domain : game -> Prop), obliv
   (forall g, (length (travellers g) <= K * K)%nat -> holds g) -> forall g, holds g.
 Proof. exact Locality.small_games_suffice. Qed.
 
-(** The running time of the reductions below is not formalised. *)
+(** * Games of pairs and stable roommates (3.2.2, appendix), with ties kept as ties *)
+
+Theorem even_circle : forall half, let r := circle (2 * half) in
+  stable r (opposite (everyone r)) /\ forall a, In a (everyone r) -> opposite (everyone r) a <> a.
+Proof. exact Copies.even_circle. Qed.
+
+Theorem TSE_iff_roommates : forall g p n, well_formed g -> capacity_at_most 2 g -> travellers g = seq 0 n ->
+  (exists M, matching g M /\ TSE g p M) <-> exists partner, stable (with_copies g p) partner.
+Proof. exact Copies.TSE_iff_roommates. Qed.
+
+(** Nobody is left alone, as the paper's roommates must not be. *)
+Theorem TSE_gives_stable : forall g p n, well_formed g -> capacity_at_most 2 g -> travellers g = seq 0 n ->
+  forall M, matching g M -> TSE g p M -> let r := with_copies g p in
+  stable r (partner_with_copies g M) /\ forall a, In a (everyone r) -> partner_with_copies g M a <> a.
+Proof. exact Copies.TSE_gives_stable. Qed.
+
+Theorem stable_gives_TSE : forall g p n, well_formed g -> capacity_at_most 2 g -> travellers g = seq 0 n ->
+  forall partner, stable (with_copies g p) partner ->
+  matching g (without_copies g partner) /\ TSE g p (without_copies g partner).
+Proof. exact Copies.stable_gives_TSE. Qed.
+
+Theorem stable_matchings_are_TSE : forall r p, follows_lists r p -> let g := game_of_lists r p in
+  well_formed g /\ capacity_at_most 2 g /\
+  (forall M, matching g M -> TSE g p M <-> stable r (mate M)) /\
+  (forall partner, stable r partner ->
+   exists M, matching g M /\ TSE g p M /\ forall a, In a (everyone r) -> mate M a = partner a).
+Proof. exact Couples.stable_matchings_are_TSE. Qed.
+
+Theorem ratings_follow_lists : forall r, follows_lists r (fun G a => rating r a (other G a)).
+Proof. exact Couples.ratings_follow_lists. Qed.
 
 (** * Satisfiability to RSIE for pairs (paper_notes/np-completeness.md), for clauses of any length *)
 

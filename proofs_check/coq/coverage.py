@@ -44,6 +44,40 @@ def _implication(stronger: str, weaker: str) -> Coverage:
 COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
     {
         **{f"{a}-implies-{b}": _implication(a, b) for a, b in permutations(_NOTIONS, 2)},
+        "cover-is-partition": Coverage(
+            "Once every subgroup of a feasible group is feasible, letting groups overlap makes the optimum "
+            "no cheaper.",
+            ("cover_is_partition",),
+            _MONOTONE_COSTS,
+        ),
+        "nash-is-pure": Coverage(
+            "In a Nash equilibrium nobody chooses her group at random.",
+            ("nash_is_pure",),
+            f"{_ANY_SHARES} and chances",
+        ),
+        "adding-D": Coverage(
+            "Adding one large amount to every share changes no equilibrium, and leaves no group paying "
+            "less than one of its subgroups.",
+            ("adding_D_keeps_equilibria", "adding_D_makes_monotone"),
+            f"{_ANY_SHARES}, the paper's five notions",
+        ),
+        "pairs-to-roommates": Coverage(
+            "A game of pairs has a TSE exactly when its roommate lists, with a copy of each traveller, have "
+            "a stable matching. Each maps to the other.",
+            ("TSE_iff_roommates", "TSE_gives_stable", "stable_gives_TSE"),
+            "any number of travellers, any rational shares; stability is weak where there are ties",
+        ),
+        "roommates-to-pairs": Coverage(
+            "The stable matchings of roommate lists are exactly the TSE of their game of pairs.",
+            ("stable_matchings_are_TSE", "ratings_follow_lists"),
+            "any number of agents, any lists; stability is weak where there are ties",
+        ),
+        "even-circle": Coverage(
+            "If an even number of roommates sit in a circle, and each prefers whoever comes sooner "
+            "clockwise, then pairing opposite ones is stable.",
+            ("even_circle",),
+            "every even number of agents",
+        ),
         "nash-is-TNE": Coverage(
             "The Nash equilibria in pure strategies leave nobody without a ride, and they are exactly the TNE.",
             ("nash_is_TNE",),

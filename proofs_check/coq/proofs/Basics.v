@@ -60,6 +60,13 @@ Proof.
   constructor; auto. intros ?%L; lia.
 Qed.
 
+Lemma alone_or_accompanied G i : increasing G -> In i G -> G = [i] \/ exists j, In j G /\ j <> i.
+Proof.
+  intros N%increasing_NoDup iG.
+  destruct G as [|a [|b G]]; [easy|destruct iG as [->|[]]; auto|right]. apply NoDup_cons_iff in N as [N _].
+  destruct (Nat.eq_dec a i) as [->|]; [exists b|exists a]; simpl in *; intuition auto.
+Qed.
+
 Lemma increasing_filter f G : increasing G -> increasing (filter f G).
 Proof.
   induction G as [|i G IH]; simpl; auto. intros [? L]%increasing_cons. destruct (f i); auto.

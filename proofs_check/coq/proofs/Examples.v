@@ -1,5 +1,5 @@
-(** The premises of the theorems on notions, protocols, algorithms and locality can be met. *)
-From Ctg Require Import Basics Deciding Statements.
+(** The premises of the theorems on notions, protocols, algorithms, roommates and locality can be met. *)
+From Ctg Require Import Basics Deciding Strategies Roommates Statements.
 
 (** The paper's worked example (1.2), with travellers counted from 0, and its optimum. *)
 Definition worked : game := game_of 3
@@ -19,6 +19,11 @@ Local Hint Resolve worked_well_formed best_optimum first_cheapest_picks_cheapest
 (** Each theorem, applied. *)
 Example of_nash : nash worked (residual c) (home best).
 Proof. apply nash_is_TNE; [auto|compute_it|]. exists best. compute_it. Qed.
+Example of_pure : let chance i G := if group_eq_dec G (home best i) then 1 else 0 in
+  are_chances worked chance /\ mixed_nash worked (residual c) chance.
+Proof. compute_it. Qed.
+Example of_covers : total worked best <= total worked [[0; 1]; [1; 2]]%nat.
+Proof. apply cover_is_partition; auto; compute_it. Qed.
 Example of_implications : RHE (equal c) (greedy worked).
 Proof. apply (proj2 (implications tse rhe)) with (g := worked); auto; now apply greedy_TSE. Qed.
 Example of_alone : RHE (equal c) (everyone_alone worked).
@@ -45,6 +50,15 @@ Proof.
   apply (merging_ends_in_RUE worked (residual c) worked_well_formed 1).
   - exists (everyone_alone worked). split; [easy|compute_it].
   - intros N (G & GM & H & HM & Ne & Merge & _). revert G GM H HM Ne Merge. compute_it.
+Qed.
+
+(** The game of four in a circle, from its lists to a TSE and on to lists with copies. *)
+Example of_roommates : let r := circle 4 in let p G a := rating r a (other G a) in
+  exists partner, stable (with_copies (game_of_lists r p) p) partner.
+Proof.
+  intros r p. destruct (stable_matchings_are_TSE r p (ratings_follow_lists r)) as (W & Small & _ & Forth).
+  apply (TSE_iff_roommates _ p 4 W Small eq_refl).
+  destruct (Forth _ (proj1 (even_circle 2))) as (M & ? & ? & _). now exists M.
 Qed.
 
 Example equal_oblivious : oblivious equal.

@@ -27,10 +27,7 @@ Proof.
   - intros (M & HM & T & Home) i I G F iG Others. destruct (matching_home g M HM i I) as [A B].
     rewrite (Home i I). split.
     + intros j J. rewrite Home; [now apply (home_is g)|]. apply (feasible_travellers g W (home M i)); auto. now apply HM.
-    + assert (G = [i] \/ exists j, In j G /\ j <> i) as [->|(j & J & Ne)]; auto.
-      { pose proof (increasing_NoDup G (feasible_increasing g W G F)) as N.
-        destruct G as [|a [|b G]]; [easy|destruct iG as [->|[]]; auto|right]. apply NoDup_cons_iff in N as [N _].
-        destruct (Nat.eq_dec a i) as [->|]; [exists b|exists a]; simpl in *; intuition auto. }
+    + destruct (alone_or_accompanied G i (feasible_increasing g W G F) iG) as [->|(j & J & Ne)]; auto.
       pose proof (feasible_travellers g W G F j J) as Tj. rewrite (home_is g W M HM G i); [lra| |auto].
       rewrite <- (Others j J Ne), Home; auto. now apply (matching_home g).
 Qed.

@@ -2,18 +2,14 @@
 
 import random
 from fractions import Fraction
-from functools import cache
 from itertools import combinations, product
 
-import pytest
-
 from ctgtheory import Game, shares
-from proofs_check.coq.checking import SOURCES
 from reductions import THREE_SAT_TO_RSIE, X3C
 from reductions.cnf import Formula, short_clauses
 from reductions.x3c import is_exact_cover, random_x3c, x3c_game
 from tests import naive
-from tests.proofs_check.coq.terms import run, term
+from tests.proofs_check.coq.terms import compare, term
 
 CLAUSE_ROLES = [*(f"{cycle}{p}" for cycle in "CGHa" for p in range(3)), "w", "y"]
 
@@ -185,38 +181,16 @@ def grids():
     yield "map (fun k => ratio (harmonic k)) (seq 1 4)", [(1, 1), (3, 2), (11, 6), (25, 12)].__eq__
 
 
-@cache
-def questions(comparison):
-    return list(comparison())
+PLANTED = [
+    (rewritings, 4, "if most <=? 2 then f", "if most <=? 3 then f"),
+    (models, 4, "eqb (value v) sign", "orb (value v) sign"),
+    (games_of_pairs, 2, "own [the_y; G_1; H_1]", "own [the_y; H_1; G_1]"),
+    (readings, 3, "(U_of (Lit v true))] M", "(U_of (Lit v false))] M"),
+    (games_of_triples, 2, "then j - i else j + n - i", "then j - i else i - j"),
+    (covers, 2, "incl C (triples x) /\\ Permutation", "Permutation"),
+    (grids, 6, "whole K / whole (S j)", "whole K / whole (S (S j))"),
+]
 
 
-def disagreements(coq, comparison, definitions="From Ctg Require Import Constructions."):
-    asked = questions(comparison)
-    answers = run(coq, definitions + HELPERS + "".join(f"Eval vm_compute in {text}.\n" for text, _ in asked))
-    return [text for (text, agrees), got in zip(asked, answers, strict=True) if agrees(got) is not True]
-
-
-@pytest.mark.parametrize(
-    "comparison", [rewritings, models, games_of_pairs, readings, games_of_triples, covers, grids]
-)
-def test_coq_computes_what_python_does(coq, comparison):
-    assert disagreements(coq, comparison) == []
-
-
-@pytest.mark.parametrize(
-    ("comparison", "right", "wrong"),
-    [
-        (rewritings, "if most <=? 2 then f", "if most <=? 3 then f"),
-        (models, "eqb (value v) sign", "orb (value v) sign"),
-        (games_of_pairs, "own [the_y; G_1; H_1]", "own [the_y; H_1; G_1]"),
-        (readings, "(U_of (Lit v true))] M", "(U_of (Lit v false))] M"),
-        (games_of_triples, "then j - i else j + n - i", "then j - i else i - j"),
-        (covers, "incl C (triples x) /\\ Permutation", "Permutation"),
-        (grids, "whole K / whole (S j)", "whole K / whole (S (S j))"),
-    ],
-)
-def test_a_planted_change_is_caught(coq, comparison, right, wrong):
-    source = (SOURCES / "Constructions.v").read_text(encoding="utf-8")
-    assert source.count(right) == 1
-    planted = f"Module Planted.\n{source.replace(right, wrong)}End Planted. Import Planted."
-    assert disagreements(coq, comparison, planted)
+def test_coq_computes_what_python_does_and_a_planted_change_does_not(coq):
+    compare(coq, "Constructions", HELPERS, [comparison for comparison, *_ in PLANTED], PLANTED)

@@ -3,10 +3,7 @@
 import random
 from collections import defaultdict
 from fractions import Fraction
-from functools import cache
 from itertools import combinations, product
-
-import pytest
 
 from ctgtheory import (
     NOTIONS,
@@ -144,7 +141,6 @@ def case(seed):
     )
 
 
-@cache
 def cases():
     texts, answers = zip(*map(case, range(48)), strict=True)
     by_question = defaultdict(list)
@@ -153,9 +149,11 @@ def cases():
     return f"Definition cases := {term(texts)}.\n", by_question
 
 
-def asking(name):
-    return f"Eval vm_compute in map (fun '(g, p, Ms, candidates, steps) => {QUESTIONS[name]}) cases.\n"
+def asking(name, cases="cases"):
+    return f"Eval vm_compute in map (fun '(g, p, Ms, candidates, steps) => {QUESTIONS[name]}) {cases}.\n"
 
+
+FEW = 12  # cases, which are enough to notice each planted change
 
 # The question that must notice, the text of Definitions.v, and what is planted in its place.
 PLANTED = [
@@ -186,19 +184,15 @@ def with_planted(name, old, new):
     text = (SOURCES / "Definitions.v").read_text()
     assert text.count(old) == 1, old
     kept = [line for line in text.splitlines() if not line.startswith(("Record game", "From Coq", "Export"))]
-    return "\n".join(kept).replace(old, new) + "\n" + asking(name)
+    return "\n".join(kept).replace(old, new) + "\n" + asking(name, f"(firstn {FEW} cases)")
 
 
-@pytest.fixture(scope="module")
-def computed(coq):
+def test_coq_gives_the_answers_of_python_and_a_planted_change_does_not(coq):
+    written, expected = cases()
     variants = [*PLANTED, ("RSIE", "Section Notions.", "Section Notions.")]
     modules = (f"Module M{n}.\n{with_planted(*v)}End M{n}.\n" for n, v in enumerate(variants))
-    values = run(coq, cases()[0] + "".join(map(asking, QUESTIONS)) + "".join(modules))
-    return dict(zip([*QUESTIONS, *PLANTED, "nothing planted"], values, strict=True))
-
-
-def test_coq_gives_the_answers_of_python(computed):
-    expected = cases()[1]
+    values = run(coq, written + "".join(map(asking, QUESTIONS)) + "".join(modules))
+    computed = dict(zip([*QUESTIONS, *PLANTED, "nothing planted"], values, strict=True))
     differing = [
         (name, seed)
         for name in QUESTIONS
@@ -206,9 +200,5 @@ def test_coq_gives_the_answers_of_python(computed):
         if ours != theirs
     ]
     assert differing == []
-
-
-def test_every_planted_change_gives_other_answers(computed):
-    expected = cases()[1]
-    assert computed["nothing planted"] == expected["RSIE"]
-    assert [planted for planted in PLANTED if computed[planted] == expected[planted[0]]] == []
+    assert computed["nothing planted"] == expected["RSIE"][:FEW]
+    assert [planted for planted in PLANTED if computed[planted] == expected[planted[0]][:FEW]] == []
