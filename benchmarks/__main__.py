@@ -9,18 +9,19 @@ import tempfile
 from itertools import chain
 from pathlib import Path
 
-from . import existence, proofs, sizes, tables
+from . import dynamics, existence, proofs, random_cases, sizes, tables
 from .inputs import Inputs, compile_packages
 from .measure import ROOT
 
-FIRST_RELEASE = "e275e5a"
+LAST_RELEASE = "446b832"
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(tables.cities, tables.table, tables.notions),
-        *(sizes.reading, sizes.linear, sizes.pooling),
+        *(tables.gap, tables.table, tables.notions),
+        *(sizes.reading, sizes.linear, sizes.pooling, sizes.crowds),
         *(existence.roommates, existence.reductions, existence.sweep),
-        *(proofs.capacities, proofs.commands),
+        dynamics.dynamics,
+        *(proofs.capacities, proofs.commands, random_cases.theorems),
     )
 }
 
@@ -43,7 +44,7 @@ def main() -> None:
         type=_existing,
         help="it holds trips.csv, and edges.csv or a GraphML file (default: examples/town)",
     )
-    parser.add_argument("--against", metavar="COMMIT", default=FIRST_RELEASE, help="the ctg to compare with")
+    parser.add_argument("--against", metavar="COMMIT", default=LAST_RELEASE, help="the ctg to compare with")
     parser.add_argument("--tuning", action="store_true", help="the cities on which settings may be chosen")
     arguments = parser.parse_args()
     compile_packages(ROOT)

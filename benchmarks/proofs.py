@@ -24,7 +24,8 @@ def capacities(_: Inputs) -> Rows:
 def commands(inputs: Inputs) -> Rows:
     """Other commands. Coq's proofs are left out, as they are compiled only once."""
     yield ["command", "ctg", inputs.commit, "speed-up"]
-    now, earlier = ctg("verify", "--no-coq"), ctg("verify", source=inputs.earlier)
+    has_coq = (inputs.earlier / "proofs_check" / "coq").exists()
+    now, earlier = ctg("verify", "--no-coq"), ctg("verify", *["--no-coq"] * has_coq, source=inputs.earlier)
     yield ["ctg verify", now, earlier, speed_up([now], [earlier])]
     for command in [
         "--help",

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import partial
-from statistics import geometric_mean
+from pathlib import Path
 
 from .inputs import Inputs, Rows
 from .measure import Run, ctg, in_turns, python, speed_up
 
 _OPTIONS = "--protocol=externality", "--protocol=residual", "--protocol=subgroup", "--json"
 
-# The options of `ctg generate city` in each family, and how many seeds it has.
-_CITIES: dict[str, tuple[tuple[object, ...], int]] = {
-    "400 travellers": ((), 8),
-    "400, who wait less": (("--wait", 110), 3),
-    "200, who wait longer": (("--travellers", 200, "--wait", 200), 3),
-}
+_CITIES = 8
 # Choose solver settings on the first seeds only (--tuning), and report the others.
 _FIRST_TUNING_SEED, _FIRST_REPORTED_SEED = 1, 101
 
@@ -37,38 +32,48 @@ def _require_agreement(name: str, ours: Run, theirs: Run) -> None:
             raise SystemExit(f"the answers differ for {name}")
 
 
-def cities(inputs: Inputs) -> Rows:
-    """The full table of generated cities."""
-    yield ["city", "seed", "groups", "ctg", inputs.commit, "speed-up"]
+def _require_bounds(name: str, bounded: Run, exact: Run) -> None:
+    if not bounded.was_stopped and not exact.was_stopped:
+        for row, true in zip(bounded.answer["rows"], exact.answer["rows"], strict=True):
+            for case in ("best", "worst"):
+                if bounds := row[f"{case}_bounds"]:
+                    agrees = (
+                        Fraction(bounds["lower"]) <= Fraction(true[case]["cost"]) <= Fraction(bounds["upper"])
+                    )
+                else:
+                    agrees = (row[case] and row[case]["cost"]) == (true[case] and true[case]["cost"])
+                if not agrees:
+                    raise SystemExit(f"the bounds miss the exact answer for {name}")
+
+
+def gap(inputs: Inputs) -> Rows:
+    """The full table with --gap 0.5%, and exact, for generated cities of 400 and for your games."""
+    yield ["game", "groups", "with the gap", "exact", "speed-up", f"exact, {inputs.commit}", "exact speed-up"]
     first = _FIRST_TUNING_SEED if inputs.is_tuning else _FIRST_REPORTED_SEED
-    for family, (options, count) in _CITIES.items():
-        ours, theirs = [], []
-        for seed in range(first, first + count):
-            path = inputs.generated("city", *options, "--seed", seed)
-            now, earlier = inputs.now_and_earlier("analyse", path, *_OPTIONS, repeats=1)
-            _require_agreement(path.name, now, earlier)
-            ours.append(now)
-            theirs.append(earlier)
-            yield [family, seed, inputs.group_count(path), now, earlier, speed_up([now], [earlier])]
-        for name, summary in {"total": sum, "geometric mean": geometric_mean, "worst": max}.items():
-            both = [summary([run.seconds for run in runs]) for runs in (ours, theirs)]
-            yield [family, name, "", *(f"{x:.1f} s" for x in both), speed_up(ours, theirs, both[1] / both[0])]
+    games: dict[str, Path] = {
+        f"city, seed {seed}": inputs.generated("city", "--seed", seed)
+        for seed in range(first, first + _CITIES)
+    }
+    for name, path in (games | inputs.games).items():
+        table = partial(ctg, "analyse", path, *_OPTIONS)
+        bounded, exact, earlier = in_turns(
+            partial(table, "--gap", "0.5%"), table, partial(table, source=inputs.earlier), repeats=1
+        )
+        _require_agreement(name, exact, earlier)
+        _require_bounds(name, bounded, exact)
+        ratios = speed_up([bounded], [exact]), speed_up([exact], [earlier])
+        yield [name, inputs.group_count(path), bounded, exact, ratios[0], earlier, ratios[1]]
 
 
 def table(inputs: Inputs) -> Rows:
-    """The full table of your games."""
-    yield ["game", "groups", "ctg", inputs.commit, "speed-up", "the paper's method", "speed-up"]
+    """The exact table of your games, against the paper's method."""
+    yield ["game", "groups", "ctg", "the paper's method", "speed-up"]
     for name, path in inputs.games.items():
-        now, *others = in_turns(
-            partial(ctg, "analyse", path, *_OPTIONS),
-            partial(ctg, "analyse", path, *_OPTIONS, source=inputs.earlier),
-            partial(python, "-m", "benchmarks.papers_method", path),
+        ours, theirs = in_turns(
+            partial(ctg, "analyse", path, *_OPTIONS), partial(python, "-m", "benchmarks.papers_method", path)
         )
-        row: list[object] = [name, inputs.group_count(path), now]
-        for other in others:
-            _require_agreement(name, now, other)
-            row += [other, speed_up([now], [other])]
-        yield row
+        _require_agreement(name, ours, theirs)
+        yield [name, inputs.group_count(path), ours, theirs, speed_up([ours], [theirs])]
 
 
 def notions(inputs: Inputs) -> Rows:
