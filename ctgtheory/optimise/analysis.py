@@ -280,7 +280,7 @@ class _TableInProgress:
             if choice is None:
                 self._searches[protocol, notion, _BEST] = self._searches[protocol, notion, _WORST] = _NONE
                 return
-            worst = Search(choice, self._negated)
+            worst = Search(choice, self._negated, has_gap=bool(self._gap))
         if not self._gap:
             self._start(protocol, notion, _WORST, worst)
         self._waiting.append((protocol, notion, choice, worst))
@@ -299,7 +299,7 @@ class _TableInProgress:
                 self._searches[protocol, notion, _BEST] = cheapest
                 continue
             with self.solvers.deadline.enforced():
-                best = Search(choice, self._weights)
+                best = Search(choice, self._weights, has_gap=bool(self._gap))
             self._start(protocol, notion, _BEST, best)
 
     def _start(self, protocol: Protocol, notion: Notion, sign: int, search: Search) -> None:

@@ -38,6 +38,12 @@ _FULLER = """
     max_consecutive_inactive_count:10 new_constraints_batch_size:100
 """
 
+# Take the groups in a given order, and go back only on a conflict.
+_GUIDED = "search_branching:FIXED_SEARCH linearization_level:0 cp_model_presolve:false"
+
+# Each attempt from the relaxation: its further rounds, and the arguments of `Relaxation.around`.
+_ATTEMPTS = (2, 0.8, 0.15), (2, 0.7, math.inf), (4, 0.9, math.inf)
+
 # CP-SAT 9.15 can prove a wrong optimum when it presolves linear rows against at-most-one rows:
 # https://github.com/google/or-tools/issues/5293. Only the later stages have linear rows.
 _WITH_LINEAR_ROWS = " presolve_inclusion_work_limit:0 "
@@ -52,11 +58,15 @@ class Solution(NamedTuple):
 
 
 class Solve:
-    """The search for one part's lightest choice. It may stop within `slack` of the least weight."""
+    """The search for one part's lightest choice. It may stop within `slack` of the least weight.
 
-    def __init__(self, rows: Rows, weights: Sequence[int], most_chosen: int) -> None:
-        self.model, self.weights = _model(rows, len(weights)), list(weights)
-        self.most_chosen = most_chosen  # no choice has more groups
+    Given `stronger`, it starts from the relaxation of its rows, and asks for those others only if that falls short.
+    """
+
+    def __init__(
+        self, rows: Rows, weights: Sequence[int], stronger: Callable[[], Rows] | None = None
+    ) -> None:
+        self.rows, self.weights, self.stronger = rows, list(weights), stronger
         self.slack = 0
         self.found = Solution(False)
         self.glimpse = Solution(False)  # from inside a watched search; it never enters an answer
@@ -119,11 +129,45 @@ class Solvers:
     def _in_turn(self, solve: Solve) -> None:
         """A lean search, and if that does not finish soon, a fuller one."""
         with self._free_cores:
-            effort = LEAN_EFFORT * (len(solve.model) / 1e6) ** _GROWTH
-            for settings in (f"max_deterministic_time:{effort}", _FULLER):
-                if not solve.is_finished:
+            if solve.stronger:
+                self._by_relaxation(solve)
+                if self._goes_on(solve):
+                    solve.rows = solve.stronger()
+            for settings in (_lean(solve), _FULLER):
+                if self._goes_on(solve):
                     self._in_stages(solve, settings)
-        solve.model = ""
+        solve.rows, solve.stronger = Rows([], [], []), None
+
+    def _goes_on(self, solve: Solve) -> bool:
+        return not (solve.is_finished or self._stopped) and self.deadline.remaining > 0
+
+    def _by_relaxation(self, solve: Solve) -> None:
+        """The relaxation gives a bound and a first choice. Where those two disagree, a small search does better."""
+        if solve.rows.at_least_one or not self._goes_on(solve):
+            return
+        from .relaxation import Relaxation  # NumPy and SciPy are slow to import
+
+        relaxation = Relaxation(solve.rows, solve.weights)
+        for rounds, sure, most_loss in _ATTEMPTS:
+            relaxation.improve(rounds)
+            solve.found = solve.better(Solution(False, None, relaxation.bound()), solve.found)
+            if solve.found.chosen is None:
+                order = f"search_strategy{{variables:{relaxation.order()} domain_reduction_strategy:SELECT_MAX_VALUE}}"
+                values = self._solve(solve, order, f"{_lean(solve)} {_GUIDED}")[1]
+                if not values:
+                    return
+                solve.found = solve.found._replace(chosen=list(compress(range(len(values)), values)))
+            if self._goes_on(solve):
+                kept, rows = relaxation.around(solve.found.chosen or [], sure, most_loss)
+                near = Solve(rows, [solve.weights[n] for n in kept])
+                near.slack = solve.slack // 4
+                self._in_stages(near, f"{_lean(solve)} max_cut_rounds_at_level_zero:3")
+                if near.found.chosen is not None:
+                    solve.found = solve.better(
+                        Solution(False, [kept[n] for n in near.found.chosen]), solve.found
+                    )
+            if not self._goes_on(solve):
+                return
 
     def _in_stages(self, solve: Solve, settings: str) -> None:
         """Minimise the weights' leading bits, keep every choice that the other bits could still favour, repeat.
@@ -131,7 +175,7 @@ class Solvers:
         Those bits add less than one unit for each chosen group, so an optimum is within `most_chosen` units
         of the stage's minimum. That excess becomes a variable of the next stage's objective.
         """
-        model, most_chosen = solve.model, solve.most_chosen
+        model, most_chosen = "", len(solve.rows.exactly_one)
         unit, count = math.gcd(*solve.weights) or 1, len(solve.weights)
         weights, floor = [weight // unit for weight in solve.weights], 0
         while True:
@@ -142,6 +186,7 @@ class Solvers:
             coefficients = [leading[n] for n in used]
             gap = min(max(0, (solve.slack // unit >> shift) - most_chosen * bool(shift)), 2**53)
             status, values, bound = self._solve(
+                solve,
                 f"{model} objective{{vars:{used} coeffs:{coefficients}}}",
                 f"{settings} absolute_gap_limit:{gap}",
                 _glimpses(solve, floor * unit, unit << shift) if self._is_watched else None,
@@ -164,24 +209,26 @@ class Solvers:
                 1 << shift
             ]
             another = f"constraints{{bool_or{{literals:{[-n - 1 for n in chosen]}}}}}"
-            if shift > OBJECTIVE_BITS and self._solve(model + another, settings)[0] == "INFEASIBLE":
+            if shift > OBJECTIVE_BITS and self._solve(solve, model + another, settings)[0] == "INFEASIBLE":
                 solve.found = Solution(True, chosen)
                 return
 
     def _solve(
-        self, text: str, settings: str, watch: Callable[[Any, Any], object] | None = None
+        self, solve: Solve, text: str, settings: str, watch: Callable[[Any, Any], object] | None = None
     ) -> tuple[str, list[int], int]:
+        """On the rows of `solve`, and what `text` adds in CP-SAT's own format."""
         if self._stopped or not self.deadline.remaining:
             return "UNKNOWN", [], 0
         # The documented `cp_model` wraps this binding, and spends half a second importing pandas.
         from ortools.sat.python import cp_model_helper as binding
 
-        model, parameters, solver = binding.CpModelProto(), binding.SatParameters(), binding.SolveWrapper()
+        model = _model(binding, solve)
+        parameters, solver = binding.SatParameters(), binding.SolveWrapper()
         settings += f" max_time_in_seconds:{self.deadline.remaining}"
         if "linear" in text:
             settings += _WITH_LINEAR_ROWS
         is_read = parameters.parse_text_format(PARAMETERS) and parameters.merge_text_format(settings)
-        if not (is_read and model.parse_text_format(text)):
+        if not (is_read and model.merge_text_format(text)):
             raise ToolkitFault("CP-SAT could not read its model")
         solver.set_parameters(parameters)
         _callback = watch and watch(binding, solver)  # the solver does not keep it alive
@@ -213,12 +260,22 @@ def _glimpses(solve: Solve, floor: int, unit: int) -> Callable[[Any, Any], objec
     return watch
 
 
-def _model(rows: Rows, size: int) -> str:
-    """The rows in CP-SAT's text format."""
-    numeral = list(map(str, [*range(size), *range(-size, 0)])).__getitem__
+def _model(binding: Any, solve: Solve) -> Any:
+    model, rows = binding.CpModelProto(), solve.rows
+    model.parse_text_format("variables{domain:[0,1]}" * len(solve.weights))
     kinds = {"exactly_one": rows.exactly_one, "at_most_one": rows.at_most_one, "bool_or": rows.at_least_one}
-    return "variables{domain:[0,1]}" * size + "".join(
-        f"constraints{{{kind}{{literals:[{','.join(map(numeral, row))}]}}}}"
-        for kind, listed in kinds.items()
-        for row in listed
+    add = model.constraints.add
+    for kind, listed in kinds.items():
+        for row in listed:
+            getattr(add(), kind).literals.extend(row)
+    return model
+
+
+def _lean(solve: Solve) -> str:
+    """The limit on a lean search, by the size that the model would have as text."""
+    count, listed = (
+        len(solve.weights),
+        [*solve.rows.exactly_one, *solve.rows.at_most_one, *solve.rows.at_least_one],
     )
+    size = 23 * count + 37 * len(listed) + (math.log10(count + 1) + 1.2) * sum(map(len, listed))
+    return f"max_deterministic_time:{LEAN_EFFORT * (size / 1e6) ** _GROWTH}"

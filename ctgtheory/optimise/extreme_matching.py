@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from ..games.game import Game
 from ..games.groups import Group, Matching, singletons
@@ -15,6 +16,7 @@ from .parts import Part, split_into_parts
 from .rows import Rows, rows_of
 
 MOST_GROUPS_TO_TRY = 16  # a part this small is quicker to enumerate than to hand to a solver
+LEAST_GROUPS_TO_RELAX = 5000  # with a gap, a part this large starts from its relaxation
 
 
 @dataclass(frozen=True)
@@ -57,14 +59,14 @@ class Choice:
 
     def __init__(self, parts: Iterable[Part]) -> None:
         self.parts = list(parts)
-        self._rows: dict[int, Rows] = {}
+        self._rows: dict[tuple[int, bool], Rows] = {}
         self._tried: dict[int, list[Matching]] = {}
 
-    def rows(self, part: Part) -> Rows:
+    def rows(self, part: Part, *, quickly: bool = False) -> Rows:
         """The part's rows, built once."""
-        if id(part) not in self._rows:
-            self._rows[id(part)] = rows_of(part)
-        return self._rows[id(part)]
+        if (id(part), quickly) not in self._rows:
+            self._rows[id(part), quickly] = rows_of(part, quickly=quickly)
+        return self._rows[id(part), quickly]
 
     def tried(self, part: Part) -> list[Matching]:
         """The matchings of a small part, listed once."""
@@ -76,8 +78,8 @@ class Choice:
 class Search:
     """Finds the matching of least weight. Building it is pure Python; `start` hands the rest to the solvers."""
 
-    def __init__(self, choice: Choice, weights: Mapping[Group, int]) -> None:
-        self._weights = weights
+    def __init__(self, choice: Choice, weights: Mapping[Group, int], *, has_gap: bool = False) -> None:
+        self._weights, self._has_gap = weights, has_gap
         self._chosen: list[Group] = []
         self._is_impossible = False
         self._large: list[tuple[Part, Solve]] = []
@@ -99,7 +101,9 @@ class Search:
             self._chosen += part.groups
         elif len(part.groups) > MOST_GROUPS_TO_TRY:
             weights = [self._weights[group] for group in part.groups]
-            self._large.append((part, Solve(choice.rows(part), weights, len(part.travellers))))
+            is_relaxed = self._has_gap and len(part.groups) >= LEAST_GROUPS_TO_RELAX
+            stronger = partial(choice.rows, part) if is_relaxed else None
+            self._large.append((part, Solve(choice.rows(part, quickly=is_relaxed), weights, stronger)))
         elif tried := choice.tried(part):
             self._chosen += min(tried, key=self._weight)
         else:
@@ -128,11 +132,13 @@ class Search:
         if self._is_impossible or any(s.is_settled and s.chosen is None for s in solutions):
             return True, None, 0
         chosen, bound = list(self._chosen), self._weight(self._chosen)
-        for (part, _), solution in zip(self._large, solutions, strict=True):
+        for (part, solve), solution in zip(self._large, solutions, strict=True):
             groups = [part.groups[n] for n in solution.chosen or ()]
             chosen += groups
             if solution.is_settled:
                 bound += self._weight(groups)
+            elif solve.is_finished and solution.bound is not None:
+                bound += solution.bound
             else:
                 plain = self._plain_bound(part)
                 bound += plain if solution.bound is None else max(plain, solution.bound)

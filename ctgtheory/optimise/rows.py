@@ -24,8 +24,8 @@ class Rows:
     at_least_one: list[Variables]  # ~n stands for "group n does not ride"
 
 
-def rows_of(part: Part) -> Rows:
-    """The rows that the part's matchings meet, and no other choice of its groups does."""
+def rows_of(part: Part, *, quickly: bool = False) -> Rows:
+    """The rows that the part's matchings meet, and no other choice of its groups does. Quick ones are weaker."""
     number = {group: n for n, group in enumerate(part.groups)}
     own: dict[str, Variables] = {traveller: [] for traveller in part.travellers}
     for group, n in number.items():
@@ -53,11 +53,43 @@ def rows_of(part: Part) -> Rows:
         else:
             satisfying = set().union(*map(content_groups, outsiders, content))
             covering.append([*(~number[host] for host in hosts), *sorted(satisfying)])
-    if len(number) > MOST_GROUPS_TO_WIDEN:
-        conflicts = [[host, *own[i][start:]] for i in joins for start, host in joins[i]]
-        return Rows(list(own.values()), [*map(list, merges), *conflicts], covering)
+    if quickly or len(number) > MOST_GROUPS_TO_WIDEN:
+        return Rows(list(own.values()), list(_around_two_travellers(part, own, merges, joins)), covering)
     conflicts = list(_Conflicts(len(number), own, merges, joins).cliques()) if merges or joins else []
     return Rows(list(own.values()), conflicts, covering)
+
+
+def _around_two_travellers(
+    part: Part,
+    own: dict[str, Variables],
+    merges: list[tuple[int, int]],
+    joins: dict[str, list[tuple[int, int]]],
+) -> Iterator[Variables]:
+    """Each conflict, widened in linear time: a group that has a member of each side conflicts with both."""
+    groups, holds = part.groups, {traveller: set(row) for traveller, row in own.items()}
+    mates: dict[int, set[int]] = defaultdict(set)
+    for first, second in merges:
+        mates[first].add(second)
+        mates[second].add(first)
+    cliques: dict[tuple[int, ...], None] = {}
+    for first, second in merges:
+        both = max([holds[i] & holds[j] for i in groups[first] for j in groups[second]], key=len)
+        yield sorted(both | {first, second})
+        clique, common = [first, second], mates[first] & mates[second]
+        while common:
+            clique.append(min(common))
+            common &= mates[clique[-1]]
+        if len(clique) > 2:
+            cliques[tuple(sorted(clique))] = None
+    yield from map(list, cliques)
+    for mover, hosts in joins.items():
+        row = own[mover]
+        tempting: dict[str, dict[int, None]] = defaultdict(dict)  # the hosts so far that each traveller is in
+        for start, host in sorted(hosts):
+            for member in groups[host]:
+                tempting[member][host] = None
+            j = max(groups[host], key=lambda member: len(tempting[member]))
+            yield [*tempting[j], *filter(holds[j].__contains__, row[:start]), *row[start:]]
 
 
 class _Conflicts:

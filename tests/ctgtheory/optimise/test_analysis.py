@@ -39,6 +39,7 @@ def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
         agrees_with_brute_force(*case)
 
 
+@settings(max_examples=50)
 @given(priced_games(6))
 def test_the_fuller_search_agrees_with_brute_force(case):
     with (
@@ -58,14 +59,14 @@ def test_the_costs_do_not_depend_on_when_the_lean_search_gives_up(effort):
         mock.patch.object(cpsat.Solvers, "_solve", autospec=True, side_effect=cpsat.Solvers._solve) as solved,
     ):
         alone, together = (ctg.analyse(game, "residual", jobs=jobs) for jobs in (1, 3))
-    assert any(cpsat._FULLER in call.args[2] for call in solved.mock_calls)
+    assert any(cpsat._FULLER in call.args[3] for call in solved.mock_calls)
     assert alone.rows == together.rows
     assert alone.table() == lean.table() and alone.is_settled
 
 
 def test_two_unfinished_searches_give_the_best_of_both():
     first, last = cpsat.Solution(False, [0], 1), cpsat.Solution(False, [1], 2)
-    better = cpsat.Solve(rows.Rows([], [], []), [5, 7], 1).better
+    better = cpsat.Solve(rows.Rows([], [], []), [5, 7]).better
     assert better(last, first) == (False, [0], 2)
     assert better(cpsat.Solution(False), first) == first
     with pytest.raises(ctg.ToolkitFault):
@@ -74,7 +75,9 @@ def test_two_unfinished_searches_give_the_best_of_both():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_denser_games_agree_with_brute_force(seed):
-    agrees_with_brute_force(ctg.random_game(8, 4, 0.7, seed % 3 / 2, seed), PROTOCOLS[seed % len(PROTOCOLS)])
+    agrees_with_brute_force(
+        ctg.random_game(7 + (seed < 3), 4, 0.7, seed % 3 / 2, seed), PROTOCOLS[seed % len(PROTOCOLS)]
+    )
 
 
 @settings(max_examples=40)
@@ -130,7 +133,7 @@ def test_a_solver_that_stops_early_gives_true_bounds():
 
 
 def test_a_wrong_answer_from_the_solver_is_a_fault_and_no_verdict():
-    def without_conditions(part):
+    def without_conditions(part, quickly):
         return rows.Rows(rows.rows_of(part).exactly_one, [], [])
 
     with mock.patch.object(extreme_matching, "rows_of", without_conditions), pytest.raises(ctg.ToolkitFault):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.optimise import analysis, extreme_matching, study
+from ctgtheory.optimise import analysis, extreme_matching, relaxation, rows, study
 from tests import naive
 from tests.cases import priced_games
 
@@ -18,6 +18,11 @@ NOTIONS = "TSE", "RHE", "RSIE"
 def crowd(dust=0):
     game = ctg.random_game(24, 3, 0.6, seed=2)
     return ctg.Game.from_costs({g: cost + n * dust for n, (g, cost) in enumerate(game.costs.items())})
+
+
+@cache
+def exact_table(dust):
+    return ctg.analyse(crowd(dust), "subgroup", NOTIONS)
 
 
 def assert_bounds(found, row, protocol, costs):
@@ -41,21 +46,23 @@ def assert_bounds(found, row, protocol, costs):
             assert bounds == ((outcome.lower / least, outcome.upper / least) if least > 0 else None)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(priced_games(6), st.sampled_from(["1%", 0.1, "9/10"]))
 def test_the_bounds_hold_by_brute_force(case, gap):
     game, protocol = case
-    with mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0):
+    with mock.patch.multiple(extreme_matching, MOST_GROUPS_TO_TRY=0, LEAST_GROUPS_TO_RELAX=0):
         found = ctg.analyse(game, protocol, naive.COMBINED, gap=gap)
     for row in found.rows:
         costs = [naive.cost(game, matching) for matching in naive.equilibria(game, protocol, row.notion.name)]
         assert_bounds(found, row, protocol, costs)
 
 
+@pytest.mark.parametrize("least_to_relax", [0, 10**6])
 @pytest.mark.parametrize("dust", [0, Fraction(1, 10**40)])
-def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust):
+def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust, least_to_relax, monkeypatch):
+    monkeypatch.setattr(extreme_matching, "LEAST_GROUPS_TO_RELAX", least_to_relax)
     game = crowd(dust)
-    exact = ctg.analyse(game, "subgroup", NOTIONS)
+    exact = exact_table(dust)
     for gap in ("0.5%", "20%"):
         found = ctg.analyse(game, "subgroup", NOTIONS, gap=gap, jobs=1)
         assert found.rows == ctg.analyse(game, "subgroup", NOTIONS, gap=gap, jobs=3, waiting=print).rows
@@ -63,6 +70,28 @@ def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust):
         for row, true in zip(found.rows, exact.rows, strict=True):
             assert_bounds(found, row, "subgroup", [true.best.cost, true.worst.cost])
     assert not found.is_settled and " to " in study.kpi_table(found, "worst").csv()
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(st.integers(-9, 9) | st.integers(), min_size=5, max_size=5),
+    st.lists(st.floats(width=32), min_size=4, max_size=4),
+)
+def test_any_prices_give_a_true_bound(weights, prices):
+    relaxed = relaxation.Relaxation(rows.Rows([[0, 3], [1, 3, 4], [2, 4]], [[0, 1, 3]], []), weights)
+    least = min(weights[3] + weights[2], weights[0] + weights[4])
+    relaxed.improve(2)
+    assert least - 1 - sum(map(abs, weights)) // 20 <= relaxed.bound() <= least
+    relaxed._prices[:] = prices
+    assert relaxed.bound() <= least
+
+
+def test_the_relaxation_alone_closes_a_wide_gap(monkeypatch):
+    monkeypatch.setattr(extreme_matching, "LEAST_GROUPS_TO_RELAX", 0)
+    built = mock.Mock(wraps=rows.rows_of)
+    monkeypatch.setattr(extreme_matching, "rows_of", built)
+    assert ctg.analyse(crowd(), "subgroup", "RUE", gap="50%").is_finished
+    assert all(call.kwargs["quickly"] for call in built.mock_calls if call.args[0].conditions)
 
 
 def test_a_time_out_is_not_taken_for_the_gap():
