@@ -8,7 +8,7 @@ from typing import Any
 
 from ctgtheory import InputError
 from ctgtheory.protocols import as_protocol
-from ctgtheory.protocols.notes import listening, misuses, remarks
+from ctgtheory.usercode.diagnostics import listening, misuses, remarks
 from ctgtheory.protocols.settings import parse_settings
 
 from .options import Once

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from ..protocols.source import describe, line_in
+from ..usercode.source import describe, line_in
 from ..support.alarm import raise_if_rung
 from ..support.errors import NotionError
 

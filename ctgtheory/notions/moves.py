@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..games.groups import Group, in_order, show_group
 from ..support.logic import PLAIN, Logic
-from .comparisons import Comparison
+from ..usercode.comparisons import Comparison
 
 Better = Callable[[Any, Any], Any]
 

@@ -9,7 +9,7 @@ from typing import Any, cast
 from ..games.groups import Group, in_order, show_name
 from ..support.alarm import raise_if_rung
 from ..support.errors import quoted
-from .comparisons import Comparison
+from ..usercode.comparisons import Comparison
 from .faults import notion_fault, raised
 from .moves import RANK_ORDERS, Better, Move, show_groups
 

@@ -1,6 +1,6 @@
 """Cost-sharing protocols: plain functions from a group and its subgroups' costs to shares."""
 
-from .branching import argmin, greatest, if_less, least
+from ..usercode.branching import argmin, greatest, if_less, least
 from .builtin import (
     by_distance,
     equal,
@@ -12,7 +12,7 @@ from .builtin import (
     shapley,
     subgroup,
 )
-from .notes import ProtocolWarning
+from ..usercode.diagnostics import ProtocolWarning
 from .registry import BUILT_IN, PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, register
 from .settings import Range
 

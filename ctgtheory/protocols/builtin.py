@@ -7,7 +7,7 @@ from math import comb
 from typing import Any
 
 from ..games.groups import subgroups
-from .branching import argmin, greatest, least
+from ..usercode.branching import argmin, greatest, least
 
 Members = tuple[Any, ...]
 Cost = Callable[[Iterable[Any]], Any]

@@ -18,7 +18,7 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from .source import definition_of, is_users_file
+from ..usercode.source import definition_of, is_users_file
 
 _MOST_HOLDERS = 2000
 _MOST_ITEMS_FOLLOWED = 500  # a larger collection is watched, but not the collections inside it

@@ -18,9 +18,9 @@ from ..support.errors import InputError, ProtocolError, quoted, unknown_name
 from ..support.frozen import FrozenDict
 from . import builtin
 from .builtin import Rule
-from .notes import Notes
+from ..usercode.diagnostics import Notes
 from .settings import Range, as_value, further_parameters, name_with, split_name
-from .source import definition_of, describe, line_in
+from ..usercode.source import definition_of, describe, line_in
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from ..support.amounts import as_operand
+from ..usercode.amounts import as_operand
 from ..support.errors import InputError, LimitError, quoted
 from ..support.exact import exact, show
 from .builtin import Rule

@@ -15,8 +15,8 @@ from ..support.errors import InputError
 from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
 from ..support.tables import Table, Tabular
-from .calling import Inputs, cost_function, data_function, tokens
-from .notes import misuses, remarks
+from ..usercode.calling import Inputs, cost_function, data_function, tokens
+from ..usercode.diagnostics import misuses, remarks
 from .registry import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol
 
 _ZERO = Fraction(0)
@@ -160,7 +160,7 @@ def _users_shares(
     game: Game, protocol: Protocol, known: dict[Any, Any] | None
 ) -> tuple[dict[Group, tuple[Any, ...]], bool]:
     """Also whether any share may hold rounding noise."""
-    from .on_numbers import shares_on_numbers
+    from ..usercode.referee import shares_on_numbers
 
     found = {} if known is None else known.setdefault(protocol, {})
     keys, waiting = {}, {}

@@ -16,7 +16,7 @@ from ctgtheory.support.z3_lock import uses_z3
 
 from ..lab.auditing import Audit
 from ..prices.worst_cases import WorstCase
-from ..symbolic.unknown import NotSymbolic
+from ctgtheory.usercode.unknown import NotSymbolic
 from ..synthesis.synthesising import Synthesis
 from . import of_analysis, of_audit, of_existence, of_synthesis, of_worst_case
 from .folder import MANIFEST, Folder, Refused

@@ -13,7 +13,7 @@ from ctgtheory import Game, InputError, Notion
 from ctgtheory.files import game_text
 from ctgtheory.files.documents import expect
 from ctgtheory.protocols import BUILT_IN, Protocol
-from ctgtheory.protocols.calling import MissingColumn
+from ctgtheory.usercode.calling import MissingColumn
 from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import counted, exact, show
@@ -37,7 +37,7 @@ from ..lab.prover import BALANCED, has_local_proof
 from ..lab.questions import games_titles, group_title
 from ..lab.results import Audit, Result, assumed_names, further_assumptions
 from ..lab.shrinking import Case
-from ..symbolic.queries import Query
+from ctgtheory.support.z3_queries import Query
 from ..symbolic.shapes import shapes
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry

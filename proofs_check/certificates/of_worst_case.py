@@ -24,7 +24,7 @@ from ..prices.stability import optima_are_equilibria
 from ..prices.statements import AllGames, PriceQuestion
 from ..symbolic.games import MOST_TRAVELLERS
 from ..symbolic.protocol import SymbolicProtocol, numbered
-from ..symbolic.queries import Query, solve
+from ctgtheory.support.z3_queries import Query, solve
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry, texts
 from .rechecker import Review, protocol_entry

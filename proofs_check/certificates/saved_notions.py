@@ -14,7 +14,7 @@ from typing import Any
 
 from ctgtheory import Game, Group, InputError, Notion, Shares
 from ctgtheory.files.documents import dumps, expect
-from ctgtheory.notions.comparisons import Comparison
+from ctgtheory.usercode.comparisons import Comparison
 from ctgtheory.notions.families import Family
 from ctgtheory.notions.moves import Move
 from ctgtheory.notions.notion import OwnNotion

@@ -12,7 +12,7 @@ from ctgtheory.support.errors import missing_extra, quoted
 from ctgtheory.support.exact import counted
 from ctgtheory.support.z3_terms import Term, some
 
-from ..symbolic.queries import solve
+from ctgtheory.support.z3_queries import solve
 from .folder import Refused
 from .solver_process import SolverProcess, on_cvc5
 from .solver_process import Undecided as Undecided

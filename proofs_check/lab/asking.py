@@ -11,8 +11,8 @@ from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.z3_terms import Term, every, total
 
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.queries import Answer, Query, solve
-from ..symbolic.unknown import NotSymbolic
+from ctgtheory.support.z3_queries import Answer, Query, solve
+from ctgtheory.usercode.unknown import NotSymbolic
 from ..symbolic.witnesses import witnesses
 from .properties import Counterexample, Property, Trial
 from .questions import Question

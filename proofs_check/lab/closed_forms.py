@@ -22,7 +22,7 @@ from ..domains import as_domain
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import DEAREST, SymbolicProtocol, numbered, unknown_cost
 from ..symbolic.shapes import Shape, shapes
-from ..symbolic.unknown import NotSymbolic
+from ctgtheory.usercode.unknown import NotSymbolic
 from .auditing import check_sizes
 
 _MOST_BRANCHES_SHOWN = 16

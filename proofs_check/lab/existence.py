@@ -21,7 +21,7 @@ from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some
 from ..domains import Domain
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import SymbolicProtocol, numbered, unknown_datum
-from ..symbolic.queries import solve
+from ctgtheory.support.z3_queries import solve
 from .questions import Question, group_title
 
 _SHARE, _LESS_SOLO, _OVER_SOLO = "share", "share less solo cost", "share over solo cost"

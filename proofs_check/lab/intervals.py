@@ -15,7 +15,7 @@ from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.z3_terms import Term, every, real, value_in
 
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.queries import solve
+from ctgtheory.support.z3_queries import solve
 from .properties import Property
 from .prover import Prover
 from .questions import Question

@@ -16,7 +16,7 @@ from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, real, some, total
 from ..axioms import SYMMETRIC
 from ..symbolic.games import SymbolicGame, all_groups
 from ..symbolic.protocol import SymbolicProtocol, numbered
-from ..symbolic.queries import solve
+from ctgtheory.support.z3_queries import solve
 from ..symbolic.shapes import Shape, shapes
 from .properties import EVERY_OPTIMUM, SOME_OPTIMUM, WELL_DEFINED, Property
 

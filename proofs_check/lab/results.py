@@ -12,7 +12,7 @@ from ctgtheory.support.exact import counted, show
 from ctgtheory.support.tables import Tabular
 
 from ..domains import as_domain
-from ..symbolic.queries import Query
+from ctgtheory.support.z3_queries import Query
 from ..verdicts import Verdict
 from .properties import Counterexample, Property, as_property
 

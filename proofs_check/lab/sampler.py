@@ -11,7 +11,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.calling import MissingColumn
+from ctgtheory.usercode.calling import MissingColumn
 from ctgtheory.support.deadline import Deadline, OutOfTime
 
 from ..domains import Domain

@@ -18,7 +18,7 @@ from ..lab.properties import as_property
 from ..lab.questions import about_groups
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import SymbolicProtocol, numbered
-from ..symbolic.queries import Answer, Query, solve
+from ctgtheory.support.z3_queries import Answer, Query, solve
 from . import local_problems
 from .local_problems import LocalProblem
 

@@ -11,7 +11,7 @@ from ctgtheory import Game, Matching
 from ctgtheory.support.deadline import OutOfTime
 
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.queries import Answer, solve
+from ctgtheory.support.z3_queries import Answer, solve
 from ..symbolic.witnesses import smallest_witness
 from .any_size import AnySize
 from .grids import padded

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from ctgtheory import Game, Matching, ToolkitFault
-from ctgtheory.protocols.on_numbers import columns_read
+from ctgtheory.usercode.referee import columns_read
 
 from .. import strategies
 from ..sampling import sample

@@ -10,7 +10,7 @@ from ctgtheory import Notion, Table
 from ctgtheory.protocols import Protocol
 from ctgtheory.support.tables import Tabular
 
-from ..symbolic.queries import Query
+from ctgtheory.support.z3_queries import Query
 from ..verdicts import Verdict
 from .bounds import LocalBound
 from .families import Family

@@ -12,7 +12,7 @@ from ctgtheory.support.z3_terms import Term, every, real, some
 
 from ..symbolic.games import SymbolicGame, all_groups
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.queries import Query
+from ctgtheory.support.z3_queries import Query
 from .witness import Price
 
 

@@ -14,7 +14,7 @@ from ctgtheory.support.z3_lock import uses_z3
 from ..domains import MONOTONE
 from ..lab.auditing import check_sizes
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.unknown import NotSymbolic
+from ctgtheory.usercode.unknown import NotSymbolic
 from .any_size import AnySize
 from .fixed_size import FixedSize
 from .narrowing import Narrowing

@@ -18,7 +18,7 @@ from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some, total, value
 from .forbidden import all_groups as all_groups
 from .forbidden import forbidden_moves
 from .protocol import DEAREST, Priced, SymbolicProtocol, unknown_cost, unknown_datum
-from .unknown import NotSymbolic
+from ctgtheory.usercode.unknown import NotSymbolic
 
 MOST_TRAVELLERS = 7  # where every matching is written out: 877 of them
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import z3
 
-from ctgtheory.support.amounts import Operation
+from ctgtheory.usercode.amounts import Operation
 from ctgtheory.support.z3_terms import Term, real
 
 

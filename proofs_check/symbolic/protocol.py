@@ -12,19 +12,19 @@ import z3
 from ctgtheory import Group, ProtocolError
 from ctgtheory.games.groups import in_order, show_group, subgroups
 from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.calling import Inputs, call
-from ctgtheory.protocols.calling import divides_by_zero as divides_by_zero
+from ctgtheory.usercode.calling import Inputs, call
+from ctgtheory.usercode.calling import divides_by_zero as divides_by_zero
 from ctgtheory.protocols.memory import memory_of
-from ctgtheory.protocols.on_numbers import shares_on_numbers
-from ctgtheory.protocols.source import definition_of
+from ctgtheory.usercode.referee import shares_on_numbers
+from ctgtheory.usercode.source import definition_of
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import exact, show
 from ctgtheory.support.z3_terms import Term, every, real, some, value_in
 
 from ..domains import Domain
-from .explorer import Branch, Explorer
-from .queries import solve
-from .unknown import NotSymbolic
+from ctgtheory.usercode.explorer import Branch, Explorer
+from ctgtheory.support.z3_queries import solve
+from ctgtheory.usercode.unknown import NotSymbolic
 
 DEAREST = z3.Real("D")
 

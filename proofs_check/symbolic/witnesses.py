@@ -15,7 +15,7 @@ from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.z3_terms import Term
 
 from .games import SymbolicGame
-from .queries import solve
+from ctgtheory.support.z3_queries import solve
 
 T = TypeVar("T")
 

@@ -16,7 +16,7 @@ from ctgtheory.support.deadline import Deadline, OutOfTime
 from proofs_check import audit
 from proofs_check.certificates.solver_process import SolverProcess, on_cvc5
 from proofs_check.symbolic import queries
-from proofs_check.symbolic.queries import solve
+from ctgtheory.support.z3_queries import solve
 from tests.cases import CTG, ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these signals are Unix's")

@@ -4,7 +4,7 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ctgtheory.support.floats import has_plain_reading, meant
+from ctgtheory.usercode.floats import has_plain_reading, meant
 
 
 @given(st.integers(-(10**4), 10**4), st.integers(1, 10**5))

@@ -2,7 +2,7 @@ import pytest
 
 import ctgtheory as ctg
 from proofs_check import audit
-from tests.proofs_check.symbolic.careless import NUMERICAL, TWINS
+from tests.ctgtheory.usercode.careless import NUMERICAL, TWINS
 
 PROPERTIES = ["budget-balanced", "overcharging", "non-negative", "optimum-is-TNE"]
 GAMES = [

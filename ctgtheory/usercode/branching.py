@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from itertools import repeat
 from typing import Any, TypeVar
 
-from ..support.amounts import Amount, as_operand
+from .amounts import Amount, as_operand
 
 T = TypeVar("T")
 

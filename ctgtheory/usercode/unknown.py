@@ -10,11 +10,11 @@ from typing import Any, NoReturn
 
 import z3
 
-from ctgtheory.protocols.calling import KeptAmount
-from ctgtheory.support.amounts import Amount, Operation
+from ctgtheory.usercode.calling import KeptAmount
+from ctgtheory.usercode.amounts import Amount, Operation
 from ctgtheory.support.z3_terms import Term, real
 
-from .multiples import Multiple, combined, counts
+from proofs_check.symbolic.multiples import Multiple, combined, counts
 
 _HIGHEST_POWER = 16
 _HIGHEST_COUNT = 16  # each value of a count or an index is a branch

@@ -14,9 +14,9 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 from ..support.alarm import raise_if_rung
-from ..support.amounts import MeantFraction, as_operand
+from .amounts import MeantFraction, as_operand
 from ..support.logic import Logic
-from .faults import notion_fault, raised
+from ..notions.faults import notion_fault, raised
 
 _MOST_BRANCHES, _MOST_COMPARISONS, _MOST_POWER = 256, 32, 8
 _SAMPLE_SHARES = 0, 1, Fraction(5, 2), 1000  # on which a formula is compared with its function

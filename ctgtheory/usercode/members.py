@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 
 from ..games.groups import Group
 from ..support.errors import ProtocolError
-from .builtin import Cost, Members, Rule, Split
+from ..protocols.builtin import Cost, Members, Rule, Split
 from .source import Place, running_line
 
 _AS_NUMBER = "uses a member as a number"

@@ -12,14 +12,14 @@ import z3
 
 from ctgtheory import ProtocolError
 from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.calling import Inputs, KeptAmount, call
-from ctgtheory.protocols.on_numbers import as_amount, as_share, running
-from ctgtheory.protocols.source import running_line
+from ctgtheory.usercode.calling import Inputs, KeptAmount, call
+from ctgtheory.usercode.referee import as_amount, as_share, running
+from ctgtheory.usercode.source import running_line
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.z3_terms import Term, every, real
 
-from .queries import solve
-from .unknown import NotSymbolic, Unknown
+from ctgtheory.support.z3_queries import solve
+from ctgtheory.usercode.unknown import NotSymbolic, Unknown
 
 MOST_BRANCHES = 20_000
 MOST_COMPARISONS = 400  # on one branch; more suggests a loop that ends only for numbers

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ..support.amounts import Reader
-from ..support.floats import has_plain_reading, meant
-from .builtin import Rule
+from .amounts import Reader
+from .floats import has_plain_reading, meant
+from ..protocols.builtin import Rule
 from .source import Place, running_line
 
 _MOST_KEPT = 20

@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
-from ..support.amounts import Amount, as_operand, is_dropped_tolerance
+from .amounts import Amount, as_operand, is_dropped_tolerance
 from .branching import greatest
 
 Function = Callable[..., Any]

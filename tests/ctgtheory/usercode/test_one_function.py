@@ -18,8 +18,8 @@ from ctgtheory.support.z3_terms import real
 from proofs_check import audit, closed_form
 from proofs_check.domains import MONOTONE, as_domain
 from proofs_check.symbolic.protocol import SymbolicProtocol, unknown_cost, unknown_datum
-from proofs_check.symbolic.queries import solve
-from proofs_check.symbolic.unknown import NotSymbolic
+from ctgtheory.support.z3_queries import solve
+from ctgtheory.usercode.unknown import NotSymbolic
 
 NAMES = {
     "math": math,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..games.groups import Group, show_group, show_name, subgroups
 from ..support.alarm import raise_if_rung
 from ..support.errors import InputError, ProtocolError
-from .builtin import Cost, Data, Members, Rule
+from ..protocols.builtin import Cost, Data, Members, Rule
 from .source import definition_of, describe, failing_line
 
 CACHE_ADVICE = (

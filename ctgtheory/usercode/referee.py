@@ -10,17 +10,17 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..games.groups import Group, one_fewer, subgroups
-from ..support.amounts import READER, MeantFraction, as_operand
+from .amounts import READER, MeantFraction, as_operand
 from ..support.errors import InputError, ProtocolError
 from ..support.exact import exact
-from .builtin import Rule
+from ..protocols.builtin import Rule
 from .calling import Inputs, KeptAmount, MissingColumn, call, divides_by_zero, fault, state_fault
 from .members import first_misuse
-from .memory import Memory, memory_of
-from .notes import NoteTaker, report_misuse
-from .registry import Protocol
+from ..protocols.memory import Memory, memory_of
+from .diagnostics import NoteTaker, report_misuse
+from ..protocols.registry import Protocol
 from .source import definition_of, failing_line, function_behind
-from .stand_ins import exact_library
+from .exact_library import exact_library
 
 _PROBES = 6  # sets of other costs for each size of group
 _ALWAYS_WATCHED = 8  # calls for each size; after these, ever fewer are watched for misused members
