@@ -39,8 +39,13 @@ class Once(Action):
         self, parser: ArgumentParser, namespace: Namespace, value: Any, flag: str | None = None
     ) -> None:
         """Keep the value, unless the option has one already."""
+        if value is None:  # a positional argument that was left out
+            return
         if getattr(namespace, self.dest) is not None:
-            parser.error(f"this command takes {flag} once" + "; join notions with +" * (flag == "--notion"))
+            parser.error(
+                f"this command takes {flag or f'--{self.dest}'} once"
+                + "; join notions with +" * (flag == "--notion")
+            )
         setattr(namespace, self.dest, value)
 
 

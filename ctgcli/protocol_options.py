@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ctgtheory import InputError
+from ctgtheory.games.columns import column_name
+from ctgtheory.games.domains import DOMAINS
 from ctgtheory.protocols import as_protocol
-from ctgtheory.usercode.diagnostics import listening, misuses, remarks
 from ctgtheory.protocols.settings import parse_settings
+from ctgtheory.support.errors import quoted
+from ctgtheory.usercode.diagnostics import listening, misuses, remarks
 
 from .options import Once
 from .reply import Reply
@@ -44,6 +47,31 @@ def settings(parser: ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="a keyword argument of the protocol's function; repeatable. An audit also takes NAME=LOW..HIGH",
     )
+
+
+def domain(parser: ArgumentParser, names: Iterable[str]) -> None:
+    """Add `--domain`, which takes these names, and `--data`."""
+    costs = "; ".join(f"{name}: {DOMAINS[name].text}" for name in names)
+    parser.add_argument("--domain", default="monotone", metavar="D", help=f"{costs} (default: monotone)")
+    parser.add_argument(
+        "--data",
+        action="append",
+        metavar="NAME=VALUES",
+        help="what a column of travellers' data can hold: 0,1 or LOW..HIGH or per-ride; repeatable "
+        "(default: one positive number for each traveller)",
+    )
+
+
+def data_in(arguments: Namespace) -> dict[str, str]:
+    """What `--data` says, by column."""
+    data: dict[str, str] = {}
+    for name, equals, values in (text.partition("=") for text in arguments.data or ()):
+        if not equals or not name.strip() or column_name(name) in map(column_name, data):
+            raise InputError(
+                f"--data takes each column once, as NAME=0,1 or NAME=LOW..HIGH or NAME=per-ride, not {quoted(name)}"
+            )
+        data[name.strip()] = values
+    return data
 
 
 def with_protocols(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], Reply]:

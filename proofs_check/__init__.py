@@ -9,8 +9,9 @@ from .claims.claim import Method
 from .claims.verification import CLAIMS, ClaimResult, Verification, verify
 from .lab.auditing import Audit, Result, assert_property, audit
 from .lab.closed_forms import ClosedForm, closed_form
-from .lab.properties import PROPERTIES, Counterexample
+from .lab.properties import PROPERTIES
 from .lab.results import Interval
+from .lab.trials import Counterexample
 from .prices.results import Price, Witness
 from .prices.worst_cases import WorstCase, worst_case
 from .runs.census_of_pairs import Census, census

@@ -8,11 +8,10 @@ from itertools import combinations
 from hypothesis import strategies as st
 
 from ctgtheory import Game, Group, Roommates
+from ctgtheory.games.domains import as_domain
 from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.rides import Ride
 from reductions import X3C, Formula
-
-from .domains import as_domain
 
 __all__ = ["formulas", "games", "games_with_shares", "roommate_lists", "x3c_instances"]
 
@@ -48,7 +47,7 @@ def games(
         draw: Supplied by Hypothesis: leave it out.
         max_travellers: The most travellers.
         capacity: The size of the largest group.
-        domain: `monotone` (and positive), `positive`, `non-negative` or `any`.
+        domain: `monotone` (and positive), `subadditive`, `submodular`, `positive`, `non-negative` or `any`.
         min_travellers: The fewest travellers.
 
     Returns:
@@ -59,12 +58,13 @@ def games(
     top, unit = draw(st.sampled_from([(3, 1), (6, 1), (12, 1), (40, 1), (12, 2), (40, 3)]))
     least = -top // 2 if allowed.least is None else allowed.least
     costs: dict[Group, int] = {}
-    for group in groups:
+    for group in (group for group in groups if all(part in costs for part in one_fewer(group))):
         floor = max((costs[part] for part in one_fewer(group)), default=least)
         step = draw(st.integers(0, top))
         if len(group) > 1 and not allowed.is_monotone and draw(st.booleans()):
             floor = least
-        costs[group] = floor + step
+        if (cost := min([floor + step, *allowed.ceilings(group, costs)])) >= floor:
+            costs[group] = cost
     return Game.from_rides(Ride(group, Fraction(cost, unit)) for group, cost in costs.items())
 
 

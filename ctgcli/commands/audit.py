@@ -9,13 +9,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ctgtheory import InputError, show_matching
+from ctgtheory import InputError
 from ctgtheory.files import game_text
+from ctgtheory.games.domains import DOMAINS
 from ctgtheory.games.groups import show_group
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import show
 from proofs_check import Audit, ClosedForm, Result, audit, closed_form
-from proofs_check.lab.properties import Counterexample, Trial, parse_property
+from proofs_check.lab.properties import Property
+from proofs_check.lab.properties.registry import meanings
+from proofs_check.lab.trials import Counterexample, Trial
 from proofs_check.verdicts import Verdict
 
 from .. import documents, options, protocol_options
@@ -27,7 +30,14 @@ from ..reply import Reply, Status, lines, paragraphs
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the options of `ctg audit`."""
     parser.add_argument(
-        "protocol", metavar="PROTOCOL", help=protocol_options.PROTOCOLS.replace("given, ", "")
+        "protocol",
+        nargs="?",
+        action=options.Once,
+        metavar="PROTOCOL",
+        help=protocol_options.PROTOCOLS.replace("given, ", ""),
+    )
+    parser.add_argument(
+        "--protocol", action=options.Once, metavar="P", help="the same, as other commands take it"
     )
     parser.add_argument(
         "--capacity", type=options.count, default=3, metavar="K", help="the largest group (default: 3)"
@@ -36,9 +46,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--property",
         action="append",
         metavar="NAME",
-        help="optimum-is-N, pos-1-N or N-exists for a notion N, which may be FILE.py:FUNCTION; "
-        "well-defined, budget-balanced, overcharging, "
-        "no-surplus, non-negative, residual, symmetric, deficit-at-most-FRACTION; repeatable (default: all)",
+        help=f"{', '.join(meanings())}; or your own axiom, as FILE.py:FUNCTION. N is a notion. Repeatable "
+        "(default: the usual ones)",
     )
     parser.add_argument(
         "--notion",
@@ -46,11 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NOTION",
         help="without --property, the notions to audit for; repeatable (default: the paper's five)",
     )
-    parser.add_argument(
-        "--domain",
-        default="monotone",
-        help="monotone (and positive; the default), positive, non-negative or any",
-    )
+    protocol_options.domain(parser, DOMAINS)
     parser.add_argument(
         "--travellers",
         type=options.count,
@@ -75,25 +80,31 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Reply:
     """Audit the protocol, and save what was asked for."""
+    if not arguments.protocol:
+        raise InputError("name a protocol, as in ctg audit residual or ctg audit FILE.py:FUNCTION")
     if arguments.notion and arguments.property:
         raise InputError("give --notion or --property, not both: a property names its own notion")
     check_folders(arguments.certificate, arguments.save)
     deadline = Deadline(arguments.timeout)
-    chosen = {
+    chosen: dict[str, Any] = {
         name: getattr(arguments, name)
         for name in ("capacity", "domain", "travellers", "examples", "seed", "timeout")
-    }
+    } | {"data": protocol_options.data_in(arguments)}
     with progress_bar("properties") as progress:
         found = audit(
             arguments.protocol, arguments.property, notions=arguments.notion, progress=progress, **chosen
         )
     saved = {
-        r.property: _save(arguments, found, r) for r in found.results if arguments.save and r.counterexample
+        result.property: _save(arguments, found, asked, result.counterexample)
+        for asked, result in zip(found.properties, found.results, strict=True)
+        if arguments.save and result.counterexample
     }
     form = None
     if arguments.closed_form:
         try:
-            form = closed_form(found.protocol, found.capacity, found.domain, timeout=deadline.left)
+            form = closed_form(
+                found.protocol, found.capacity, found.domain, timeout=deadline.left, data=found.data
+            )
         except (InputError, TimeoutError) as error:
             warn(f"no closed form: {error}")
     has_evidence = any(result.verdict in (Verdict.PROVED, Verdict.REFUTED) for result in found.results)
@@ -108,6 +119,7 @@ def run(arguments: Namespace) -> Reply:
             "protocol": found.protocol.name,
             "capacity": found.capacity,
             "domain": found.domain,
+            "data": found.data,
             "results": list(map(_result, found.results)),
             "closed_form": form and _form_document(form),
             "certificate": folder,
@@ -115,19 +127,13 @@ def run(arguments: Namespace) -> Reply:
     )
 
 
-def _save(arguments: Namespace, found: Audit, result: Result) -> str:
-    """Returns the command that replays it."""
-    failure = result.counterexample
-    assert failure is not None
+def _save(arguments: Namespace, found: Audit, asked: Property, failure: Counterexample) -> str:
+    """Returns the command that replays it. That names the protocol, so it also tries a repair."""
     trial = Trial(failure.game, found.protocol, settings=failure.settings)
-    name = re.sub(r"[^\w.+-]", "_", result.property)[-200:]
+    name = re.sub(r"[^\w.+-]", "_", asked.name)[-200:]
     path = write(arguments, Path(arguments.save, f"{name}.json"), game_text(trial.with_shares()))
-    if failure.matching is None:
-        return shlex.join(["ctg", "shares", path, "--protocol", trial.protocol.name])
-    _, notion = parse_property(result.property)
-    return shlex.join(
-        ["ctg", "check", path, "--matching", show_matching(failure.matching), "--notion", notion]
-    )
+    command, *rest = asked.replay(failure)
+    return shlex.join(["ctg", command, path, "--protocol", trial.protocol.name, *rest])
 
 
 def _text(found: Audit, saved: dict[str, str]) -> str:
@@ -167,6 +173,7 @@ def _result(result: Result) -> dict[str, Any]:
         "story": found and found.story,
         "matching": found and documents.matching(found.matching),
         "settings": found and {name: show(value) for name, value in found.settings.items()},
+        "values": found and {name: show(value) for name, value in found.values.items()},
         "holds_for": [
             asdict(one) | {"low": show(one.low), "high": show(one.high)} for one in result.holds_for
         ],

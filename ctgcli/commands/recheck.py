@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Add the options of `ctg recheck`."""
     parser.add_argument("folder", metavar="DIR")
     parser.add_argument("--game", metavar="GAME", help="it must be about this game")
-    for flag, letter in (("protocol", "P"), ("notion", "N")):
+    for flag, letter in (("protocol", "P"), ("notion", "N"), ("property", "A")):
         meaning = (
             f"it must be about this {flag}; name your own FILE.py:FUNCTION to have it checked; repeatable"
         )
@@ -42,5 +42,6 @@ def run(arguments: Namespace) -> Reply:
         notion=arguments.notion,
         cvc5=arguments.cvc5,
         timeout=arguments.timeout,
+        axiom=arguments.property or (),
     )
     return Reply(_STATUS[found.verdict], found.__str__, lambda: asdict(found))

@@ -7,6 +7,7 @@ from typing import Any
 
 from ctgtheory.support.exact import counted, show
 from proofs_check import Synthesis, synthesise
+from proofs_check.lab.properties.registry import AXIOMS
 from proofs_check.synthesis.requirements import SOME
 
 from .. import documents, file_options, options
@@ -25,8 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--require",
         action="append",
         metavar="AXIOM",
-        help="budget-balanced, symmetric, non-negative, overcharging, no-surplus, residual or "
-        "deficit-at-most-FRACTION; repeatable",
+        help=f"symmetric, {', '.join(AXIOMS)}, deficit-at-most-FRACTION, or your own as FILE.py:FUNCTION; repeatable",
     )
     parser.add_argument(
         "--savings",

@@ -8,10 +8,12 @@ from typing import Any
 
 from ctgtheory import InputError, Table, show_matching
 from ctgtheory.files.games import format_for, game_text
+from ctgtheory.games.domains import DOMAINS, as_domain
 from ctgtheory.notions.registry import as_notions
-from ctgtheory.protocols import BUILT_IN, as_protocol
+from ctgtheory.protocols import BUILT_IN
+from ctgtheory.protocols.registry import as_protocols
 from ctgtheory.support.exact import readable, show
-from proofs_check import WorstCase, worst_case
+from proofs_check import Counterexample, WorstCase, worst_case
 from proofs_check.prices.families import FIRST_T
 from proofs_check.prices.results import ANY, Price, size_text
 from proofs_check.verdicts import Verdict
@@ -46,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--capacity", type=options.count, required=True, metavar="K", help="the largest group"
     )
     parser.add_argument("--price", choices=["anarchy", "stability"], default="anarchy")
+    protocol_options.domain(parser, [name for name, domain in DOMAINS.items() if domain.is_monotone])
     parser.add_argument("--save", metavar="FILE", help="write the game there")
     options.certificate(parser)
     options.seed(parser)
@@ -55,16 +58,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Reply:
     """Find one worst case with its evidence, or a table of them."""
     named = arguments.protocol or [name for name, one in BUILT_IN.items() if one.rule and not one.reads_data]
-    protocols, notions = list(map(as_protocol, dict.fromkeys(named))), as_notions(arguments.notion)
+    protocols, notions = as_protocols(named), as_notions(arguments.notion)
     asked = list(product(protocols, notions))
     if len(asked) > 1 and (arguments.certificate or arguments.save):
         raise InputError("--certificate and --save need one protocol and one notion")
     check_folders(arguments.certificate)
     check_output(arguments, arguments.save)
-    cells = []
+    cells, data = [], protocol_options.data_in(arguments)
+    is_read = any(protocol.reads_data for protocol in protocols)  # if not, the first cell says so
     with progress_bar("cells") as progress:
         for protocol, notion in asked:
-            chosen = {name: getattr(arguments, name) for name in ("price", "seed", "timeout")}
+            chosen = {name: getattr(arguments, name) for name in ("price", "seed", "timeout", "domain")}
+            chosen["data"] = data if protocol.reads_data or not is_read else None
             cells.append(worst_case(protocol, notion, arguments.travellers, arguments.capacity, **chosen))
             if progress:
                 progress(len(cells), len(asked))
@@ -82,6 +87,9 @@ def run(arguments: Namespace) -> Reply:
                 lines(
                     any("*" in cell.ratio_text() for cell in cells) and "* a supremum, which games approach.",
                     "Games without an equilibrium are left out.",
+                    *dict.fromkeys(
+                        f"For {c.protocol.name}: {_data(c)}." for c in cells if c.data is not None
+                    ),
                     arguments.travellers != ANY and f"Larger games can be worse: see --travellers {ANY}.",
                 ),
             ),
@@ -104,8 +112,12 @@ def run(arguments: Namespace) -> Reply:
 def _heading(found: WorstCase) -> str:
     return (
         f"The worst price of {found.price} with {size_text(found.travellers)}, capacity "
-        f"{found.capacity} and positive monotone costs"
+        f"{found.capacity} and {as_domain(found.domain).text}"
     )
+
+
+def _data(found: WorstCase) -> str:
+    return ", ".join(as_domain(found.domain, found.data).assumptions)
 
 
 def _bound(found: WorstCase) -> str:
@@ -121,6 +133,7 @@ def _text(found: WorstCase) -> str:
     head = lines(
         f"{found.verdict}: {found.ratio_text().replace('*', ', as a supremum')}",
         f"{_heading(found)}, for {found.notion} under {found.protocol.name}.",
+        found.data is not None and f"It assumes {_data(found)}.",
         f"Games without {found.notion.with_article}, if there are any, have no price and are left out.",
         found.upper is not None and _bound(found),
         found.reason,
@@ -137,7 +150,7 @@ def _text(found: WorstCase) -> str:
         f"{show_matching(witness.optimum)} costs {show(witness.game.total(witness.optimum))}.",
         f"It has {len(witness.game.groups)} groups; --save FILE writes it."
         if is_large
-        else str(witness.game),
+        else lines(witness.game, *Counterexample(witness.game, "").particulars()),
     )
     growth = family and lines(
         f"For every t from {FIRST_T} on, by Z3, the price is at least the cost of {show_matching(family.equilibrium)} "
@@ -150,7 +163,10 @@ def _text(found: WorstCase) -> str:
 def _document(found: WorstCase) -> dict[str, Any]:
     witness, family = found.witness, found.family
     return {
-        **{name: getattr(found, name) for name in ("verdict", "price", "travellers", "capacity", "reason")},
+        **{
+            name: getattr(found, name)
+            for name in ("verdict", "price", "travellers", "capacity", "reason", "domain", "data", "setting")
+        },
         **{name: documents.ratio(getattr(found, name)) for name in ("ratio", "lower", "upper")},
         "argument": found.local_bound and found.local_bound.argument,
         "protocol": found.protocol.name,

@@ -13,10 +13,11 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from ..games.domains import numbered
 from ..games.groups import Group, subgroups
 from ..protocols.shares import Shares
 from .builtin import RSIE, RUE, TNE
-from .families import Family, seats
+from .families import Family
 from .moves import RANK_ORDERS, Move
 from .notion import Notion
 from .registry import NotionLike, as_notion
@@ -101,12 +102,12 @@ class _Pattern(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _patterns_of(family: Family, size: int) -> list[_Pattern]:
-    place = {part: n for n, part in enumerate(subgroups(seats(size)))}
+    place = {part: n for n, part in enumerate(subgroups(numbered(size)))}
 
     def tests(move: Move) -> tuple[Any, set[_Test]]:
         home = {i: place[host] for host in move.hosts for i in host}
         asked = [
-            (i, seats(size).index(i), place[new], int(move.better is operator.lt and i in move.gain))
+            (i, numbered(size).index(i), place[new], int(move.better is operator.lt and i in move.gain))
             for new in move.forms
             for i in new
             if i in move.gain or i in move.agree

@@ -10,16 +10,16 @@ from enum import Enum, auto
 from itertools import combinations, groupby
 from types import FunctionType
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
+from ..games.domains import numbered
 from ..games.groups import Group, in_order, show_group, subgroups
-from .faults import notion_fault
+from ..support.errors import NotionError
+from ..usercode.copies import Snapshot
+from ..usercode.source import definition_of
 from .moves import RANK_ORDERS, Move
 from .reading import read_moves
 
 NotionFunction = Callable[[Sequence[Group]], Iterable[Move]]
-
-_of_one_group: WeakKeyDictionary[NotionFunction, Callable[[Group], Iterable[Move]]] = WeakKeyDictionary()
 
 
 def per_group(function: Callable[[Group], Iterable[Move]]) -> NotionFunction:
@@ -46,14 +46,12 @@ def per_group(function: Callable[[Group], Iterable[Move]]) -> NotionFunction:
     def of_all_groups(groups: Sequence[Group]) -> Iterator[Move]:
         return moves_by_group([Family(of_all_groups)], groups)
 
-    _of_one_group[of_all_groups] = function
     return of_all_groups
 
 
-@functools.cache
-def seats(size: int) -> Group:
-    """The stand-ins for the members of a group."""
-    return tuple(str(seat) for seat in range(1, size + 1))
+def is_written_per_group(function: Any) -> bool:
+    """Whether `per_group` made it. A wrapper of the user's around such a function may do anything, and is not."""
+    return isinstance(function, FunctionType) and function.__code__ in per_group.__code__.co_consts
 
 
 class _StandIn(str):
@@ -103,30 +101,34 @@ class Family:
 
     `most_travellers` gives, for a capacity, the most travellers that a move names. To give it is to promise
     that the family is local: a move is in it exactly when the groups that it names are feasible, whatever their
-    members are called.
+    members are called. A function that `is_own` is a user's, and is run as a copy.
     """
 
-    def __init__(self, function: NotionFunction, most_travellers: Callable[[int], int] | None = None) -> None:
+    def __init__(
+        self,
+        function: NotionFunction,
+        most_travellers: Callable[[int], int] | None = None,
+        *,
+        is_own: bool = False,
+    ) -> None:
         self.function = function
-        self._of_one_group = _of_one_group.get(function) if isinstance(function, FunctionType) else None
-        self.is_per_group = self._of_one_group is not None
+        self.is_per_group = is_written_per_group(function)
+        self.snapshot = Snapshot(function) if is_own else None
+        self._in_use = self.snapshot.copy().function if self.snapshot else function
         self.most_travellers = (lambda capacity: capacity) if self.is_per_group else most_travellers
-        self._is_trusted = most_travellers is not None
+        self._is_used = False
         self._templates: dict[int, list[Move]] = {}
         self._known_facts: dict[int, _Facts] = {}
         self._last: tuple[tuple[Group, ...], list[Move]] | None = None
 
     def template(self, size: int) -> list[Move]:
-        """For a family written per group: the moves of the group `seats(size)`."""
+        """For a family written per group: the moves of the group `numbered(size)`."""
         if size not in self._templates:
-            assert self._of_one_group is not None
-            group, stand_ins = seats(size), tuple(_StandIn(f"member-{seat}") for seat in seats(size))
-            moves = list(
-                map(_on_seats, self._read(self._of_one_group, stand_ins, list(subgroups(stand_ins))))
-            )
+            group, stand_ins = numbered(size), tuple(_StandIn(f"member-{seat}") for seat in numbered(size))
+            moves = list(map(_on_seats, self._read(stand_ins, list(subgroups(stand_ins)))))
             if any(group not in move.forms and group not in move.hosts for move in moves):
                 cause = f"with per_group, each move for {show_group(group)} must have it in forms or in hosts"
-                raise notion_fault(self.function, cause)
+                raise NotionError(cause, *definition_of(self.function))
             self._templates[size] = moves
         return self._templates[size]
 
@@ -143,7 +145,7 @@ class Family:
         if size not in self._known_facts:
             moves = self.template(size)
             is_ranked = all(move.better in RANK_ORDERS for move in moves)
-            self._known_facts[size] = _Facts(is_ranked, {_occasion(move, seats(size)) for move in moves})
+            self._known_facts[size] = _Facts(is_ranked, {_occasion(move, numbered(size)) for move in moves})
         return self._known_facts[size]
 
     def moves(self, groups: tuple[Group, ...]) -> Iterable[Move]:
@@ -152,24 +154,31 @@ class Family:
             return moves_by_group([self], groups)
         last = self._last
         if last is None or (last[0] is not groups and last[0] != groups):
-            self._last = last = groups, self._read(self.function, groups, groups)
+            self._last = last = groups, self._read(groups, groups)
         return last[1]
 
-    def _read(self, function: Callable[[Any], Any], argument: Any, groups: Sequence[Group]) -> list[Move]:
-        moves = read_moves(function, argument, groups)
-        if not self._is_trusted and _outline(moves) != _outline(read_moves(function, argument, groups)):
-            cause = "the notion is not deterministic: two calls on the same groups gave different moves"
-            raise notion_fault(function, cause)
+    def _read(self, argument: Any, groups: Sequence[Group]) -> list[Move]:
+        """A user's function runs as a copy. It must give the same moves again, and the same as a fresh copy."""
+
+        def read(function: Any) -> list[Move]:
+            return read_moves(function.__wrapped__ if self.is_per_group else function, argument, groups)
+
+        moves = read(self._in_use)
+        if self.snapshot:
+            is_first, self._is_used = not self._is_used, True
+            if _outline(moves) != _outline(read(self._in_use if is_first else self.snapshot.copy().function)):
+                cause = "the notion is not deterministic: two calls on the same groups gave different moves"
+                raise NotionError(cause, *definition_of(self.function))
         return moves
 
     def local_moves(self, capacity: int) -> Iterator[Move]:
-        """For a local family: one move of each form, on the travellers `seats(n)` for some n."""
+        """For a local family: one move of each form, on the travellers `numbered(n)` for some n."""
         assert self.most_travellers is not None
         for count in range(1, self.most_travellers(capacity) + 1):
             if self.is_per_group:
                 yield from self.template(count)
             else:
-                groups = [g for size in range(1, capacity + 1) for g in combinations(seats(count), size)]
+                groups = [g for size in range(1, capacity + 1) for g in combinations(numbered(count), size)]
                 moves = read_moves(self.function, tuple(groups), groups)
                 yield from (move for move in moves if len(move.travellers) == count)
 
@@ -204,8 +213,8 @@ _Hosted = tuple[list[int], list[Any]]
 @functools.lru_cache(maxsize=256)
 def _by_places(family: Family, size: int) -> list[_Hosted]:
     """The template, with members by their places in the group, and subgroups by theirs in `subgroups`."""
-    member = seats(size).index
-    part = {subgroup: place for place, subgroup in enumerate(subgroups(seats(size)))}.__getitem__
+    member = numbered(size).index
+    part = {subgroup: place for place, subgroup in enumerate(subgroups(numbered(size)))}.__getitem__
     placed = (
         ([*map(part, forms)], [*map(part, hosts)], [*map(member, gain)], [*map(member, agree)], better)
         for forms, hosts, gain, agree, better in family.template(size)

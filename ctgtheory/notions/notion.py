@@ -5,13 +5,15 @@ from __future__ import annotations
 import functools
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..games.domains import numbered
 from ..games.groups import Group, Matching, subgroups
-from ..protocols.registry import load_function
 from ..support.logic import PLAIN, Logic
-from .families import Family, NotionFunction, moves_by_group, seats
+from ..usercode.copies import Snapshot
+from ..usercode.loading import load_function
+from .families import Family, NotionFunction, moves_by_group
 from .moves import Move
 
 _built_in: dict[
@@ -23,20 +25,30 @@ _built_in: dict[
 class OwnNotion:
     """A user's function as a part of a notion. `origin` is the function, or the text `FILE.py:FUNCTION`."""
 
-    name: str
-    origin: str | NotionFunction = field(repr=False)
+    name: str = field(compare=False)
+    origin: str | NotionFunction = field(repr=False, hash=False)
     family: Family = field(compare=False, repr=False)
 
     @classmethod
     def of(cls, origin: str | NotionFunction) -> OwnNotion:
         """From a function, or from its name as `FILE.py:FUNCTION` or `module:function`."""
         if isinstance(origin, str):
-            return cls(origin, origin, Family(load_function(*origin.rsplit(":", 1))))
+            return cls(origin, origin, Family(load_function(*origin.rsplit(":", 1)), is_own=True))
         name = getattr(origin, "__name__", "notion")
-        return cls(f"own-{name}" if name.upper() in _built_in else name, origin, Family(origin))
+        return cls(f"own-{name}" if name.upper() in _built_in else name, origin, Family(origin, is_own=True))
+
+    def up_to_date(self) -> OwnNotion:
+        """Itself, unless something that its function reads has changed since its moves were taken."""
+        taken = self.family.snapshot
+        is_same = isinstance(self.origin, str) or taken is None or taken.is_same(Snapshot(self.origin))
+        return self if is_same else replace(self, family=Family(self.family.function, is_own=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return OwnNotion.of, (self.origin,)
+        return _own_notion, (self.name, self.origin)
+
+
+def _own_notion(name: str, origin: str | NotionFunction) -> OwnNotion:
+    return replace(OwnNotion.of(origin), name=name)
 
 
 @dataclass(frozen=True)
@@ -199,7 +211,7 @@ def _forbids_per_group(notion: Notion, family: Family, capacity: int) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def _forbids_at(families: tuple[Family, ...], family: Family, size: int) -> bool:
-    return _are_special_cases(family.template(size), moves_by_group(families, subgroups(seats(size))))
+    return _are_special_cases(family.template(size), moves_by_group(families, subgroups(numbered(size))))
 
 
 def _are_special_cases(special: Iterable[Move], general: Iterable[Move]) -> bool:

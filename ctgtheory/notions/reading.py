@@ -8,9 +8,9 @@ from typing import Any, cast
 
 from ..games.groups import Group, in_order, show_name
 from ..support.alarm import raise_if_rung
-from ..support.errors import quoted
+from ..support.errors import NotionError, quoted
 from ..usercode.comparisons import Comparison
-from .faults import notion_fault, raised
+from ..usercode.source import definition_of, raised
 from .moves import RANK_ORDERS, Better, Move, show_groups
 
 
@@ -29,7 +29,8 @@ def read_moves(function: Callable[[Any], Any], argument: Any, groups: Sequence[G
             if (move := reader.checked(written)) is not None:
                 moves.append(move)
     except _BadMove as fault:
-        raise notion_fault(function, f"the notion {fault}", line=_line_of(yielded)) from None
+        path, line = definition_of(function)
+        raise NotionError(f"the notion {fault}", path, _line_of(yielded) or line) from None
     except (Exception, SystemExit) as error:
         raise raised(function, "the notion", error) from error
     raise_if_rung()

@@ -5,10 +5,12 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import reduce
 
 from ..support.errors import InputError, unknown_name
 from ..support.frozen import FrozenDict
+from ..usercode.source import told_apart
 from .builtin import NOTIONS
 from .families import NotionFunction
 from .notion import Notion, OwnNotion, built_in_notions
@@ -36,7 +38,8 @@ def as_notion(notion: NotionLike) -> Notion:
     'RHE+RUE'
     """
     if isinstance(notion, Notion):
-        return notion
+        own = tuple(one.up_to_date() for one in notion.own)
+        return notion if all(map(operator.is_, own, notion.own)) else Notion(notion.parts, own)
     if callable(notion):
         return Notion((), (OwnNotion.of(notion),))
     if not isinstance(notion, str):
@@ -68,10 +71,18 @@ def built_in_notion(text: str) -> Notion:
 
 
 def as_notions(notions: NotionLike | Iterable[NotionLike] | None) -> tuple[Notion, ...]:
-    """One notion or several, without repeats; by default the paper's five."""
+    """One notion or several, without repeats; by default the paper's five. Functions of one name are told apart."""
     if isinstance(notions, Notion | str) or callable(notions):
         return (as_notion(notions),)
-    return tuple(dict.fromkeys(map(as_notion, notions or NOTIONS)))
+    found = dict.fromkeys(map(as_notion, notions or NOTIONS))
+    own = list(dict.fromkeys(one for notion in found for one in notion.own))
+    label = dict(zip(own, told_apart([one.name for one in own]), strict=True))
+    return tuple(
+        Notion(notion.parts, tuple(replace(one, name=label[one]) for one in notion.own))
+        if notion.own
+        else notion
+        for notion in found
+    )
 
 
 def notion_among(notions: Iterable[Notion], wanted: NotionLike) -> Notion:

@@ -1,6 +1,7 @@
 """Cost-sharing protocols: plain functions from a group and its subgroups' costs to shares."""
 
 from ..usercode.branching import argmin, greatest, if_less, least
+from ..usercode.diagnostics import ProtocolWarning
 from .builtin import (
     by_distance,
     equal,
@@ -12,7 +13,6 @@ from .builtin import (
     shapley,
     subgroup,
 )
-from ..usercode.diagnostics import ProtocolWarning
 from .registry import BUILT_IN, PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, register
 from .settings import Range
 

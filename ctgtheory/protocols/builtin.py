@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
 from math import comb
 from typing import Any
 
 from ..games.groups import subgroups
 from ..usercode.branching import argmin, greatest, least
-
-Members = tuple[Any, ...]
-Cost = Callable[[Iterable[Any]], Any]
-Split = Mapping[Any, Any]
-Data = Callable[[Any, str], Any]
-Rule = Callable[..., Split]  # of the members and their `Cost`, and perhaps `Data` and settings
+from ..usercode.calling import Cost as Cost
+from ..usercode.calling import Data, Rule
+from ..usercode.calling import Members as Members
+from ..usercode.calling import Split as Split
 
 
 def externality(group: Members, cost: Cost) -> Split:

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-import importlib
-import os
-import sys
-import types
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from inspect import Parameter
-from pathlib import Path
 from typing import Any
 
+from ..games.domains import numbered
 from ..support.errors import InputError, ProtocolError, quoted, unknown_name
+from ..support.exact import show
 from ..support.frozen import FrozenDict
-from . import builtin
-from .builtin import Rule
+from ..usercode.calling import Inputs, Rule, further_parameters
 from ..usercode.diagnostics import Notes
-from .settings import Range, as_value, further_parameters, name_with, split_name
-from ..usercode.source import definition_of, describe, line_in
+from ..usercode.loading import load_function
+from ..usercode.referee import Paid, Referee, made_up, one_snapshot, referee_of
+from ..usercode.source import definition_of, told_apart
+from . import builtin
+from .settings import Range, as_value, name_with, split_name
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Protocol:
     """
 
     name: str
-    rule: Rule | None
+    rule: Rule | None = field(hash=False)
     adds_dearest: bool = False
     settings: Mapping[str, Any] = field(default_factory=FrozenDict, hash=False, repr=False)
     drops_tolerances: bool = field(default=False, repr=False)
@@ -116,6 +116,42 @@ class Protocol:
     def without_tolerances(self) -> Protocol:
         """The same protocol with its `tolerances` infinitely small, so that `abs(x) < 1e-9` means `x == 0`."""
         return replace(self, drops_tolerances=True)
+
+
+def at_values(protocol: Protocol, values: Mapping[str, Fraction]) -> Protocol:
+    """With one value from each range, of the type that `--set` would give it."""
+    return protocol.with_settings({name: show(value) for name, value in values.items()})
+
+
+def referee(protocol: Protocol) -> Referee:
+    """What runs a user's protocol."""
+    fixed = {name: value for name, value in protocol.settings.items() if name not in protocol.ranges}
+    return referee_of(protocol.function, fixed, protocol.notes)
+
+
+def paid_in(protocol: Protocol, groups: Sequence[Inputs], judge: Referee | None = None) -> list[Paid]:
+    """Each group's shares under a user's protocol, with its settings."""
+    for name, values in protocol.ranges.items():
+        raise InputError(f"{name}={values} is a range, which only an audit takes: set one value")
+    with_settings = [inputs._replace(settings=protocol.settings) for inputs in groups]
+    return (judge or referee(protocol)).shares(with_settings, drops_tolerances=protocol.drops_tolerances)
+
+
+@one_snapshot()
+def columns_read(protocol: Protocol, capacity: int) -> tuple[str, ...]:
+    """The columns of data that it asks for in a few made-up groups. A rare branch can ask for more."""
+    columns: dict[str, None] = {}
+    fixed = at_values(protocol, {name: (one.low + one.high) / 2 for name, one in protocol.ranges.items()})
+    for size in range(1, capacity + 1) if protocol.reads_data else ():
+        for inputs in made_up(Inputs(numbered(size), [], max)):
+
+            def noted(traveller: str, column: str, datum: Any = inputs.datum) -> Any:
+                columns[column] = None
+                return datum(traveller, column)
+
+            with suppress(ProtocolError):
+                paid_in(fixed, [inputs._replace(datum=noted)])
+    return tuple(columns)
 
 
 ProtocolLike = Protocol | Rule | str
@@ -206,37 +242,20 @@ def _found(protocol: ProtocolLike) -> Protocol:
     return found
 
 
-def load_function(source: str, function: str) -> Rule:
-    """A function of a file, which is run, or of a module, which is imported."""
-    is_file = source.endswith(".py")
-    if is_file and not os.path.isfile(source):
-        raise InputError("no such file", source)
-    try:
-        with _importing_from(os.path.dirname(os.path.abspath(source)) if is_file else os.getcwd()):
-            module = _run_file(source) if is_file else importlib.import_module(source)
-    except SyntaxError as error:
-        raise ProtocolError(f"SyntaxError: {error.msg}", error.filename or source, error.lineno) from error
-    except (Exception, SystemExit) as error:
-        raise ProtocolError(f"cannot load it: {describe(error)}", source, line_in(source, error)) from error
-    rule: Rule | None = getattr(module, function, None)
-    if not callable(rule):
-        raise InputError(f"it defines no function {quoted(function)}", source)
-    return rule
+def as_protocols(named: ProtocolLike | Iterable[ProtocolLike]) -> tuple[Protocol, ...]:
+    """One protocol or several, without repeats. Different functions of one name get labels that tell them apart."""
+    listed = [named] if isinstance(named, str) or not isinstance(named, Iterable) else named
+    found: dict[Any, Protocol] = {}
+    for given in listed:
+        one = as_protocol(given)
+        is_file = isinstance(given, str) and ":" in given  # whose function is a new one at each loading
+        found.setdefault((one.name, is_file or id(one.rule), *map(_identity, one.settings.values())), one)
+    ordered = sorted(found.values(), key=lambda one: not one.is_built_in)  # these keep their names
+    labels = dict(zip(map(id, ordered), told_apart([one.name for one in ordered]), strict=True))
+    return tuple(
+        one if labels[id(one)] == one.name else replace(one, name=labels[id(one)]) for one in found.values()
+    )
 
 
-def _run_file(path: str) -> types.ModuleType:
-    """Compiled afresh each time: cached bytecode can miss an edit made within the same second."""
-    module = types.ModuleType(f"_ctg_protocol_{Path(path).stem}")
-    module.__file__ = path
-    sys.modules[module.__name__] = module
-    exec(compile(Path(path).read_bytes(), path, "exec", dont_inherit=True), module.__dict__)
-    return module
-
-
-@contextmanager
-def _importing_from(folder: str) -> Iterator[None]:
-    sys.path.append(folder)
-    try:
-        yield
-    finally:
-        sys.path.remove(folder)
+def _identity(setting: Any) -> Any:
+    return str(setting) if isinstance(setting, Fraction | int | float | str | Range) else id(setting)

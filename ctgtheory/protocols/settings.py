@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import inspect
 import numbers
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
-from ..usercode.amounts import as_operand
 from ..support.errors import InputError, LimitError, quoted
 from ..support.exact import exact, show
-from .builtin import Rule
+from ..usercode.amounts import as_operand
+from ..usercode.calling import FromFloat
 
 _WORDS = {"true": True, "false": False, "none": None}
 _IN_NAME = re.compile(r"(.*)\[([^\[\]]*=[^\[\]]*)\]", re.DOTALL)
@@ -37,17 +35,19 @@ class Range:
 
 
 def as_value(value: Any) -> Any:
-    """A number becomes a Fraction, and text is read as `--set` reads it. Anything else is kept."""
+    """A float becomes the number meant, and text is read as `--set` reads it. Anything else is kept."""
     if isinstance(value, Range):
         low, high = as_value(value.low), as_value(value.high)
-        if not isinstance(low, Fraction) or not isinstance(high, Fraction) or low > high:
+        if not all(type(end) in (int, Fraction, FromFloat) for end in (low, high)) or low > high:
             raise InputError(f"a range is LOW..HIGH with two numbers in order, not {value.low}..{value.high}")
-        return low if low == high else Range(low, high)
+        return low if low == high else Range(Fraction(low), Fraction(high))
     if isinstance(value, str):
         return _from_text(value.strip())
-    if isinstance(value, bool) or not isinstance(number := as_operand(value), numbers.Rational):
+    if isinstance(value, bool | FromFloat) or not isinstance(value, numbers.Real):
         return value
-    return exact(number)
+    if isinstance(value, numbers.Rational):
+        return int(value) if isinstance(value, numbers.Integral) else exact(value)
+    return FromFloat(number) if isinstance(number := as_operand(value), Fraction) else value
 
 
 def _from_text(text: str) -> Any:
@@ -57,7 +57,7 @@ def _from_text(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     try:
-        return exact(text)
+        return int(exact(text)) if text.lstrip("+-").isdigit() else FromFloat(exact(text))
     except LimitError:
         raise
     except InputError:
@@ -97,26 +97,10 @@ def split_name(name: str) -> tuple[str, dict[str, Any]]:
 
 def name_with(bare: str, settings: Mapping[str, Any]) -> str:
     """The name that `split_name` takes apart."""
-    written = (
-        f"{name}={show(value) if isinstance(value, Fraction) else value}" for name, value in settings.items()
-    )
+
+    def shown(value: Any) -> str:
+        is_whole_float = isinstance(value, FromFloat) and value.denominator == 1
+        return show(value) + ".0" * is_whole_float if isinstance(value, Fraction) else str(value)
+
+    written = (f"{name}={shown(value)}" for name, value in settings.items())
     return f"{bare}[{','.join(written)}]" if settings else bare
-
-
-def _fixes_its_keywords(wrapper: Any) -> bool:
-    """A decorator's wrapper without `**` passes on no keyword, whatever the function inside it takes."""
-    return inspect.isfunction(wrapper) and not wrapper.__code__.co_flags & inspect.CO_VARKEYWORDS
-
-
-def further_parameters(rule: Rule) -> dict[str, inspect.Parameter]:
-    """Those after the group and the costs. `**` stands for a parameter that takes any keyword."""
-    try:
-        outer = inspect.unwrap(rule, stop=_fixes_its_keywords)
-        listed = list(inspect.signature(partial(outer, (), None), follow_wrapped=False).parameters.values())
-    except (TypeError, ValueError):
-        return {}
-    return {
-        "**" if one.kind is one.VAR_KEYWORD else one.name: one
-        for one in listed
-        if one.kind not in (one.VAR_POSITIONAL, one.POSITIONAL_ONLY)
-    }

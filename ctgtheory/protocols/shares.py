@@ -17,7 +17,7 @@ from ..support.frozen import FrozenDict
 from ..support.tables import Table, Tabular
 from ..usercode.calling import Inputs, cost_function, data_function, tokens
 from ..usercode.diagnostics import misuses, remarks
-from .registry import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol
+from .registry import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, as_protocols, paid_in
 
 _ZERO = Fraction(0)
 _share = itemgetter(0)
@@ -160,8 +160,6 @@ def _users_shares(
     game: Game, protocol: Protocol, known: dict[Any, Any] | None
 ) -> tuple[dict[Group, tuple[Any, ...]], bool]:
     """Also whether any share may hold rounding noise."""
-    from ..usercode.referee import shares_on_numbers
-
     found = {} if known is None else known.setdefault(protocol, {})
     keys, waiting = {}, {}
     for group in game.costs:
@@ -171,7 +169,7 @@ def _users_shares(
         if key not in found:
             waiting[key] = Inputs(group, costs, datum)
     if waiting:
-        found.update(zip(waiting, shares_on_numbers(protocol, list(waiting.values())), strict=True))
+        found.update(zip(waiting, paid_in(protocol, list(waiting.values())), strict=True))
     paid = {group: found[key] for group, key in keys.items()}
     is_numerical = any(own.is_numerical for own in paid.values())
     return {group: tuple(map(_as_gmp, own.shares)) for group, own in paid.items()}, is_numerical
@@ -203,7 +201,5 @@ def as_fraction(gmp: Any) -> Fraction:
 def protocols_for(game: Game, named: ProtocolLike | Iterable[ProtocolLike] | None) -> tuple[Protocol, ...]:
     """The protocols named; by default the game's own shares, or else the paper's three protocols."""
     require_game(game)
-    if named is not None and (isinstance(named, str) or not isinstance(named, Iterable)):
-        named = [named]
-    default = PAPER_PROTOCOLS if game.given_shares is None else ["given"]
-    return tuple(dict.fromkeys(map(as_protocol, named or default)))
+    chosen = () if named is None else as_protocols(named)
+    return chosen or as_protocols(PAPER_PROTOCOLS if game.given_shares is None else "given")

@@ -11,6 +11,7 @@ class Logic(NamedTuple):
 
     every: Callable[[list[Any]], Any]
     some: Callable[[list[Any]], Any]
+    filled_in: Any = None  # from a Z3 condition, and a value in this logic for each of its unknowns by name
 
 
 PLAIN = Logic(all, any)

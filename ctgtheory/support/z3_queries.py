@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import z3
 
-from ctgtheory.support.alarm import raise_if_rung
-from ctgtheory.support.deadline import Deadline, OutOfTime
-from ctgtheory.support.z3_terms import Term, decide, smtlib
+from .alarm import raise_if_rung
+from .deadline import Deadline, OutOfTime
+from .z3_terms import Term, decide, smtlib
 
 _STEPS_PER_EFFORT = 2_500_000  # Z3's own count of its work; a laptop does about this many in a second
 _FIRST_TURN = 0.1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -30,7 +30,15 @@ def _joined(join: Any, empty: bool) -> Any:
 
 
 every, some = _joined(z3.And, True), _joined(z3.Or, False)
-Z3_LOGIC = Logic(every, some)
+
+
+def _filled_in(condition: Term, values: Mapping[str, Any]) -> Term:
+    return z3.substitute(
+        condition, *((z3.Real(name), z3.RealSort().cast(one)) for name, one in values.items())
+    )
+
+
+Z3_LOGIC = Logic(every, some, _filled_in)
 
 
 def real(value: Fraction | int) -> Term:

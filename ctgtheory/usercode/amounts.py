@@ -9,12 +9,14 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from ..support.exact import exact
 from .floats import is_from_a_float, meant
 
 if TYPE_CHECKING:
@@ -31,6 +33,8 @@ _TOLERANCE_PARTS = 10**6  # a constant of one part in this many, or less, is tak
 class Reader:
     """Is told how amounts are used, by whatever runs in its context. This one keeps no record."""
 
+    noise = Fraction(0)  # known amounts that are no further apart than this compare as equal
+
     def read(self, value: float) -> Fraction:
         """The number that a finite float stands for."""
         return meant(value)
@@ -44,6 +48,16 @@ class Reader:
 
 
 READER: ContextVar[Reader] = ContextVar("reader", default=Reader())  # noqa: B039
+
+
+@contextmanager
+def reading(reader: Reader) -> Iterator[None]:
+    """Inside this block, the reader is told how amounts are used."""
+    outer = READER.set(reader)
+    try:
+        yield
+    finally:
+        READER.reset(outer)
 
 
 def as_operand(value: Any) -> Any:
@@ -95,7 +109,7 @@ def _arithmetic(operation: Operation) -> tuple[Any, Any]:
             stand_in: Any = 0.0 if is_additive else float((self > 0) - (self < 0))
         elif is_additive and is_dropped_tolerance(other):
             return self.combine(operation, *((self, 0) if left is self else (0, self)))
-        elif operation is operator.truediv and not right:
+        elif operation is operator.truediv and (right.is_zero() if isinstance(right, Amount) else not right):
             raise ZeroDivisionError("division by zero")
         else:
             return self.combine(operation, left, right)
@@ -178,6 +192,10 @@ class Amount(_Fraction):
 
     def __bool__(self) -> bool:
         return self.compare(operator.ne, 0)
+
+    def is_zero(self) -> bool:
+        """Asked before a division. Unlike `not amount`, it is no test that the user wrote."""
+        return not self
 
     def __neg__(self) -> Any:
         return self.combine(operator.sub, 0, self)
@@ -290,13 +308,15 @@ class MeantFraction(Amount):
         """By cross-multiplying, unless an unknown takes over."""
         if _not_known(other) is not None:
             return bool((self - other).compare(operation, 0))
+        if (noise := READER.get().noise) and abs(_plain(self) - _plain(other)) <= noise:
+            return bool(operation(0, 0))
         return bool(operation(self.numerator * other.denominator, other.numerator * self.denominator))
 
     def whole_power(self, base: Any, exponent: int) -> Any:
         """As `Fraction` does it, unless an unknown takes over."""
         if _not_known(base) is not None:
             return base.whole_power(base, exponent)
-        return self.of(*(Fraction(*base.as_integer_ratio()) ** exponent).as_integer_ratio())
+        return self.of(*(_plain(base) ** exponent).as_integer_ratio())
 
     def if_less(self, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         """By a plain comparison, unless an unknown takes over."""
@@ -335,3 +355,20 @@ def _not_known(*operands: Any) -> Any:
         if type(operand) not in (MeantFraction, int, Fraction):
             return operand
     return None
+
+
+def _plain(known: Any) -> Fraction:
+    return Fraction(known.numerator, known.denominator)
+
+
+def as_amount(value: Any) -> Any:
+    """A Fraction as a user's function gets it. A value of another type stays as it is."""
+    return MeantFraction.of(*value.as_integer_ratio()) if isinstance(value, Fraction) else value
+
+
+def as_share(value: Any) -> Fraction:
+    """What a user's function returned, as an exact number."""
+    if type(value) is MeantFraction:
+        return _plain(value)
+    operand = None if isinstance(value, bool) else as_operand(value)
+    return exact(value if operand is None else operand)

@@ -1,4 +1,4 @@
-"""What is worth telling the author of a protocol: how its floats were read, its tallies, and any misuse of members."""
+"""What is worth telling the author of a protocol: how its floats were read, its tallies, and warnings."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from .amounts import Reader
+from .calling import Rule
 from .floats import has_plain_reading, meant
-from ..protocols.builtin import Rule
 from .source import Place, running_line
 
 _MOST_KEPT = 20
@@ -29,9 +29,17 @@ class Notes:
     readings: dict[float, Place] = field(default_factory=dict)
     tolerances: dict[Fraction, Place] = field(default_factory=dict)
     inexact: Place | None = None  # where it first left exact arithmetic
-    misuse: tuple[Place, str] | None = None  # of a member
+    difference: str = ""  # how its run on exact numbers differs from its plain run
+    warnings: dict[str, tuple[Place, str]] = field(default_factory=dict)  # by topic
     tally: tuple[Place, str] | None = None  # a variable that grows with every call
     calls: dict[int, int] = field(default_factory=dict)  # by the size of the group
+
+    def warn(self, topic: str, place: Place, text: str) -> None:
+        """Write down the first warning on a topic, and issue it unless somebody is listening."""
+        if topic not in self.warnings:
+            self.warnings[topic] = place, text
+            if not _listeners:
+                warnings.warn_explicit(text, ProtocolWarning, place.path or "protocol", place.line or 0)
 
 
 _listeners: list[dict[Notes, None]] = []
@@ -48,20 +56,9 @@ def listening() -> Iterator[Iterable[Notes]]:
         _listeners[:] = [other for other in _listeners if other is not heard]
 
 
-def report_misuse(notes: Notes, place: Place, what: str) -> None:
-    """Write it down, and warn unless somebody is listening."""
-    text = (
-        f"the protocol {what}, but members are only the seats 0, 1, ... of each group, and not travellers. "
-        'For a traveller\'s own number, add a parameter called data and write data(i, "column")'
-    )
-    notes.misuse = place, text
-    if not _listeners:
-        warnings.warn_explicit(text, ProtocolWarning, place.path or "protocol", place.line or 0)
-
-
 def misuses(every: Iterable[Notes]) -> list[str]:
-    """One line for each protocol that misuses a member."""
-    return list(dict.fromkeys("{}: {}".format(*notes.misuse) for notes in every if notes.misuse))
+    """One line for each warning."""
+    return list(dict.fromkeys("{}: {}".format(*one) for notes in every for one in notes.warnings.values()))
 
 
 def remarks(every: Iterable[Notes]) -> list[str]:
@@ -77,6 +74,7 @@ def remarks(every: Iterable[Notes]) -> list[str]:
         if notes.inexact:
             said.append(
                 f"{notes.inexact}: the protocol computes with floats, so its shares can be off by rounding"
+                + (notes.difference and f". It is run on plain numbers, since it {notes.difference}")
             )
         for value, place in notes.readings.items():
             readings.setdefault(place.path, {}).setdefault(

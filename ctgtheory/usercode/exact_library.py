@@ -1,20 +1,19 @@
 """Exact versions of the library functions that would turn an amount into a float, or take it apart.
 
-Python gives a number no say in what `math.isclose` or `statistics.mean` do with it. So while a protocol
-runs they are replaced by functions that treat amounts exactly, and pass all else on to the originals.
+Python gives a number no say in what `math.isclose` or `statistics.mean` do with it. So the exact copy of a user's
+function is handed versions that treat amounts exactly, and pass all else on. No other code sees them.
 """
 
 from __future__ import annotations
 
+import abc
 import functools
-import math
 import numbers
-import statistics
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
+from types import ModuleType
 from typing import Any
 
 from .amounts import Amount, as_operand, is_dropped_tolerance
@@ -86,61 +85,54 @@ def _for_collection(original: Function, exactly: Function) -> Function:
     return stand_in
 
 
-def _fraction_constructor(original: Function) -> Function:
-    def stand_in(cls: type, numerator: Any = 0, denominator: Any = None, **keywords: Any) -> Any:
-        if cls is Fraction and (hasattr(numerator, "if_less") or hasattr(denominator, "if_less")):
+class _LikeFraction(abc.ABCMeta):
+    def __call__(cls, numerator: Any = 0, denominator: Any = None) -> Any:
+        if isinstance(numerator, Amount) or isinstance(denominator, Amount):
             return numerator if denominator is None else numerator / denominator
-        return original(cls, numerator, denominator, **keywords)
+        return Fraction(numerator, denominator)
 
-    return stand_in
-
-
-_Replacement = tuple[Any, str, Any, Any]  # a module or class, a name in it, the original and the stand-in
+    def __instancecheck__(cls, value: Any) -> bool:
+        return isinstance(value, Fraction)
 
 
-def _replacement(owner: Any, name: str, make: Function, *exactly: Function) -> _Replacement:
-    return owner, name, vars(owner)[name], make(getattr(owner, name), *exactly)
+class _Fraction(Fraction, metaclass=_LikeFraction):
+    """It leaves an amount as it is."""
 
 
-_REPLACEMENTS = [
-    _replacement(math, "isclose", _for_numbers, _isclose),
-    _replacement(math, "fabs", _for_numbers, abs),
-    _replacement(math, "isfinite", _for_numbers, lambda _: True),
-    _replacement(math, "isinf", _for_numbers, lambda _: False),
-    _replacement(math, "isnan", _for_numbers, lambda _: False),
-    _replacement(math, "fsum", _for_collection, _sum),
-    _replacement(statistics, "mean", _for_collection, _mean),
-    _replacement(statistics, "fmean", _for_collection, _mean),
-    _replacement(Fraction, "__new__", _fraction_constructor),
-]
-_lock = threading.Lock()
-_namespaces: list[dict[str, Any]] = []  # of the protocols that are running, in any thread
+_EXACT: dict[str, dict[str, Any]] = {  # by module and name: from the original to its exact version
+    "math": {
+        "isclose": partial(_for_numbers, exactly=_isclose),
+        "fabs": partial(_for_numbers, exactly=abs),
+        "isfinite": partial(_for_numbers, exactly=lambda _: True),
+        "isinf": partial(_for_numbers, exactly=lambda _: False),
+        "isnan": partial(_for_numbers, exactly=lambda _: False),
+        "fsum": partial(_for_collection, exactly=_sum),
+    },
+    "statistics": dict.fromkeys(["mean", "fmean"], partial(_for_collection, exactly=_mean)),
+    "numpy": {
+        "isclose": partial(_for_arrays, reduced=lambda each: each[()]),
+        "allclose": partial(_for_arrays, reduced=lambda each: bool(each.all())),
+    },
+    "fractions": {"Fraction": lambda _: _Fraction},
+}
 
 
-@contextmanager
-def exact_library(namespace: dict[str, Any]) -> Iterator[None]:
-    """Put the stand-ins in place, also where `from math import isclose` left an original in `namespace`."""
-    with _lock:
-        numpy = sys.modules.get("numpy")
-        if hasattr(numpy, "isclose") and all(owner is not numpy for owner, *_ in _REPLACEMENTS):
-            _REPLACEMENTS.append(_replacement(numpy, "isclose", _for_arrays, lambda each: each[()]))
-            _REPLACEMENTS.append(_replacement(numpy, "allclose", _for_arrays, lambda each: bool(each.all())))
-        for owner, name, _, stand_in in _REPLACEMENTS:
-            setattr(owner, name, stand_in)
-        _rebind(namespace, {id(original): stand_in for *_, original, stand_in in _REPLACEMENTS})
-        _namespaces.append(namespace)
-    try:
-        yield
-    finally:
-        with _lock:
-            del _namespaces[[id(own) for own in _namespaces].index(id(namespace))]
-            if all(own is not namespace for own in _namespaces):
-                _rebind(namespace, {id(stand_in): original for *_, original, stand_in in _REPLACEMENTS})
-            for owner, name, original, _ in () if _namespaces else _REPLACEMENTS:
-                setattr(owner, name, original)
+@functools.cache
+def _exact_module(module: ModuleType) -> ModuleType:
+    """A module of the same name, in which every other name leads to the original."""
+    made = ModuleType(module.__name__)
+    vars(made).update(vars(module), __getattr__=partial(getattr, module))
+    vars(made).update({name: make(getattr(module, name)) for name, make in _EXACT[module.__name__].items()})
+    return made
 
 
-def _rebind(namespace: dict[str, Any], by_identity: dict[int, Any]) -> None:
-    for name, value in list(namespace.items()):
-        if id(value) in by_identity:
-            namespace[name] = by_identity[id(value)]
+def exact_version(thing: Any) -> Any:
+    """What an exact copy gets in place of this module, function or class of a library: mostly the thing itself."""
+    if not isinstance(name := getattr(thing, "__name__", None), str):
+        return thing
+    if name in _EXACT and thing is sys.modules.get(name):
+        return _exact_module(thing)
+    for module in (sys.modules.get(owner) for owner, names in _EXACT.items() if name in names):
+        if module and thing is getattr(module, name, None):
+            return getattr(_exact_module(module), name)
+    return thing

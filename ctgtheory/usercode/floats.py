@@ -24,7 +24,7 @@ def meant(value: float) -> Fraction:
     if value == math.floor(value):
         return Fraction(written)
     size, slack = Fraction(abs(value)), _LAST_PLACES * Fraction(math.ulp(value))
-    simplest = _simplest_between(max(size - slack, size / 2), size + slack)
+    simplest = simplest_between(max(size - slack, size / 2), size + slack)
     if len(written.as_tuple().digits) <= _digits(simplest):
         return Fraction(written)
     return simplest if value > 0 else -simplest
@@ -56,8 +56,14 @@ def _digits(number: Fraction) -> int:
     return len(str(abs(number.numerator))) + len(str(number.denominator))
 
 
-def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """Follows the continued fraction that the two share, and ends it at the first whole number between."""
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the least denominator from `low` to `high`, both positive.
+
+    It follows the continued fraction that the two share, and ends it at the first whole number between.
+
+    >>> simplest_between(Fraction("1.82"), Fraction("1.84"))
+    Fraction(11, 6)
+    """
     a, b, c, d = *low.as_integer_ratio(), *high.as_integer_ratio()  # low is a/b, and high is c/d
     top, bottom, top_before, bottom_before = 1, 0, 0, 1
     while (last := -(-a // b)) * d > c:

@@ -10,19 +10,22 @@ import math
 import numbers
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
-from ..games.groups import Group
 from ..support.errors import ProtocolError
-from ..protocols.builtin import Cost, Members, Rule, Split
+from .calling import Cost, Inputs, Members, Rule, Split, call
 from .source import Place, running_line
 
-_AS_NUMBER = "uses a member as a number"
-_WITH_NAME = "compares a member with a name"
+_ADVICE = (
+    "but members are only the seats 0, 1, ... of each group, and not travellers. "
+    'For a traveller\'s own number, add a parameter called data and write data(i, "column")'
+)
+_AS_NUMBER = f"the protocol uses a member as a number, {_ADVICE}"
+_WITH_NAME = f"the protocol compares a member with a name, {_ADVICE}"
 
 
 class _Stop(BaseException):
@@ -111,22 +114,30 @@ class _Text(str):
         return not self == other
 
 
-def first_misuse(rule: Rule, names: Group, run: Callable[[Rule], object]) -> tuple[Place, str] | None:
-    """Where and how the rule misuses a member. `run` calls a version of the rule for the group `names`."""
-    watch = _Watch(rule)
+def first_misuse(
+    fresh: Callable[[], tuple[Rule, Inputs]], namings: Iterable[Sequence[object]]
+) -> tuple[Place, str] | None:
+    """Where and how a rule misuses a member.
 
-    def watched(hashes: list[int], group: Members, cost: Cost, **keywords: Any) -> Split:
-        if callable(data := keywords.get("data")):
-            keywords["data"] = lambda member, column: data(_seat(member), column)
-        members = tuple(_Member(seat, hashes[seat], watch) for seat in group)
-        rule(members, lambda part: cost(map(_seat, part)), **keywords)
-        return dict.fromkeys(group, 0)
-
-    # A dict compares only keys of equal hash. So the members hash as seats once, and once as names.
-    for hashes in list(range(len(names))), list(map(hash, names)):
+    A dict or a set compares only keys of equal hash. So there is a run for each of the `namings`, in which the members
+    hash as those names do. `fresh` gives an unused copy of the rule, and its inputs.
+    """
+    for names in namings:
+        rule, inputs = fresh()
+        watch = _Watch(rule)
         with suppress(_Stop, ProtocolError):
-            run(partial(watched, hashes))
-    return watch.misuse
+            call(partial(_watched, watch, names), inputs, int)
+        if watch.misuse:
+            return watch.misuse
+    return None
+
+
+def _watched(watch: _Watch, names: Sequence[object], group: Members, cost: Cost, /, **keywords: Any) -> Split:
+    if callable(data := keywords.get("data")):
+        keywords["data"] = lambda member, column: data(_seat(member), column)
+    members = tuple(_Member(seat, hash(names[seat]), watch) for seat in group)
+    watch.rule(members, lambda part: cost(map(_seat, part)), **keywords)
+    return dict.fromkeys(group, 0)
 
 
 def _seat(member: Any) -> Any:

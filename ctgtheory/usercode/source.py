@@ -1,4 +1,4 @@
-"""Places in a user's code, for messages that name the file and the line."""
+"""Which code is the user's, and places in it, for messages that name the file and the line."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from pathlib import Path
 from types import FrameType, FunctionType
 from typing import Any, NamedTuple
 
-from ..support.errors import quoted
+from ..support.alarm import raise_if_rung
+from ..support.errors import InputError, NotionError, quoted
+
+OWN_PACKAGES = "ctgtheory", "reductions", "proofs_check", "ctgcli"
 
 
 class Place(NamedTuple):
@@ -47,13 +50,12 @@ def definition_of(rule: Any) -> Place:
 
 @functools.cache
 def _library_folders() -> tuple[str, ...]:
-    packages = Path(__file__).parents[2]
-    own = (packages / name for name in ("ctgtheory", "proofs_check", "ctgcli"))
+    own = (Path(__file__).parents[2] / name for name in OWN_PACKAGES)
     installed = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     return ("<frozen", *(f"{folder}{os.sep}" for folder in [*own, *installed]))
 
 
-def is_users_file(path: str, home: str | None) -> bool:
+def is_users_file(path: str, home: str | None = None) -> bool:
     """Whether it is `home`, the file of the user's function, or else no part of Python, a library or ctg."""
     return path == home or not path.startswith(_library_folders())
 
@@ -61,11 +63,10 @@ def is_users_file(path: str, home: str | None) -> bool:
 def _first_of_users(frames: Iterable[tuple[FrameType, int]], rule: Any) -> Place:
     definition = definition_of(rule)
     for frame, line in frames:
-        path = frame.f_code.co_filename
-        if frame.f_globals.get("__name__") == f"{__package__}.calling" and frame.f_code.co_name == "call":
-            break  # beyond it lies the code that asked for the shares
-        if is_users_file(path, definition.path):
-            return Place(path, line)
+        if frame.f_globals.get("__package__") == __package__ and frame.f_code.co_name in ("call", "ask"):
+            break  # beyond it lies the code that asked for the answer
+        if is_users_file(frame.f_code.co_filename, definition.path):
+            return Place(frame.f_code.co_filename, line)
     return definition
 
 
@@ -79,17 +80,34 @@ def failing_line(rule: Any, error: BaseException) -> Place:
     return _first_of_users(reversed(list(traceback.walk_tb(error.__traceback__))), rule)
 
 
-def line_in(path: str, error: BaseException) -> int | None:
-    """The last line of this file that ran before the error."""
-    lines = [
-        line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == path
-    ]
-    return lines[-1] if lines else None
-
-
 def describe(error: BaseException) -> str:
     """An exception on one short line."""
     if isinstance(error, ZeroDivisionError):
         return "ZeroDivisionError"
     text = " ".join(str(error).split())
     return f"{type(error).__name__}: {text if len(text) < 200 else quoted(text)}"
+
+
+def raised(
+    function: Any, subject: str, error: BaseException, kind: type[InputError] = NotionError
+) -> InputError:
+    """The error to report when a user's notion or axiom raises one."""
+    raise_if_rung()
+    if isinstance(error, kind):  # from another function that this one calls
+        return error
+    return kind(f"{subject} raised {describe(error)}", *failing_line(function, error))
+
+
+def told_apart(names: list[str]) -> list[str]:
+    """The labels of different functions. A name that is taken gets a number.
+
+    >>> told_apart(["core", "Core", "core-2"])
+    ['core', 'Core-3', 'core-2']
+    """
+    labels: list[str] = []
+    for name in names:
+        label, number, taken = name, 1, {other.lower() for other in labels}
+        while label.lower() in taken or (number > 1 and label in names):
+            label = f"{name}-{(number := number + 1)}"
+        labels.append(label)
+    return labels

@@ -1,4 +1,4 @@
-"""An unknown number that a protocol can compute with as if it were a `Fraction`."""
+"""An unknown number that a user's function can compute with as if it were a `Fraction`."""
 
 from __future__ import annotations
 
@@ -6,15 +6,13 @@ import math
 import operator
 import typing
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import z3
 
-from ctgtheory.usercode.calling import KeptAmount
-from ctgtheory.usercode.amounts import Amount, Operation
-from ctgtheory.support.z3_terms import Term, real
-
-from proofs_check.symbolic.multiples import Multiple, combined, counts
+from ..support.z3_terms import Term, real
+from .amounts import Amount, Operation
+from .calling import KeptAmount
 
 _HIGHEST_POWER = 16
 _HIGHEST_COUNT = 16  # each value of a count or an index is a branch
@@ -31,14 +29,57 @@ class Guide(typing.Protocol):
     has_rounded: bool
     always_branch: bool  # also in `if_less`: more branches, with plainer formulas
 
-    def is_true(self, condition: Term) -> bool:
-        """The answer on the branch that is being explored."""
+    def is_true(self, condition: Term, *, is_written: bool = True) -> bool:
+        """The answer on the branch that is being explored. The test is not written if a division makes it."""
 
     def place_of_least(self, terms: Sequence[Term]) -> int:
         """Which is the first of the least, on the branch that is being explored."""
 
     def refuse(self, what: str, remedy: str) -> NoReturn:
         """End the exploration with `NotSymbolic`."""
+
+
+class Multiple(NamedTuple):
+    """The number `units / parts`, such as so many hundredths. `units` is an integer term, or an int.
+
+    Z3 can search for ever to see that `floor(k/2) + floor((k+1)/2)` is `k` if the whole number `k` is written as
+    a real. Written with integers it sees that at once. So what is computed from rounded amounts stays in them.
+    """
+
+    units: Term
+    parts: int = 1
+
+    @property
+    def term(self) -> Term:
+        """The same number as a real term."""
+        return z3.ToReal(self.units) if self.parts == 1 else z3.ToReal(self.units) / real(self.parts)
+
+    def floor(self) -> Multiple:
+        """Rounded down to a whole number."""
+        return self if self.parts == 1 else Multiple(self.units / self.parts)  # Z3's `div`, which rounds down
+
+
+def _counts(left: Multiple, right: Multiple) -> tuple[Term, Term, int]:
+    """Both as counts of one unit, and how many of that unit make 1."""
+    parts = math.lcm(left.parts, right.parts)
+    first, second = (
+        one.units if one.parts == parts else one.units * (parts // one.parts) for one in (left, right)
+    )
+    return first, second, parts
+
+
+def _combined(operation: Operation, left: Multiple, right: Multiple) -> Multiple | None:
+    """None for a quotient by an unknown, which is no multiple of anything."""
+    if operation is operator.truediv:
+        if not isinstance(right.units, int):
+            return None
+        return Multiple(
+            left.units * (right.parts if right.units > 0 else -right.parts), left.parts * abs(right.units)
+        )
+    if operation is operator.mul:
+        return Multiple(left.units * right.units, left.parts * right.parts)
+    first, second, parts = _counts(left, right)
+    return Multiple(operation(first, second), parts)
 
 
 def _refusal(what: str, remedy: str) -> Any:
@@ -83,18 +124,22 @@ class Unknown(Amount):
 
     def _condition(self, operation: Operation, left: Any, right: Any) -> Term:
         if multiples := self._multiples(left, right):
-            return operation(*counts(*multiples)[:2])
+            return operation(*_counts(*multiples)[:2])
         return operation(self.term_of(left), self.term_of(right))
 
     def combine(self, operation: Operation, left: Any, right: Any) -> Unknown:
         """A term: in integers if both operands are rounded or constant, and else in reals."""
         multiples = self._multiples(left, right)
-        result = multiples and combined(operation, *multiples)
+        result = multiples and _combined(operation, *multiples)
         return Unknown(result or operation(self.term_of(left), self.term_of(right)), self.guide)
 
     def compare(self, operation: Operation, other: Any) -> bool:
         """The guide's answer on this branch."""
         return self.guide.is_true(self._condition(operation, self, other))
+
+    def is_zero(self) -> bool:
+        """The guide's answer on this branch."""
+        return not self.guide.is_true(self._condition(operator.ne, self, 0), is_written=False)
 
     def whole_power(self, base: Any, exponent: int) -> Any:
         """A product, which Z3 handles better than a power."""
@@ -109,7 +154,7 @@ class Unknown(Amount):
         if self.guide.always_branch:
             return Unknown(self.term_of(then if self.guide.is_true(is_less) else otherwise), self.guide)
         if multiples := self._multiples(then, otherwise):
-            first, second, parts = counts(*multiples)
+            first, second, parts = _counts(*multiples)
             return Unknown(Multiple(z3.If(is_less, first, second), parts), self.guide)
         return Unknown(z3.If(is_less, self.term_of(then), self.term_of(otherwise)), self.guide)
 

@@ -8,15 +8,18 @@ from dataclasses import dataclass
 from ctgtheory import Analysis, Existence, Game, InputError
 from ctgtheory.files.cells.text import PathLike
 from ctgtheory.notions.registry import NotionLike, as_notions
-from ctgtheory.protocols import ProtocolLike, as_protocol
+from ctgtheory.protocols import ProtocolLike
+from ctgtheory.protocols.registry import as_protocols
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.errors import located, unknown_name
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
+from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..lab.auditing import Audit
+from ..lab.properties.registry import PropertyLike, as_properties
 from ..prices.worst_cases import WorstCase
-from ctgtheory.usercode.unknown import NotSymbolic
 from ..synthesis.synthesising import Synthesis
 from . import of_analysis, of_audit, of_existence, of_synthesis, of_worst_case
 from .folder import MANIFEST, Folder, Refused
@@ -36,6 +39,7 @@ _KINDS = {
 
 
 @uses_z3
+@one_snapshot()
 def save_certificate(result: Certifiable, folder: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
     """Write a result's evidence as plain files, for `recheck` or for other solvers.
 
@@ -98,6 +102,7 @@ class Recheck:
 
 
 @uses_z3
+@one_snapshot()
 def recheck(
     folder: PathLike,
     game: Game | None = None,
@@ -106,6 +111,7 @@ def recheck(
     notion: NotionLike | Iterable[NotionLike] | None = None,
     cvc5: bool | None = None,
     timeout: float | None = None,
+    axiom: PropertyLike | Iterable[PropertyLike] = (),
 ) -> Recheck:
     """Does a certificate show what it says? It never makes code run: only what you name here does.
 
@@ -117,6 +123,7 @@ def recheck(
         notion: The same, for notions.
         cvc5: Whether to run SMT-LIB files on cvc5 as well as on Z3. By default, if it is installed.
         timeout: Seconds, after which the verdict is `unknown`.
+        axiom: The same as `protocol`, for axioms of your own.
 
     Returns:
         The verdict, the statement, and what was checked and trusted.
@@ -124,13 +131,13 @@ def recheck(
     Raises:
         InputError: If the folder holds no certificate that this ctg can read.
     """
-    is_one = isinstance(protocol, str) or not isinstance(protocol, Iterable)
-    given = [] if protocol is None else [protocol] if is_one else protocol
-    protocols = list(map(as_protocol, given))  # type: ignore[arg-type]
+    protocols = () if protocol is None else as_protocols(protocol)
     deadline, notions = Deadline(timeout), as_notions(notion) if notion else ()
     with SolverProcess(deadline) as process:
         smt = SmtFiles(deadline, process, cvc5)
-        review = Review(Folder(folder), deadline, smt, process, game, protocols, notions)
+        review = Review(
+            Folder(folder), deadline, smt, process, game, protocols, notions, as_properties(axiom)
+        )
         try:
             with located(str(review.folder.root / MANIFEST)), deadline.enforced():
                 _recheck_by_kind(review)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ctgtheory import Game, InputError, load
+from ctgtheory import Game, InputError
 from ctgtheory.files.cells.text import (
     PathLike,
     decode,
@@ -18,9 +18,10 @@ from ctgtheory.files.cells.text import (
     write_atomically,
 )
 from ctgtheory.files.documents import check_version, dumps, expect, parse_object
+from ctgtheory.files.games import load_quietly
 from ctgtheory.support.errors import located, quoted
 
-FORMAT, VERSION = "ctg-certificate", 1
+FORMAT, VERSION = "ctg-certificate", 2
 MANIFEST, GAME = "certificate.json", "game.json"
 
 _FILE_BYTES = 2**30
@@ -119,4 +120,4 @@ class Folder:
 
     def game(self, name: str) -> Game:
         """A file that holds a game."""
-        return load(self._path(name).absolute(), format="json")
+        return load_quietly(self._path(name).absolute(), format="json")

@@ -12,36 +12,24 @@ from typing import Any
 from ctgtheory import Game, InputError, Notion
 from ctgtheory.files import game_text
 from ctgtheory.files.documents import expect
+from ctgtheory.games.domains import data_of
 from ctgtheory.protocols import BUILT_IN, Protocol
-from ctgtheory.usercode.calling import MissingColumn
 from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import counted, exact, show
-
-from ..axioms import SYMMETRIC
-from ..domains import as_domain
-from ..lab.asking import GIVEN_BALANCE
-from ..lab.auditing import audit, check_sizes
-from ..lab.existence import always_exists, sufficient_lemmas
-from ..lab.properties import (
-    EVERY_OPTIMUM,
-    SOME_MATCHING,
-    WELL_DEFINED,
-    Counterexample,
-    Property,
-    Trial,
-    are_in_range,
-    as_property,
-)
-from ..lab.prover import BALANCED, has_local_proof
-from ..lab.questions import games_titles, group_title
-from ..lab.results import Audit, Result, assumed_names, further_assumptions
-from ..lab.shrinking import Case
 from ctgtheory.support.z3_queries import Query
-from ..symbolic.shapes import shapes
+from ctgtheory.usercode.calling import MissingColumn
+
+from ..lab.asking import GIVEN_BALANCE
+from ..lab.auditing import audit, check_sizes, exact_data
+from ..lab.properties import Property, as_property
+from ..lab.properties.rankings import columns_named
+from ..lab.prover import BALANCED
+from ..lab.results import Audit, Result, assumptions
+from ..lab.trials import Case, Counterexample, NeedsFunction, Trial, are_in_range
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry
-from .rechecker import Review, protocol_entry
+from .rechecker import Review, domain_entry, protocol_entry
 from .smt_files import Undecided
 
 _ABOUT = "; about "
@@ -54,13 +42,16 @@ def draft(result: Audit) -> Draft:
         "kind": "audit",
         **protocol_entry(result.protocol),
         "capacity": result.capacity,
-        "domain": result.domain,
+        **domain_entry(result.domain, result.data),
     }
     made = Draft(head)
     results: list[dict[str, Any]] = []
     proofs: dict[str, tuple[Query, ...]] = {}
+    own = {one.name for one in result.properties if one.is_own}
     for found in result.results:
-        said = {"property": found.property, "verdict": str(found.verdict)}
+        said = {"property": found.property, "verdict": str(found.verdict)} | (
+            {"own": True} if found.property in own else {}
+        )
         if found.counterexample is not None:
             results.append(said | _saved(made, found.property, found.counterexample, result.protocol))
         elif found.verdict == Verdict.PROVED:
@@ -71,8 +62,8 @@ def draft(result: Audit) -> Draft:
     queries = [
         {"property": name, "title": query.title, "case": query.case}
         | made.add_query(_free_name(made, name, f"-{n:04}.smt2"), query.smtlib() + _about(head, name))
-        for name, own in proofs.items()
-        for n, query in enumerate(own, 1)
+        for name, steps in proofs.items()
+        for n, query in enumerate(steps, 1)
     ]
     made.manifest |= {"results": results, "queries": queries}
     return made
@@ -80,10 +71,12 @@ def draft(result: Audit) -> Draft:
 
 def _saved(made: Draft, name: str, found: Counterexample, protocol: Protocol) -> dict[str, Any]:
     game = Trial(found.game, protocol, settings=found.settings).with_shares()
-    settings = {parameter: show(value) for parameter, value in found.settings.items()}
-    return {"game": made.add(_free_name(made, name, ".json"), game_text(game))} | (
-        {"settings": settings} if settings else {}
-    )
+    numbers = {"settings": found.settings, "values": found.values}
+    return {"game": made.add(_free_name(made, name, ".json"), game_text(game))} | {
+        key: {parameter: show(value) for parameter, value in own.items()}
+        for key, own in numbers.items()
+        if own
+    }
 
 
 def _free_name(made: Draft, name: str, ending: str) -> str:
@@ -95,7 +88,8 @@ def _free_name(made: Draft, name: str, ending: str) -> str:
 
 def _about(manifest: dict[str, Any], name: str) -> str:
     """A query's last line. It shows up a manifest that was changed, even where the function is not at hand."""
-    return f"{_ABOUT}{json.dumps([name, *map(manifest.get, ('protocol', 'capacity', 'domain'))])}\n"
+    keys = ["protocol", "capacity", "domain", *["data"] * ("data" in manifest)]
+    return f"{_ABOUT}{json.dumps([name, *map(manifest.get, keys)])}\n"
 
 
 def recheck(review: Review) -> None:
@@ -108,8 +102,7 @@ def recheck(review: Review) -> None:
     check.prove_afresh()
     if check.misfiled:
         raise Refused(f"{check.misfiled[0]} is a query about something other than what the manifest says")
-    assumed = [check.domain.text, *(further_assumptions(check.protocol) if check.protocol else [])]
-    setting = f"at capacity {check.capacity}, with {', '.join(assumed)}"
+    setting = f"at capacity {check.capacity}, with {', '.join(assumptions(check.protocol, check.domain))}"
     review.statement = f"for {review.protocol_name} {setting}: {'; '.join(said)}"
     if check.protocol is None:
         review.statement += (
@@ -118,10 +111,19 @@ def recheck(review: Review) -> None:
         review.trusted.append("that the files describe this protocol (name it with --protocol to check)")
 
 
+class _SavedAxiom(Property):
+    """A user's axiom, of which only the name is at hand."""
+
+    needs_function = is_own = True
+
+    def __init__(self, name: str) -> None:
+        self.name = f"the saved axiom {quoted(name)}"
+
+
 class _Check:
     def __init__(self, review: Review) -> None:
         self.review, self.protocol = review, review.protocol()
-        self.capacity, self.domain = review.number("capacity"), as_domain(review["domain"])
+        self.capacity, self.domain = review.number("capacity"), review.domain(self.protocol)
         self.misfiled: list[str] = []
         self._proved: dict[int | None, list[Property]] = defaultdict(list)  # by the most travellers
         self._cases: dict[str, dict[str, set[str]]] = defaultdict(
@@ -145,16 +147,25 @@ class _Check:
         name, verdict = entry(result, "property", str), entry(result, "verdict", str)
         if verdict not in (Verdict.PROVED, Verdict.REFUTED):
             raise Refused(f"{quoted(verdict)} is no verdict that a certificate can show")
-        asked = as_property(name, self._notion)
+        asked = self._axiom(name) if result.get("own") else as_property(name, self._notion, self._axiom)
+        is_saved = isinstance(asked, _SavedAxiom)
+        unchecked = " ONLY IF the files describe it, which was not checked" * is_saved
         if verdict == Verdict.REFUTED:
-            return f"{asked.name} fails{self._replay(asked, result)}"
+            return f"{asked.name} fails{self._replay(asked, result)}{unchecked}"
         most = None if result.get("travellers") is None else expect(result["travellers"], int, '"travellers"')
         check_sizes(self.capacity, most)
-        self._check_coverage(asked, most)
-        self._proved[most].append(asked)
-        return f"{asked.name} holds" + (
-            "" if most is None else f" up to {most} travellers{assumed_names(asked)}"
+        self._check_coverage(asked, most, name if asked.is_own else None)
+        self._proved[most] += [] if is_saved else [asked]
+        return f"{asked.name} holds{unchecked}{asked.qualifier and f' {asked.qualifier}'}" + (
+            "" if most is None else f" up to {most} travellers{asked.assumed_names}"
         )
+
+    def _axiom(self, name: str) -> Property:
+        if (axiom := self.review.axiom(name)) is None:
+            self.review.trusted.append(
+                f"that the files describe {quoted(name)} (name it with --property to check)"
+            )
+        return axiom or _SavedAxiom(name)
 
     def _notion(self, name: str) -> Notion:
         if (notion := self.review.notion(name)) is None:
@@ -167,39 +178,49 @@ class _Check:
         """Returns the values of the parameters, for the statement."""
         name = entry(result, "game", str)
         game = self.review.folder.game(name)
-        written = expect(result.get("settings", {}), dict, '"settings"')
-        settings = {key: exact(entry(written, key, str)) for key in written}
-        if game.capacity > self.capacity or not self.domain.allows(game.costs, game.data):
+        settings, values = (
+            {key: exact(entry(written, key, str)) for key in written}
+            for written in (
+                expect(result.get(kind, {}), dict, f'"{kind}"') for kind in ("settings", "values")
+            )
+        )
+        is_allowed = self.domain.allows(game.costs, data_of(game)) and all(
+            value > 0 for value in values.values()
+        )
+        if game.capacity > self.capacity or not is_allowed:
             raise Refused(f"{name} is outside the capacity or the domain")
-        if self.protocol is None and asked.form in (SYMMETRIC, WELL_DEFINED):
+        try:
+            if isinstance(asked, _SavedAxiom) or (self.protocol is None and asked.needs_function):
+                raise NeedsFunction
+            found = asked.counterexample(self._trial(game, settings, values))
+        except NeedsFunction:
             self.review.trusted.append(
                 f"the counterexample {name}, which only the function itself can replay"
             )
-        elif self._trial(game, settings).counterexample(asked) is None:
-            raise Refused(f"{name} is no counterexample to {asked.name}")
-        else:
-            self.review.checked.append(f"{name} replays on exact numbers")
-        return "".join(f" at {quoted(key)[1:-1]} = {show(value)}" for key, value in settings.items())
-
-    def _trial(self, game: Game, settings: dict[str, Fraction]) -> Trial:
-        if self.protocol is None:
-            return Trial(game, BUILT_IN["given"], self.review.deadline)
-        if self.protocol.rule is None or not are_in_range(settings, self.protocol):
-            raise Refused("a counterexample is not about this protocol, with its parameters in their ranges")
-        plain = Case(
-            game.costs, game.data, settings
-        ).game()  # one number per traveller, as the statement says
-        trial = Trial(plain, self.protocol, self.review.deadline, settings)
-        try:
-            _ = trial.is_defined
         except MissingColumn as missing:
             raise Refused(f"a counterexample lacks the column {quoted(missing.column)}") from None
-        return trial
+        else:
+            if found is None:
+                raise Refused(f"{name} is no counterexample to {asked.name}")
+            self.review.checked.append(f"{name} replays on exact numbers")
+            values = dict(found.values)
+        return "".join(
+            f" at {quoted(key)[1:-1]} = {show(value)}" for key, value in [*settings.items(), *values.items()]
+        )
 
-    def _check_coverage(self, asked: Property, most: int | None) -> None:
+    def _trial(self, game: Game, settings: dict[str, Fraction], values: dict[str, Fraction]) -> Trial:
+        if self.protocol is None:
+            return Trial(game, BUILT_IN["given"], self.review.deadline, values=values)
+        if self.protocol.rule is None or not are_in_range(settings, self.protocol):
+            raise Refused("a counterexample is not about this protocol, with its parameters in their ranges")
+        return Trial(Case.of_game(game).game(), self.protocol, self.review.deadline, settings, values=values)
+
+    def _check_coverage(self, asked: Property, most: int | None, filed_as: str | None = None) -> None:
         """Some argument for the property must have a query for each of its questions."""
         lacking = []
-        for name, titles in self._arguments(asked, most):
+        for name, titles in (
+            [(filed_as, asked.titles(self.capacity))] if filed_as else self._arguments(asked, most)
+        ):
             if (title := next((t for t in titles if not self._is_covered(name, t)), None)) is None:
                 return
             lacking.append((name not in self._cases, f"{name} lacks a query for {title}"))
@@ -211,22 +232,13 @@ class _Check:
 
     def _arguments(self, asked: Property, most: int | None) -> Iterable[tuple[str, Iterable[str]]]:
         """Each way to prove it: the name that its queries are filed under, and their titles."""
-        notion, sizes = asked.notion, [group_title(size) for size in range(1, self.capacity + 1)]
-        if notion is None:
-            yield asked.name, sizes
-            return
-        stronger = Property(EVERY_OPTIMUM, notion)
-        if asked.form == SOME_MATCHING and always_exists(notion, self.capacity):
+        if asked.by_moves_alone(self.capacity):
             yield asked.name, []
-        if most is not None and not has_local_proof(asked):
-            yield from ((one.name, games_titles(one, self.capacity, most)) for one in (asked, stronger))
-        if notion.is_local:
-            yield stronger.name, map(str, shapes(notion, self.capacity))
-        if asked.form == SOME_MATCHING:
-            columns = [name.partition(" the column ")[2] for name in self._cases]
-            yield from (
-                (one.name, sizes) for one in sufficient_lemmas(notion, self.capacity, self.domain, columns)
-            )
+        for one in filter(None, [asked, asked.stronger]):
+            if one.is_local or most is not None:
+                yield one.name, one.titles(self.capacity, most)
+        for lemma in asked.lemmas(self.capacity, self.domain, columns_named(self._cases)):
+            yield lemma.name, lemma.titles(self.capacity)
 
     def _is_covered(self, name: str, title: str) -> bool:
         cases = self._cases.get(name, {}).get(title, set())
@@ -244,16 +256,18 @@ class _Check:
                 "the locality lemma",
                 "ctg's symbolic run of the function, and its definitions",
             ]
-        for most, properties in self._proved.items() if self.protocol else ():
-            assert self.protocol is not None
-            notions: list[Notion] = [asked.notion for asked in properties if asked.notion]
+        for most, properties in self._proved.items():
+            if self.protocol is None or not properties:
+                continue
             again = audit(
                 self.protocol,
-                [asked.name for asked in properties],
+                properties,
                 capacity=self.capacity,
                 domain=self.domain.name,
                 travellers=most,
-                notions=notions,
+                data=exact_data(self.domain)
+                if self.protocol.reads_data or any(p.reads_data for p in properties)
+                else None,
                 examples=0,
                 timeout=review.deadline.left,
             )
@@ -268,5 +282,5 @@ class _Check:
             return
         if not self.review.deadline.remaining:
             raise OutOfTime
-        fault = Undecided if found.reason.startswith("Z3 gave up") else Refused
+        fault = Undecided if found.gave_up else Refused
         raise fault(f"built afresh from the protocol, {found.property} is {found.verdict}: {found.scope}")

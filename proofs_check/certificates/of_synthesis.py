@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from ctgtheory import InputError
 from ctgtheory.files import game_text
+from ctgtheory.games.domains import MONOTONE
+from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import counted
 
-from ..domains import MONOTONE
 from ..lab.auditing import check_sizes
 from ..synthesis.requirements import EVERY, SOME, Demand, query_text
 from ..synthesis.synthesising import Synthesis
 from .folder import Draft, Refused, texts
 from .rechecker import Review
 from .saved_notions import notion_entry
+from .solver_process import Undecided
 
 QUERY = "query.smt2"
 
@@ -25,6 +27,7 @@ def draft(result: Synthesis) -> Draft:
     made = Draft({"kind": "synthesis"})
     made.manifest |= notion_entry(made, demand.notion, result.games)
     made.manifest |= {"axioms": list(demand.axioms), "optima": demand.optima}
+    made.manifest |= {"own_axioms": [one.name for one in demand.own]} if demand.own else {}
     made.manifest["games"] = [
         made.add(f"game-{n:02}.json", game_text(game)) for n, game in enumerate(result.games, 1)
     ]
@@ -42,7 +45,18 @@ def recheck(review: Review) -> None:
     if review["optima"] not in (EVERY, SOME):
         raise InputError(f'"optima" must be "{EVERY}" or "{SOME}"')
     notion = review.notion_in(folder.manifest, games)
-    demand = Demand(notion, tuple(texts(folder.manifest, "axioms")), review["optima"])
+    own = {
+        name: review.axiom(name)
+        for name in (texts(folder.manifest, "own_axioms") if "own_axioms" in folder.manifest else ())
+    }
+    for name in (name for name, axiom in own.items() if axiom is None):
+        raise Undecided(
+            f"it is about the axiom {quoted(name)}, which is not built in: name it with --property"
+        )
+    names = tuple(
+        axiom.name if (axiom := own.get(name)) else name for name in texts(folder.manifest, "axioms")
+    )
+    demand = Demand(notion, names, review["optima"], tuple(filter(None, own.values())))
     costs = "positive monotone" if all(all(MONOTONE.conditions(game.costs)) for game in games) else "any"
     query = query_text(demand, [game.costs for game in games])
     capacity = max((game.capacity for game in games), default=0)

@@ -12,10 +12,11 @@ from ctgtheory.files.documents import expect
 from ctgtheory.protocols import BUILT_IN, Protocol
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import counted, exact, show
+from ctgtheory.support.z3_queries import Query, solve
 
-from ..domains import MONOTONE
 from ..lab.auditing import check_sizes
-from ..lab.properties import Trial
+from ..lab.results import assumptions
+from ..lab.trials import Trial
 from ..prices.bounds import Argument, Excess, LocalProver
 from ..prices.families import Family
 from ..prices.replay import is_equilibrium, witness_for
@@ -24,10 +25,9 @@ from ..prices.stability import optima_are_equilibria
 from ..prices.statements import AllGames, PriceQuestion
 from ..symbolic.games import MOST_TRAVELLERS
 from ..symbolic.protocol import SymbolicProtocol, numbered
-from ctgtheory.support.z3_queries import Query, solve
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry, texts
-from .rechecker import Review, protocol_entry
+from .rechecker import Review, domain_entry, protocol_entry
 from .solver_process import Undecided
 
 GAME = "game.json"
@@ -44,6 +44,7 @@ def draft(result: WorstCase) -> Draft:
         "capacity": result.capacity,
     }
     made = Draft({"kind": "worst-case", **protocol_entry(result.protocol), **asked})
+    made.manifest |= domain_entry(result.domain, result.data)
     made.add(GAME, game_text(Trial(witness.game, result.protocol).with_shares()))
     made.manifest["reached"] = show(witness.ratio)
     if result.travellers == ANY and result.price == Price.ANARCHY:
@@ -97,8 +98,11 @@ class _Recheck:
         self.price, self.capacity = Price(review["price"]), review.number("capacity")
         self.travellers = None if self.manifest.get("travellers") == ANY else review.number("travellers")
         check_sizes(self.capacity, self.travellers)
+        self.domain = review.domain(self.protocol)
+        if not self.domain.is_monotone:
+            raise Refused("a worst case needs positive monotone costs")
         self.question = self.protocol and PriceQuestion(
-            SymbolicProtocol(self.protocol, MONOTONE, review.deadline), self.notion, self.price
+            SymbolicProtocol(self.protocol, self.domain, review.deadline), self.notion, self.price
         )
 
     def run(self) -> None:
@@ -115,6 +119,8 @@ class _Recheck:
             found = "unbounded" if upper is None else f"{upper}{', as a supremum' * (upper > reached)}"
         else:
             found = f"at least {lower}" if upper is None else f"from {lower} to {upper}"
+        if self.question and self.question.symbolic.obstacle and (upper is not None or family is not None):
+            raise Refused(self.question.symbolic.obstacle)
         self._state(reached, found)
 
     def _state(self, reached: Fraction, found: str) -> None:
@@ -129,7 +135,7 @@ class _Recheck:
         review.statement = (
             f"the worst price of {self.price} of {review.protocol_name} for {notion}, with "
             f"{size_text(self.travellers or ANY)}{names} at capacity {self.capacity}, is {found}, over the games "
-            f"that have {notion.with_article}"
+            f"that have {notion.with_article}, with {', '.join(assumptions(self.protocol, self.domain))}"
         )
         review.trusted.append("ctg's symbolic run of the function, and its definitions")
 
@@ -141,13 +147,13 @@ class _Recheck:
             raise Refused(f"{GAME} is not a game of the size stated")
         if self.travellers is None and self.price == Price.ANARCHY:
             equilibrium, rival = _matchings_in(game, entry(self.manifest, "matchings", dict))
-            is_witness = is_equilibrium(game, equilibrium, protocol, self.notion)
+            is_witness = is_equilibrium(game, equilibrium, protocol, self.notion, self.domain)
             ratio = game.total(equilibrium) / game.total(rival) if is_witness else None
             how = f"a price of at least {ratio}, by checking its equilibrium and costing a cheaper matching"
         else:
             if len(game.travellers) > MOST_TRAVELLERS:
                 raise Refused(f"{GAME} has too many travellers to try every matching")
-            witness = witness_for(game, protocol, self.notion, self.price)
+            witness = witness_for(game, protocol, self.notion, self.price, self.domain)
             ratio = None if witness is None else witness.ratio
             how = f"the price {ratio}, by trying every matching"
         if ratio is None or ratio != exact(self.review["reached"]):
@@ -182,7 +188,7 @@ class _Recheck:
         capacity = min(self.capacity, self.travellers or self.capacity)
         prover = LocalProver(symbolic, self.notion, capacity)
         if argument == Argument.OPTIMA:
-            bound = optima_are_equilibria(symbolic.protocol, self.notion, capacity, symbolic.deadline)
+            bound = optima_are_equilibria(symbolic, self.notion, capacity)
         elif isinstance(bound_or_excess := prover.attempt(argument, ratio), Excess):
             raise Refused(f"built afresh from the protocol, the local problem has a solution above {ratio}")
         else:

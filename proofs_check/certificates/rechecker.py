@@ -6,14 +6,14 @@ A certificate never makes code run. It names a user's protocol or notion only as
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ctgtheory import Game, InputError, Matching, Notion, as_matching
 from ctgtheory.files.documents import expect
+from ctgtheory.games.domains import Domain, as_domain
 from ctgtheory.notions.notion import OwnNotion
 from ctgtheory.notions.registry import BUILT_IN_NOTIONS, built_in_notion
 from ctgtheory.protocols import BUILT_IN, Protocol
@@ -21,8 +21,9 @@ from ctgtheory.protocols.settings import split_name
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import quoted
 
+from ..lab.properties import Property
 from .folder import GAME, Folder, Refused, entry
-from .saved_notions import Setting, moves_document, saved_notion
+from .saved_notions import Setting, has_the_moves, saved_notion
 from .smt_files import SmtFiles
 from .solver_process import SolverProcess
 
@@ -30,6 +31,11 @@ from .solver_process import SolverProcess
 def protocol_entry(protocol: Protocol) -> dict[str, Any]:
     """The protocol's keys in a manifest."""
     return {"protocol": protocol.name, "built_in": protocol.is_built_in}
+
+
+def domain_entry(name: str, data: Mapping[str, str] | None) -> dict[str, Any]:
+    """The keys in a manifest that `Review.domain` reads."""
+    return {"domain": name} | ({} if data is None else {"data": dict(data)})
 
 
 @dataclass
@@ -43,6 +49,7 @@ class Review:
     game: Game | None  # the game, the protocols and the notions that the caller says it is about
     named_protocols: Sequence[Protocol]
     named_notions: Sequence[Notion]
+    named_axioms: Sequence[Property] = ()
     statement: str = ""
     checked: list[str] = field(default_factory=list)
     trusted: list[str] = field(default_factory=list)
@@ -112,6 +119,21 @@ class Review:
         """`name_of_protocol`, for a certificate that has only one."""
         return self.name_of_protocol(self.folder.manifest)
 
+    def domain(self, protocol: Protocol | None) -> Domain:
+        """The games that it is about. Version 1 saved nothing of data, and gave each traveller one positive number."""
+        manifest = self.folder.manifest
+        written = expect(manifest.get("data", {}), dict, '"data"')
+        is_read = "data" in manifest or (protocol is not None and protocol.reads_data)
+        name = self["domain"] if "domain" in manifest or self["kind"] == "audit" else "monotone"
+        return as_domain(name, {key: entry(written, key, str) for key in written} if is_read else None)
+
+    def axiom(self, name: str) -> Property | None:
+        """The user's axiom of a saved name, if the caller gave its function."""
+        fitting = [one for one in self.named_axioms if one.name == name]
+        fitting += [one for one in self.named_axioms if _function(one.name) == _function(name)]
+        self._met.update(fitting[:1])
+        return fitting[0] if fitting else None
+
     def trust_shares(self, file: str) -> None:
         """Note that a file's shares stood in for the protocol."""
         self.trusted.append(
@@ -149,13 +171,15 @@ class Review:
         if notion is None:
             self.trusted.append(f"that the moves in {file} are the notion's (name it with --notion to check)")
             return built_in + saved_notion(f"the saved notion {quoted('+'.join(own_names))}", saved, setting)
-        if json.loads(json.dumps(moves_document(notion, setting))) != saved:
+        if not has_the_moves(notion, saved, setting):
             raise Refused(f"it is about another notion: {file} does not hold the moves of {quoted(notion)}")
         self.checked.append(f"{file} holds the moves of the notion that you named")
         return notion
 
     def check_all_were_met(self) -> None:
-        """At the end: the certificate must have been about each protocol and notion that the caller named."""
+        """At the end: the certificate must have been about each protocol, notion and axiom that the caller named."""
+        for axiom in (axiom for axiom in self.named_axioms if axiom.is_own and axiom not in self._met):
+            raise Refused(f"it is not about the axiom {quoted(axiom.name)}")
         named: list[Protocol | Notion] = [*self.named_protocols, *self.named_notions]
         for missed in (rule for rule in named if rule not in self._met):
             kind = "protocol" if isinstance(missed, Protocol) else "notion"

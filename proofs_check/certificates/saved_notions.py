@@ -6,22 +6,37 @@ for which it is true. Where they are unknowns, it is a linear formula in the new
 
 from __future__ import annotations
 
+import json
 import operator
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
+import z3
+
 from ctgtheory import Game, Group, InputError, Notion, Shares
 from ctgtheory.files.documents import dumps, expect
-from ctgtheory.usercode.comparisons import Comparison
 from ctgtheory.notions.families import Family
 from ctgtheory.notions.moves import Move
 from ctgtheory.notions.notion import OwnNotion
+from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import exact, show
 from ctgtheory.support.logic import PLAIN, Logic
+from ctgtheory.support.z3_queries import solve
+from ctgtheory.usercode.comparisons import Comparison
 
-from ..synthesis.formulas import FORMULA_LOGIC, Atom, Junction, Linear, LinearFormula
+from ..synthesis.formulas import (
+    FORMULA_LOGIC,
+    Atom,
+    Junction,
+    Linear,
+    LinearFormula,
+    every,
+    negated,
+    script,
+    some,
+)
 from .folder import Draft, Refused, entry, texts
 
 MOVES = "moves.json"
@@ -58,6 +73,34 @@ def moves_document(notion: Notion, setting: Setting) -> dict[str, Any]:
     key = "true_for" if isinstance(setting, Shares) else "formula"
     document = {"moves": moves, "betters": [{key: better} for better in betters if better not in _BY_SIGN]}
     return document | ({"shares": list(map(show, describe.shares))} if isinstance(describe, _Tables) else {})
+
+
+def has_the_moves(notion: Notion, saved: dict[str, Any], setting: Setting) -> bool:
+    """Whether the saved moves are those of the notion's own functions. Equivalent formulas count as the same."""
+    own = json.loads(json.dumps(moves_document(notion, setting)))
+    if own == saved or isinstance(setting, Shares):
+        return bool(own == saved)
+    formulas: list[LinearFormula] = []
+
+    def number_of(formula: LinearFormula) -> int:
+        for number, other in enumerate(formulas):
+            differ = some([every([formula, negated(other)]), every([other, negated(formula)])])
+            if solve(z3.parse_smt2_string(script([differ])), Deadline()).is_satisfiable is False:
+                return number
+        formulas.append(formula)
+        return len(formulas) - 1
+
+    def outline(document: dict[str, Any]) -> set[str]:
+        numbers = [
+            number_of(_formula(entry(one, "formula", list))) for one in entry(document, "betters", list)
+        ]
+        by_key = {str(key): number for key, number in enumerate(numbers)}
+        moves = (expect(move, dict, "a move") for move in entry(document, "moves", list))
+        return {
+            str(move | {"better": by_key.get(str(move.get("better")), move.get("better"))}) for move in moves
+        }
+
+    return outline(own) == outline(saved)
 
 
 def _sorted(items: Any) -> tuple[Any, ...]:

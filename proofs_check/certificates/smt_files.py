@@ -10,9 +10,9 @@ import z3
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import missing_extra, quoted
 from ctgtheory.support.exact import counted
+from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Term, some
 
-from ctgtheory.support.z3_queries import solve
 from .folder import Refused
 from .solver_process import SolverProcess, on_cvc5
 from .solver_process import Undecided as Undecided
@@ -73,10 +73,20 @@ class SmtFiles:
     def say_the_same(self, name: str, saved: str, fresh: str) -> bool:
         """Are their assertions equivalent, one by one? The same moves can be written in many orders."""
         theirs, ours = _assertions(name, saved), _assertions(name, fresh)
+        if len(theirs) != len(ours):  # either may repeat itself in other words
+            theirs, ours = map(self._without_repeats, (theirs, ours))
         if len(theirs) != len(ours):
             return False
         differences = [one != other for one, other in zip(theirs, ours, strict=True) if not one.eq(other)]
         return solve([some(differences)], self.deadline).is_satisfiable is False
+
+    def _without_repeats(self, terms: list[Term]) -> list[Term]:
+        kept: list[Term] = []
+        for term in terms:
+            kept += [term] * all(
+                solve([term != other], self.deadline).is_satisfiable is not False for other in kept
+            )
+        return kept
 
     def _on_cvc5(self, name: str, text: str) -> bool | None:
         answer: bool | str | None = self._process.ask(on_cvc5, name, text, _SECOND_OPINION_SECONDS)

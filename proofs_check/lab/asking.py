@@ -8,20 +8,20 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ctgtheory.support.deadline import OutOfTime
-from ctgtheory.support.z3_terms import Term, every, total
+from ctgtheory.support.z3_queries import Answer, Query, solve
+from ctgtheory.support.z3_terms import Term, total, value_in
+from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..symbolic.protocol import SymbolicProtocol
-from ctgtheory.support.z3_queries import Answer, Query, solve
-from ctgtheory.usercode.unknown import NotSymbolic
 from ..symbolic.witnesses import witnesses
-from .properties import Counterexample, Property, Trial
+from .properties import Property
 from .questions import Question
+from .trials import Counterexample, Trial
 
 GIVEN_BALANCE = "given budget balance"
 
 _LEAN_EFFORT = 1
 _ROUNDING_EFFORT = 3  # Z3 settles a query with rounding either at once or hardly ever
-_MOST_CASES_AT_ONCE = 20  # past this, one query for each branch is far quicker than one for all
 _MOST_GIVEN_UP = 3  # past this a proof is lost, and a counterexample unlikely
 
 
@@ -32,6 +32,7 @@ class Attempt:
     queries: list[Query] = field(default_factory=list)
     counterexample: Counterexample | None = None
     obstacle: str | None = None  # why some question stayed open
+    gave_up: bool = False  # Z3 did, on the first question that stayed open
     covered: int = 0  # no counterexample has this many travellers, or fewer
     satisfied: tuple[Question, Any] | None = None  # the last question that had a model, and that model
 
@@ -81,6 +82,7 @@ def attempt(
                         result.counterexample = _witness(refuting, question, query, answer.model)
                     if result.counterexample is not None:
                         return result
+                result.gave_up |= result.obstacle is None and answer.is_satisfiable is None
                 result.obstacle = result.obstacle or f"{why}, for {question.title}"
                 if (given_up := given_up + 1) == _MOST_GIVEN_UP or question.game.choices or not refuting:
                     return result
@@ -106,8 +108,7 @@ def _ask(
 ) -> Iterator[tuple[Query, Answer]]:
     """Queries that are all unsatisfiable only if the question is. A model of any is one of the question."""
     game, deadline = question.game, symbolic.deadline
-    widest = max(game.priced.values(), key=lambda priced: len(priced.cases), default=None)
-    cases = () if widest is None else widest.cases
+    cases = any(priced.cases for priced in game.priced.values())
     if question.lean_premise is not None and (not cases or is_balanced()):
         # With branches, forget how the shares come about: often it is enough that they sum to the cost.
         sums = [total(priced.shares) == game.costs[group] for group, priced in game.priced.items() if cases]
@@ -115,22 +116,15 @@ def _ask(
         if (answer := solve(assertions, deadline, min(effort, _LEAN_EFFORT))).is_satisfiable is False:
             yield Query(question.title, assertions, GIVEN_BALANCE if sums else ""), answer
             return
-    asked = every([*assumed, *question.premise(), *question.failure])
-    if len(cases) <= _MOST_CASES_AT_ONCE or game.choices:
-        assertions = [asked, *game.definitions()]
-        yield Query(question.title, assertions), solve(assertions, deadline, effort)
-        return
-    others = every(game.definitions(without=widest))
-    for number, case in enumerate(cases, 1):
-        query = Query(question.title, [asked, others, case], f"branch {number} of {len(cases)}")
+    for query in game.queries(question.title, [*assumed, *question.premise(), *question.failure]):
         yield query, solve(query.assertions, deadline, effort)
 
 
 def _witness(asked: Property, question: Question, query: Query, model: Any) -> Counterexample | None:
     symbolic, assertions = question.game.symbolic, [*query.assertions, *question.game.stands_alone()]
     for game, source in witnesses(question.game, assertions, model, symbolic.deadline):
-        values = symbolic.protocol_in(source).settings
-        settings = {name: values[name] for name in symbolic.parameters}
-        if found := Trial(game, symbolic.protocol, symbolic.deadline, settings).counterexample(asked):
+        values = {name: x for name, term in question.values.items() if (x := value_in(source, term)) > 0}
+        trial = Trial(game, symbolic.protocol, symbolic.deadline, symbolic.values_in(source), values=values)
+        if found := asked.counterexample(trial):
             return found
     return None

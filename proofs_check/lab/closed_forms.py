@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -11,18 +11,19 @@ from typing import Any
 import z3
 
 from ctgtheory import RSIE, InputError, Table
+from ctgtheory.games.domains import as_domain
 from ctgtheory.games.groups import subgroups
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.tables import Tabular
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.support.z3_terms import Term, total
+from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.unknown import NotSymbolic
 
-from ..domains import as_domain
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import DEAREST, SymbolicProtocol, numbered, unknown_cost
 from ..symbolic.shapes import Shape, shapes
-from ctgtheory.usercode.unknown import NotSymbolic
 from .auditing import check_sizes
 
 _MOST_BRANCHES_SHOWN = 16
@@ -69,8 +70,14 @@ class ClosedForm(Tabular):
 
 
 @uses_z3
+@one_snapshot()
 def closed_form(
-    protocol: ProtocolLike, capacity: int = 3, domain: str = "monotone", *, timeout: float | None = None
+    protocol: ProtocolLike,
+    capacity: int = 3,
+    domain: str = "monotone",
+    *,
+    timeout: float | None = None,
+    data: Mapping[str, Any] | None = None,
 ) -> ClosedForm:
     """The shares for each size of group; `c_1_2` is the cost of its first two members.
 
@@ -79,6 +86,7 @@ def closed_form(
         capacity: The largest group.
         domain: The costs allowed, as for `audit`.
         timeout: In seconds.
+        data: What columns of data can hold, as for `audit`.
 
     Returns:
         The formulas, and the identities that SymPy shows of them.
@@ -92,7 +100,7 @@ def closed_form(
     """
     check_sizes(capacity, None)
     symbolic = SymbolicProtocol(
-        as_protocol(protocol), as_domain(domain), Deadline(timeout), always_branch=True
+        as_protocol(protocol), as_domain(domain, data), Deadline(timeout), always_branch=True
     )
     try:
         with symbolic.deadline.as_timeout_error(), symbolic.deadline.enforced():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -12,10 +11,11 @@ from typing import Any
 import z3
 
 from ctgtheory.support.deadline import OutOfTime
+from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Term, every, real, value_in
+from ctgtheory.usercode.floats import simplest_between
 
 from ..symbolic.protocol import SymbolicProtocol
-from ctgtheory.support.z3_queries import solve
 from .properties import Property
 from .prover import Prover
 from .questions import Question
@@ -43,12 +43,10 @@ def simplest_inside(low: Fraction, high: Fraction) -> Fraction:
         return Fraction(0)
     if high <= 0:
         return -simplest_inside(-high, -low)
-    whole = math.floor(low)
-    if whole + 1 < high:
-        return Fraction(whole + 1)
-    if low == whole:
-        return whole + Fraction(1, math.floor(1 / (high - whole)) + 1)
-    return whole + 1 / simplest_inside(1 / (high - whole), 1 / (low - whole))
+    margin = Fraction(
+        1, 2 * (low.denominator + high.denominator) ** 2
+    )  # it is no nearer than this to either end
+    return simplest_between(low + margin, high - margin)
 
 
 def proved_intervals(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> tuple[Interval, ...]:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from ctgtheory import Table
+from ctgtheory.games.domains import Domain, as_domain
 from ctgtheory.protocols import Protocol
 from ctgtheory.support.exact import counted, show
 from ctgtheory.support.tables import Tabular
-
-from ..domains import as_domain
 from ctgtheory.support.z3_queries import Query
+
 from ..verdicts import Verdict
-from .properties import Counterexample, Property, as_property
+from .properties import Property, as_property
+from .trials import Counterexample
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Result:
         queries: The steps of a proof, by the property or lemma that each belongs to.
         holds_for: Where one parameter has a range and the property is not proved for all of it: the intervals
             on which it is proved, for any number of travellers. It may hold elsewhere too.
+        gave_up: It is not proved because Z3 gave up.
     """
 
     property: str
@@ -73,6 +76,7 @@ class Result:
     counterexample: Counterexample | None = None
     queries: Mapping[str, tuple[Query, ...]] = field(default_factory=dict, repr=False, compare=False)
     holds_for: tuple[Interval, ...] = ()
+    gave_up: bool = field(default=False, repr=False)
 
     def __bool__(self) -> bool:
         return self.verdict == Verdict.PROVED and self.travellers is None
@@ -87,12 +91,16 @@ class Audit(Tabular):
         capacity: The size of the largest group.
         domain: The name of the set of costs.
         results: In the order asked.
+        data: What the columns of data were given to hold, as `audit` takes it. None if no data is read.
+        properties: What each result is about.
     """
 
     protocol: Protocol
     capacity: int
     domain: str
     results: tuple[Result, ...]
+    data: Mapping[str, str] | None = field(default=None, hash=False)
+    properties: tuple[Property, ...] = field(default=(), compare=False)
 
     @property
     def is_settled(self) -> bool:
@@ -101,14 +109,16 @@ class Audit(Tabular):
 
     @property
     def setting(self) -> str:
-        """What every scope ends with: the capacity and the domain."""
-        return setting_text(self.protocol, self.capacity, self.domain)
+        """What every scope ends with: the capacity, the domain, and what is assumed of parameters and data."""
+        return setting_text(self.protocol, self.capacity, as_domain(self.domain, self.data))
 
     def __bool__(self) -> bool:
         return all(self.results)
 
-    def __getitem__(self, name: str) -> Result:
+    def __getitem__(self, name: str | Callable[..., Any]) -> Result:
         by_name = {result.property: result for result in self.results}
+        if callable(name):
+            return by_name[next((one.name for one in self.properties if one.is_of(name)), "")]
         return by_name[name if name in by_name else as_property(name).name]
 
     def table(self) -> Table:
@@ -121,20 +131,19 @@ class Audit(Tabular):
         return str(self)
 
 
-def setting_text(protocol: Protocol, capacity: int, domain: str) -> str:
+def setting_text(protocol: Protocol, capacity: int, domain: Domain) -> str:
     """What a verdict assumes, apart from the number of travellers."""
-    return ", ".join([f"capacity {capacity}", as_domain(domain).text, *further_assumptions(protocol)])
+    return ", ".join([f"capacity {capacity}", *assumptions(protocol, domain)])
 
 
-def further_assumptions(protocol: Protocol) -> list[str]:
-    """The parameters' ranges, and what is assumed of the travellers' data."""
-    ranges = [f"{name} from {show(r.low)} to {show(r.high)}" for name, r in protocol.ranges.items()]
-    return [*ranges, *(["data of one positive number per traveller"] if protocol.reads_data else [])]
-
-
-def assumed_names(asked: Property) -> str:
-    """A notion that is not local can read names, and is run on these names only."""
-    return "" if asked.notion is None or asked.notion.is_local else " named 1, 2, ..."
+def assumptions(protocol: Protocol | None, domain: Domain) -> list[str]:
+    """The costs, the parameters' ranges, and what is assumed of the travellers' data."""
+    ranges = protocol.ranges.items() if protocol else ()
+    return [
+        domain.text,
+        *(f"{name} from {show(r.low)} to {show(r.high)}" for name, r in ranges),
+        *domain.assumptions,
+    ]
 
 
 def refutation(asked: Property, found: Counterexample, setting: str, reason: str) -> Result:

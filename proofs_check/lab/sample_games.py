@@ -3,34 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count, cycle, islice
 from random import Random
 
 from ctgtheory import Group, Notion
-from ctgtheory.games.groups import one_fewer, subgroups
+from ctgtheory.games.domains import Costs, Domain
+from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.matchings import partitions
 
-from ..domains import Domain
 from ..symbolic.forbidden import all_groups, feasible_families
 from ..symbolic.shapes import Shape, shapes
-
-Costs = Mapping[Group, Fraction]
 
 _MOST_TRAVELLERS = 7  # every matching of a sampled game is tried
 _MOST_SHAPES = 2000
 _TRIES_AT_A_SHAPE = 12
-_DEAREST_SOLOS = (
-    2,
-    3,
-    4,
-    6,
-    12,
-    12,
-    40,
-    1000,
-)  # small ones give ties, and large ones pass a rule's thresholds
 _UNITS = (1, 1, 1, 1, 2, 3, 100)
 
 
@@ -61,7 +49,7 @@ def _whole_costs(
     group, least = groups[len(chosen)], -top if domain.least is None else domain.least
     if domain.is_monotone:
         least = max([least, *(chosen[part] for part in one_fewer(group))])
-    for cost in range(least, top + 1):
+    for cost in range(least, min([top, *domain.ceilings(group, chosen)]) + 1):
         yield from _whole_costs(groups, domain, top, chosen | {group: cost})
 
 
@@ -76,7 +64,7 @@ def random_games(capacity: int, domain: Domain, chance: Random) -> Iterator[Cost
             odds = {1: 1, 2: density}.get(len(group), max(density, 0.8))
             if all(part in groups for part in one_fewer(group)) and chance.random() < odds:
                 groups[group] = None
-        yield _in_some_unit(_random_costs(list(groups), domain, chance), chance)
+        yield _in_some_unit(domain.random_costs(list(groups), chance), chance)
 
 
 def aimed_games(notion: Notion, capacity: int, domain: Domain, chance: Random) -> Iterator[Costs]:
@@ -95,36 +83,10 @@ def _aimed_costs(shape: Shape, domain: Domain, chance: Random) -> dict[Group, in
     groups = shape.groups
     rivals = list(partitions([group[0] for group in groups if len(group) == 1], groups))
     for _ in range(_TRIES_AT_A_SHAPE):
-        costs = _random_costs(groups, domain, chance, worth_forming=shape.matching)
-        own = sum(costs[group] for group in shape.matching)
-        if all(own <= sum(costs[group] for group in rival) for rival in rivals):
+        costs = domain.random_costs(groups, chance, worth_forming=shape.matching)
+        totals = (sum(map(costs.__getitem__, matching)) for matching in [shape.matching, *rivals])
+        if len(costs) == len(groups) and next(totals) <= min(totals):
             break
-    return costs
-
-
-def _random_costs(
-    groups: Sequence[Group], domain: Domain, chance: Random, worth_forming: Container[Group] = ()
-) -> dict[Group, int]:
-    """A group costs from its dearest subgroup up to its cheapest split, or a little more. The ends are favoured."""
-    top = chance.choice(_DEAREST_SOLOS)
-    least = -top // 2 if domain.least is None else domain.least
-    cheapest_solo, waste = chance.choice([least, least, top // 2, top]), chance.choice([0, 0, 1, top])
-    costs: dict[Group, int] = {}
-    cheapest: dict[Group, int] = {}  # of carrying the group's members, together or apart
-    for group in groups:
-        if len(group) == 1:
-            costs[group] = cheapest[group] = chance.randint(cheapest_solo, top)
-            continue
-        apart = min(
-            cheapest[part] + cheapest[tuple(i for i in group if i not in part)]
-            for part in subgroups(group[1:])
-        )
-        is_monotone = domain.is_monotone or chance.random() < 0.5
-        low = max(costs[part] for part in one_fewer(group)) if is_monotone else least
-        high = max(low, apart + (0 if group in worth_forming else waste))
-        between = chance.randint(low, high)
-        costs[group] = chance.choice([low, high, max(low, high - 1), between, between, between])
-        cheapest[group] = min(costs[group], apart)
     return costs
 
 

@@ -10,19 +10,19 @@ from itertools import islice
 from random import Random
 from typing import Any, NamedTuple
 
+from ctgtheory.games.domains import Costs, Domain, Seat
 from ctgtheory.protocols import Protocol
-from ctgtheory.usercode.calling import MissingColumn
 from ctgtheory.support.deadline import Deadline, OutOfTime
+from ctgtheory.usercode.calling import MissingColumn
 
-from ..domains import Domain
-from .properties import Counterexample, Property, Trial, are_in_range
-from .sample_games import Costs, aimed_games, grid_games, random_games
-from .shrinking import Case, shrunk
+from .properties import Property
+from .sample_games import aimed_games, grid_games, random_games
+from .shrinking import shrunk
+from .trials import Case, Counterexample, Trial, are_in_range
 
 # For each random game, this many of the other kinds. By default the grid has every monotone game with costs up to 4.
 _FIRST_GRID_GAMES, _GRID_GAMES, _AIMED_GAMES = Fraction(1, 2), 12, 3
 _STEPS_IN_A_RANGE = (1, 2, 4, 10, 10, 100)
-_LARGEST_DATA = (2, 3, 10, 1000)
 _MOST_COLUMNS = 50
 
 
@@ -39,6 +39,7 @@ class _Sample:
     def __init__(self, kind: str, costs: Costs, seed: str) -> None:
         self.kind, self.costs, self.seed = kind, costs, seed
         self.travellers = [group[0] for group in costs if len(group) == 1]
+        self.case: Case | None = None
         self.trial: Trial | None = None
 
 
@@ -78,7 +79,8 @@ class Sampler:
         """The counterexample that this case is, if it is one and lies in the domain."""
         is_allowed = self.domain.allows(case.costs, case.data) and are_in_range(case.settings, self.protocol)
         with self.deadline.enforced():
-            return self._trial(case).counterexample(asked) if case.costs and is_allowed else None
+            is_allowed = is_allowed and all(value > 0 for value in case.values.values())
+            return self._tried(asked, case)[1] if case.costs and is_allowed else None
 
     def shrunk(self, asked: Property, found: Counterexample) -> Counterexample:
         """The simplest counterexample that small changes lead to, in the time that is left."""
@@ -98,8 +100,8 @@ class Sampler:
         with suppress(OutOfTime), self.deadline.enforced():
             for sample in samples:
                 self.deadline.check()
-                sample.trial = sample.trial or self._trial(self._case(sample))
-                if found := sample.trial.counterexample(asked):
+                sample.trial, found = self._tried(asked, sample.case or self._case(sample), sample.trial)
+                if found:
                     break
                 passed[sample.kind] += sample.trial.is_defined
         return Tests(found and self.shrunk(asked, found), passed)
@@ -133,25 +135,32 @@ class Sampler:
             steps = chance.choice(_STEPS_IN_A_RANGE)
             part = Fraction(chance.randint(0, steps), steps)
             settings[name] = allowed.low + (allowed.high - allowed.low) * part
-        return Case(sample.costs, {}, settings)
+        sample.case = Case(sample.costs, {}, settings)
+        return sample.case
 
-    def _trial(self, case: Case) -> Trial:
-        """Values are drawn for any column that the protocol reads and the case lacks."""
-        memo = self._memos[tuple(case.settings.items())]
+    def _tried(
+        self, asked: Property, case: Case, trial: Trial | None = None
+    ) -> tuple[Trial, Counterexample | None]:
+        """Values are drawn for any column that is read, and that the case lacks. `trial` is an earlier one of it."""
+        drawn: dict[str, dict[Seat, Fraction]] = {}
         while True:
-            drawn = {name: self._column(case.costs, name) for name in self._columns if name not in case.data}
-            game = case._replace(data={**case.data, **drawn}).game()
-            trial = Trial(game, self.protocol, self.deadline, case.settings, memo)
+            if trial is None:
+                drawn = {
+                    name: self._column(case.costs, name) for name in self._columns if name not in case.data
+                }
+                game, memo = (
+                    case._replace(data={**case.data, **drawn}).game(),
+                    self._memos[tuple(case.settings.items())],
+                )
+                trial = Trial(game, self.protocol, self.deadline, case.settings, memo, case.values)
             try:
-                _ = trial.is_defined  # prices the game
+                return trial, asked.counterexample(trial)
             except MissingColumn as missing:
-                if missing.column in self._columns or len(self._columns) == _MOST_COLUMNS:
+                if missing.column in (*case.data, *drawn) or len(self._columns) > _MOST_COLUMNS:
                     raise
-                self._columns.append(missing.column)
-            else:
-                return trial
+                self._columns += [missing.column] * (missing.column not in self._columns)
+                trial = None
 
-    def _column(self, costs: Costs, name: str) -> dict[str, Fraction]:
+    def _column(self, costs: Costs, name: str) -> dict[Seat, Fraction]:
         chance = Random(f"{self.seed} {name} {list(map(str, costs.values()))}")
-        largest = chance.choice(_LARGEST_DATA)
-        return {group[0]: Fraction(chance.randint(1, largest)) for group in costs if len(group) == 1}
+        return self.domain.column(name).drawn(self.domain.seats(name, costs), chance)

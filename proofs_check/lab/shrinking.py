@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from ctgtheory import Game, Group
-from ctgtheory.games.rides import Ride
+from ctgtheory import Group
+from ctgtheory.games.domains import numbered
 
-from ..symbolic.protocol import numbered
-from .properties import Counterexample
+from .trials import Case, Counterexample
 
 K = TypeVar("K")
 
@@ -19,34 +18,23 @@ _SMALL = 25
 _TOPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 20, 50, 100)
 
 
-class Case(NamedTuple):
-    """The numbers of one trial: the costs, the travellers' data, and a value for each parameter with a range."""
+def _numbers(case: Case) -> tuple[list[Fraction], ...]:
+    data = [value for column in case.data.values() for value in column.values()]
+    return [*case.costs.values()], [*case.settings.values(), *case.values.values()], data
 
-    costs: Mapping[Group, Fraction]
-    data: Mapping[str, Mapping[str, Fraction]]
-    settings: Mapping[str, Fraction]
 
-    @classmethod
-    def of(cls, found: Counterexample) -> Case:
-        """The numbers of a counterexample."""
-        return cls(found.game.costs, found.game.data, found.settings)
+def _size(case: Case) -> tuple[int, ...]:
+    """The smaller, the easier to read."""
+    heights = (sum(map(_height, kind)) for kind in _numbers(case))
+    return sum(len(group) == 1 for group in case.costs), len(case.costs), *heights
 
-    def game(self) -> Game:
-        """The game with these costs and data."""
-        return Game.from_rides((Ride(group, cost) for group, cost in self.costs.items()), data=self.data)
 
-    def size(self) -> tuple[int, ...]:
-        """The smaller, the easier to read."""
-        data = [value for column in self.data.values() for value in column.values()]
-        numbers = (self.costs.values(), self.settings.values(), data)
-        heights = (sum(map(_height, kind)) for kind in numbers)
-        return sum(len(group) == 1 for group in self.costs), len(self.costs), *heights
-
-    def has_small_numbers(self) -> bool:
-        """It reads well enough without shrinking."""
-        data = [value for column in self.data.values() for value in column.values()]
-        are_whole = all(_height(number) <= _SMALL for number in [*self.costs.values(), *data])
-        return are_whole and all(value.denominator <= _SMALL for value in self.settings.values())
+def has_small_numbers(case: Case) -> bool:
+    """It reads well enough without shrinking."""
+    costs, parameters, data = _numbers(case)
+    return all(_height(x) <= _SMALL for x in [*costs, *data]) and all(
+        x.denominator <= _SMALL for x in parameters
+    )
 
 
 def _height(number: Fraction) -> int:
@@ -59,8 +47,8 @@ def shrunk(found: Counterexample, refute: Callable[[Case], Counterexample | None
     tries = iter(range(_MOST_TRIES))
     while True:
         case = Case.of(found)
-        size = case.size()
-        simpler = (other for other in _neighbours(case) if other.size() < size)
+        size = _size(case)
+        simpler = (other for other in _neighbours(case) if _size(other) < size)
         better = next(filter(None, (refute(other) for other, _ in zip(simpler, tries, strict=False))), None)
         if better is None:
             return found
@@ -69,27 +57,23 @@ def shrunk(found: Counterexample, refute: Callable[[Case], Counterexample | None
 
 def _neighbours(case: Case) -> Iterator[Case]:
     for lost in case.costs:
-        yield _without(case, lost)
+        yield without(case, lost)
     for costs in _with_simpler_numbers(case.costs):
         yield case._replace(costs=costs)
     for name, value in case.settings.items():
         for simple in dict.fromkeys(value.limit_denominator(most) for most in (*_TOPS, 1000)):
             yield case._replace(settings={**case.settings, name: simple})
+    yield from (case._replace(values=values) for values in _with_simpler_numbers(case.values))
     for name, column in case.data.items():
         for values in _with_simpler_numbers(column):
             yield case._replace(data={**case.data, name: values})
 
 
-def _without(case: Case, lost: Group) -> Case:
+def without(case: Case, lost: Group) -> Case:
     """Without this group and those that contain it. The travellers who remain are numbered afresh."""
-    costs = {group: cost for group, cost in case.costs.items() if not set(lost) <= set(group)}
-    kept = [group[0] for group in costs if len(group) == 1]
-    name = dict(zip(kept, numbered(len(kept)), strict=True))
-    return Case(
-        {tuple(name[i] for i in group): cost for group, cost in costs.items()},
-        {title: {name[i]: column[i] for i in kept} for title, column in case.data.items()},
-        case.settings,
-    )
+    kept = [group for group in case.costs if not set(lost) <= set(group)]
+    travellers = [group[0] for group in kept if len(group) == 1]
+    return case.renamed(dict(zip(travellers, numbered(len(travellers)), strict=True)), kept)
 
 
 def _with_simpler_numbers(numbers: Mapping[K, Fraction]) -> Iterator[dict[K, Fraction]]:

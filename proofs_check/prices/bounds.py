@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,18 +12,16 @@ import z3
 from ctgtheory import TSE, Notion
 from ctgtheory.games.groups import singletons, subgroups
 from ctgtheory.support.verdicts import TextEnum
-from ctgtheory.support.z3_terms import Term, every, some
+from ctgtheory.support.z3_queries import Answer, Query, solve
+from ctgtheory.support.z3_terms import every, some
 
 from ..lab.properties import as_property
-from ..lab.questions import about_groups
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import SymbolicProtocol, numbered
-from ctgtheory.support.z3_queries import Answer, Query, solve
 from . import local_problems
 from .local_problems import LocalProblem
 
 EFFORT = 5  # for each query; where it is not enough, another argument may do
-_MOST_BRANCHES_AT_ONCE = 20
 
 
 class Argument(TextEnum):
@@ -141,7 +139,7 @@ class LocalProver:
             ]
             for shape in shapes:
                 terms = [*problem.above(ratio, or_at=True), *shape]
-                _, answer = self._refuted(_by_branch(problem.title, problem.game, terms), self.effort / 5)
+                _, answer = self._refuted(problem.game.queries(problem.title, terms), self.effort / 5)
                 if not answer.is_satisfiable:
                     break  # everyone alone fits a grid too
                 yield Excess(problem, answer.model)
@@ -163,7 +161,7 @@ class LocalProver:
         proof = [query for premise in _RECIPES[argument].premises for query in self.proof_of(premise) or ()]
         for problem in self._problems_of(argument):
             title = f"{problem.title} with a ratio above {ratio}"
-            queries, answer = self._refuted(_by_branch(title, problem.game, problem.above(ratio)))
+            queries, answer = self._refuted(problem.game.queries(title, problem.above(ratio)))
             if answer.is_satisfiable is not False:
                 return Excess(problem, answer.model) if answer.is_satisfiable else None
             proof += queries
@@ -185,9 +183,9 @@ class LocalProver:
             for size in self._sizes:
                 yield from uneven(SymbolicGame(self.symbolic, subgroups(numbered(size))), size)
             return
-        for asked in about_groups(self.symbolic, as_property(premise), self.capacity):
+        for asked in as_property(premise).questions(self.symbolic, self.capacity):
             title = f"a failure of '{premise}' in {asked.title}"
-            yield from _by_branch(title, asked.game, [*asked.failure, *asked.premise()])
+            yield from asked.game.queries(title, [*asked.failure, *asked.premise()])
 
 
 def _uneven_split(game: SymbolicGame, size: int) -> Iterator[Query]:
@@ -196,7 +194,7 @@ def _uneven_split(game: SymbolicGame, size: int) -> Iterator[Query]:
     is_lowest = [len(part) * cost < size * game.costs[part] for part in subgroups(group) if part != group]
     pays_more = some([size * share > cost for share in game.shares(group).shares])
     terms = [*is_lowest, pays_more, *game.is_defined(), *game.is_game()]
-    return _by_branch(f"a failure of '{SPLITS_EVENLY}' in groups of {size}", game, terms)
+    return game.queries(f"a failure of '{SPLITS_EVENLY}' in groups of {size}", terms)
 
 
 def _uneven_saving(game: SymbolicGame, size: int) -> Iterator[Query]:
@@ -204,16 +202,4 @@ def _uneven_saving(game: SymbolicGame, size: int) -> Iterator[Query]:
     saving = game.total(singletons(group)) - game.costs[group]
     differs = some([size * (game.costs[i,] - game.share(i, group)) != saving for i in group])
     terms = [some([differs, z3.Not(every(game.is_defined()))]), *game.is_game()]
-    return _by_branch(f"a failure of '{SAVES_EVENLY}' in groups of {size}", game, terms)
-
-
-def _by_branch(title: str, game: SymbolicGame, terms: Sequence[Term]) -> Iterator[Query]:
-    """One query; or, where a group's shares have many branches, one for each, which is far quicker."""
-    widest = max(game.priced.values(), key=lambda priced: len(priced.cases), default=None)
-    if widest is None or len(widest.cases) <= _MOST_BRANCHES_AT_ONCE:
-        yield Query(title, [*terms, *game.definitions()])
-        return
-    common = every([*terms, *game.definitions(without=widest)])
-    cases = [*widest.cases, *([] if z3.is_true(widest.is_defined) else [z3.Not(widest.is_defined)])]
-    for number, case in enumerate(cases, 1):
-        yield Query(title, [common, case], f"branch {number} of {len(cases)}")
+    return game.queries(f"a failure of '{SAVES_EVENLY}' in groups of {size}", terms)

@@ -9,13 +9,13 @@ from itertools import count
 
 from ctgtheory import Game, Matching
 from ctgtheory.support.deadline import OutOfTime
+from ctgtheory.support.z3_queries import Answer, solve
 
 from ..symbolic.protocol import SymbolicProtocol
-from ctgtheory.support.z3_queries import Answer, solve
 from ..symbolic.witnesses import smallest_witness
 from .any_size import AnySize
 from .grids import padded
-from .narrowing import CLOSE, LARGE, Narrowing, next_guess, random_games
+from .narrowing import CLOSE, LARGE, Narrowing, next_guess
 from .replay import witness_for
 from .results import ANY, Price, Witness, WorstCase
 from .statements import AllGames
@@ -35,11 +35,14 @@ class FixedSize(Narrowing):
 
     def replayed(self, game: Game, equilibrium: Matching = ()) -> Witness | None:
         """The game with its exact price, found by trying every matching."""
-        return witness_for(self.with_data(game), self.known.protocol, self.known.notion, self.known.price)
+        asked = self.known
+        return witness_for(
+            self.with_data(game), asked.protocol, asked.notion, asked.price, self.symbolic.domain
+        )
 
     def run(self) -> None:
         """Start from random games, and from the grids where one fits; then bisect."""
-        for game in random_games(self.travellers, self.known.capacity, self.seed):
+        for game in self.random_games(self.travellers, self.seed):
             self.offer(self.replayed(game))
         fits_a_grid = self.travellers > self.known.capacity
         if fits_a_grid:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from random import Random
 from typing import Any
 
 from ctgtheory import Game, Matching, ToolkitFault
-from ctgtheory.usercode.referee import columns_read
+from ctgtheory.games.domains import Column, data_of, game_of
+from ctgtheory.protocols.registry import columns_read
+from ctgtheory.usercode.floats import simplest_between
 
 from .. import strategies
 from ..sampling import sample
@@ -25,23 +29,9 @@ _RANDOM_GAMES = 60
 
 
 @lru_cache(maxsize=8)
-def random_games(travellers: int, capacity: int, seed: int) -> tuple[Game, ...]:
+def random_games(travellers: int, capacity: int, seed: int, domain: str = "monotone") -> tuple[Game, ...]:
     """Games of exactly this many travellers, to raise a lower bound without Z3."""
-    return tuple(
-        sample(strategies.games(travellers, capacity, min_travellers=travellers), _RANDOM_GAMES, seed)
-    )
-
-
-def simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction with the least denominator from `low` to `high`, both positive.
-
-    >>> simplest_between(Fraction("1.82"), Fraction("1.84"))
-    Fraction(11, 6)
-    """
-    if math.ceil(low) <= high:
-        return Fraction(math.ceil(low))
-    whole = math.floor(low)
-    return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole))
+    return tuple(sample(strategies.games(travellers, capacity, domain, travellers), _RANDOM_GAMES, seed))
 
 
 def next_guess(low: Fraction, high: Fraction | None, step: int) -> Fraction:
@@ -81,16 +71,39 @@ class Narrowing:
     def note(self, **fields: Any) -> None:
         """Record what was found. The verdict becomes `proved` as soon as a game reaches the bound."""
         known = replace(self.known, **fields)
+        if self.symbolic.obstacle:  # then only the games count, whatever Z3 has said
+            lower = known.witness.ratio if known.witness else Fraction(1)
+            unproved: dict[str, Any] = dict.fromkeys(["upper", "bound", "local_bound", "family"])
+            known = replace(known, verdict=Verdict.UNKNOWN, lower=lower, **unproved)
         if known.upper is not None and known.lower > known.upper:
             raise ToolkitFault(f"Z3 finds no price above {known.upper}, but a game has {known.lower}")
         is_reached = known.witness is not None and known.lower == known.upper
         self.known = replace(known, verdict=Verdict.PROVED, reason="") if is_reached else known
 
-    def with_data(self, game: Game) -> Game:
-        """With a 1 for each traveller in each column that the protocol reads and the game lacks."""
-        columns = dict.fromkeys([*self._columns, *self.symbolic.columns])
-        missing = {column: dict.fromkeys(game.travellers, 1) for column in columns if column not in game.data}
-        return game.with_data(missing) if missing else game
+    def with_data(self, game: Game, chance: Random | None = None) -> Game:
+        """With a number for each traveller in each column that the protocol reads and the game lacks.
+
+        That is the column's plainest; or a random one, if there is a `chance` and the user has given its values.
+        """
+        domain, data = self.symbolic.domain, dict(own := data_of(game))
+        for name in dict.fromkeys([*self._columns, *self.symbolic.columns]):
+            column, seats = domain.column(name), domain.seats(name, game.groups)
+            if name not in own:
+                is_drawn = chance and column != Column()
+                data[name] = (
+                    column.drawn(seats, chance)
+                    if chance and is_drawn
+                    else dict.fromkeys(seats, column.plainest)
+                )
+        return game if len(data) == len(own) else game_of(game.costs, data)
+
+    def random_games(self, travellers: int, seed: int) -> Iterator[Game]:
+        """In the domain, and with their data."""
+        games, chance = (
+            random_games(travellers, self.known.capacity, seed, self.symbolic.domain.name),
+            Random(seed),
+        )
+        return (self.with_data(game, chance) for game in games)
 
     def offer(self, witness: Witness | None) -> None:
         """Raise the lower end to this game's price, if that is higher."""

@@ -5,22 +5,21 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
-from ctgtheory import Game, Matching, Notion, Shares, all_matchings, shares
+from ctgtheory import Game, Matching, Notion, Shares, all_matchings
+from ctgtheory.games.domains import MONOTONE, Domain, data_of
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.protocols import Protocol
 
-from ..domains import MONOTONE
-from ..lab.properties import Trial
+from ..lab.trials import Trial
 from .witness import Price, Witness
 
 
-def _readings(game: Game, protocol: Protocol) -> list[Shares]:
+def _readings(game: Game, protocol: Protocol, domain: Domain) -> list[Shares]:
     """The shares; if they may hold rounding noise, also as they may have been meant. Empty outside the domain."""
-    data = (value for column in game.data.values() for value in column.values() if protocol.reads_data)
-    is_covered = game.groups and all(MONOTONE.conditions(game.costs)) and all(value > 0 for value in data)
+    is_covered = game.groups and domain.allows(game.costs, data_of(game) if protocol.reads_data else {})
     if not (is_covered and (trial := Trial(game, protocol)).is_defined):
         return []
-    priced = shares(game, protocol)
+    priced = trial.priced
     return [priced, _with_ties_restored(priced, trial.noise)] if trial.noise else [priced]
 
 
@@ -37,9 +36,11 @@ def _with_ties_restored(priced: Shares, noise: Fraction) -> Shares:
     return replace(priced, quick={group: tuple(own) for group, own in paid.items()})
 
 
-def witness_for(game: Game, protocol: Protocol, notion: Notion, price: Price) -> Witness | None:
+def witness_for(
+    game: Game, protocol: Protocol, notion: Notion, price: Price, domain: Domain = MONOTONE
+) -> Witness | None:
     """By trying every matching. None if the game has no equilibrium, or is outside the domain."""
-    if not (readings := _readings(game, protocol)):
+    if not (readings := _readings(game, protocol, domain)):
         return None
     matchings = sorted(all_matchings(game), key=game.total)
     # Where noise decides whether a matching is an equilibrium, take the answer that gives the lower price.
@@ -48,7 +49,9 @@ def witness_for(game: Game, protocol: Protocol, notion: Notion, price: Price) ->
     return next((Witness(game, matching, matchings[0]) for matching in stable), None)
 
 
-def is_equilibrium(game: Game, matching: Matching, protocol: Protocol, notion: Notion) -> bool:
+def is_equilibrium(
+    game: Game, matching: Matching, protocol: Protocol, notion: Notion, domain: Domain = MONOTONE
+) -> bool:
     """The game is in the domain, and the matching is an equilibrium of it, with or without rounding noise."""
-    readings = _readings(game, protocol)
+    readings = _readings(game, protocol, domain)
     return bool(readings) and all(first_deviation(one, matching, notion) is None for one in readings)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ctgtheory import Notion, Table
+from ctgtheory.games.domains import as_domain
 from ctgtheory.protocols import Protocol
 from ctgtheory.support.tables import Tabular
-
 from ctgtheory.support.z3_queries import Query
+
+from ..lab.results import setting_text
 from ..verdicts import Verdict
 from .bounds import LocalBound
 from .families import Family
@@ -39,6 +42,8 @@ class WorstCase(Tabular):
         reason: Why the verdict is `unknown`, and which games are left out.
         bound: The query over all games of this size that proves `upper`, if that is how it was proved.
         local_bound: The proof of `upper` for any number of travellers, if that is how it was proved.
+        domain: The name of the set of costs.
+        data: What the columns of data were given to hold. None if no data is read.
     """
 
     protocol: Protocol
@@ -54,6 +59,13 @@ class WorstCase(Tabular):
     reason: str = ""
     bound: Query | None = field(default=None, repr=False)
     local_bound: LocalBound | None = field(default=None, repr=False)
+    domain: str = "monotone"
+    data: Mapping[str, str] | None = field(default=None, hash=False)
+
+    @property
+    def setting(self) -> str:
+        """What it assumes, apart from the number of travellers: the capacity, the costs and the data."""
+        return setting_text(self.protocol, self.capacity, as_domain(self.domain, self.data))
 
     @property
     def ratio(self) -> Fraction | str | None:
@@ -71,9 +83,18 @@ class WorstCase(Tabular):
     def table(self) -> Table:
         """One row, with what was asked and what was found."""
         asked = [self.protocol.name, self.notion, self.travellers, self.capacity]
+        more = [self.setting] * (self.data is not None or self.domain != "monotone")
         return Table.of(
-            ["protocol", "notion", "travellers", "capacity", "verdict", f"price of {self.price}"],
-            [[*asked, self.verdict, self.ratio_text()]],
+            [
+                "protocol",
+                "notion",
+                "travellers",
+                "capacity",
+                "verdict",
+                f"price of {self.price}",
+                *["assumes"] * bool(more),
+            ],
+            [[*asked, self.verdict, self.ratio_text(), *more]],
         )
 
 

@@ -6,10 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ctgtheory import Notion
-from ctgtheory.protocols import Protocol
-from ctgtheory.support.deadline import Deadline
 
-from ..lab.auditing import audit
+from ..lab.auditing import audit, exact_data
 from ..symbolic.protocol import SymbolicProtocol
 from ..verdicts import Verdict
 from .any_size import AnySize
@@ -21,14 +19,19 @@ from .results import Price, WorstCase
 _MOST_TRAVELLERS = 4  # in the games that are searched for a lower bound
 
 
-def optima_are_equilibria(
-    protocol: Protocol, notion: Notion, capacity: int, deadline: Deadline
-) -> LocalBound | None:
+def optima_are_equilibria(symbolic: SymbolicProtocol, notion: Notion, capacity: int) -> LocalBound | None:
     """The bound 1, if an audit proves for any number of travellers that every optimum is an equilibrium."""
     if not notion.is_built_in:
         return None
+    domain, deadline = symbolic.domain, symbolic.deadline
     (result,) = audit(
-        protocol, f"optimum-is-{notion}", capacity=capacity, examples=0, timeout=deadline.left
+        symbolic.protocol,
+        f"optimum-is-{notion}",
+        capacity=capacity,
+        domain=domain.name,
+        data=exact_data(domain),
+        examples=0,
+        timeout=deadline.left,
     ).results
     deadline.check()
     queries = tuple(query for own in result.queries.values() for query in own)
@@ -45,7 +48,7 @@ class StabilityAtAnySize(Narrowing):
     def run(self) -> None:
         """Prove an upper bound, and then search ever larger games until one meets it."""
         asked = self.known
-        bound = optima_are_equilibria(asked.protocol, asked.notion, asked.capacity, self.deadline)
+        bound = optima_are_equilibria(self.symbolic, asked.notion, asked.capacity)
         if bound is None:
             anarchy = AnySize(self.symbolic, replace(asked, price=Price.ANARCHY), is_quick=True)
             anarchy.run()

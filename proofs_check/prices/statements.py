@@ -8,11 +8,11 @@ from typing import NamedTuple
 import z3
 
 from ctgtheory import Matching, Notion
+from ctgtheory.support.z3_queries import Query
 from ctgtheory.support.z3_terms import Term, every, real, some
 
 from ..symbolic.games import SymbolicGame, all_groups
 from ..symbolic.protocol import SymbolicProtocol
-from ctgtheory.support.z3_queries import Query
 from .witness import Price
 
 

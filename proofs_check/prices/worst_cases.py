@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from ctgtheory import InputError
+from ctgtheory.games.domains import as_domain
 from ctgtheory.notions.registry import NotionLike, as_notion
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.errors import quoted, unknown_name
 from ctgtheory.support.z3_lock import uses_z3
-
-from ..domains import MONOTONE
-from ..lab.auditing import check_sizes
-from ..symbolic.protocol import SymbolicProtocol
+from ctgtheory.usercode.referee import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
+
+from ..lab.auditing import check_sizes, domain_for
+from ..symbolic.protocol import SymbolicProtocol
 from .any_size import AnySize
 from .fixed_size import FixedSize
 from .narrowing import Narrowing
@@ -25,6 +29,7 @@ __all__ = ["WorstCase", "worst_case"]
 
 
 @uses_z3
+@one_snapshot()
 def worst_case(
     protocol: ProtocolLike,
     notion: NotionLike,
@@ -34,8 +39,10 @@ def worst_case(
     price: str = "anarchy",
     seed: int = 0,
     timeout: float | None = None,
+    domain: str = "monotone",
+    data: Mapping[str, Any] | None = None,
 ) -> WorstCase:
-    """Find the highest price over the games with positive monotone costs that have an equilibrium.
+    """Find the highest price over the games of the domain that have an equilibrium.
 
     Args:
         protocol: A protocol that is a function, by name or as the function itself.
@@ -45,6 +52,8 @@ def worst_case(
         price: `"anarchy"` or `"stability"`.
         seed: For the random games that raise the lower bound.
         timeout: Seconds, after which the interval known so far is returned.
+        domain: The costs: `monotone` (and positive), `subadditive` or `submodular`.
+        data: What columns of travellers' data can hold, as for `audit`.
 
     Returns:
         The exact supremum where a game or a family of games meets a proved bound, and otherwise an interval.
@@ -63,12 +72,18 @@ def worst_case(
     check_sizes(capacity, travellers if isinstance(travellers, int) else None)
     if price not in list(Price):
         raise unknown_name("price", price, list(Price))
-    symbolic = SymbolicProtocol(as_protocol(protocol), MONOTONE, Deadline(timeout))
+    chosen, deadline = as_protocol(protocol), Deadline(timeout)
+    if not (games := as_domain(domain, data or ({} if chosen.reads_data else None))).is_monotone:
+        raise InputError(f"a worst case needs positive monotone costs, not {games.text}")
+    with suppress(OutOfTime), deadline.enforced():
+        games = domain_for(chosen, domain, data, capacity)
+    symbolic = SymbolicProtocol(chosen, games, deadline)
     if symbolic.protocol.ranges:
         raise InputError(
             f"a worst case needs one value for {', '.join(symbolic.protocol.ranges)}, not a range"
         )
     asked = WorstCase(symbolic.protocol, as_notion(notion), Price(price), travellers or ANY, capacity)
+    asked = replace(asked, domain=games.name, data=games.written_data)
     search, remarks = _search_for(symbolic, asked, seed), []
     if asked.travellers != ANY and not asked.notion.is_local:
         remarks.append(f"the notion could depend on names, and the travellers are named 1 to {travellers}")
@@ -82,6 +97,8 @@ def worst_case(
         search.note(reason=symbolic.deadline.reason)
     except NotSymbolic as refusal:
         search.note(reason=f"only standard and random (seed {seed}) games were tried: {refusal}")
+    if symbolic.obstacle and (search.known.upper is not None or search.known.family):
+        search.note(reason=symbolic.obstacle)
     return replace(search.known, reason=". ".join(filter(None, [*remarks, search.known.reason])))
 
 

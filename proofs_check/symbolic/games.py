@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import z3
 
 from ctgtheory import Game, Group, InputError, Matching, Notion
+from ctgtheory.games.domains import game_of
 from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.matchings import partitions
-from ctgtheory.games.rides import Ride
 from ctgtheory.notions.moves import Move
+from ctgtheory.support.z3_queries import Query
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some, total, value_in
+from ctgtheory.usercode.unknown import NotSymbolic
 
 from .forbidden import all_groups as all_groups
 from .forbidden import forbidden_moves
-from .protocol import DEAREST, Priced, SymbolicProtocol, unknown_cost, unknown_datum
-from ctgtheory.usercode.unknown import NotSymbolic
+from .protocol import DEAREST, Priced, SymbolicProtocol, unknown_cost
 
 MOST_TRAVELLERS = 7  # where every matching is written out: 877 of them
+_MOST_BRANCHES_AT_ONCE = 20
 
 
 class SymbolicGame:
@@ -70,8 +72,10 @@ class SymbolicGame:
         return list(partitions(self.travellers, self.costs))
 
     def data(self) -> list[Term]:
-        """The unknown for each traveller in each column that the protocol has read so far."""
-        return [unknown_datum(i, column) for column in self.symbolic.columns for i in self.travellers]
+        """The unknown for each seat in each column that the protocol has read so far."""
+        symbolic = self.symbolic
+        seats = ((c, seat) for c in symbolic.columns for seat in symbolic.domain.seats(c, self.costs))
+        return [symbolic.datum(i, column, group) for column, (i, group) in seats]
 
     def blocks(self, move: Move, matching: Matching) -> Term:
         """The travellers would make this move, supposing that its hosts ride."""
@@ -104,7 +108,10 @@ class SymbolicGame:
 
     def definitions(self, without: Priced | None = None) -> list[Term]:
         """Of the shares used so far."""
-        terms = [self.symbolic.definition(priced) for priced in self.priced.values() if priced is not without]
+        used = {group: priced for group, priced in self.priced.items() if priced is not without}
+        terms = list(map(self.symbolic.definition, used.values()))
+        if self.symbolic.domain.is_subadditive:  # there an infeasible group may have no cost in the domain
+            terms = list(map(self._if_feasible, used, terms))
         if self.symbolic.protocol.adds_dearest:
             terms += [self._if_feasible(g, cost <= self._dearest) for g, cost in self.costs.items()]
         return terms
@@ -122,11 +129,25 @@ class SymbolicGame:
         return [self._if_feasible(group, self.shares(group).is_defined) for group in partial]
 
     def is_game(self) -> list[Term]:
-        """Infeasible groups have costs too. That loses no game: they can always be dearer than the rest."""
+        """Infeasible groups have costs too, which can always be dearer than the rest: no ceiling binds them."""
+        domain, costs = self.symbolic.domain, self.costs
         closed = (
             z3.Implies(chosen, self.are_feasible(one_fewer(group))) for group, chosen in self.choices.items()
         )
-        return [*self.symbolic.domain.conditions(self.costs), *closed]
+        capped = (self._if_feasible(g, costs[g] <= most) for g in costs for most in domain.ceilings(g, costs))
+        return [*domain.floors(costs), *capped, *closed]
+
+    def queries(self, title: str, terms: Sequence[Term]) -> Iterator[Query]:
+        """The terms with the definitions: one query; or, which is far quicker, one for each of many branches."""
+        widest = max(self.priced.values(), key=lambda priced: len(priced.cases), default=None)
+        if widest is None or len(widest.cases) <= _MOST_BRANCHES_AT_ONCE or self.choices:
+            yield Query(title, [every(list(terms)), *self.definitions()])
+            return
+        common = every([*terms, *self.definitions(without=widest)])
+        is_total = z3.is_true(widest.is_defined)
+        cases = [*widest.cases, *([] if is_total else [every([*widest.assumed, z3.Not(widest.is_defined)])])]
+        for number, case in enumerate(cases, 1):
+            yield Query(title, [common, case], f"branch {number} of {len(cases)}")
 
     def stands_alone(self) -> list[Term]:
         """It is a whole game, not a part of one, so D is the cost of one of its own groups."""
@@ -136,6 +157,7 @@ class SymbolicGame:
 
     def game_in(self, model: Any) -> Game:
         """The exact game that a solver's model describes."""
-        feasible = (g for g in self.costs if z3.is_true(model.eval(self.are_feasible([g]), True)))
-        rides = (Ride(group, value_in(model, self.costs[group])) for group in feasible)
-        return Game.from_rides(rides, data=self.symbolic.data_in(model, self.travellers))
+        feasible = [g for g in self.costs if z3.is_true(model.eval(self.are_feasible([g]), True))]
+        return game_of(
+            {g: value_in(model, self.costs[g]) for g in feasible}, self.symbolic.data_in(model, feasible)
+        )

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import z3
 
 from ctgtheory import Game
-from ctgtheory.games.rides import Ride
+from ctgtheory.games.domains import data_of, game_of
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Term
 
 from .games import SymbolicGame
-from ctgtheory.support.z3_queries import solve
 
 T = TypeVar("T")
 
@@ -48,7 +48,7 @@ def witnesses(
 ) -> Iterator[tuple[Game, Any]]:
     """Games in the domain that may satisfy the assertions, simplest first, each with the model that it is from."""
     candidates = _candidates(game, assertions, model, deadline)
-    return (pair for pair in candidates if game.symbolic.domain.allows(pair[0].costs, pair[0].data))
+    return (pair for pair in candidates if game.symbolic.domain.allows(pair[0].costs, data_of(pair[0])))
 
 
 def _candidates(
@@ -72,5 +72,6 @@ def _candidates(
 
 def _scaled(game: Game, factor: Fraction) -> Game:
     """With each cost multiplied, and then rounded."""
-    rides = (Ride(group, Fraction(round(cost * factor))) for group, cost in game.costs.items())
-    return Game.from_rides(rides, data=game.data)
+    return game_of(
+        {group: Fraction(round(cost * factor)) for group, cost in game.costs.items()}, data_of(game)
+    )

@@ -16,8 +16,7 @@ from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import show
 from ctgtheory.support.z3_terms import decide, solver_for, value_in
 
-from ..axioms import SYMMETRIC
-from .formulas import FALSE, Atom, Junction, LinearFormula, every, negated, script
+from .formulas import FALSE, Atom, Junction, LinearFormula, conjuncts, every, negated, script
 from .requirements import Costs, Demand, Requirements, SubGame, optima_of
 
 _MOST_STEPS = 150
@@ -38,10 +37,6 @@ def argument(demand: Demand, games: Sequence[Costs], deadline: Deadline) -> list
     return _Argument(demand, games, deadline).lines()
 
 
-def _conjuncts(formula: LinearFormula) -> Sequence[LinearFormula]:
-    return formula.parts if isinstance(formula, Junction) and formula.is_all else [formula]
-
-
 class _Argument:
     def __init__(self, demand: Demand, games: Sequence[Costs], deadline: Deadline) -> None:
         self.demand, self.games, self.deadline = demand, games, deadline
@@ -49,10 +44,10 @@ class _Argument:
         self.facts = [
             _Fact(part, f"game {number}")
             for number, costs in enumerate(games, 1)
-            for part in _conjuncts(self.requirements.of_game(costs))
+            for part in conjuncts(self.requirements.of_game(costs))
         ]
         for name, _, formula in self.requirements.of_axioms():
-            self.facts += (_Fact(part, name) for part in _conjuncts(formula))
+            self.facts += (_Fact(part, name) for part in conjuncts(formula))
         self.labels: dict[SubGame, str] = {}
         self.steps = 0
 
@@ -84,7 +79,7 @@ class _Argument:
         ]
 
     def _legend(self) -> list[str]:
-        same = "up to names" if SYMMETRIC in self.demand.axioms else "in every game"
+        same = "up to names" if self.demand.is_symmetric else "in every game"
         lines = [
             f"X[i] is what i pays in the group X. An oblivious protocol charges the same {same}, given these costs:"
         ]
@@ -117,7 +112,7 @@ class _Argument:
         if (steps := self.steps + 1) > _MOST_STEPS:
             raise _TooLong
         self.steps, start = steps, len(self.facts)
-        self.facts += (_Fact(part, reason, tuple(needs)) for part in _conjuncts(formula))
+        self.facts += (_Fact(part, reason, tuple(needs)) for part in conjuncts(formula))
         return list(range(start, len(self.facts)))
 
     def _support(self, place: int) -> list[int]:

@@ -7,9 +7,9 @@ from itertools import combinations, permutations, product
 from math import comb
 
 from ctgtheory import Group, Matching, Notion
+from ctgtheory.games.domains import MONOTONE
 from ctgtheory.games.groups import in_order
 
-from ..domains import MONOTONE
 from ..symbolic.protocol import numbered
 from ..symbolic.shapes import most_travellers, shapes
 from .requirements import Costs, optima_of

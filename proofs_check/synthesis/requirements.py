@@ -2,18 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import permutations
+from functools import cache, cached_property
+from itertools import permutations, product
 from typing import Any, NamedTuple
 
-from ctgtheory import Group, Matching, Notion
+from ctgtheory import Group, InputError, Matching, Notion
+from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import in_order, subgroups
 from ctgtheory.games.matchings import partitions
+from ctgtheory.usercode.unknown import NotSymbolic
 
-from ..axioms import SYMMETRIC, as_axiom
-from .formulas import FORMULA_LOGIC, Linear, LinearFormula, every, negated, script, some
+from ..lab.properties import Property, as_property
+from ..lab.properties.of_groups import Axiom, Symmetric
+from ..symbolic.protocol import unknown_cost
+from .formulas import (
+    FORMULA_LOGIC,
+    Linear,
+    LinearFormula,
+    NotLinear,
+    every,
+    factored,
+    filled_in,
+    negated,
+    number_in,
+    script,
+    some,
+)
 
 Costs = Mapping[Group, Fraction | int]
 """A game, lighter than a `Game`: smaller groups first."""
@@ -35,6 +53,28 @@ class Demand:
     notion: Notion
     axioms: tuple[str, ...]
     optima: str = EVERY
+    own: tuple[Property, ...] = field(default=(), repr=False, compare=False)  # the user's, among the axioms
+
+    @cached_property
+    def _properties(self) -> list[Property]:
+        """No name makes code run."""
+
+        def unknown(name: str) -> Any:
+            raise InputError(f"{name} is no axiom: synthesis takes properties of one group's shares")
+
+        own = {one.name: one for one in self.own}
+        found = [own.get(name) or as_property(name, unknown, unknown) for name in self.axioms]
+        return [one if isinstance(one, Axiom | Symmetric) else unknown(one.name) for one in found]
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Sub-games that differ only in names must get the same shares."""
+        return any(isinstance(one, Symmetric) for one in self._properties)
+
+    @property
+    def conditions(self) -> list[Axiom]:
+        """The other axioms."""
+        return [one for one in self._properties if isinstance(one, Axiom)]
 
 
 def optima_of(costs: Costs) -> list[Matching]:
@@ -55,7 +95,7 @@ class Requirements:
 
     def __init__(self, demand: Demand) -> None:
         self.demand = demand
-        self._axioms = [as_axiom(name) for name in demand.axioms if name != SYMMETRIC]
+        self._is_symmetric = demand.is_symmetric
         self._numbers: dict[Any, int] = {}
         self.unknowns: dict[SubGame, list[int]] = {}
         self.meanings: list[tuple[str, SubGame]] = []  # for each unknown, the first share that it stood for
@@ -67,7 +107,7 @@ class Requirements:
 
     def _number(self, member: str, sub: SubGame) -> int:
         key: Any = member, sub
-        if SYMMETRIC in self.demand.axioms:
+        if self._is_symmetric:
             cost = dict(zip(subgroups(sub.group), sub.costs, strict=True))
             orders = permutations(i for i in sub.group if i != member)
             key = min(tuple(cost[in_order(part)] for part in subgroups((member, *order))) for order in orders)
@@ -87,14 +127,42 @@ class Requirements:
         return (every if self.demand.optima == EVERY else some)(map(negated, broken))
 
     def of_axioms(self) -> list[tuple[str, SubGame, LinearFormula]]:
-        """For every sub-game met so far."""
+        """For every sub-game met so far. A parameter of an axiom gets a few values only."""
         found: dict[LinearFormula, tuple[str, SubGame, LinearFormula]] = {}
-        for sub, numbers in self.unknowns.items():
-            shares = [Linear({number: 1}) for number in numbers]
-            for axiom in self._axioms:
-                formula = axiom.holds(shares, sub.costs[-1], sub.costs[: len(numbers)], FORMULA_LOGIC)
-                found.setdefault(formula, (axiom.name, sub, formula))
+        for sub, axiom in product(list(self.unknowns), self.demand.conditions):
+            try:
+                formula = every(self._of_axiom(axiom, sub, values) for values in axiom.sample_values())
+            except (NotLinear, NotSymbolic) as error:
+                raise InputError(f"synthesis cannot take {axiom.name}: {error}") from None
+            found.setdefault(formula, (axiom.name, sub, formula))
         return list(found.values())
+
+    def _of_axiom(self, axiom: Axiom, sub: SubGame, parameters: Mapping[str, Fraction]) -> LinearFormula:
+        condition, calls = axiom.on_any_shares(size := len(sub.group))
+        values: dict[str, Any] = dict(zip(_cost_names(size), map(Fraction, sub.costs), strict=True))
+        values |= {str(axiom.unknowns[name]): value for name, value in parameters.items()}
+        for members, terms, shares in calls:
+            with suppress(ZeroDivisionError):  # the call is on a branch that these costs do not take
+                costs = terms and [number_in(term, values) for term in terms]
+                numbers = self._shares(asked_about(sub, [int(i) - 1 for i in members], costs))
+                values |= {
+                    share.decl().name(): Linear({n: 1}) for share, n in zip(shares, numbers, strict=True)
+                }
+        return factored(filled_in(condition, values))
+
+
+@cache
+def _cost_names(size: int) -> list[str]:
+    return [str(unknown_cost(part)) for part in subgroups(numbered(size))]
+
+
+def asked_about(sub: SubGame, seats: Sequence[int], costs: Sequence[Fraction] | None) -> SubGame:
+    """What the protocol sees when an axiom asks about these members, in this order, and perhaps at other costs."""
+    if costs and costs[0]:
+        raise NotLinear("it gives the rule a cost function in which cost([]) is not 0")
+    cost = dict(zip(subgroups(tuple(range(len(sub.group)))), sub.costs, strict=True))
+    own = costs[1:] if costs else [cost[tuple(sorted(part))] for part in subgroups(tuple(seats))]
+    return SubGame(tuple(sub.group[seat] for seat in sorted(seats)), tuple(own))
 
 
 def query_text(demand: Demand, games: Iterable[Costs]) -> str:
@@ -105,7 +173,7 @@ def query_text(demand: Demand, games: Iterable[Costs]) -> str:
     notes = (
         f"; s{n}: the share of member {sub.group.index(member) + 1} where the subgroups cost "
         f"{' '.join(map(str, sub.costs))}"
-        + ("" if SYMMETRIC in demand.axioms else f", in the group {ascii(' '.join(sub.group))}")
+        + ("" if demand.is_symmetric else f", in the group {ascii(' '.join(sub.group))}")
         for n, (member, sub) in enumerate(requirements.meanings)
     )
     return "\n".join([*notes, "(set-logic QF_LRA)", script(formulas) + "(check-sat)", ""])

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from ctgtheory import Game, InputError, LimitError, Shares, Table, ToolkitFault, optimal_matchings, shares
 from ctgtheory.games.groups import show_group
@@ -14,16 +16,17 @@ from ctgtheory.notions.check import first_deviation
 from ctgtheory.notions.registry import NotionLike, as_notion
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.exact import readable, show
-from ctgtheory.support.logic import PLAIN
 from ctgtheory.support.tables import Tabular
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
+from ctgtheory.usercode.amounts import as_amount, as_share
+from ctgtheory.usercode.calling import cost_function
 
-from ..axioms import SYMMETRIC, as_axiom
 from ..lab.auditing import check_sizes
+from ..lab.properties.registry import PropertyLike, as_properties
 from .argument import argument
 from .families import family, layouts, most_savers
-from .requirements import EVERY, SOME, Costs, Demand, SubGame, sub_game
+from .requirements import EVERY, SOME, Costs, Demand, SubGame, asked_about, sub_game
 from .system import System
 
 GRIDS = ((0, 1), (0, 1, 2), (0, 2, 3), (0, 3, 4))
@@ -97,7 +100,7 @@ def synthesise(
     notion: NotionLike,
     travellers: int,
     capacity: int,
-    require: str | Iterable[str] = (),
+    require: PropertyLike | Iterable[PropertyLike] = (),
     *,
     savings: Sequence[int] | None = None,
     solo: int | None = None,
@@ -112,7 +115,8 @@ def synthesise(
         notion: Any notion. A `better` of its own must be linear in the two shares.
         travellers: The most travellers in a game searched.
         capacity: The largest group.
-        require: The axioms, such as `budget-balanced` and `symmetric`.
+        require: The axioms, such as `budget-balanced` and `symmetric`, or your own. Each must be linear in the
+            shares. A further parameter of one is given a few values only.
         savings: The values that a group may save on its members' solo rides. By default, a few small grids.
         solo: Everyone's solo cost. By default, the range of the savings.
         games: Games to search as well.
@@ -122,15 +126,15 @@ def synthesise(
         The verdict, with the games and the argument, or with the shares.
 
     Raises:
-        InputError: If an axiom is unknown, a size is past the limits, or a `better` is not linear.
+        InputError: If an axiom is unknown, a size is past the limits, or an axiom or a `better` is not linear.
 
     >>> synthesise("TSE", 4, 2, ["budget-balanced", "symmetric"]).rules_out
     'some optimum'
     """
     check_sizes(capacity, travellers)
-    names = [require] if isinstance(require, str) else require
-    axioms = tuple(
-        dict.fromkeys(SYMMETRIC if name.lower() == SYMMETRIC else as_axiom(name).name for name in names)
+    axioms = as_properties(require)
+    demand = Demand(
+        as_notion(notion), tuple(a.name for a in axioms), own=tuple(a for a in axioms if a.is_own)
     )
     grids = GRIDS if savings is None else (tuple(sorted({0, *savings})),)
     own: list[Costs] = [game.costs for game in games]
@@ -139,7 +143,7 @@ def synthesise(
             raise LimitError(f"an added game has over {travellers} travellers, or a group of over {capacity}")
     if grids == ((0,),):
         raise InputError("the savings need a value other than 0")
-    search = _Search(Demand(as_notion(notion), axioms), Deadline(timeout))
+    search = _Search(demand, Deadline(timeout))
     try:
         with search.deadline.enforced():
             search.run(travellers, capacity, grids, solo or max(max(g) - min(g) for g in grids), own)
@@ -187,6 +191,7 @@ class _Search:
             whole = tuple(map(_as_game, searched.values()))
             for game in whole:
                 _confirm(demand, game, found)
+            _confirm_axioms(demand, whole, found)
             self.answer = Synthesis(SynthesisVerdict.NOT_RULED_OUT, demand, described, whole, found)
         else:
             self.answer = replace(
@@ -225,12 +230,21 @@ def priced_by(game: Game, found: Mapping[SubGame, tuple[Fraction, ...]]) -> Shar
 
 def _confirm(demand: Demand, game: Game, found: Mapping[SubGame, tuple[Fraction, ...]]) -> None:
     priced = priced_by(game, found)
-    is_stable = all(first_deviation(priced, m, demand.notion) is None for m in optimal_matchings(game))
-    meets_axioms = all(
-        as_axiom(name).holds(paid, game.costs[group], [game.costs[i,] for i in group], PLAIN)
-        for name in demand.axioms
-        if name != SYMMETRIC
-        for group, paid in priced.paid.items()
-    )
-    if not (is_stable and meets_axioms):
+    if any(first_deviation(priced, m, demand.notion) is not None for m in optimal_matchings(game)):
         raise ToolkitFault("the shares that Z3 found fail on a game of the family")
+
+
+def _confirm_axioms(
+    demand: Demand, games: Iterable[Game], found: Mapping[SubGame, tuple[Fraction, ...]]
+) -> None:
+    """By the axioms' own functions, on numbers."""
+
+    def price(sub: SubGame, seats: Sequence[int], costs: Sequence[Any] | None) -> list[Any]:
+        return list(map(as_amount, found[asked_about(sub, seats, costs and list(map(as_share, costs)))]))
+
+    for sub in {sub_game(game.costs, group) for game in games for group in game.costs}:
+        cost = cost_function(len(sub.group), [as_amount(Fraction(one)) for one in (0, *sub.costs)])
+        for axiom, values in ((one, own) for one in demand.conditions for own in one.sample_values()):
+            amounts = {name: as_amount(value) for name, value in values.items()}
+            if not axiom.function.holds(len(sub.group), cost, partial(price, sub), amounts, max):
+                raise ToolkitFault(f"the shares that Z3 found do not meet {axiom.name}")

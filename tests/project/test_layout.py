@@ -15,7 +15,7 @@ from tests.project.sources import PACKAGES
 LAYERS = {
     "": [*PACKAGES, "benchmarks", "examples", "tests"],
     "ctgtheory": [
-        *("support", "games", "protocols", "notions", "pooling"),
+        *("support", "games", "usercode", "protocols", "notions", "pooling"),
         *("files", "generators", "optimise", "existence", "stability"),
     ],
     "proofs_check": ["coq", "symbolic", "lab", "prices", "synthesis", "certificates", "runs", "claims"],

@@ -1,13 +1,13 @@
+import math
 import pickle
 import pydoc
 from itertools import permutations
-from numbers import Real
 
 import pytest
 from hypothesis import given
 
 import ctgtheory as ctg
-from ctgtheory.notions.families import seats
+from ctgtheory.games.domains import numbered
 from ctgtheory.notions.registry import built_in_notion
 from ctgtheory.support.z3_terms import Z3_LOGIC, real
 from proofs_check import audit
@@ -32,7 +32,7 @@ def test_a_users_nash_stability_is_the_built_in_one(case):
 
 
 def test_the_moves_give_these_implications_and_no_others():
-    groups = naive.subsets(seats(4))
+    groups = naive.subsets(numbered(4))
     found = {f"{a} {b}" for a, b in permutations(ctg.BUILT_IN_NOTIONS.values(), 2) if a.implies(b, groups)}
     direct = "SC TSE, SC RUE, SC RSIE, TSE RHE, NS RSIE, RSIE CIS, RHE TNE, RUE TNE, RSIE TNE"
     further = "SC RHE, SC TNE, SC CIS, TSE TNE, NS CIS, NS TNE"
@@ -42,7 +42,7 @@ def test_the_moves_give_these_implications_and_no_others():
 @given(any_costs(5, 3))
 def test_a_local_notions_moves_are_its_forms_wherever_their_groups_are_feasible(game):
     def outline(move):
-        seat = dict(zip(move.travellers, seats(len(move.travellers)), strict=True)).get
+        seat = dict(zip(move.travellers, numbered(len(move.travellers)), strict=True)).get
         named = (frozenset(tuple(map(seat, g)) for g in groups) for groups in move[:2])
         return *named, *(frozenset(map(seat, asked)) for asked in move[2:4])
 
@@ -108,7 +108,9 @@ def test_a_stand_in_does_not_pass_for_the_traveller_of_that_number(patience):
 def test_a_better_that_tests_the_type_of_a_share_proves_nothing():
     @ctg.per_group
     def guarded(group):
-        yield ctg.Move([group], gain=group, better=lambda new, old: isinstance(new, Real) and new < old)
+        yield ctg.Move(
+            [group], gain=group, better=lambda new, old: "Fraction" in type(new).__name__ and new < old
+        )
 
     (result,) = audit("equal", "optimum-is-guarded", notions=guarded, examples=0).results
     assert result.verdict == "unknown" and "do not let it test their type" in result.reason
@@ -188,7 +190,7 @@ def test_a_move_per_group_must_name_its_group():
 
 
 @pytest.mark.parametrize(
-    "better", [lambda new, old: new / (abs(old) + 1) < 1, lambda new, old: round(new) < round(old)]
+    "better", [lambda new, old: math.sqrt(abs(new)) < old, lambda new, old: int(new) < int(old)]
 )
 def test_a_better_that_is_no_formula_runs_on_numbers_only(better):
     def core(groups):
@@ -207,3 +209,38 @@ def test_a_game_without_an_equilibrium_keeps_the_shares_that_better_looks_at():
 
     found = ctg.game_without(restless, ["A B"])
     assert found and not naive.equilibria(found.game, "given", restless)
+
+
+@pytest.mark.parametrize(
+    ("better", "verdict"),
+    [
+        (lambda new, old: new / old < 0.9, "proved"),
+        (lambda new, old: math.floor(new) < math.floor(old), "proved"),
+        (lambda new, old: new < old and not math.isclose(new, old), "proved"),
+        (lambda new, old: new / old < 1.1, "refuted"),
+        (lambda new, old: round(new) <= round(old), "refuted"),
+    ],
+)
+def test_a_better_may_use_the_arithmetic_of_a_protocol(better, verdict):
+    @ctg.per_group
+    def leaves(group):
+        for i in group if len(group) > 1 else ():
+            yield ctg.Move([(i,)], hosts=[group], gain=[i], better=better)
+
+    assert (
+        audit("residual", "optimum-is-leaves", notions=leaves, capacity=2, examples=0).results[0].verdict
+        == verdict
+    )
+
+
+def test_a_notion_that_is_kept_follows_a_variable_that_changes():
+    margin = 0
+
+    @ctg.per_group
+    def sticky(group):
+        yield ctg.Move([group], gain=group, better=lambda new, old: new + margin < old)
+
+    kept, close = ctg.as_notion(sticky), ctg.Game.from_costs({"1": 4, "2": 4, "1 2": 7})
+    assert not ctg.check(close, "1 | 2", "equal", kept)
+    margin = 1
+    assert ctg.check(close, "1 | 2", "equal", kept)

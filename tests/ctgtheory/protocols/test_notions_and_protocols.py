@@ -113,7 +113,7 @@ def test_a_registered_protocol_is_found_by_name():
     [
         ("return {i: 1 / (len(group) - 2) for i in group}", "{1 2} the protocol raised ZeroDivisionError", 3),
         ("return {group[0]: 1}", "{1 2} the protocol gave no share to 2", 2),
-        ("return [1]", "returned a list", 2),
+        ("return [1]", "returned 1 shares", 2),
         ("return dict.fromkeys(group, None)", "not a number", 2),
         ("return {i: random.random() for i in group}", "not deterministic", 2),
         ("return {i: cost([7]) for i in group}", "this group's members", 3),

@@ -11,7 +11,7 @@ from hypothesis import given
 import ctgtheory as ctg
 from ctgcli.main import main
 from ctgtheory.protocols import Range, as_protocol, by_distance, registry
-from ctgtheory.usercode.referee import columns_read
+from ctgtheory.protocols.registry import columns_read
 from tests.cases import ROOT, any_costs
 
 EXAMPLES = str(ROOT / "examples" / "protocols.py")

@@ -237,7 +237,7 @@ def test_a_rare_lottery_is_not_proved(written, setup, draw):
     assert result.verdict == "unknown" and "draws random numbers" in result.reason
 
 
-def test_a_log_holds_the_real_calls_alone_and_a_variable_may_change_between_games():
+def test_her_own_variables_are_not_written_to_and_a_variable_may_change_between_games():
     log, fare = [], 1
 
     def flat(group, cost):
@@ -246,7 +246,7 @@ def test_a_log_holds_the_real_calls_alone_and_a_variable_may_change_between_game
 
     for fare in 2, 3:
         assert ctg.shares(ONE_PAIR, flat)["1 2"] == {"1": fare, "2": fare}
-    assert set(log) == {4, 6}
+    assert log == []
 
 
 def test_threads_can_share_a_protocol_that_has_a_cache(written):

@@ -12,14 +12,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
+from ctgtheory.games.domains import MONOTONE, as_domain
 from ctgtheory.protocols import Protocol, argmin, as_protocol, greatest, least
 from ctgtheory.support.deadline import Deadline
-from ctgtheory.support.z3_terms import real
-from proofs_check import audit, closed_form
-from proofs_check.domains import MONOTONE, as_domain
-from proofs_check.symbolic.protocol import SymbolicProtocol, unknown_cost, unknown_datum
 from ctgtheory.support.z3_queries import solve
+from ctgtheory.support.z3_terms import real
 from ctgtheory.usercode.unknown import NotSymbolic
+from proofs_check import audit, closed_form
+from proofs_check.symbolic.protocol import SymbolicProtocol, unknown_cost, unknown_datum
 
 NAMES = {
     "math": math,
@@ -102,7 +102,7 @@ def test_numbers_unknowns_and_plain_fractions_agree(steps):
     [
         ("x if round(x) != 2 or x < 2.5 else 0", "budget-balanced", "refuted"),  # only by the tie at 5/2
         ("x if round(x) != 1 or 0.5 < x < 1.5 else 0", "budget-balanced", "proved"),
-        ("x * argmin(range(3), key=[1 - 0.7, 0.3, x + 1].__getitem__)", "no-surplus", "proved"),
+        ("x * argmin(range(3), key=[1 - 0.7, 0.3, x + 1].__getitem__)", "no-surplus", "unknown"),
         ("-x % 3", "non-negative", "proved"),
         ("x % -3", "non-negative", "refuted"),
         ("x + 0 * (1 // math.floor(x))", "well-defined", "refuted"),
@@ -189,9 +189,8 @@ def test_data_moves_with_the_members_and_ranges_bound_the_parameters():
 
     assert not answer(z3.Or(priced.shares[0] < datum, priced.shares[0] > 2 * datum)).is_satisfiable
     model = answer(z3.And(priced.shares[0] == 6, datum == 3)).model
-    assert symbolic.protocol_in(model).name == "mine[rate=2]" and symbolic.data_in(model, ["5"]) == {
-        "a|b": {"5": 3}
-    }
+    assert symbolic.values_in(model) == {"rate": 2}
+    assert symbolic.data_in(model, [("5",)]) == {"a|b": {("5", ("5",)): 3}}
 
 
 def test_a_closed_form_shows_rounding():

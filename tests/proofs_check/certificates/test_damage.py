@@ -148,6 +148,7 @@ def naive_equilibria(folder, game, protocol, notion, described):
 
 
 def existence_is_true(statement, folder):
+    statement = statement.replace("with its own shares", "under given")
     says = re.fullmatch(r"the game in game.json has (no|an?) (?:equilibrium for )?(.*) under (.*)", statement)
     found = naive_equilibria(folder, ctg.load(folder / "game.json"), says[3], says[2], manifest(folder))
     return bool(found) == (says[1] != "no")

@@ -7,12 +7,12 @@ import z3
 
 import ctgtheory as ctg
 from ctgtheory import Move, per_group
+from ctgtheory.games.domains import DOMAINS, MONOTONE
 from ctgtheory.notions.registry import as_notion
 from ctgtheory.protocols import as_protocol, equal, residual_uniform
 from ctgtheory.support.deadline import Deadline
 from proofs_check import audit
-from proofs_check.domains import DOMAINS, MONOTONE
-from proofs_check.lab.existence import always_exists, sufficient_lemmas
+from proofs_check.lab.properties.rankings import always_exists, sufficient_lemmas
 from proofs_check.lab.sample_games import grid_games, random_games
 from proofs_check.symbolic.forbidden import all_groups, feasible_families
 from proofs_check.symbolic.games import SymbolicGame
@@ -174,7 +174,7 @@ def test_a_symbolic_game_agrees_with_the_checker(name):
 def test_a_comparison_without_a_formula_is_only_tested():
     @per_group
     def by_ratio(group):
-        yield Move([group[:1]], [group], gain=group[:1], better=lambda new, old: new / old < 0.5)
+        yield Move([group[:1]], [group], gain=group[:1], better=lambda new, old: new < float(old) / 2)
 
     result = one("residual", "optimum-is-by_ratio", notions=by_ratio, examples=5)
     assert result.verdict == "tested" and "better" in result.reason
@@ -228,7 +228,10 @@ def test_every_size_must_rank_by_the_same_level():
 
 
 def test_a_level_is_never_divided_by_a_solo_cost_that_may_be_zero():
-    levels = [lemma.level for lemma in sufficient_lemmas(ctg.TSE, 3, DOMAINS["non-negative"], [])]
+    levels = [
+        lemma.name.partition(" by ")[2]
+        for lemma in sufficient_lemmas(ctg.TSE, 3, DOMAINS["non-negative"], [])
+    ]
     assert levels == ["share", "share less solo cost"]
 
 

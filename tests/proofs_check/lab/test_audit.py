@@ -10,10 +10,10 @@ import z3
 from hypothesis import given, settings
 
 import ctgtheory as ctg
+from ctgtheory.games.domains import MONOTONE
 from ctgtheory.protocols import as_protocol, equal, externality, greatest, residual_uniform
 from ctgtheory.support.deadline import Deadline
 from proofs_check import assert_property, audit, closed_form
-from proofs_check.domains import MONOTONE
 from proofs_check.lab import questions
 from proofs_check.sampling import sample
 from proofs_check.strategies import games

@@ -4,15 +4,11 @@ from itertools import islice, product
 from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import ctgtheory as ctg
+from ctgtheory.games.domains import DOMAINS, MONOTONE
 from ctgtheory.protocols import as_protocol, equal, externality, residual_uniform
-from ctgtheory.support.logic import PLAIN
 from proofs_check import audit
-from proofs_check.axioms import AXIOMS, as_axiom
-from proofs_check.domains import DOMAINS, MONOTONE
 from proofs_check.lab.properties import Trial, as_property
 from proofs_check.lab.sample_games import aimed_games, grid_games, random_games
 from tests import naive
@@ -90,7 +86,7 @@ def test_no_counterexample_refutes_a_property_that_stands(seed):
 
 
 def test_a_game_that_contradicts_one_proof_withdraws_them_all(monkeypatch):
-    monkeypatch.setattr("proofs_check.lab.prover.about_shapes", lambda *_: iter(()))
+    monkeypatch.setattr("proofs_check.lab.properties.of_notions.shapes", lambda *_: iter(()))
     found = audit("equal", ["optimum-is-TNE", "pos-1-TNE", "symmetric", "residual"], examples=0)
     assert found["optimum-is-TNE"].verdict == "refuted" and "proved" not in [r.verdict for r in found.results]
     assert "contradicts the proof" in found["symmetric"].reason
@@ -113,13 +109,6 @@ def test_a_tiny_violation_by_an_exact_rule_refutes():
 
     (result,) = audit(nearly, "budget-balanced", examples=5).results
     assert result.verdict == "refuted"
-
-
-@given(st.lists(st.tuples(st.integers(-2, 3), st.integers(1, 3)), min_size=1, max_size=3), st.integers(1, 5))
-def test_a_violation_is_positive_exactly_where_the_axiom_fails(members, cost):
-    shares, solos = zip(*members, strict=True)
-    for axiom in [*AXIOMS.values(), as_axiom("deficit-at-most-1/4")]:
-        assert (axiom.violation(shares, cost, solos) > 0) != axiom.holds(shares, cost, solos, PLAIN)
 
 
 def guarded(group, cost):

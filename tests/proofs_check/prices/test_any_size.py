@@ -8,10 +8,10 @@ import pytest
 import ctgtheory as ctg
 from ctgcli.main import main
 from ctgtheory import Move, per_group
+from ctgtheory.games.domains import MONOTONE
 from ctgtheory.protocols import as_protocol
 from ctgtheory.support.deadline import Deadline
 from proofs_check import recheck, save_certificate, worst_case
-from proofs_check.domains import MONOTONE
 from proofs_check.prices.bounds import Argument, Excess, LocalBound, LocalProver
 from proofs_check.sampling import sample
 from proofs_check.strategies import games

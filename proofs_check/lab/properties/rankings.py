@@ -13,19 +13,18 @@ from itertools import chain, product
 import z3
 
 from ctgtheory import Group, InputError, Notion
+from ctgtheory.games.domains import Domain
 from ctgtheory.games.groups import subgroups
 from ctgtheory.notions.moves import Better, Move
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some
 
-from ..domains import Domain
-from ..symbolic.games import SymbolicGame
-from ..symbolic.protocol import SymbolicProtocol, numbered, unknown_datum
-from ctgtheory.support.z3_queries import solve
-from .questions import Question, group_title
+from ...symbolic.games import SymbolicGame
+from ...symbolic.protocol import SymbolicProtocol, numbered, unknown_datum
+from ..questions import Question, group_title
 
-_SHARE, _LESS_SOLO, _OVER_SOLO = "share", "share less solo cost", "share over solo cost"
-_OVER_DATUM, _LESS_SOLO_OVER_DATUM = "share over the column ", "share less solo cost, over the column "
+_COLUMN = " the column "
 
 
 def always_exists(notion: Notion, capacity: int) -> bool:
@@ -76,20 +75,29 @@ def _only_gainers_leave_anyone(move: Move) -> bool:
 
 
 @dataclass(frozen=True)
-class Lemma:
+class Ranking:
     """A statement about the members' levels in one group. A traveller's level rises with her share.
 
     If `is_common`, all members of a group have one level. If not, that is asked only of a group whose lowest
     level is below every level in its proper subgroups.
     """
 
-    level: str
     is_common: bool
+    is_less_solo: bool = False  # the level starts from her share less her solo cost, and not from her share
+    is_over_solo: bool = False
+    column: str = ""  # it is divided by her number in this column
 
     @property
     def name(self) -> str:
         """Such as "greedy ranking by share". Certificates refer to the lemma by it."""
-        return f"{'common' if self.is_common else 'greedy'} ranking by {self.level}"
+        level = "share less solo cost" if self.is_less_solo else "share"
+        over = f"{',' * self.is_less_solo} over{_COLUMN}{self.column}" if self.column else ""
+        over += " over solo cost" * self.is_over_solo
+        return f"{'common' if self.is_common else 'greedy'} ranking by {level}{over}"
+
+    def titles(self, capacity: int) -> Iterable[str]:
+        """Those of its questions."""
+        return map(group_title, range(1, capacity + 1))
 
     def questions(self, symbolic: SymbolicProtocol, capacity: int) -> Iterator[Question]:
         """For each size of group: can the statement fail there?"""
@@ -112,15 +120,11 @@ class Lemma:
     def _level(self, game: SymbolicGame, traveller: str, group: Group) -> tuple[Term, Term]:
         """A numerator, and a positive denominator that does not depend on the group."""
         share, solo = game.share(traveller, group), game.costs[traveller,]
-        levels = {_SHARE: (share, 1), _LESS_SOLO: (share - solo, 1), _OVER_SOLO: (share, solo)}
-        if self.level in levels:
-            return levels[self.level]
-        if self.level.startswith(_OVER_DATUM):
-            return share, unknown_datum(traveller, self.level.removeprefix(_OVER_DATUM))
-        return share - solo, unknown_datum(traveller, self.level.removeprefix(_LESS_SOLO_OVER_DATUM))
+        bottom = unknown_datum(traveller, self.column) if self.column else solo if self.is_over_solo else 1
+        return share - solo if self.is_less_solo else share, bottom
 
 
-def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: Iterable[str]) -> list[Lemma]:
+def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: Iterable[str]) -> list[Ranking]:
     """Any one of these, if it is true of a protocol, gives every game an equilibrium of this notion."""
     if not notion.is_local:
         return []
@@ -128,6 +132,24 @@ def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: It
     is_common = not all(map(_a_whole_group_gains, moves))
     if is_common and not all(map(_only_gainers_leave_anyone, moves)):
         return []
-    levels = [_SHARE, _LESS_SOLO, *([_OVER_SOLO] if domain.least == 1 else [])]
-    levels += map("".join, product([_OVER_DATUM, _LESS_SOLO_OVER_DATUM], columns))
-    return [Lemma(level, is_common) for level in levels]
+    return rankings(domain, columns, is_common=is_common)
+
+
+def rankings(domain: Domain, columns: Iterable[str], *, is_common: bool) -> list[Ranking]:
+    """The levels worth trying. A divisor must be positive, and the same in all of a traveller's groups."""
+    fixed = [
+        name for name in columns if domain.column(name).is_positive and not domain.column(name).is_per_ride
+    ]
+    found = [
+        Ranking(is_common),
+        Ranking(is_common, True),
+        *[Ranking(is_common, False, True)] * (domain.least == 1),
+    ]
+    return found + [
+        Ranking(is_common, is_less, column=name) for is_less, name in product([False, True], fixed)
+    ]
+
+
+def columns_named(lemmas: Iterable[str]) -> list[str]:
+    """The columns in the names under which a certificate has filed its queries."""
+    return [name.partition(_COLUMN)[2] for name in lemmas if _COLUMN in name]

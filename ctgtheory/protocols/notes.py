@@ -1,0 +1,5 @@
+"""Moved."""
+
+from ..usercode.diagnostics import listening
+
+__all__ = ["listening"]

@@ -1,0 +1,327 @@
+"""Properties of one group: that the function gives shares, symmetry, and any axiom."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+import z3
+
+from ctgtheory import Group, InputError, ProtocolError
+from ctgtheory.games.domains import numbered
+from ctgtheory.games.groups import in_order, show_group, show_name, subgroups
+from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.exact import show
+from ctgtheory.support.z3_terms import Term, every, real, some, value_in
+from ctgtheory.usercode.amounts import as_amount, as_share, reading
+from ctgtheory.usercode.axioms import AxiomFunction
+from ctgtheory.usercode.calling import Members, cost_function, data_function, divides_by_zero
+from ctgtheory.usercode.diagnostics import Notes, NoteTaker
+from ctgtheory.usercode.explorer import Branch, Explorer
+from ctgtheory.usercode.source import definition_of
+from ctgtheory.usercode.unknown import NotSymbolic
+
+from ...symbolic.games import SymbolicGame
+from ...symbolic.protocol import Priced, SymbolicProtocol, unknown_cost
+from ..questions import Question, group_title
+from ..trials import Case, Counterexample, Trial
+from .base import Property
+
+_VALUES = tuple(map(Fraction, ["1", "2", "1/2", "10"]))  # tried for an axiom's parameters, beside Z3's
+_MOST_CALLS_TOLD = 8
+
+TermPrice = Callable[[Explorer, Group, Sequence[Term] | None], Sequence[Term]]
+"""As `Price`, on terms."""
+
+
+class Call(NamedTuple):
+    """One call of `rule` by an axiom, on terms."""
+
+    members: Group
+    costs: Sequence[Term] | None
+    shares: Sequence[Term]
+
+
+class WellDefined(Property):
+    """No other property is proved unless this one is."""
+
+    name, meaning = "well-defined", "The function never divides by zero."
+    needs_function = True
+
+    def counterexample(self, trial: Trial) -> Counterexample | None:
+        """The group in which it does."""
+        return None if trial.is_defined else trial.failure(str(trial.undefined))
+
+    def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
+        """Can it divide by zero?"""
+        game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
+        return Question(group_title(size), size, game, [z3.Not(game.shares(group).is_defined)], game.is_game)
+
+
+class Symmetric(Property):
+    """Swaps of neighbours in the order generate every renaming. A traveller's data goes with her."""
+
+    name, meaning = "symmetric", "Renaming the travellers renames the shares."
+    needs_function = True
+
+    def breach(self, trial: Trial) -> Counterexample | None:
+        """A swap that changes somebody's share."""
+        game = trial.game
+        for first, second in zip(game.travellers, game.travellers[1:], strict=False):
+            if (first, second) not in game.costs:
+                continue  # no group holds both, so every group keeps its order
+            name = dict(zip(game.travellers, game.travellers, strict=True)) | {first: second, second: first}
+            mirror = trial.of(Case.of_game(game).renamed(name).game())
+            for group, i in ((g, i) for g in game.groups for i in g if mirror.is_defined):
+                was, now = (
+                    trial.priced.of(i, group),
+                    mirror.priced.of(name[i], in_order(map(name.__getitem__, group))),
+                )
+                if was != now and abs(was - now) > max(trial.noise, mirror.noise):
+                    return trial.failure(
+                        f"In {show_group(group)}, {show_name(i)} pays {show(was)}. If {show_name(first)} and "
+                        f"{show_name(second)} swap names, and nothing else changes, she pays {show(now)}"
+                    )
+        return None
+
+    def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
+        """Can a swap change somebody's share?"""
+        game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
+        orders = [(*group[:n], group[n + 1], group[n], *group[n + 2 :]) for n in range(size - 1)]
+        differs = (
+            every(
+                [
+                    game.shares(order).is_defined,
+                    some([game.share(i, order) != game.share(i, group) for i in group]),
+                ]
+            )
+            for order in orders
+        )
+        return Question(
+            group_title(size), size, game, [some(list(differs)), *game.is_defined()], game.is_game
+        )
+
+
+class Axiom(Property):
+    """A function that says whether a rule treats one group rightly. That one function serves numbers and proofs."""
+
+    def __init__(self, name: str, function: Callable[..., Any], *, is_own: bool = False) -> None:
+        self.name, self.is_own, self.function = name, is_own, AxiomFunction(function, is_own=is_own)
+        self.meaning = inspect.getdoc(getattr(function, "func", function)) or ""
+        self.reads_data, self.notes = self.function.reads_data, Notes()
+        self.unknowns = {name: z3.Real(f"value_{quote(name)}") for name in self.function.parameters}
+        self._free: dict[int, tuple[Term, list[Call]]] = {}
+        self.qualifier = f"for every positive {' and '.join(self.unknowns)}" * bool(self.unknowns)
+
+    def is_of(self, function: object) -> bool:
+        """Whether it was made from this function."""
+        return function is self.function.function
+
+    def sample_values(self) -> list[dict[str, Fraction]]:
+        """A few values for its parameters."""
+        steps = {0, len(self.unknowns) > 1}
+        starts = range(len(_VALUES)) if self.unknowns else [0]
+        return [
+            {name: _VALUES[(start + step * n) % len(_VALUES)] for n, name in enumerate(self.unknowns)}
+            for step in sorted(steps)
+            for start in starts
+        ]
+
+    def breach(self, trial: Trial) -> Counterexample | None:
+        """The first group for which the function says no."""
+        given = [trial.values] if trial.values and set(trial.values) == set(self.unknowns) else []
+        tried = [*self.sample_values(), *given]
+        for group, costs in trial.sub_games.items():
+            for values in tried:
+                if story := self._story(trial, group, costs, values):
+                    return trial.failure(story, values=values)
+        return None
+
+    def _story(self, trial: Trial, group: Group, costs: Sequence[Any], values: Mapping[str, Fraction]) -> str:
+        """Empty if it holds, or fails by rounding noise only."""
+        calls: dict[tuple[Group, Any], Sequence[Fraction]] = {}
+        reader = NoteTaker(self.function.function, self.notes, drops_tolerances=False)
+
+        def price(members: Members, other: Sequence[Any] | None) -> list[Any]:
+            key = tuple(map(group.__getitem__, members)), other and tuple(map(as_share, other))
+            calls[key], is_numerical, _ = trial.paid(*key)
+            reader.is_numerical |= is_numerical
+            return list(map(as_amount, calls[key]))
+
+        data = data_function(group, lambda i, column: as_amount(trial.game.datum(i, column, group)))
+        amounts = {name: as_amount(value) for name, value in values.items()}
+        holds = partial(
+            self.function.holds, len(group), cost_function(len(group), costs), price, amounts, data
+        )
+        try:
+            with reading(reader):
+                if holds():
+                    return ""
+                if reader.is_numerical:
+                    reader.noise = trial.noise_among(share for paid in calls.values() for share in paid)
+                    if holds():
+                        return ""
+        except ProtocolError as error:
+            if not divides_by_zero(error):
+                raise
+            return ""  # on costs that the axiom made up
+        told = [_told(trial, *key, paid) for key, paid in calls.items()][:_MOST_CALLS_TOLD]
+        return ". ".join([f"It fails for {show_group(group)}"] * (len(calls) != 1) + told)
+
+    def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
+        """Can the function say no, or give no answer?"""
+        game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
+        definitions, is_defined = dict[Any, Priced](), game.is_defined()  # which explores the protocol first
+
+        def price(explorer: Explorer, members: Group, costs: Sequence[Term] | None) -> Sequence[Term]:
+            if costs is None:
+                return game.shares(members).shares
+            if (key := (members, *(cost.sexpr() for cost in costs))) not in definitions:
+                label = f"_call_{len(definitions) + 1}"
+                definitions[key] = symbolic.priced_at(members, costs, explorer.assumed, label)
+            priced = definitions[key]
+            if not explorer.is_true(priced.is_defined, is_written=False):
+                raise ZeroDivisionError
+            return priced.shares
+
+        def datum(traveller: str, column: str) -> Term:
+            symbolic.columns += [column] * (column not in symbolic.columns)
+            return symbolic.datum(traveller, column, group)
+
+        branches, symbolic.rounds = self.branches(
+            size, game.is_game(), symbolic.deadline, price, datum, symbolic.rounds
+        )
+        fails = some([condition for condition, outcome in branches if outcome is not True])
+        known = [
+            *map(symbolic.definition, definitions.values()),
+            *(value > 0 for value in self.unknowns.values()),
+        ]
+        known += symbolic.assumptions(group) if self.reads_data else []
+        return Question(
+            group_title(size),
+            size,
+            game,
+            [fails, *known, *is_defined],
+            game.is_game,
+            None,
+            self.unknowns,
+        )
+
+    def on_any_shares(self, size: int) -> tuple[Term, list[Call]]:
+        """The condition under which it holds, or has no answer, with a free unknown for each share that it reads."""
+        if size not in self._free:
+            calls: dict[Any, Call] = {}
+
+            def price(_: Explorer, members: Group, costs: Sequence[Term] | None) -> Sequence[Term]:
+                shares = [z3.Real(f"share_{len(calls)}_{i}") for i in members]
+                key = members, *(cost.sexpr() for cost in costs or ())
+                return calls.setdefault(key, Call(members, costs, shares)).shares
+
+            def datum(*_: str) -> Term:
+                raise NotSymbolic("it reads travellers' data, which these games lack")
+
+            branches, _ = self.branches(size, [], Deadline(), price, datum)
+            self._free[size] = (
+                some([when for when, outcome in branches if outcome is not False]),
+                [*calls.values()],
+            )
+        return self._free[size]
+
+    def branches(
+        self,
+        size: int,
+        assumed: Sequence[Term],
+        deadline: Deadline,
+        price: TermPrice,
+        datum: Callable[[str, str], Term],
+        has_rounded: bool = False,
+    ) -> tuple[list[Branch], bool]:
+        """Every way through the function, with its answer or a division by zero; and whether anything is rounded."""
+        group, function, where = numbered(size), self.function, definition_of(self.function.function)
+        if function.snapshot and function.snapshot.obstacle:
+            raise NotSymbolic(f"the axiom ({where}) {function.snapshot.obstacle}")
+        explorer = Explorer(
+            function.function, [*assumed, *(value > 0 for value in self.unknowns.values())], deadline
+        )
+        costs, answers = [real(0), *map(unknown_cost, subgroups(group))], list[Sequence[Term]]()
+
+        def run(
+            number: Callable[[Term], Any], shares: Callable[..., Sequence[Term]], copy: Any = None
+        ) -> bool:
+            cost, values = (
+                cost_function(size, [*map(number, costs)]),
+                {n: number(v) for n, v in self.unknowns.items()},
+            )
+            data = data_function(group, lambda i, column: number(datum(i, column)))
+            with reading(NoteTaker(function.function, self.notes, drops_tolerances=False)):
+                return function.holds(
+                    size, cost, lambda *call: [*map(number, shares(*call))], values, data, copy
+                )
+
+        def priced(members: Members, other: Sequence[Any] | None) -> Sequence[Term]:
+            terms = other and [*map(explorer.term, other)]
+            try:
+                answers.append(price(explorer, tuple(map(group.__getitem__, members)), terms))
+            except NotSymbolic as refusal:
+                explorer.give_up(refusal)
+            return answers[-1]
+
+        def on_numbers(point: Any, copy: Any = None) -> bool:
+            again = iter(answers)
+            return run(lambda term: as_amount(value_in(point, term)), lambda *_: next(again), copy)
+
+        found = []
+        for branch in explorer.branches(lambda: run(explorer.unknown, priced)):
+            if isinstance(branch.outcome, InputError) and not divides_by_zero(branch.outcome):
+                raise NotSymbolic(f"on unknown costs, {branch.outcome}")
+            if (
+                function.snapshot
+                and branch.outcome is True
+                and (point := explorer.rational_point(branch)) is not None
+            ):
+                copy = function.snapshot.copy()
+                if function.snapshot.may_draw and copy.moved_by(partial(on_numbers, point, copy))[1]:
+                    raise NotSymbolic(
+                        f"the axiom ({where}) draws random numbers, and a proof would cover one draw"
+                    )
+                if not on_numbers(point):
+                    raise NotSymbolic(f"the axiom ({where}) treats unknowns and numbers differently")
+            found.append(branch)
+            answers.clear()
+        return found, has_rounded or explorer.has_rounded
+
+
+def _told(trial: Trial, members: Group, costs: Sequence[Fraction] | None, paid: Sequence[Fraction]) -> str:
+    own = dict(zip(subgroups(members), (costs or trial.costs_of(members))[1:], strict=True))
+    each = (
+        f"{show_name(i)} pays {show(p)} (solo cost {show(own[i,])})"
+        for i, p in zip(members, paid, strict=True)
+    )
+    changed = [f"{show_group(g)} {show(c)}" for g, c in own.items() if c != trial.game.costs[in_order(g)]]
+    return (
+        f"With the costs {', '.join(changed)} instead, " * bool(changed)
+        + f"{show_group(members)} costs {show(own[members])}, and its shares sum to {show(sum(paid))}: "
+        + ", ".join(each)
+    )
+
+
+AXIOMS: dict[str, Axiom] = {}
+"""The built-in axioms, by name."""
+BY_DEFAULT: list[str] = []
+"""Those that an audit checks unless it is told which."""
+
+
+def on_request(function: Callable[..., Any]) -> Axiom:
+    """Decorator: add a built-in axiom, which an audit checks where it is named."""
+    axiom = Axiom(function.__name__.replace("_", "-"), function)
+    return AXIOMS.setdefault(axiom.name, axiom)
+
+
+def built_in(function: Callable[..., Any]) -> Axiom:
+    """Decorator: add a built-in axiom, which an audit checks by default."""
+    BY_DEFAULT.append((axiom := on_request(function)).name)
+    return axiom

@@ -1,0 +1,5 @@
+"""Moved."""
+
+from ctgtheory.usercode.unknown import NotSymbolic
+
+__all__ = ["NotSymbolic"]
