@@ -73,4 +73,4 @@ def _hint(wanted: str) -> str:
     close = list(dict.fromkeys([*alike, *(name for name in known if wanted and wanted in name)]))
     if close:
         return f"did you mean {' or '.join(known[name] for name in close[:_MOST_SUGGESTIONS])}?"
-    return f"name an id such as {next(iter(CLAIMS))}, or a topic such as {' or '.join(topics[:3])}"
+    return f"name an id such as {next(iter(CLAIMS))}, or a topic such as {topics[0]}"
