@@ -124,7 +124,8 @@ def summary(found: Verification, *, hint: str, is_on_one_game: bool) -> str:
         *(_wrapped(text.format(seed=found.seed), f"{count:5} ", " " * 6) for text, count in counts.items()),
         surprises and _wrapped(f"not as expected: {_some(surprises)}", f"{len(surprises):5} ", " " * 6),
         unchecked > 0 and _wrapped(f"NOT checked, for too many optima: {counted(unchecked, 'random case')}."),
-        _has_proved_the_theorems(found) and _wrapped("Section 4's three theorems are among those proved, each in the scope shown."),
+        _has_proved_the_theorems(found)
+        and _wrapped("Section 4's three theorems are among those proved, each in the scope shown."),
         found.coq is not None and _wrapped(found.coq.summary),
         _wrapped(hint),
     )

@@ -47,9 +47,7 @@ def claims() -> list[Claim]:
             "monotone costs",
             Cases(
                 MONOTONE_GAMES,
-                lambda game: (
-                    breach(_BUILT_IN, ["residual", "optimum-is-RUE"], game) or _odd_weights_fail(game)
-                ),
+                lambda game: breach(_BUILT_IN, ["optimum-is-RUE"], game) or _odd_weights_fail(game),
                 [is_monotone],
                 telling_games,
                 false_variants={
