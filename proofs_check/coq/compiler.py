@@ -25,15 +25,15 @@ class CoqError(Exception):
 
 @dataclass(frozen=True)
 class Compiler:
-    """An installed `coqc`: its absolute path, and the version that it reports."""
+    """An installed `coqc` or `rocq`: its absolute path, and the version that it reports."""
 
     program: str
     version: str
 
     @staticmethod
     def installed(deadline: Deadline) -> Compiler | None:
-        """The `coqc` on the PATH, if there is one."""
-        if (program := shutil.which("coqc")) is None:
+        """The `coqc` on the PATH, or else the `rocq`, which can be installed without it."""
+        if (program := shutil.which("coqc") or shutil.which("rocq")) is None:
             return None
         try:
             asked = subprocess.run(
@@ -45,6 +45,12 @@ class Compiler:
         if asked.returncode or found is None:
             raise CoqError(f"{program} --version did not give a version")
         return Compiler(os.path.abspath(program), found[1])
+
+    def command(self, library: Path, name: str) -> list[str]:
+        """What compiles this file, given the folder of those that it requires."""
+        start = [self.program, "compile"] if Path(self.program).stem == "rocq" else [self.program]
+        # Rocq 9 deprecates words that Coq 8 needs, and its warnings would bury an error.
+        return [*start, "-q", "-noglob", "-w", "-deprecated", "-Q", str(library), LIBRARY, name]
 
     def compile(self, folder: Path, names: Iterable[str], deadline: Deadline) -> None:
         """Compile these files of `folder`, each after those that it requires."""
@@ -74,7 +80,7 @@ class Compiler:
     def _start(self, folder: Path, name: str) -> subprocess.Popen[bytes]:
         source = folder / name
         with open(source.with_suffix(".out"), "wb") as out, open(source.with_suffix(".err"), "wb") as err:
-            command = [self.program, "-q", "-noglob", "-Q", ".", LIBRARY, name]
+            command = self.command(Path(), name)
             return subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
 
 

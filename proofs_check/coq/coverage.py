@@ -31,14 +31,40 @@ _MONOTONE_COSTS = "every capacity, any number of travellers, non-negative monoto
 _ANY_FORMULA = "every formula in CNF; the output's size is bounded, and running time is not formalised"
 _ANY_INSTANCE = "every instance; the output's size is bounded, and running time is not formalised"
 _ANY_SYMMETRIC = "every capacity K, every such protocol with rational shares, by a game of K * K travellers"
-_NOTIONS = {"TNE": "a TNE", "TSE": "a TSE", "RHE": "an RHE", "RUE": "a RUE", "RSIE": "an RSIE"}
+_POSITIVE_SOLOS = "any number of travellers, any rational costs that are positive for solo rides"
+_ANY_PAIRS = "any number of travellers, any rational shares"
+_PAPERS = {"TNE": "a TNE", "TSE": "a TSE", "RHE": "an RHE", "RUE": "a RUE", "RSIE": "an RSIE"}
+_NOTIONS = _PAPERS | {"NS": "an NS", "CIS": "a CIS", "SC": "an SC"}
+_IMPLIED = {
+    "TSE": "TNE RHE",
+    "RHE": "TNE",
+    "RUE": "TNE",
+    "RSIE": "TNE CIS",
+    "NS": "TNE RSIE CIS",
+    "SC": "TNE TSE RHE RUE RSIE CIS",
+}
 
 
 def _implication(stronger: str, weaker: str) -> Coverage:
     statement = f"Every {stronger} is {_NOTIONS[weaker]}."
-    if weaker == "TNE" or (stronger, weaker) == ("TSE", "RHE"):
-        return Coverage(statement, ("implications",), _ANY_SHARES)
-    return Coverage(statement, ("implications",), "by a game of at most three travellers", "refuted")
+    theorem = "implications" if {stronger, weaker} <= set(_PAPERS) else "all_implications"
+    if weaker in _IMPLIED.get(stronger, "").split():
+        return Coverage(statement, (theorem,), _ANY_SHARES)
+    return Coverage(statement, (theorem,), "by some game with rational shares", "refuted")
+
+
+def _of_every_optimum(
+    protocol: str, notion: str, *theorems: str, scope: str = _ANY_COSTS
+) -> dict[str, Coverage]:
+    statement = f"Under {protocol} every optimum is {_NOTIONS[notion]}."
+    return {f"{protocol}-{notion}": Coverage(statement, theorems, scope)}
+
+
+def _from_exact_cover(protocol: str, notion: str) -> dict[str, Coverage]:
+    statement = (
+        f"An exact cover exists exactly when its game of capacity 3 has {_NOTIONS[notion]} under {protocol}."
+    )
+    return {f"x3c-{protocol}-{notion}": Coverage(statement, (f"{protocol}_{notion}_is_hard",), _ANY_INSTANCE)}
 
 
 COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
@@ -65,7 +91,7 @@ COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
             "A game of pairs has a TSE exactly when its roommate lists, with a copy of each traveller, have "
             "a stable matching. Each maps to the other.",
             ("TSE_iff_roommates", "TSE_gives_stable", "stable_gives_TSE"),
-            "any number of travellers, any rational shares; stability is weak where there are ties",
+            f"{_ANY_PAIRS}; stability is weak where there are ties",
         ),
         "roommates-to-pairs": Coverage(
             "The stable matchings of roommate lists are exactly the TSE of their game of pairs.",
@@ -215,6 +241,75 @@ COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
             "times the optimum.",
             ("harmonic_grid_reaches_harmonic", "symmetric_treats_alike"),
             _ANY_SYMMETRIC,
+        ),
+        "balanced-CIS": Coverage(
+            "If the shares sum to each group's cost, every optimum is a CIS.", ("balanced_CIS",), _ANY_COSTS
+        ),
+        **_of_every_optimum("equal", "CIS", "balanced_CIS", "equal_is_symmetric_and_balanced"),
+        **_of_every_optimum("residual", "CIS", "balanced_CIS", "residual_is_residual", scope=_MONOTONE_COSTS),
+        **_of_every_optimum("residual-uniform", "CIS", "balanced_CIS", "residual_uniform_is_residual"),
+        **_of_every_optimum(
+            "subgroup", "CIS", "balanced_CIS", "subgroup_budget_balanced", "first_cheapest_picks_cheapest"
+        ),
+        **_of_every_optimum("externality", "NS", "externality_moves_save"),
+        **_of_every_optimum("externality", "CIS", "externality_moves_save"),
+        **_of_every_optimum("overcharging", "NS", "externality_moves_save"),
+        **_of_every_optimum("overcharging", "CIS", "externality_moves_save"),
+        "subgroup-TSE": Coverage(
+            "Under subgroup a TSE always exists: take the free group of lowest average cost, the smallest on "
+            "ties, and repeat.",
+            ("subgroup_greedy_TSE", "first_cheapest_picks_cheapest"),
+            _ANY_COSTS,
+        ),
+        "common-ranking": Coverage(
+            "Under equal, residual and residual-uniform, travellers never disagree on which of two groups is "
+            "better. At any capacity, some matching meets all five of the paper's notions at once.",
+            ("three_common_rankings", "greedy_meets_all_five"),
+            f"every capacity, {_POSITIVE_SOLOS}",
+        ),
+        "greedy-RSIE": Coverage(
+            "Under equal, residual and residual-uniform, taking the free group of lowest key, the largest on "
+            "ties, again and again gives a matching that meets all five of the paper's notions.",
+            ("three_common_rankings", "greedy_meets_all_five"),
+            f"every capacity, {_POSITIVE_SOLOS}",
+        ),
+        "pairs-perfect-matching": Coverage(
+            "Every matching that puts everyone in an acceptable pair is an RSIE.",
+            ("perfect_matching_RSIE",),
+            f"groups of at most two, {_ANY_PAIRS}",
+        ),
+        "pairs-bipartite": Coverage(
+            "If every acceptable pair has one traveller from each of two sides, there is an RSIE.",
+            ("bipartite_is_stable",),
+            f"groups of at most two, {_ANY_PAIRS}",
+        ),
+        "pairs-RSIE-implies-RUE": Coverage("For pairs every RSIE is a RUE.", ("pairs_RSIE_RUE",), _ANY_PAIRS),
+        "pairs-strict-TSE-implies-RSIE": Coverage(
+            "For pairs with no ties every TSE is an RSIE.",
+            ("strict_TSE_RSIE",),
+            f"{_ANY_PAIRS} in which no pair ties with riding alone",
+        ),
+        "pairs-under-protocols": Coverage(
+            "For pairs, one greedy pass gives a matching that is a TSE, a RUE and an RSIE, under externality, "
+            "overcharging, residual, residual-uniform, subgroup, equal, leader and shapley.",
+            ("greedy_pairs_are_stable",),
+            _POSITIVE_SOLOS,
+        ),
+        **_from_exact_cover("externality", "TSE"),
+        **_from_exact_cover("subgroup", "RSIE"),
+        **_from_exact_cover("leader", "RSIE"),
+        **_from_exact_cover("shapley", "TSE"),
+        "triples-for-joins": Coverage(
+            "Strict lists without a triangle can be given triples, so that the matchings that are both an RHE "
+            "and a RUE are exactly the RSIE of the lists.",
+            ("triples_for_joins",),
+            "any number of agents, whose lists name only partners who list them in return",
+        ),
+        "3sat-RHE-RUE": Coverage(
+            "A formula is satisfiable exactly when its game of capacity 3 has a matching that is both an RHE and "
+            "a RUE. Each solution maps to one of the other kind.",
+            ("satisfiable_iff_RHE_RUE", "model_gives_RHE_RUE", "RHE_RUE_gives_model", "pentagon_output"),
+            _ANY_FORMULA,
         ),
     }
 )

@@ -10,7 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from ctgtheory.support.deadline import Deadline
 from proofs_check.coq.checking import SOURCES
+from proofs_check.coq.compiler import Compiler
 
 _HEADER = """From Ctg Require Import Definitions Basics Deciding.
 Set Printing Depth 10000000.
@@ -41,7 +43,7 @@ def run(coq, script):
         pytest.fail("the cache of Coq builds cannot be written; set XDG_CACHE_HOME")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "Questions.v").write_text(_HEADER + script)
-        command = ["coqc", "-q", "-noglob", "-Q", str(coq.folder), "Ctg", "Questions.v"]
+        command = Compiler.installed(Deadline(60)).command(coq.folder, "Questions.v")
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr[-2000:]
     values = re.findall(r"^ +=\s(.*?)^ +: ", done.stdout, re.MULTILINE | re.DOTALL)

@@ -131,6 +131,14 @@ def test_a_compiler_that_compiles_nothing_is_not_believed(development, stand_in,
 
 
 @posix_only
+def test_rocq_serves_where_there_is_no_coqc(development, stand_in, tmp_path, monkeypatch):
+    stand_in('echo "asked to $1" >&2; exit 1')
+    (tmp_path / "bin" / "coqc").rename(tmp_path / "bin" / "rocq")
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    assert "asked to compile" in check(sources=development()).summary
+
+
+@posix_only
 def test_the_time_limit_holds(development, stand_in, tmp_path):
     stand_in("exec sleep 600")
     assert check(0.5, sources=development()).status is CoqStatus.OUT_OF_TIME
