@@ -131,6 +131,7 @@ def in_game_order(groups: Iterable[Group], travellers: Group) -> list[Group]:
     return sorted(groups, key=lambda group: (len(group), *map(place, group)))
 
 
+@lru_cache(maxsize=2**16)
 def show_name(name: str) -> str:
     """Quoted where a reader would otherwise split it or take it for a comment or a label."""
     bare = re.fullmatch(_BARE, name) and not name.startswith(("#", "//", "%")) and ":" not in name

@@ -17,6 +17,7 @@ from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
 from ...support.errors import InputError, at, quoted
 from ...support.exact import show
 from ...support.frozen import FrozenDict
+from ...support.garbage import collector_paused
 from ...support.tables import csv_text, reads_as_formula
 from ..cells.numerals import Numerals, split_numbers
 from ..cells.options import ReadOptions
@@ -174,6 +175,7 @@ def ride_values(ride: Ride) -> dict[str, Fraction | Numbers]:
     return {name: value for name, value in values.items() if value is not None} | dict(ride.measures.further)
 
 
+@collector_paused()
 def write(game: Game) -> str:
     """CSV with a row for each listed group, and a column for all that is known of any."""
     rides = game.rides()
