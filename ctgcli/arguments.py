@@ -82,13 +82,22 @@ def parser_for(command: str) -> ArgumentParser:
             name, aliases=aliases, help=question, description=question, allow_abbrev=False
         )
         if command in (name, *aliases):
-            module = importlib.import_module(f"ctgcli.commands.{name.replace('-', '_')}")
-            parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-            module.add_arguments(parser)
-            parser.set_defaults(run=module.run)
-            if any(action.dest == "protocol" for action in parser._actions):
-                from . import protocol_options
-
-                protocol_options.settings(parser)
-                parser.set_defaults(run=protocol_options.with_protocols(module.run))
+            _add_options(parser, name)
     return top
+
+
+def _add_options(parser: ArgumentParser, command: str) -> None:
+    from . import files, protocol_options
+
+    module = importlib.import_module(f"ctgcli.commands.{command.replace('-', '_')}")
+    module.add_arguments(parser)
+    run, taken = module.run, {action.dest for action in parser._actions}
+    if "table" in taken:
+        run = files.with_table(run)
+    if "protocol" in taken:
+        protocol_options.settings(parser)
+        run = protocol_options.with_protocols(run)
+    parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    parser.set_defaults(run=run)
+    # The usage line follows the order of the help, where the groups of options for reading files come last.
+    parser._actions[:] = [action for group in parser._action_groups for action in group._group_actions]

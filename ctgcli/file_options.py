@@ -61,5 +61,7 @@ def output(parser: ArgumentParser) -> None:
     """Where a game is written, and in which format."""
     parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
     parser.add_argument(
-        "--to", choices=["csv", "json", "roommates"], help="default: by OUT's suffix, .csv, .json or .txt"
+        "--to",
+        choices=["csv", "json", "roommates"],
+        help="default: by OUT's suffix, .csv, .json, .txt or .tex",
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,7 +22,7 @@ from ctgtheory.support.errors import located
 from ctgtheory.support.exact import exact
 
 from .file_options import RATES
-from .reply import Reply, Status
+from .reply import Reply, Status, paragraphs
 from .terminal import say
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ _INPUTS = (
     "trips",
     "network",
     "matrix",
+    "require",
+    "folder",
 )
 
 
@@ -92,12 +95,14 @@ def inputs_of(arguments: Namespace) -> list[str]:
     for name in _INPUTS:
         value = getattr(arguments, name, None) or []
         for path in [value] if isinstance(value, str) else value:
-            if name in ("protocol", "notion", "property"):
+            if name in ("protocol", "notion", "property", "require"):
                 paths += _code_files(path)
                 continue
             paths.append(path)
             if name in ("game", "file"):
                 paths += files_behind(path)
+            if name == "folder":
+                paths += map(str, Path(path).rglob("*"))
             if name == "network":
                 paths += [os.path.join(os.path.dirname(path), name) for name in ("nodes.csv", "config.csv")]
     return paths
@@ -129,6 +134,39 @@ def write(arguments: Namespace, path: str | Path, content: str | bytes) -> str:
     return str(path)
 
 
+def with_table(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], Reply]:
+    """A command that also writes its table to the file named by `-o`."""
+
+    def run_and_write(arguments: Namespace) -> Reply:
+        if (path := arguments.table) is None:
+            return run(arguments)
+        check_output(arguments, path)
+        if os.path.isdir(path):
+            raise InputError("this is a folder, and a file is needed", path)
+        for name in ("save", "save_cases", "log", "certificate"):
+            if (other := getattr(arguments, name, None)) and os.path.realpath(other) == os.path.realpath(
+                path
+            ):
+                raise InputError(f"-o and --{name.replace('_', '-')} need different names", path)
+        reply = run(arguments)
+        if reply.records is None:
+            warn(f"there is no table, so {path} is left as it was")
+            return reply
+        records = reply.records()
+        write(arguments, path, records.latex() if is_latex(path) else records.csv())
+        return reply._replace(
+            text=lambda: paragraphs(reply.text(), f"wrote {path}"),
+            document=lambda: reply.document() | {"output": path},
+        )
+
+    return run_and_write
+
+
+def is_latex(path: str | None) -> bool:
+    """The file's suffix asks for LaTeX."""
+    return (path or "").lower().endswith(".tex")
+
+
 def deliver(arguments: Namespace, text: str, what: str, game: Game | None = None) -> Reply:
     """To the file named by `-o`, or else as the answer itself."""
     if arguments.output is None:
@@ -144,14 +182,16 @@ def deliver(arguments: Namespace, text: str, what: str, game: Game | None = None
 
 def deliver_game(arguments: Namespace, game: Game, usual: str = "csv") -> Reply:
     """In the format that `--to` or the output's suffix names, and else in the `usual` one."""
+    if is_latex(arguments.output) and not arguments.to:
+        return deliver(arguments, game.to_latex(), summary(game), game)
     chosen = arguments.to or (usual if arguments.output is None else format_for(arguments.output))
     return deliver(arguments, game_text(game, chosen), summary(game), game)
 
 
 def deliver_lists(arguments: Namespace, lists: Roommates) -> Reply:
     """As lists, unless a table or JSON is asked for."""
-    is_named = (arguments.output or "").lower().endswith((".csv", ".json"))
-    if (arguments.to or (format_for(arguments.output) if is_named else "roommates")) != "roommates":
+    is_named = (arguments.output or "").lower().endswith((".csv", ".json", ".tex"))
+    if (arguments.to or ("table" if is_named else "roommates")) != "roommates":
         return deliver_game(arguments, lists.game())
     return deliver(arguments, lists_text(lists), f"lists for {len(lists.lists)} agents")
 

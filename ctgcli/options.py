@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -29,6 +31,7 @@ count_or_zero = _checked(int, lambda n: n >= 0, "a whole number from 0 up")
 whole = _checked(int, lambda n: abs(n) < 2**63, "a whole number")
 amount = _checked(float, lambda x: math.isfinite(x) and x >= 0, "a number from 0 up")
 chance = _checked(float, lambda x: 0 <= x <= 1, "a number from 0 to 1")
+_table_file = _checked(str, lambda path: path.lower().endswith((".csv", ".tex")), "FILE.csv or FILE.tex")
 jobs_count = _checked(int, lambda n: 1 <= n <= 1024, "a whole number from 1 to 1024")
 
 
@@ -54,16 +57,39 @@ def several(kind: Callable[[str], T]) -> Callable[[str], list[T]]:
     return lambda text: [kind(part) for part in text.split(",")]
 
 
-def notions(parser: ArgumentParser) -> None:
-    """Add a `--notion` that may be repeated."""
-    parser.add_argument(
-        "--notion", action="append", metavar="N", help=f"{NOTIONS}; repeatable (default: the five)"
-    )
+def names(text: str) -> list[str]:
+    """The protocols or notions in `a,b`. A comma in `[x=1,y=2]`, or in the path of a file, parts nothing."""
+    spans = [match.span() for match in re.finditer(r"\[[^\[\]]*\]", text)]
+    starts, ends = ([match.end() for match in re.finditer(mark, text)] for mark in ("^|[,+]", "(?=:)"))
+    spans += [(start, end) for start in starts for end in ends if os.path.isfile(text[start:end])]
+    cuts = [n for n, c in enumerate(text) if c == "," and not any(start <= n < end for start, end in spans)]
+    found = [text[start + 1 : end] for start, end in zip([-1, *cuts], [*cuts, len(text)], strict=True)]
+    if cuts and not all(found := [name.strip() for name in found]):
+        raise ArgumentTypeError(f"expected a name on each side of every comma in {text[:40]!r}")
+    return found
+
+
+def one_name(text: str) -> str:
+    """The type of an option that takes one protocol or notion."""
+    if len(found := names(text)) > 1:
+        raise ArgumentTypeError(f"this command takes one, and {text[:40]!r} names {len(found)}")
+    return text
+
+
+def notions(parser: ArgumentParser, meaning: str = f"{NOTIONS} (default: the five)") -> None:
+    """Add a `--notion` that takes several."""
+    parser.add_argument("--notion", action="extend", type=names, metavar="N,...", help=meaning)
 
 
 def notion(parser: ArgumentParser) -> None:
     """Add a `--notion` that must be given once."""
-    parser.add_argument("--notion", action=Once, required=True, metavar="N", help=NOTIONS)
+    parser.add_argument("--notion", action=Once, type=one_name, required=True, metavar="N", help=NOTIONS)
+
+
+def table(parser: ArgumentParser) -> None:
+    """Add `-o`, for a command whose reply has `records`."""
+    meaning = "also write the table to FILE.csv or FILE.tex"
+    parser.add_argument("-o", "--output", dest="table", type=_table_file, metavar="FILE", help=meaning)
 
 
 def sizes(parser: ArgumentParser) -> None:

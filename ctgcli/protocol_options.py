@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
+from itertools import product
 from typing import Any
 
 from ctgtheory import InputError
@@ -14,7 +15,7 @@ from ctgtheory.protocols.settings import parse_settings
 from ctgtheory.support.errors import quoted
 from ctgtheory.usercode.diagnostics import listening, misuses, remarks
 
-from .options import Once
+from .options import Once, names, one_name
 from .reply import Reply
 from .terminal import say
 
@@ -27,15 +28,16 @@ PROTOCOLS = (
 def protocols(
     parser: ArgumentParser, default: str = "the game's own shares, or else the paper's three"
 ) -> None:
-    """Add `--protocol`, which may repeat."""
-    parser.add_argument(
-        "--protocol", action="append", metavar="P", help=f"{PROTOCOLS}; repeatable (default: {default})"
-    )
+    """Add `--protocol`, which takes several."""
+    meaning = f"{PROTOCOLS} (default: {default})"
+    parser.add_argument("--protocol", action="extend", type=names, metavar="P,...", help=meaning)
 
 
 def protocol(parser: ArgumentParser, meaning: str = "default: the game's own shares") -> None:
     """Add `--protocol`, which may be given once."""
-    parser.add_argument("--protocol", action=Once, metavar="P", help=f"{PROTOCOLS} ({meaning})")
+    parser.add_argument(
+        "--protocol", action=Once, type=one_name, metavar="P", help=f"{PROTOCOLS} ({meaning})"
+    )
 
 
 def settings(parser: ArgumentParser) -> None:
@@ -45,13 +47,14 @@ def settings(parser: ArgumentParser) -> None:
         action="append",
         dest="settings",
         metavar="NAME=VALUE",
-        help="a keyword argument of the protocol's function; repeatable. An audit also takes NAME=LOW..HIGH",
+        help="a keyword argument of the protocol's function; repeatable. Where several protocols go, NAME=1,2 "
+        "gives one for each value. An audit also takes NAME=LOW..HIGH",
     )
 
 
-def domain(parser: ArgumentParser, names: Iterable[str]) -> None:
-    """Add `--domain`, which takes these names, and `--data`."""
-    costs = "; ".join(f"{name}: {DOMAINS[name].text}" for name in names)
+def domain(parser: ArgumentParser, domains: Iterable[str]) -> None:
+    """Add `--domain`, which takes these domains, and `--data`."""
+    costs = "; ".join(f"{name}: {DOMAINS[name].text}" for name in domains)
     parser.add_argument("--domain", default="monotone", metavar="D", help=f"{costs} (default: monotone)")
     parser.add_argument(
         "--data",
@@ -78,7 +81,6 @@ def with_protocols(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], R
     """A command whose protocols get their settings, and whose protocols' notes reach the user once."""
 
     def run_and_tell(arguments: Namespace) -> Reply:
-
         if arguments.settings:
             _write_settings_into_names(arguments)
         with listening() as heard:
@@ -101,14 +103,24 @@ def with_protocols(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], R
 
 def _write_settings_into_names(arguments: Namespace) -> None:
     """A name carries them to workers, logs and certificates. Each goes to the protocols that take it."""
-    values, named = parse_settings(arguments.settings), arguments.protocol
+    named = arguments.protocol
     if not named:
         raise InputError("--set gives a value to a parameter of a protocol: name one with --protocol")
+    choices = [
+        [name + equals + value for value in values.split(",")]
+        for name, equals, values in (text.partition("=") for text in arguments.settings)
+    ]
+    grid = list(map(parse_settings, product(*choices)))
+    if isinstance(named, str) and len(grid) > 1:
+        raise InputError(
+            "this command takes one protocol, so --set takes one value, with a point for decimals. "
+            "analyse, check, report and worst-case take a list"
+        )
     chosen = list(map(as_protocol, [named] if isinstance(named, str) else named))
-    unwanted = {name for name in values if not any(one.takes(name) for one in chosen)}
+    unwanted = {name for name in grid[0] if not any(one.takes(name) for one in chosen)}
+    written: list[str] = []
     # Last to first, since a user's own protocol usually follows the built-in ones, and should be the one blamed.
-    names = [
-        one.with_settings({name: values[name] for name in values if one.takes(name) or name in unwanted}).name
-        for one in reversed(chosen)
-    ][::-1]
-    arguments.protocol = names[0] if isinstance(named, str) else names
+    for one in reversed(chosen):
+        own = [name for name in grid[0] if one.takes(name) or name in unwanted]
+        written[:0] = (one.with_settings({name: values[name] for name in own}).name for values in grid)
+    arguments.protocol = written[0] if isinstance(named, str) else list(dict.fromkeys(written))

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from ctgtheory.support.tables import Records
 
 
 class Status(IntEnum):
@@ -24,6 +27,7 @@ class Reply(NamedTuple):
     text: Callable[[], str]
     document: Callable[[], dict[str, Any]]
     is_file: bool = False  # the text is a file's content, and must not be wrapped or coloured
+    records: Callable[[], Records] | None = None  # what `-o` writes
 
 
 def paragraphs(*parts: object) -> str:

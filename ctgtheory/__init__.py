@@ -41,6 +41,8 @@ from .support.errors import DataWarning, InputError, LimitError, NotionError, Pr
 from .support.tables import Table
 from .support.verdicts import ExistenceVerdict
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Analysis",
     "BUILT_IN_NOTIONS",

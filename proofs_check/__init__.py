@@ -3,9 +3,12 @@
 The names in `__all__` are the public ones, here and in `proofs_check.strategies`.
 """
 
+from ctgtheory import __version__ as __version__
+
 from . import strategies
 from .certificates.checking import Recheck, RecheckVerdict, recheck, save_certificate
 from .claims.claim import Method
+from .claims.results import Drawn
 from .claims.verification import CLAIMS, ClaimResult, Verification, verify
 from .lab.auditing import Audit, Result, assert_property, audit
 from .lab.closed_forms import ClosedForm, closed_form
@@ -28,6 +31,7 @@ __all__ = [
     "ClaimResult",
     "ClosedForm",
     "Counterexample",
+    "Drawn",
     "Interval",
     "Method",
     "Price",

@@ -1,5 +1,7 @@
 """The complexity results as programs: each maps an instance, and its solutions both ways."""
 
+from ctgtheory import __version__ as __version__
+
 from .cnf import Formula, read_dimacs, short_clauses
 from .interface import Problem, Reduction, ReductionCheck, check_reduction, equilibrium_problem
 from .roommates import GAME_TO_ROOMMATES, ROOMMATES_TO_GAME

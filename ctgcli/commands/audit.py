@@ -33,11 +33,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         "protocol",
         nargs="?",
         action=options.Once,
+        type=options.one_name,
         metavar="PROTOCOL",
         help=protocol_options.PROTOCOLS.replace("given, ", ""),
     )
     parser.add_argument(
-        "--protocol", action=options.Once, metavar="P", help="the same, as other commands take it"
+        "--protocol",
+        action=options.Once,
+        type=options.one_name,
+        metavar="P",
+        help="the same",
     )
     parser.add_argument(
         "--capacity", type=options.count, default=3, metavar="K", help="the largest group (default: 3)"
@@ -49,12 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"{', '.join(meanings())}; or your own axiom, as FILE.py:FUNCTION. N is a notion. Repeatable "
         "(default: the usual ones)",
     )
-    parser.add_argument(
-        "--notion",
-        action="append",
-        metavar="NOTION",
-        help="without --property, the notions to audit for; repeatable (default: the paper's five)",
-    )
+    options.notions(parser, "without --property, the notions to audit for (default: the paper's five)")
     protocol_options.domain(parser, DOMAINS)
     parser.add_argument(
         "--travellers",
@@ -73,6 +73,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--closed-form", action="store_true", help="also print the shares as formulas, and their identities"
     )
     parser.add_argument("--save", metavar="DIR", help="write the counterexamples there, for ctg check")
+    options.table(parser)
     options.certificate(parser)
     options.seed(parser)
     options.timeout(parser)
@@ -124,6 +125,7 @@ def run(arguments: Namespace) -> Reply:
             "closed_form": form and _form_document(form),
             "certificate": folder,
         },
+        records=found.records,
     )
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ctgtheory import as_matching, check
-from ctgtheory.protocols.shares import protocols_for
+from ctgtheory.protocols.shares import protocols_for, under
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import show
+from ctgtheory.support.tables import Records
 
 from .. import documents, file_options, options, protocol_options
 from ..files import read_game, read_matching
@@ -24,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     protocol_options.protocols(parser)
     options.notions(parser)
+    options.table(parser)
 
 
 def run(arguments: Namespace) -> Reply:
@@ -47,6 +49,7 @@ def run(arguments: Namespace) -> Reply:
     )
     return Reply(
         Status.DONE if all(checks) else Status.REFUTED,
-        lambda: paragraphs(f"cost {cost}", *(lines(f"under {one.protocol}:", str(one)) for one in checks)),
+        lambda: paragraphs(f"cost {cost}", *(lines(f"{under(one.protocol)}:", str(one)) for one in checks)),
         lambda: {"matching": documents.matching(matching), "cost": cost, "results": list(results)},
+        records=lambda: Records.joined(one.records() for one in checks),
     )

@@ -22,7 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         meaning = (
             f"it must be about this {flag}; name your own FILE.py:FUNCTION to have it checked; repeatable"
         )
-        parser.add_argument(f"--{flag}", action="append", metavar=letter, help=meaning)
+        kind = (lambda text: [text]) if flag == "property" else options.names
+        parser.add_argument(f"--{flag}", action="extend", type=kind, metavar=letter, help=meaning)
     solvers = parser.add_mutually_exclusive_group()
     solvers.add_argument(
         "--cvc5", action="store_const", const=True, help="insist on cvc5 too (default: if installed)"

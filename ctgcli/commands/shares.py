@@ -5,9 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ctgtheory import shares
+from ctgtheory.protocols.shares import under
 from ctgtheory.support.exact import show
 
-from .. import file_options, protocol_options
+from .. import file_options, options, protocol_options
 from ..files import read_game
 from ..reply import Reply, Status
 
@@ -16,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """A game, and one protocol."""
     file_options.game(parser)
     protocol_options.protocol(parser)
+    options.table(parser)
 
 
 def run(arguments: Namespace) -> Reply:
@@ -27,6 +29,7 @@ def run(arguments: Namespace) -> Reply:
     )
     return Reply(
         Status.DONE,
-        lambda: f"under {priced.protocol.name}:\n{priced}",
+        lambda: f"{under(priced.protocol.name)}:\n{priced}",
         lambda: {"protocol": priced.protocol.name, "groups": list(groups)},
+        records=priced.records,
     )

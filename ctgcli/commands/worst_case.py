@@ -13,6 +13,7 @@ from ctgtheory.notions.registry import as_notions
 from ctgtheory.protocols import BUILT_IN
 from ctgtheory.protocols.registry import as_protocols
 from ctgtheory.support.exact import readable, show
+from ctgtheory.support.tables import Records
 from proofs_check import Counterexample, WorstCase, worst_case
 from proofs_check.prices.families import FIRST_T
 from proofs_check.prices.results import ANY, Price, size_text
@@ -50,6 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--price", choices=["anarchy", "stability"], default="anarchy")
     protocol_options.domain(parser, [name for name, domain in DOMAINS.items() if domain.is_monotone])
     parser.add_argument("--save", metavar="FILE", help="write the game there")
+    options.table(parser)
     options.certificate(parser)
     options.seed(parser)
     options.timeout(parser, "for each protocol and notion; by then it gives the interval known")
@@ -94,6 +96,7 @@ def run(arguments: Namespace) -> Reply:
                 ),
             ),
             lambda: {"cells": [*map(_document, cells)]},
+            records=lambda: Records.joined(cell.records() for cell in cells),
         )
     (found,), written = cells, []
     if arguments.save and found.witness:
@@ -106,6 +109,7 @@ def run(arguments: Namespace) -> Reply:
         status,
         lambda: paragraphs(_text(found), lines(*(f"wrote {path}" for path in written))),
         lambda: _document(found),
+        records=found.records,
     )
 
 

@@ -12,15 +12,23 @@ from typing import Any, ClassVar
 from ..support.errors import InputError
 from ..support.exact import Number, common_denominator, counted
 from ..support.frozen import FrozenDict
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 from .closure import cheapest_supersets
 from .columns import Data, datum_of, travellers_data, with_data
-from .groups import Group, GroupLike, as_group, in_game_order, in_order, show_group, show_name, show_some
-from .listing import by_group, given_shares, require_solo_costs, table_of
+from .groups import (
+    Group,
+    GroupLike,
+    as_group,
+    in_game_order,
+    in_order,
+    show_group,
+    show_matching,
+    show_name,
+    show_some,
+)
+from .listing import abridged, by_group, given_shares, require_solo_costs, table_of
 from .rankings import Rankings, read_ranks, rides_from_ranks
 from .rides import NO_MEASURES, Measures, PerMember, Ride
-
-_MOST_GROUPS_PRINTED = 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -369,18 +377,15 @@ class Game(Tabular):
         return Game.from_rides(rides, ordinal=self.ordinal)
 
     def table(self) -> Table:
-        """The game as a table.
-
-        Returns:
-            A row for each group: its cost, and its shares if the game has its own.
-        """
+        """A row for each group: its cost, and its shares if the game has its own."""
         return table_of(self.groups, self.costs, self.given_shares)
 
+    def records(self) -> Records:
+        """Each group and its cost."""
+        return Records.of(["group", "cost"], ([show_matching([g]), c] for g, c in self.costs.items()))
+
     def __str__(self) -> str:
-        if len(self.groups) <= _MOST_GROUPS_PRINTED:
-            return str(self.table())
-        shown = table_of(self.groups[:5] + self.groups[-5:], self.costs, self.given_shares)
-        return f"{self!r}\n{shown}\nThese are the first and last five groups: .table() has them all."
+        return abridged(repr(self), self.groups, self.costs, self.given_shares)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.travellers)} travellers, {len(self.costs)} groups, capacity {self.capacity}"

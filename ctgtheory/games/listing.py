@@ -14,6 +14,10 @@ from ..support.tables import Table
 from .groups import Group, show_group, show_name
 from .rides import Ride
 
+_MOST_GROUPS_PRINTED = 40
+Costs = Mapping[Group, Fraction]
+GivenShares = Mapping[Group, tuple[Fraction, ...]] | None
+
 
 def by_group(rides: Iterable[Ride]) -> dict[Group, Ride]:
     """A row repeated exactly is harmless; two different rows for one group are an error."""
@@ -45,9 +49,7 @@ def require_solo_costs(listed: Mapping[Group, Ride], travellers: set[str]) -> No
         raise InputError(f"traveller {show_name(member)} has no solo cost", line=ride.line)
 
 
-def given_shares(
-    listed: Mapping[Group, Ride], groups: Iterable[Group]
-) -> Mapping[Group, tuple[Fraction, ...]] | None:
+def given_shares(listed: Mapping[Group, Ride], groups: Iterable[Group]) -> GivenShares:
     """The shares in every group, if the rides have any. A group that is not listed is worse than riding alone."""
     if all(ride.shares is None for ride in listed.values()):
         return None
@@ -63,14 +65,18 @@ def given_shares(
     return FrozenDict(shares)
 
 
-def table_of(
-    groups: Sequence[Group],
-    costs: Mapping[Group, Fraction],
-    shares: Mapping[Group, tuple[Fraction, ...]] | None,
-) -> Table:
+def table_of(groups: Sequence[Group], costs: Costs, shares: GivenShares) -> Table:
     """A row for each of these groups."""
     rows = [[show_group(group), show(costs[group])] for group in groups]
     if shares is None:
         return Table.of(["group", "cost"], rows)
     paid = (" ".join(map(readable, shares[group])) for group in groups)
     return Table.of(["group", "cost", "shares"], ([*row, p] for row, p in zip(rows, paid, strict=True)))
+
+
+def abridged(title: str, groups: tuple[Group, ...], costs: Costs, shares: GivenShares) -> str:
+    """The table as text. A long one gives way to the title and its two ends."""
+    if len(groups) <= _MOST_GROUPS_PRINTED:
+        return str(table_of(groups, costs, shares))
+    shown = table_of(groups[:5] + groups[-5:], costs, shares)
+    return f"{title}\n{shown}\nThese are the first and last five groups: .table() has them all."

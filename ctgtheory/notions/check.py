@@ -10,13 +10,13 @@ from itertools import chain, groupby
 from operator import le
 
 from ..games.game import Game
-from ..games.groups import Group, Matching, show_group, show_name
+from ..games.groups import Group, Matching, show_group, show_matching, show_name
 from ..games.matchings import MatchingLike, as_matching, in_matching_order
 from ..protocols import ProtocolLike
 from ..protocols.shares import Shares, shares
 from ..support.errors import ToolkitFault
 from ..support.exact import readable, show
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 from .families import Occasion
 from .moves import Move, show_groups
 from .notion import Notion
@@ -222,6 +222,12 @@ class Check(Tabular):
         """One row for each notion."""
         rows = ([v.notion, "yes" if v else "no", v.deviation or ""] for v in self.verdicts)
         return Table.of(["notion", "met", "deviation"], rows)
+
+    def records(self) -> Records:
+        """One row for each notion."""
+        rows = ([self.protocol, v.notion, v.holds, v.deviation or ""] for v in self.verdicts)
+        about = {"matching": show_matching(self.matching), "cost": self.cost}
+        return Records.of(["protocol", "notion", "holds", "deviation"], rows, **about)
 
 
 def check(

@@ -10,11 +10,11 @@ from operator import itemgetter
 from typing import Any
 
 from ..games.game import Game, require_game
-from ..games.groups import Group, GroupLike, show_group, subgroups
+from ..games.groups import Group, GroupLike, show_group, show_matching, subgroups
 from ..support.errors import InputError
 from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 from ..usercode.calling import Inputs, cost_function, data_function, tokens
 from ..usercode.diagnostics import misuses, remarks
 from .registry import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, as_protocols, paid_in
@@ -94,6 +94,11 @@ class Shares(Tabular):
                 for g, p in self.paid.items()
             ),
         )
+
+    def records(self) -> Records:
+        """A row for each member of each group."""
+        rows = ([show_matching([g]), *one] for g, p in self.paid.items() for one in zip(g, p, strict=True))
+        return Records.of(["group", "traveller", "share"], rows)
 
     def __repr__(self) -> str:
         return f"<Shares under {self.protocol.name} in {self.game!r}>"
@@ -203,3 +208,19 @@ def protocols_for(game: Game, named: ProtocolLike | Iterable[ProtocolLike] | Non
     require_game(game)
     chosen = () if named is None else as_protocols(named)
     return chosen or as_protocols(PAPER_PROTOCOLS if game.given_shares is None else "given")
+
+
+def label_among(protocols: Iterable[Protocol], wanted: ProtocolLike) -> str:
+    """The name under which a result lists a protocol. Another function of the same name is a KeyError."""
+    if isinstance(wanted, str):
+        return wanted
+    asked = as_protocol(wanted)
+    for one in protocols:
+        if replace(one, name=asked.name) == asked:
+            return one.name
+    raise KeyError(asked.name)
+
+
+def under(protocol: str) -> str:
+    """Such as "under residual", for a sentence."""
+    return "with the game's own shares" if protocol == "given" else f"under {protocol}"

@@ -11,7 +11,7 @@ from ctgtheory import Table
 from ctgtheory.games.domains import Domain, as_domain
 from ctgtheory.protocols import Protocol
 from ctgtheory.support.exact import counted, show
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.z3_queries import Query
 
 from ..verdicts import Verdict
@@ -126,6 +126,11 @@ class Audit(Tabular):
         return Table.of(
             ["property", "verdict", "scope"], ([r.property, r.verdict, r.scope] for r in self.results)
         )
+
+    def records(self) -> Records:
+        """A row for each property. Its scope ends with what it assumes."""
+        rows = ([r.property, r.verdict, r.scope] for r in self.results)
+        return Records.of(["property", "verdict", "scope"], rows, protocol=self.protocol.name)
 
     def __repr__(self) -> str:
         return str(self)

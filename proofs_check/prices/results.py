@@ -10,7 +10,7 @@ from fractions import Fraction
 from ctgtheory import Notion, Table
 from ctgtheory.games.domains import as_domain
 from ctgtheory.protocols import Protocol
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Bounded, Records, Tabular
 from ctgtheory.support.z3_queries import Query
 
 from ..lab.results import setting_text
@@ -95,6 +95,23 @@ class WorstCase(Tabular):
                 *["assumes"] * bool(more),
             ],
             [[*asked, self.verdict, self.ratio_text(), *more]],
+        )
+
+    def records(self) -> Records:
+        """One row. An unbounded `ratio` is infinite, and `reached` says that the witness has that very price."""
+        ratio: Fraction | float | None = None
+        if self.verdict == Verdict.PROVED:
+            ratio = math.inf if self.upper is None else self.upper
+        is_reached = self.witness is not None and self.witness.ratio == ratio
+        known = Bounded(ratio, ratio or self.lower, ratio or self.upper)
+        return Records.of(
+            ["protocol", "notion", "verdict", "ratio", "reached"],
+            [[self.protocol.name, self.notion, self.verdict, known, is_reached]],
+            price=self.price,
+            travellers=self.travellers,
+            capacity=self.capacity,
+            scope=f"games of {size_text(self.travellers)} that have such an equilibrium; {self.setting}",
+            reason=self.reason,
         )
 
 
