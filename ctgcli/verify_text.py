@@ -86,7 +86,7 @@ def details(result: ClaimResult) -> str:
         *(
             ("near miss", f"{variant} The same cases {'refute' if is_refuted else 'do NOT refute'} this.")
             for variant, is_refuted in result.false_variants.items()
-            if result.verdict != Verdict.REFUTED
+            if result.verdict != Verdict.REFUTED and result.met_premise
         ),
     ]
     told = lines(

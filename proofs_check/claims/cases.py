@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from ctgtheory import Game, Roommates, load, shares
 from ctgtheory.files import game_text
+from ctgtheory.games.domains import MONOTONE
 from reductions import X3C, Formula, read_dimacs, read_x3c
 
-from ..domains import MONOTONE
 from .drawing import Sized, games_of_shares, lists_of_partners, monotone_games
 
 T = TypeVar("T")
@@ -141,6 +141,12 @@ def has_pairs_only(game: Game) -> str | None:
 def is_small(game: Game) -> str | None:
     """The premise that every matching of the game can be tried."""
     return _too_many(len(game.travellers))
+
+
+def is_not_huge(game: Game) -> str | None:
+    """The premise that the optimiser soon finds the game's worst equilibrium."""
+    is_huge = len(game.travellers) > MANY_TRAVELLERS
+    return f"the check is for up to {MANY_TRAVELLERS} travellers" if is_huge else None
 
 
 def are_few(lists: Roommates) -> str | None:

@@ -24,7 +24,8 @@ from ctgtheory.notions.check import first_deviation
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from reductions import Reduction, check_reduction
 
-from ..lab.properties import Trial, as_property
+from ..lab.properties import as_property
+from ..lab.trials import Trial
 from .cases import FEW_TRAVELLERS
 
 T = TypeVar("T")

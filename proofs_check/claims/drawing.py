@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 from hypothesis import strategies as st
 
 from ctgtheory import Game, Group, Roommates, random_roommates, shares
+from ctgtheory.games.domains import MONOTONE
 from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.rides import Ride
 
@@ -22,6 +23,7 @@ U = TypeVar("U")
 
 BATCH = 100
 _ALL_ARE_NEAR = 7  # in a larger game most pairs are infeasible, as in a city
+_JITTER = 8
 _TRIES_AT_A_SMALLER_SIZE = 200
 
 
@@ -83,13 +85,10 @@ def monotone_games(usual: int, capacity: int) -> Sized[Game]:
     """Sparse and dense games with positive monotone costs, sub- and superadditive, and rich in ties."""
 
     def draw(chance: Random, travellers: int) -> Game:
-        # Ties multiply in a large game, whose every optimum is to be checked.
-        top = chance.choice([3, 6, 12, 40] if travellers <= 2 * _ALL_ARE_NEAR else [20, 40, 100])
-        most_added, unit = top // chance.choice([1, 1, 2, 3]), chance.choice([1, 1, 2, 3])
-        costs: dict[Group, int] = {}
-        for group in _groups(chance, travellers, capacity):
-            floor = max((costs[part] for part in one_fewer(group)), default=1)
-            costs[group] = floor + chance.randint(0, most_added if len(group) > 1 else top)
+        costs = MONOTONE.random_costs(list(_groups(chance, travellers, capacity)), chance)
+        if travellers > _ALL_ARE_NEAR:  # tied optima multiply, and each is to be checked. This keeps a few
+            costs = {g: _JITTER * (cost + len(g)) + chance.randrange(_JITTER) for g, cost in costs.items()}
+        unit = chance.choice([1, 1, 2, 3])
         return Game.from_rides(Ride(group, Fraction(cost, unit)) for group, cost in costs.items())
 
     return Sized(draw, usual)
@@ -99,7 +98,7 @@ def games_of_shares(usual: int, capacity: int) -> Sized[Game]:
     """Arbitrary positive shares. Each cost is their sum, so the budget balances."""
 
     def draw(chance: Random, travellers: int) -> Game:
-        top = chance.choice([2, 3, 6, 20] if travellers <= 2 * _ALL_ARE_NEAR else [20, 100])
+        top = chance.choice([2, 3, 6, 20] if travellers <= _ALL_ARE_NEAR else [20, 100])
         least_alone = chance.choice([1, top])  # where alone is dear, more groups matter
         groups = _groups(chance, travellers, capacity)
         return Game.from_shares(

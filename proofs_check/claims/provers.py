@@ -10,20 +10,21 @@ from itertools import product
 import z3
 
 from ctgtheory import Game, Group, Notion
+from ctgtheory.games.domains import as_domain, numbered
+from ctgtheory.games.groups import in_order, subgroups
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support import limits
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import counted
-from ctgtheory.support.z3_terms import Z3_LOGIC, Term
+from ctgtheory.support.z3_queries import solve
+from ctgtheory.support.z3_terms import Term
 
-from ..axioms import AXIOMS, Axiom
-from ..domains import as_domain
 from ..lab.auditing import audit
+from ..lab.properties.of_groups import AXIOMS, Axiom
 from ..lab.questions import shape_question
 from ..prices.results import size_text
 from ..prices.worst_cases import worst_case
 from ..symbolic.protocol import Priced, SymbolicProtocol, unknown_cost
-from ..symbolic.queries import solve
 from ..symbolic.shapes import shapes
 from ..synthesis.requirements import Demand, query_text
 from .cases import MANY_TRAVELLERS, MONOTONE_GAMES, MONOTONE_PAIRS, is_monotone
@@ -121,6 +122,7 @@ def protocol_claim(
         breaks(protocol, *properties),
         [is_monotone, fits],
         known,
+        part=1 if isinstance(protocol, str) else 0.2,  # a function is run with all the care of a user's
         false_variants=false_variants or {},
         most_travellers=MANY_TRAVELLERS,
     )
@@ -145,7 +147,10 @@ class _AnyProtocolWith(SymbolicProtocol):
 
     def priced(self, members: Group, *_: object, **__: object) -> Priced:
         paid = [z3.Real(f"pays_{i}_in_{'_'.join(members)}") for i in members]
-        holds = self.axiom.holds(paid, unknown_cost(members), [unknown_cost((i,)) for i in members], Z3_LOGIC)
+        condition, (call,) = self.axiom.on_any_shares(len(members))
+        costs = zip(subgroups(numbered(len(members))), map(in_order, subgroups(members)), strict=True)
+        renaming = [(unknown_cost(own), unknown_cost(theirs)) for own, theirs in costs]
+        holds = z3.substitute(condition, *renaming, *zip(call.shares, paid, strict=True))
         return Priced(paid, [holds], z3.BoolVal(True))
 
 

@@ -46,9 +46,7 @@ class Drawn:
         spans = {
             name: f"{low} to {high}" if low < high else str(low) for name, (low, high) in self.sizes.items()
         }
-        sizes = (
-            f"capacity {span}" if name == "capacity" else f"{span} {name}" for name, span in spans.items()
-        )
+        sizes = (f"{name} {span}" for name, span in spans.items())
         parts = [
             ", ".join([f"{self.cases:,} with seed {self.seed}", *sizes]),
             f"{self.repeats:,} repeated, {self.missed_premise:,} missed the premise",

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from ctgtheory import Game, Matching, optimum
+from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..symbolic.protocol import SymbolicProtocol
-from ..symbolic.unknown import NotSymbolic
 from .bounds import COVERS, EFFORT, PREMISES, Argument, Excess, LocalBound, LocalProver
 from .grids import Candidate, equal_savings_grid, harmonic_number, standard_candidates
-from .narrowing import CLOSE, LARGE, Narrowing, next_guess, random_games
+from .narrowing import CLOSE, LARGE, Narrowing, next_guess
 from .replay import is_equilibrium, witness_for
 from .results import Witness, WorstCase
 
@@ -39,7 +39,9 @@ class AnySize(Narrowing):
     def replayed(self, game: Game, equilibrium: Matching) -> Witness | None:
         """The game with this equilibrium and an optimum. It is too large to try every matching."""
         game = self.with_data(game)
-        if not is_equilibrium(game, equilibrium, self.known.protocol, self.known.notion):
+        if not is_equilibrium(
+            game, equilibrium, self.known.protocol, self.known.notion, self.symbolic.domain
+        ):
             return None
         cheapest = optimum(game).matching
         return None if cheapest is None else Witness(game, equilibrium, cheapest)
@@ -69,8 +71,8 @@ class AnySize(Narrowing):
         """For where the grids are no equilibria, as without symmetry, or where Z3 cannot look for games."""
         asked = self.known
         for travellers in () if self.is_quick else range(2, _MOST_RANDOM_TRAVELLERS + 1):
-            for game in random_games(travellers, asked.capacity, self.seed):
-                self.offer(witness_for(self.with_data(game), asked.protocol, asked.notion, asked.price))
+            for game in self.random_games(travellers, self.seed):
+                self.offer(witness_for(game, asked.protocol, asked.notion, asked.price, self.symbolic.domain))
 
     def _try_equal_savings(self) -> None:
         """Where members save the same, one linear programme gives the game and the bound."""

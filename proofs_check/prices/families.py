@@ -13,11 +13,11 @@ from ctgtheory.games.groups import show_group
 from ctgtheory.games.rides import Ride
 from ctgtheory.support.exact import show
 from ctgtheory.support.tables import Tabular
+from ctgtheory.support.z3_queries import Query, solve
 from ctgtheory.support.z3_terms import Term, every, real, some, total, value_in
 
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import unknown_datum
-from ..symbolic.queries import Query, solve
 from ..symbolic.witnesses import whole_within
 from .statements import PriceQuestion
 from .witness import Witness
@@ -92,8 +92,9 @@ def _claim(
     game = SymbolicGame(question.symbolic, costs, costs=costs, label=label)
     claim = every([question.sets_price(game, equilibrium), *game.is_defined(), *game.is_game()])
     definitions = every([*game.definitions(), *game.stands_alone()])
-    # A value that is not positive would contradict the definitions, so it stays unknown.
-    values = [(unknown_datum(i, c), real(value)) for c in data for i, value in data[c].items() if value > 0]
+    # A value outside the domain would contradict the definitions, so it stays unknown. So do those of shared rides.
+    column = question.symbolic.domain.column
+    values = [(unknown_datum(i, c), real(x)) for c in data for i, x in data[c].items() if column(c).holds(x)]
     return z3.substitute(claim, *values), z3.substitute(definitions, *values)
 
 

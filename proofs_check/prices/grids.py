@@ -15,11 +15,11 @@ from typing import NamedTuple
 import z3
 
 from ctgtheory import Game, Group, Matching
+from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import singletons, subgroups
 from ctgtheory.games.rides import Ride
 from ctgtheory.support.z3_terms import Term, real, total, value_in
 
-from ..symbolic.protocol import numbered
 from .families import LARGE_T
 
 

@@ -14,12 +14,13 @@ from typing import Any
 import z3
 
 from ctgtheory import Game, Group, InputError, Move, Notion
+from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import singletons, subgroups
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, real, some, total, value_in
+from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..symbolic.games import SymbolicGame
-from ..symbolic.protocol import SymbolicProtocol, numbered
-from ..symbolic.unknown import NotSymbolic
+from ..symbolic.protocol import SymbolicProtocol
 from . import grids
 
 _GAP = 100  # between the numbers of a group's members, to leave room for their co-travellers

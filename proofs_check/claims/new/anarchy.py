@@ -10,7 +10,14 @@ from itertools import combinations
 from ctgtheory import NOTIONS, TNE, TSE, Game
 
 from ...prices.grids import harmonic_number as harmonic
-from ..cases import GAMES_WITH_SHARES, MANY_TRAVELLERS, MONOTONE_GAMES, is_budget_balanced, is_monotone
+from ..cases import (
+    GAMES_WITH_SHARES,
+    MANY_TRAVELLERS,
+    MONOTONE_GAMES,
+    is_budget_balanced,
+    is_monotone,
+    is_not_huge,
+)
 from ..checks import exceeds
 from ..claim import Cases, Claim, Topic
 from ..paper.equilibria import worst_game_for_greedy
@@ -36,7 +43,7 @@ def claims() -> list[Claim]:
             Cases(
                 GAMES_WITH_SHARES.map(_made_monotone),
                 partial(exceeds, "given", TNE, Fraction),
-                [is_budget_balanced, is_monotone],
+                [is_budget_balanced, is_monotone, is_not_huge],
                 lambda: [Game.from_shares({"1": [2], "2": [2], "1 2": [1, 1]})],
                 false_variants={"The bound is 1% lower.": partial(exceeds, "given", TNE, _lowered(Fraction))},
                 most_travellers=MANY_TRAVELLERS,
@@ -56,7 +63,7 @@ def claims() -> list[Claim]:
             Cases(
                 MONOTONE_GAMES,
                 partial(exceeds, "equal", TSE, harmonic),
-                [is_monotone],
+                [is_monotone, is_not_huge],
                 lambda: [worst_game_for_greedy()],
                 false_variants={"The bound is 1% lower.": partial(exceeds, "equal", TSE, _lowered(harmonic))},
                 most_travellers=MANY_TRAVELLERS,

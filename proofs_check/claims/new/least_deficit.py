@@ -8,7 +8,7 @@ from typing import Any
 
 from ctgtheory import RSIE, Game, Group
 from ctgtheory.protocols import greatest, least
-from ctgtheory.protocols.builtin import Cost, Members, Split
+from ctgtheory.usercode.calling import Cost, Members, Split
 
 from ...synthesis.requirements import SOME, Demand
 from ..checks import breaks

@@ -11,14 +11,15 @@ from itertools import combinations, permutations, product
 import z3
 
 from ctgtheory import RSIE, RUE, TSE, Game, Group, Notion
+from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import in_order, singletons, subgroups
 from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.builtin import Cost, Members, Split
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, real, some, total
+from ctgtheory.usercode.calling import Cost, Members, Split
 
 from ...prices.grids import Candidate, all_alone, harmonic_number
-from ...symbolic.queries import solve
 from ..cases import MONOTONE_PAIRS, has_pairs_only, is_monotone, is_small
 from ..checks import exceeds
 from ..claim import Cases, Claim, Conclusion, Proof, Topic, Verdict
@@ -233,13 +234,9 @@ class _UnknownShares:
         return some(list(terms.values()))
 
 
-def _names(count: int) -> Group:
-    return tuple(str(n) for n in range(1, count + 1))
-
-
 def links(capacity: int, alpha: Fraction, columns: int) -> Iterator[Candidate]:
     """Among 3K - 2 travellers, K would not pair up, or K disjoint pairs would. So many `columns` are feasible."""
-    people = _names(3 * capacity - 2)
+    people = numbered(3 * capacity - 2)
     for group in combinations(people, capacity):
         yield all_alone(Game.from_costs({g: 2 * alpha if len(g) > 1 else 1 for g in subgroups(group)}))
     for pairs in combinations(combinations(people, 2), capacity):
@@ -254,7 +251,7 @@ def links(capacity: int, alpha: Fraction, columns: int) -> Iterator[Candidate]:
 
 def paths(travellers: int = 4) -> Iterator[Candidate]:
     """Every ride costs 1. Two ride alone; or on a path of four, only the middle two share."""
-    people = _names(travellers)
+    people = numbered(travellers)
     for pair in combinations(people, 2):
         yield all_alone(Game.from_costs(dict.fromkeys(subgroups(pair), 1)))
     for a, b, c, d in (path for path in permutations(people, 4) if path[1] < path[2]):
@@ -266,7 +263,7 @@ def paths(travellers: int = 4) -> Iterator[Candidate]:
 def split_columns(capacity: int) -> Iterator[Candidate]:
     """Every ride costs 1. Column j rides in groups of j, or of the size of the column before it."""
     count = math.lcm(*range(1, capacity + 1))
-    people = _names(count * capacity)
+    people = numbered(count * capacity)
     rows = tuple(people[n : n + capacity] for n in range(0, len(people), capacity))
     for rises in product((False, True), repeat=capacity - 1):
         size, riding = 1, list[Group]()

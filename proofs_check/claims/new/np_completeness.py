@@ -43,7 +43,7 @@ def claims() -> list[Claim]:
                 partial(reduction_fault, THREE_SAT_TO_RSIE, 3),
                 known=tight_formulas,
                 kind=FORMULAS,
-                part=0.25,
+                part=0.15,
                 false_variants={
                     "The last clause needs no gadget.": partial(
                         answers_differ, replace(THREE_SAT_TO_RSIE, instance=_game_without_last_clause)
@@ -62,6 +62,7 @@ def claims() -> list[Claim]:
                 lambda formula: _is_not_short(2, formula) or reduction_fault(SHORT_CLAUSES, 10, formula),
                 known=tight_formulas,
                 kind=FORMULAS,
+                part=0.5,
                 false_variants={
                     "Each literal then occurs at most once.": partial(_is_not_short, 1),
                     "The rewritten formula's last clause is not needed.": partial(

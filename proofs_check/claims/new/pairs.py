@@ -201,6 +201,7 @@ def claims() -> list[Claim]:
                 ),
                 [is_monotone, is_small],
                 games_without_common_equilibrium,
+                part=0.5,
                 false_variants={
                     f"Under {protocol} some matching meets all five.": breaks(protocol, _ALL_FIVE_EXIST)
                     for protocol in ("externality", "subgroup", "leader")

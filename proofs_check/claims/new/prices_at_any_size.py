@@ -14,12 +14,12 @@ from ctgtheory import RHE, RSIE, RUE, TNE, TSE, Game, Notion, optimal_matchings
 from ctgtheory.games.groups import subgroups
 from ctgtheory.protocols import BUILT_IN
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import real, total
 
 from ...prices import grids
 from ...prices.grids import harmonic_number as harmonic
 from ...prices.replay import is_equilibrium
-from ...symbolic.queries import solve
 from ..checks import first
 from ..claim import Claim, Conclusion, Proof, Verdict
 from ..provers import both, by_enumeration, remembered, worst_prices

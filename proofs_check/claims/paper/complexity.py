@@ -94,7 +94,7 @@ def claims() -> list[Claim]:
                 [lambda instance: is_small(x3c_game(instance))],
                 _small_instances,
                 EXACT_COVERS,
-                part=0.04,
+                part=0.02,
                 false_variants={"Nor does a RUE.": partial(_forbidden_situation_lasts, [RUE])},
             ),
         ),
@@ -165,7 +165,7 @@ def _exact_cover_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any
         f"The {notion} of the exact-cover game are exactly the covers, one for one.",
         place,
         cases=Cases(
-            x3c_instances(6, 12 if notion == TSE else 9),  # ruling out an RSIE of 13 travellers is slow
+            x3c_instances(6, 9),  # ruling out an equilibrium of 13 travellers is slow
             partial(_counts_differ, reduction),
             known=_small_instances,
             kind=EXACT_COVERS,

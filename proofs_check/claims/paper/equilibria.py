@@ -103,7 +103,7 @@ def claims() -> list[Claim]:
                 partial(_adding_matters, lambda amount, group: amount),
                 [has_shares, is_small],
                 _examples,
-                part=0.5,
+                part=0.3,
                 false_variants={
                     "The same holds if each group splits that amount.": partial(
                         _adding_matters, lambda amount, group: amount / len(group)

@@ -21,10 +21,11 @@ from ctgtheory import (
 from ctgtheory.games.groups import one_fewer, show_group, show_matching
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.builtin import Cost, Members, Split
+from ctgtheory.usercode.calling import Cost, Members, Split
 from reductions import GAME_TO_ROOMMATES
 
-from ...lab.properties import Trial, as_property
+from ...lab.properties import as_property
+from ...lab.trials import Trial
 from ..cases import has_pairs_only, has_shares, is_monotone, is_small
 from ..checks import breaks, first, stable_matchings
 from ..claim import Cases, Claim, Objection, Topic

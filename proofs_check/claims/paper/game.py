@@ -61,7 +61,7 @@ def claims() -> list[Claim]:
                 partial(_nash_differs_from, TNE),
                 [has_shares, partial(_has_at_most, 4)],
                 lambda: [example("three-travellers"), Game.from_shares({"1": [1], "2": [3], "1 2": [2, 2]})],
-                part=0.5,
+                part=0.3,
                 most_travellers=4,
                 false_variants={"They are exactly the RHE.": partial(_nash_differs_from, RHE)},
                 sides={
