@@ -30,7 +30,7 @@ bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(FILES) $(addprefix --streets=,$(STREETS))
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ctg needs Python 3.11 or later: make PYTHON=...")'
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else "ctg needs Python 3.11 to 3.14: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
 
 .venv/has-core: pyproject.toml constraints.txt | $(BIN)/python
