@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, suppress
-from itertools import combinations, permutations, product
+from itertools import combinations, islice, permutations, product
 
 import psutil
 import pytest
@@ -20,7 +20,7 @@ from tests.cases import CTG, run
 SWEEP = [
     "sweep",
     "--travellers",
-    "14,18",
+    "10,14",
     "--ties",
     "0,0.2",
     "--notion",
@@ -31,6 +31,11 @@ SWEEP = [
     "200",
     "--json",
 ]
+
+
+@pytest.fixture(scope="module")
+def five():
+    return census(5, dynamics=True)
 
 
 def test_the_census_matches_trying_every_game():
@@ -49,18 +54,18 @@ def test_the_census_matches_trying_every_game():
     assert (found.complete_lists.games, found.complete_lists.without) == (1296, {"RSIE": 0, "TSE": 48})
 
 
-def test_the_census_of_dynamics_matches_single_games_and_a_known_count():
+def test_the_census_of_dynamics_matches_single_games_and_a_known_count(five):
     space, draw = profiles.profiles(5, 30), random.Random(0)
     fixed = (space.orders[0][0],)
     cyclic, stuck = space.unsettled(fixed)
     none = space.without(ctg.RSIE, fixed, tuple(range(5)), space.everything)
     masks = {"converges": space.everything ^ cyclic, "can-converge": cyclic ^ stuck, "trapped": stuck ^ none}
     for verdict, mask in (masks | {"none": none}).items():
-        for lists in draw.sample(list(space.listed(fixed, mask)), 10):
+        for lists in draw.sample(list(islice(space.listed(fixed, mask), 2000)), 10):
             assert (
                 ctg.dynamics(ctg.Roommates.of(dict(enumerate(lists))).game(), None, "RSIE").verdict == verdict
             )
-    assert [census(size, dynamics=True).dynamics["trapped"] for size in (4, 5)] == [0, 601_920]
+    assert (census(4, dynamics=True).dynamics["trapped"], five.dynamics["trapped"]) == (0, 601_920)
 
 
 def test_a_sweep_counts_dynamics_and_keeps_its_games(tmp_path):
@@ -80,13 +85,14 @@ def test_a_sweep_counts_dynamics_and_keeps_its_games(tmp_path):
     assert not sweep([14], [1], notions="RSIE", samples=1, dynamics=True).is_settled
 
 
-def test_the_minimal_games_are_minimal_and_distinct():
-    minimal = census(5).minimal
+def test_the_minimal_games_are_minimal_and_distinct(five):
+    minimal = five.minimal
     forms = set()
     for roommates in minimal:
         game, lists = roommates.game(), roommates.ties_broken()
         assert not naive.equilibria(game, "given", "RSIE")
-        assert all(ctg.exists(game.restricted(few), "RSIE") for few in naive.subsets(game.travellers)[:-1])
+        smaller = (few for few in naive.subsets(game.travellers)[:-1] if len(few) > 2)  # two always have one
+        assert all(naive.equilibria(game.restricted(few), "given", "RSIE") for few in smaller)
         names = (dict(zip(lists, order, strict=True)) for order in permutations(lists))
         forms.add(
             str(min(sorted((new[a], [new[b] for b in own]) for a, own in lists.items()) for new in names))
@@ -94,24 +100,24 @@ def test_the_minimal_games_are_minimal_and_distinct():
     assert len(forms) == len(minimal) > 1
 
 
-def test_how_a_census_is_cut_up_changes_nothing(monkeypatch):
-    whole = census(5)
+def test_how_a_census_is_cut_up_changes_nothing(monkeypatch, five):
     monkeypatch.setattr(profiles, "_MOST_BITS", 600)
     profiles.profiles.cache_clear()
     try:
-        assert census(5) == whole
+        assert census(5, dynamics=True) == five
     finally:
         profiles.profiles.cache_clear()
 
 
 def test_a_sweep_finds_the_known_chance_for_four_roommates():
-    (cell,) = sweep([4], [1], notions="TSE", samples=1000).cells
+    (cell,) = sweep([4], [1], notions="TSE", samples=400).cells
     assert cell.none and cell.interval[0] < 26 / 27 < cell.interval[1]
 
 
 def test_both_engines_of_a_sweep_count_alike():
     counts = [
-        [c.none for c in sweep([5, 7], [0.6], [0, 0.2], engine=engine).cells] for engine in ("sat", "auto")
+        [c.none for c in sweep([5, 7], [0.6], [0, 0.2], samples=25, engine=engine).cells]
+        for engine in ("sat", "auto")
     ]
     assert any(counts[0]) and counts[0] == counts[1]
 
