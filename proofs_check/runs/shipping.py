@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ctgtheory import InputError, Notion
-from ctgtheory.notions.families import Family, per_group
+from ctgtheory.notions.families import is_written_per_group, per_group
 from ctgtheory.protocols import Protocol, as_protocol
 from ctgtheory.protocols.settings import name_with
 
@@ -77,7 +77,7 @@ def _pickled(value: Any, functions: list[Any]) -> bytes:
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: Any) -> Any:
-            if inspect.isfunction(item) and Family(item).is_per_group:
+            if inspect.isfunction(item) and is_written_per_group(item):
                 return per_group, (item.__wrapped__,)  # type: ignore[attr-defined]
             return super().reducer_override(item)
 

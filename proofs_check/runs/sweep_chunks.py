@@ -15,11 +15,12 @@ from ctgtheory.existence.sat import SatSolver, TooManyConflicts
 from ctgtheory.games.matchings import with_the_rest_alone
 from ctgtheory.notions.check import confirmed
 from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.notes import listening
-from ctgtheory.protocols.on_numbers import columns_read
+from ctgtheory.protocols.registry import columns_read
 from ctgtheory.stability.convergence import DynamicsVerdict, verdict_of
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.verdicts import ExistenceVerdict
+from ctgtheory.usercode.diagnostics import listening
+from ctgtheory.usercode.referee import one_snapshot
 
 from .shipping import Rules, unpacked
 
@@ -32,6 +33,7 @@ GameResult = list[int]
 """1 if there is an equilibrium and else 0; the SAT solver's conflicts; and a further 1 if it was stopped there."""
 
 
+@one_snapshot()
 def solve_chunk(
     sent: Rules | bytes, most_conflicts: int | None, parameters: dict[str, Any], chunk: str
 ) -> dict[str, list[Any]]:
