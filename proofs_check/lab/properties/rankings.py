@@ -8,7 +8,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import product
 
 import z3
 
@@ -16,6 +16,7 @@ from ctgtheory import Group, InputError, Notion
 from ctgtheory.games.domains import Domain
 from ctgtheory.games.groups import subgroups
 from ctgtheory.notions.moves import Better, Move
+from ctgtheory.stability.potentials import follows_a_ranking, harms_nobody
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some
@@ -31,14 +32,20 @@ def always_exists(notion: Notion, capacity: int) -> bool:
     """Do the moves alone show that every game has an equilibrium, whatever its shares?"""
     if not notion.is_local:
         return False
-    moves = [move for move in notion.local_moves(capacity) if not _someone_gains_alone(move)]
+    moves = [move for move in plain_moves(notion, capacity) if not _someone_gains_alone(move)]
     spares_everyone_alone = all(any(len(host) > 1 for host in move.hosts) for move in moves)
-    return spares_everyone_alone or all(map(_is_pareto_improvement, moves))
+    return spares_everyone_alone or all(map(harms_nobody, moves))
+
+
+def plain_moves(notion: Notion, capacity: int) -> list[Move]:
+    """A local notion's moves. A `better` that asks for some saving only makes a move rarer, so `<` stands for it."""
+    moves = notion.local_moves(capacity)
+    return [move._replace(better=operator.lt) if _means_paying_less(move.better) else move for move in moves]
 
 
 def _gainers(move: Move) -> set[str]:
-    """Those who pay strictly less whenever the move blocks."""
-    return set(move.gain) if _means_paying_less(move.better) else set()
+    """Those who pay strictly less whenever one of the `plain_moves` blocks."""
+    return set(move.gain) if move.better is operator.lt else set()
 
 
 def _means_paying_less(better: Better) -> bool:
@@ -57,21 +64,8 @@ def _someone_gains_alone(move: Move) -> bool:
     return any((i,) in move.forms for i in _gainers(move))
 
 
-def _is_pareto_improvement(move: Move) -> bool:
-    """Only the hosts' members are affected, none of them loses, and one gains."""
-    hosted = set(chain.from_iterable(move.hosts))
-    return bool(_gainers(move)) and hosted == set(move.target) == _gainers(move) | set(move.agree)
-
-
 def _a_whole_group_gains(move: Move) -> bool:
     return any(set(form) <= _gainers(move) for form in move.forms)
-
-
-def _only_gainers_leave_anyone(move: Move) -> bool:
-    """One group forms. Some of its members gain, and the others agree and bring their whole groups along."""
-    gainers, target = _gainers(move), set(move.target)
-    brought = {i for host in move.hosts if set(host) <= target for i in host}
-    return len(move.forms) == 1 and bool(gainers) and target - gainers <= brought.intersection(move.agree)
 
 
 @dataclass(frozen=True)
@@ -128,9 +122,9 @@ def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: It
     """Any one of these, if it is true of a protocol, gives every game an equilibrium of this notion."""
     if not notion.is_local:
         return []
-    moves = list(notion.local_moves(capacity))
+    moves = plain_moves(notion, capacity)
     is_common = not all(map(_a_whole_group_gains, moves))
-    if is_common and not all(map(_only_gainers_leave_anyone, moves)):
+    if is_common and not all(map(follows_a_ranking, moves)):
         return []
     return rankings(domain, columns, is_common=is_common)
 

@@ -15,6 +15,7 @@ from ctgtheory.usercode.source import function_behind, told_apart
 
 from .axioms import deficit_at_most
 from .base import Property
+from .convergence import Converges
 from .of_groups import AXIOMS as AXIOMS
 from .of_groups import BY_DEFAULT, Axiom, Symmetric, WellDefined
 from .of_notions import EveryOptimum, OfNotion, SomeMatching, SomeOptimum
@@ -25,7 +26,7 @@ PropertyLike = Property | Callable[..., Any] | str
 WELL_DEFINED, SYMMETRIC = WellDefined(), Symmetric()
 OF_GROUPS: dict[str, Property] = {one.name: one for one in [WELL_DEFINED, *AXIOMS.values(), SYMMETRIC]}
 _OF_NOTIONS_BY_DEFAULT: list[type[OfNotion]] = [EveryOptimum, SomeOptimum, SomeMatching]
-OF_NOTIONS: list[type[OfNotion]] = [*_OF_NOTIONS_BY_DEFAULT]
+OF_NOTIONS: list[type[OfNotion]] = [*_OF_NOTIONS_BY_DEFAULT, Converges]
 _DEFICIT = "deficit-at-most-"
 
 
