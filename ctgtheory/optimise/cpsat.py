@@ -43,6 +43,7 @@ _GUIDED = "search_branching:FIXED_SEARCH linearization_level:0 cp_model_presolve
 
 # Each attempt from the relaxation: its further rounds, and the arguments of `Relaxation.around`.
 _ATTEMPTS = (2, 0.8, 0.15), (2, 0.7, math.inf), (4, 0.9, math.inf)
+_NEAR_EFFORT = 1 / 30_000  # the deterministic time of an attempt, for each group of the part
 
 # CP-SAT 9.15 can prove a wrong optimum when it presolves linear rows against at-most-one rows:
 # https://github.com/google/or-tools/issues/5293. Only the later stages have linear rows.
@@ -149,7 +150,10 @@ class Solvers:
 
         relaxation = Relaxation(solve.rows, solve.weights)
         for rounds, sure, most_loss in _ATTEMPTS:
-            relaxation.improve(rounds)
+            for _ in range(rounds):
+                if not self._goes_on(solve):
+                    return
+                relaxation.improve()
             solve.found = solve.better(Solution(False, None, relaxation.bound()), solve.found)
             if solve.found.chosen is None:
                 order = f"search_strategy{{variables:{relaxation.order()} domain_reduction_strategy:SELECT_MAX_VALUE}}"
@@ -161,13 +165,11 @@ class Solvers:
                 kept, rows = relaxation.around(solve.found.chosen or [], sure, most_loss)
                 near = Solve(rows, [solve.weights[n] for n in kept])
                 near.slack = solve.slack // 4
-                self._in_stages(near, f"{_lean(solve)} max_cut_rounds_at_level_zero:3")
-                if near.found.chosen is not None:
-                    solve.found = solve.better(
-                        Solution(False, [kept[n] for n in near.found.chosen]), solve.found
-                    )
-            if not self._goes_on(solve):
-                return
+                effort = _NEAR_EFFORT * len(solve.weights)
+                self._in_stages(near, f"max_deterministic_time:{effort} max_cut_rounds_at_level_zero:3")
+                if near.found.chosen is None or not near.is_finished:
+                    return  # the relaxation is weak here, so its bound will not do either
+                solve.found = solve.better(Solution(False, [kept[n] for n in near.found.chosen]), solve.found)
 
     def _in_stages(self, solve: Solve, settings: str) -> None:
         """Minimise the weights' leading bits, keep every choice that the other bits could still favour, repeat.

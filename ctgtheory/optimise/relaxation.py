@@ -20,7 +20,7 @@ _BITS, _MOST_PRICE = (
 )  # a mean weight is 1, with this many bits after the point; so sums fit in 63 bits
 _TRAVELLERS_WEIGHT = 10  # a traveller's row moves its price this much faster than a conflict's does
 _BALANCE = 0.2  # between the steps of the prices and those of the values
-_STEPS_BETWEEN_RESTARTS = 50
+_STEPS_IN_A_ROUND = 50
 
 
 class Relaxation:
@@ -40,23 +40,22 @@ class Relaxation:
         self._values = np.zeros(len(weights), np.float32)
         self._prices = np.zeros(len(listed), np.float32)
 
-    def improve(self, rounds: int) -> None:
-        """Primal-dual steps (Chambolle and Pock's), reflected and drawn back to each round's start (Halpern's)."""
+    def improve(self) -> None:
+        """A round of primal-dual gradient steps, each reflected, and drawn back a little to the round's start."""
         matrix, transposed = self._matrix, self._matrix.T
         pace = np.ones_like(self._prices)
         pace[: self._travellers] = _TRAVELLERS_WEIGHT
         least = np.where(pace > 1, -np.inf, 0).astype(np.float32)
         value_step = 1 / (_BALANCE * (transposed @ pace))
         price_step = _BALANCE * pace / np.maximum(np.diff(matrix.indptr), 1).astype(np.float32)
-        for _ in range(rounds):
-            values, prices = first_values, first_prices = self._values, self._prices
-            for step in range(2, _STEPS_BETWEEN_RESTARTS + 2):
-                self._values = (values - value_step * (self._costs + transposed @ prices)).clip(0, 1)
-                values = 2 * self._values - values
-                self._prices = np.maximum(prices + price_step * (matrix @ values - 1), least)
-                prices = 2 * self._prices - prices
-                values += (first_values - values) / step
-                prices += (first_prices - prices) / step
+        values, prices = first_values, first_prices = self._values, self._prices
+        for step in range(2, _STEPS_IN_A_ROUND + 2):
+            self._values = (values - value_step * (self._costs + transposed @ prices)).clip(0, 1)
+            values = 2 * self._values - values
+            self._prices = np.maximum(prices + price_step * (matrix @ values - 1), least)
+            prices = 2 * self._prices - prices
+            values += (first_values - values) / step
+            prices += (first_prices - prices) / step
 
     def bound(self) -> int:
         """No choice weighs less: it pays each row's price at most once, and at best has every group that gains."""

@@ -80,7 +80,8 @@ def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust, least_to_relax,
 def test_any_prices_give_a_true_bound(weights, prices):
     relaxed = relaxation.Relaxation(rows.Rows([[0, 3], [1, 3, 4], [2, 4]], [[0, 1, 3]], []), weights)
     least = min(weights[3] + weights[2], weights[0] + weights[4])
-    relaxed.improve(2)
+    relaxed.improve()
+    relaxed.improve()
     assert least - 1 - sum(map(abs, weights)) // 20 <= relaxed.bound() <= least
     relaxed._prices[:] = prices
     assert relaxed.bound() <= least
