@@ -132,6 +132,8 @@ class Domain:
             except InputError as error:
                 forms = f"write {name}=0,1 or {name}=LOW..HIGH or {name}={PER_RIDE}"
                 raise InputError(f"the data {quoted(name)}: {error.cause}; {forms}") from None
+            if columns[column_name(name)].is_per_ride and column_name(name) in SINGLE_MEASURES:
+                raise InputError(f"the data {quoted(name)} cannot be {PER_RIDE}: it is that of her solo ride")
         return replace(self, data=FrozenDict(sorted(one for one in columns.items() if one[1] != Column())))
 
     @property
@@ -243,18 +245,13 @@ def game_of(costs: Costs, data: SeatData) -> Game:
     }
 
     def ride(group: Group, cost: Fraction) -> Ride:
-        shared = len(group) > 1
+        if len(group) == 1 or not data:
+            return Ride(group, cost)
         rows = {
-            n: [seats[i, group] for i in group]
-            for n, seats in data.items()
-            if shared and (group[0], group) in seats
+            n: [seats[i, group] for i in group] for n, seats in data.items() if (group[0], group) in seats
         }
         direct = next((rows.pop(name) for name in list(rows) if column_name(name) == "direct_costs"), None)
-        return (
-            Ride.written(group, cost, direct_costs=direct, further=rows)
-            if rows or direct
-            else Ride(group, cost)
-        )
+        return Ride.written(group, cost, direct_costs=direct, further=rows)
 
     return Game.from_rides((ride(group, cost) for group, cost in costs.items()), data=own)
 

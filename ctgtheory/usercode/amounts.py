@@ -9,8 +9,7 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
@@ -50,14 +49,17 @@ class Reader:
 READER: ContextVar[Reader] = ContextVar("reader", default=Reader())  # noqa: B039
 
 
-@contextmanager
-def reading(reader: Reader) -> Iterator[None]:
-    """Inside this block, the reader is told how amounts are used."""
-    outer = READER.set(reader)
-    try:
-        yield
-    finally:
-        READER.reset(outer)
+class reading:
+    """Inside this block, the reader is told how amounts are used. A class, as a generator would be slow here."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+
+    def __enter__(self) -> None:
+        self._outer = READER.set(self._reader)
+
+    def __exit__(self, *_: object) -> None:
+        READER.reset(self._outer)
 
 
 def as_operand(value: Any) -> Any:
@@ -120,7 +122,8 @@ def _arithmetic(operation: Operation) -> tuple[Any, Any]:
 
 def _comparison(operation: Operation) -> Any:
     def compare(self: Amount, other: Any) -> Any:
-        """By cross-multiplying, unless an unknown takes over."""
+        if type(other) is type(self) or type(other) is int:  # the usual case, which needs no reading
+            return self.compare(operation, other)
         operand = as_operand(other)
         if operand is None:
             return NotImplemented
@@ -306,11 +309,12 @@ class MeantFraction(Amount):
 
     def compare(self, operation: Operation, other: Any) -> bool:
         """By cross-multiplying, unless an unknown takes over."""
-        if _not_known(other) is not None:
+        if type(other) not in _KNOWN:
             return bool((self - other).compare(operation, 0))
         if (noise := READER.get().noise) and abs(_plain(self) - _plain(other)) <= noise:
             return bool(operation(0, 0))
-        return bool(operation(self.numerator * other.denominator, other.numerator * self.denominator))
+        (a, b), (c, d) = self.as_integer_ratio(), other.as_integer_ratio()  # type: ignore[attr-defined]
+        return bool(operation(a * d, c * b))
 
     def whole_power(self, base: Any, exponent: int) -> Any:
         """As `Fraction` does it, unless an unknown takes over."""
@@ -349,21 +353,25 @@ class MeantFraction(Amount):
         return format(self.numerator if self.denominator == 1 else float(self), style)
 
 
+_KNOWN = MeantFraction, int, Fraction
+
+
 def _not_known(*operands: Any) -> Any:
     """The first amount of another kind. It takes the operation over."""
     for operand in operands:
-        if type(operand) not in (MeantFraction, int, Fraction):
+        if type(operand) not in _KNOWN:
             return operand
     return None
 
 
 def _plain(known: Any) -> Fraction:
-    return Fraction(known.numerator, known.denominator)
+    return Fraction(*known.as_integer_ratio())
 
 
 def as_amount(value: Any) -> Any:
     """A Fraction as a user's function gets it. A value of another type stays as it is."""
-    return MeantFraction.of(*value.as_integer_ratio()) if isinstance(value, Fraction) else value
+    is_fraction = type(value) is Fraction or isinstance(value, Fraction)  # the first test is far quicker
+    return MeantFraction.of(*value.as_integer_ratio()) if is_fraction else value
 
 
 def as_share(value: Any) -> Fraction:

@@ -140,6 +140,8 @@ def call(rule: Rule, inputs: Inputs, number: Callable[[Any], Any]) -> tuple[Any,
 def _in_order(rule: Rule, group: Group, split: Any) -> Sequence[Any]:
     """From a dict or a Series by member, or from a sequence that is in the group's order already."""
     members = tokens(len(group))
+    if type(split) is dict and tuple(split) == members:  # the usual case
+        return list(split.values())
     if not isinstance(split, Mapping) and getattr(split, "ndim", None) == 1:  # an array or a Series
         labels = list(split.keys()) if hasattr(split, "keys") else []
         is_labelled = len(labels) == len(members) and set(labels) == set(members)

@@ -39,6 +39,7 @@ from .members import first_misuse
 from .source import Place, definition_of
 
 _NOISE = Fraction(1, 10**9)  # as a part of the largest cost or share, or of 1
+_FLOAT_NOISE = float(_NOISE)
 _NUDGE = Fraction(1, 10**15)  # the same; a nudge is up to a thousand of these
 _NUDGES = 24
 _PROBES = 8  # made-up sets of costs for each size of group
@@ -46,6 +47,7 @@ _ALWAYS_WATCHED = (
     8  # calls for each size; after these, ever fewer are repeated, and watched for misused members
 )
 _MOST_NAMES = 40
+_QUIET = Reader()
 _RECHECK_SECONDS = 2  # of CPU time, beyond five times what the calls themselves took
 
 
@@ -148,7 +150,7 @@ class Referee:
         """On floats; or on Fractions, if the function cannot take floats."""
         copy = copy or self._used[False]
         try:
-            return _plainly(copy, inputs, float, _as_given)
+            return _plainly(copy, inputs, _as_float, _as_given)
         except (ProtocolError, OverflowError) as error:
             try:
                 return _plainly(copy, inputs, Fraction, lambda value: value)
@@ -160,7 +162,7 @@ class Referee:
             raise
 
     def _plain_paid(self, inputs: Inputs, copy: Copy | None = None) -> Paid:
-        with reading(Reader()):
+        with reading(_QUIET):
             return Paid(tuple(map(as_share, self._plain(inputs, copy))), True)
 
     def _refereed(self, inputs: Inputs) -> Paid:
@@ -172,6 +174,12 @@ class Referee:
             plain = self._plain(inputs)
         except ProtocolError:
             return paid  # it needs what only ctg's numbers can do, such as to meet a Decimal
+        with suppress(OverflowError):  # the usual case, which floats settle several times as fast
+            if all(
+                abs(_as_float(one) - other) <= _FLOAT_NOISE
+                for one, other in zip(paid.shares, plain, strict=True)
+            ):
+                return paid
         noise = _NOISE * max(1, *map(abs, inputs.costs), *map(abs, paid.shares))
         if not (open_seats := _differing(paid.shares, plain, noise)):
             return paid
@@ -289,7 +297,7 @@ class Referee:
 
         texts = self.snapshot.texts()[:_MOST_NAMES] if tries_her_texts else []
         namings = [tokens(len(inputs.group)), inputs.group, *([text] * len(inputs.group) for text in texts)]
-        with reading(Reader()), suppress(OverflowError):
+        with reading(_QUIET), suppress(OverflowError):
             if "members" not in self.notes.warnings and (misuse := first_misuse(fresh, namings)):
                 self.notes.warn("members", *misuse)
 
@@ -318,8 +326,13 @@ def _for_copy(
 def _plainly(
     copy: Copy, inputs: Inputs, number: Callable[[Any], Any], setting: Callable[[Any], Any]
 ) -> tuple[Any, ...]:
-    with reading(Reader()):
+    with reading(_QUIET):
         return call(copy.function, _for_copy(copy, inputs, number, setting), _as_plain)
+
+
+def _as_float(number: Fraction) -> float:
+    top, bottom = number.as_integer_ratio()
+    return top / bottom
 
 
 def _as_given(setting: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -17,7 +17,6 @@ from ctgtheory.protocols.registry import at_values, paid_in
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import exact, show
 from ctgtheory.support.frozen import FrozenDict
-from ctgtheory.usercode.amounts import as_amount
 from ctgtheory.usercode.calling import Inputs, call, divides_by_zero
 from ctgtheory.usercode.referee import Paid
 
@@ -125,10 +124,7 @@ class Trial:
     ) -> None:
         self.game, self.protocol, self.values = game, at_values(protocol, settings), values
         self.deadline, self.settings, self._known = deadline or Deadline(), FrozenDict(settings), known
-
-    def of(self, game: Game) -> Trial:
-        """Another game under the same protocol."""
-        return Trial(game, self.protocol, self.deadline, known=self._known)
+        self.memo: dict[Any, Any] = {}  # for what several properties work out alike
 
     @cached_property
     def _priced(self) -> Shares | ProtocolError:
@@ -144,7 +140,7 @@ class Trial:
         """Where the protocol divides by zero, if it does in some group of the game."""
         return self._priced if isinstance(self._priced, ProtocolError) else None
 
-    @property
+    @cached_property
     def is_defined(self) -> bool:
         """The protocol divides by zero in no group of the game."""
         return self.undefined is None
@@ -169,10 +165,22 @@ class Trial:
         parts = subgroups(members) if members in self.game.costs else map(in_order, subgroups(members))
         return [Fraction(0), *map(self.game.costs.__getitem__, parts)]
 
+    def groups_to_try(self, asked: object, *, reads_data: bool = False) -> Iterator[Group]:
+        """Those that a property of groups has not passed at the same costs. To ask for the next is to pass one."""
+        protocol = self.protocol
+        sees_more = (
+            reads_data or protocol.reads_data or protocol.adds_dearest or protocol.rule is None or self.values
+        )
+        passed = set() if self._known is None or sees_more else self._known.setdefault(asked, set())
+        for group, costs in self._sub_games.items():
+            if sees_more or costs not in passed:
+                yield group
+                passed.add(costs)
+
     @cached_property
-    def sub_games(self) -> dict[Group, list[Any]]:
-        """`costs_of` each group, as an axiom gets them."""
-        return {group: list(map(as_amount, self.costs_of(group))) for group in self.game.groups}
+    def _sub_games(self) -> dict[Group, tuple[tuple[int, int], ...]]:
+        ratio = {group: cost.as_integer_ratio() for group, cost in self.game.costs.items()}
+        return {group: tuple(map(ratio.__getitem__, subgroups(group))) for group in ratio}
 
     def paid(self, members: Group, costs: Sequence[Fraction] | None = None) -> Paid:
         """The shares of a group's members in any order, and perhaps at other costs."""
@@ -192,7 +200,9 @@ class Trial:
             if protocol.is_built_in
             else paid_in(protocol, [inputs])[0]
         )
-        dearest = max(self.game.costs.values()) * protocol.adds_dearest
+        if not protocol.adds_dearest:
+            return paid
+        dearest = max(self.game.costs.values())
         return paid._replace(shares=tuple(share + dearest for share in paid.shares))
 
     @cached_property

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import z3
 
 from ctgtheory import ToolkitFault
 from ctgtheory.support.deadline import Deadline
-from ctgtheory.support.z3_terms import decide, value_in
+from ctgtheory.support.z3_terms import Term, decide, value_in
 
 from .formulas import LinearFormula, script
 from .requirements import Costs, Demand, Requirements, SubGame
@@ -21,10 +21,19 @@ class System:
     def __init__(self, demand: Demand, games: Sequence[Costs], deadline: Deadline) -> None:
         self.requirements, self.games, self.deadline = Requirements(demand), games, deadline
         first: dict[LinearFormula, int] = {}
+        owners: list[int] = []
         for number, costs in enumerate(games):
             deadline.check()
             first.setdefault(self.requirements.of_game(costs), number)
-        axioms = [formula for _, _, formula in self.requirements.of_axioms()]
+            owners += [number] * (len(self.requirements.unknowns) - len(owners))
+        owner = dict(
+            zip(self.requirements.unknowns, owners, strict=True)
+        )  # the first game with each sub-game
+        of_axioms = self.requirements.of_axioms()
+        axioms, self._owners = (
+            [formula for _, _, formula in of_axioms],
+            [owner[sub] for _, sub, _ in of_axioms],
+        )
         parsed = list(z3.parse_smt2_string(script([*first, *axioms])))
         self._of_games, self._of_axioms = (
             dict(zip(first.values(), parsed, strict=False)),
@@ -50,10 +59,16 @@ class System:
 
     def core(self) -> list[Costs]:
         """Where there are none: some of the games that already rule them out."""
-        solver, switches = z3.SimpleSolver(), {f"game{number}": number for number in self._of_games}
-        solver.add(
-            *(z3.Implies(z3.Bool(s), self._of_games[n]) for s, n in switches.items()), *self._of_axioms
-        )
+        found = self._core(self._of_games.items(), self._of_axioms)
+        if System(self.requirements.demand, found, self.deadline).shares() is None:
+            return found
+        # The axioms were needed for groups of other games too.
+        return self._core([*self._of_games.items(), *zip(self._owners, self._of_axioms, strict=True)], [])
+
+    def _core(self, by_game: Iterable[tuple[int, Term]], always: Sequence[Term]) -> list[Costs]:
+        solver, listed = z3.SimpleSolver(), list(by_game)
+        switches = {f"game{number}": number for number, _ in listed}
+        solver.add(*(z3.Implies(z3.Bool(f"game{number}"), term) for number, term in listed), *always)
         if self._decide(solver, *map(z3.Bool, switches)):
             raise ToolkitFault("Z3 finds shares where it found none")
         return [self.games[n] for n in sorted(switches[str(switch)] for switch in solver.unsat_core())]

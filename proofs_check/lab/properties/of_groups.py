@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -28,7 +30,7 @@ from ctgtheory.usercode.unknown import NotSymbolic
 from ...symbolic.games import SymbolicGame
 from ...symbolic.protocol import Priced, SymbolicProtocol, unknown_cost
 from ..questions import Question, group_title
-from ..trials import Case, Counterexample, Trial
+from ..trials import Counterexample, Trial
 from .base import Property
 
 _VALUES = tuple(map(Fraction, ["1", "2", "1/2", "10"]))  # tried for an axiom's parameters, beside Z3's
@@ -70,28 +72,23 @@ class Symmetric(Property):
 
     def breach(self, trial: Trial) -> Counterexample | None:
         """A swap that changes somebody's share."""
-        game = trial.game
-        for first, second in zip(game.travellers, game.travellers[1:], strict=False):
-            if (first, second) not in game.costs:
-                continue  # no group holds both, so every group keeps its order
-            name = dict(zip(game.travellers, game.travellers, strict=True)) | {first: second, second: first}
-            mirror = trial.of(Case.of_game(game).renamed(name).game())
-            for group, i in ((g, i) for g in game.groups for i in g if mirror.is_defined):
-                was, now = (
-                    trial.priced.of(i, group),
-                    mirror.priced.of(name[i], in_order(map(name.__getitem__, group))),
-                )
-                if was != now and abs(was - now) > max(trial.noise, mirror.noise):
-                    return trial.failure(
-                        f"In {show_group(group)}, {show_name(i)} pays {show(was)}. If {show_name(first)} and "
-                        f"{show_name(second)} swap names, and nothing else changes, she pays {show(now)}"
-                    )
+        for group in trial.groups_to_try(self):
+            for first, second, order in _swaps(group):
+                with _where_defined():
+                    before, after = trial.paid(group), trial.paid(order)
+                    is_numerical = before.is_numerical or after.is_numerical
+                    noise = trial.noise_among([*before.shares, *after.shares]) if is_numerical else 0
+                    for i, was in zip(group, before.shares, strict=True):
+                        if was != (now := after.shares[order.index(i)]) and abs(was - now) > noise:
+                            return trial.failure(
+                                f"In {show_group(group)}, {show_name(i)} pays {show(was)}. If {show_name(first)} and "
+                                f"{show_name(second)} swap names, and nothing else changes, she pays {show(now)}"
+                            )
         return None
 
     def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
         """Can a swap change somebody's share?"""
         game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
-        orders = [(*group[:n], group[n + 1], group[n], *group[n + 2 :]) for n in range(size - 1)]
         differs = (
             every(
                 [
@@ -99,11 +96,26 @@ class Symmetric(Property):
                     some([game.share(i, order) != game.share(i, group) for i in group]),
                 ]
             )
-            for order in orders
+            for *_, order in _swaps(group)
         )
         return Question(
             group_title(size), size, game, [some(list(differs)), *game.is_defined()], game.is_game
         )
+
+
+def _swaps(group: Group) -> Iterator[tuple[str, str, Group]]:
+    for n, (first, second) in enumerate(pairwise(group)):
+        yield first, second, (*group[:n], second, first, *group[n + 2 :])
+
+
+@contextmanager
+def _where_defined() -> Iterator[None]:
+    """The protocol may divide by zero at costs that are not the game's own. That is no breach."""
+    try:
+        yield
+    except ProtocolError as error:
+        if not divides_by_zero(error):
+            raise
 
 
 class Axiom(Property):
@@ -135,9 +147,11 @@ class Axiom(Property):
         """The first group for which the function says no."""
         given = [trial.values] if trial.values and set(trial.values) == set(self.unknowns) else []
         tried = [*self.sample_values(), *given]
-        for group, costs in trial.sub_games.items():
+        for group in trial.groups_to_try(self, reads_data=self.reads_data):
+            if group not in trial.memo:
+                trial.memo[group] = list(map(as_amount, trial.costs_of(group)))
             for values in tried:
-                if story := self._story(trial, group, costs, values):
+                if story := self._story(trial, group, trial.memo[group], values):
                     return trial.failure(story, values=values)
         return None
 
@@ -157,20 +171,14 @@ class Axiom(Property):
         holds = partial(
             self.function.holds, len(group), cost_function(len(group), costs), price, amounts, data
         )
-        try:
-            with reading(reader):
-                if holds():
-                    return ""
-                if reader.is_numerical:
-                    reader.noise = trial.noise_among(share for paid in calls.values() for share in paid)
-                    if holds():
-                        return ""
-        except ProtocolError as error:
-            if not divides_by_zero(error):
-                raise
-            return ""  # on costs that the axiom made up
-        told = [_told(trial, *key, paid) for key, paid in calls.items()][:_MOST_CALLS_TOLD]
-        return ". ".join([f"It fails for {show_group(group)}"] * (len(calls) != 1) + told)
+        with _where_defined(), reading(reader):
+            fails = not holds()
+            if fails and reader.is_numerical:
+                reader.noise = trial.noise_among(share for paid in calls.values() for share in paid)
+                fails = not holds()
+            told = [_told(trial, *key, paid) for key, paid in calls.items() if fails][:_MOST_CALLS_TOLD]
+            return ". ".join([f"It fails for {show_group(group)}"] * (fails and len(calls) != 1) + told)
+        return ""
 
     def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
         """Can the function say no, or give no answer?"""

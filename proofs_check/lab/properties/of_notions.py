@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import z3
 
-from ctgtheory import Matching, Notion, all_matchings, show_matching
+from ctgtheory import Deviation, Matching, Notion, all_matchings, show_matching
 from ctgtheory.games.domains import Domain, numbered
 from ctgtheory.games.matchings import partitions
 from ctgtheory.notions.check import first_deviation
@@ -64,26 +64,30 @@ class OfNotion(Property):
         """Check the optimum."""
         return ["check", "--matching", show_matching(found.matching or ()), "--notion", self.notion.name]
 
-    def _story(self, trial: Trial, matching: Matching) -> str:
-        """How the matching is broken. Empty if it is not, or by rounding noise only."""
-        deviation = first_deviation(trial.priced, matching, self.notion)
-        is_broken = deviation is not None and (
-            not trial.noise
-            or any(
-                blocks_clearly(trial, matching, move)
-                for move in self.notion.moves(trial.game.groups, {*matching})
+    def _deviation(self, trial: Trial, matching: Matching) -> Deviation | None:
+        """How the matching is broken. None if it is not, or by rounding noise only."""
+        if (key := (self.notion, matching)) not in trial.memo:
+            found = first_deviation(trial.priced, matching, self.notion)
+            moves = self.notion.moves(trial.game.groups, set(matching))
+            is_noise = (
+                found is not None
+                and trial.noise
+                and not any(blocks_clearly(trial, matching, m) for m in moves)
             )
-        )
-        return f"in {show_matching(matching)}, {deviation}" if is_broken else ""
+            trial.memo[key] = None if is_noise else found
+        deviation: Deviation | None = trial.memo[key]
+        return deviation
 
     def _all_broken(self, trial: Trial, matchings: Iterable[Matching], subject: str) -> Counterexample | None:
-        stories = []
+        """`subject` may hold `{}`, for the optimum's cost."""
+        broken = {}
         for matching in matchings:
-            stories.append(self._story(trial, matching))
-            if not stories[-1]:
+            if (deviation := self._deviation(trial, matching)) is None:
                 return None
-        head = f"No {subject} is {self.notion.with_article}:"
-        return trial.failure("\n  ".join([head, *stories]), trial.optima[0]) if stories else None
+            broken[matching] = deviation
+        head = f"No {subject.format(show(trial.game.total(trial.optima[0])))} is {self.notion.with_article}:"
+        stories = (f"in {show_matching(matching)}, {deviation}" for matching, deviation in broken.items())
+        return trial.failure("\n  ".join([head, *stories]), trial.optima[0])
 
 
 def blocks_clearly(trial: Trial, matching: Matching, move: Move) -> bool:
@@ -115,7 +119,8 @@ class EveryOptimum(OfNotion):
     def breach(self, trial: Trial) -> Counterexample | None:
         """The first optimum that is broken."""
         for matching in trial.optima:
-            if story := self._story(trial, matching):
+            if (deviation := self._deviation(trial, matching)) is not None:
+                story = f"in {show_matching(matching)}, {deviation}"
                 fault = f"no {self.notion}" if self.notion.is_built_in else f"not {self.notion.with_article}"
                 cost = show(trial.game.total(matching))
                 return trial.failure(f"An optimum, at cost {cost}, is {fault}: {story}", matching)
@@ -157,9 +162,7 @@ class SomeOptimum(OfNotion):
 
     def breach(self, trial: Trial) -> Counterexample | None:
         """How each optimum is broken."""
-        return self._all_broken(
-            trial, trial.optima, f"optimum (cost {show(trial.game.total(trial.optima[0]))})"
-        )
+        return self._all_broken(trial, trial.optima, "optimum (cost {})")
 
     def failure(self, game: SymbolicGame, case: Matching) -> list[Term]:
         """Some matching is cheaper than every equilibrium."""

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from ctgtheory.usercode.unknown import NotSymbolic
-
-__all__ = ["NotSymbolic"]
