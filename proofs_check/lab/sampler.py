@@ -57,9 +57,9 @@ class Sampler:
         self._first: dict[str, Tests] = {}
 
     def first_tests(self, asked: Property) -> Tests:
-        """On the smallest games of the grid, and on the random games."""
+        """On the smallest games of the grid, on the random games, and on any that the property suggests."""
         if asked.name not in self._first:
-            self._first[asked.name] = self._tests(asked, self._first_samples(), Counter())
+            self._first[asked.name] = self._tests(asked, self._first_samples(asked), Counter())
         return self._first[asked.name]
 
     def all_tests(self, asked: Property, covered: int = 0) -> Tests:
@@ -106,11 +106,13 @@ class Sampler:
                 passed[sample.kind] += sample.trial.is_defined
         return Tests(found and self.shrunk(asked, found), passed)
 
-    def _first_samples(self) -> Iterator[_Sample]:
+    def _first_samples(self, asked: Property) -> Iterator[_Sample]:
         grid = grid_games(self.capacity, self.domain)
         yield from self._drawn("grid", "first", islice(grid, int(self.examples * _FIRST_GRID_GAMES)))
         games = random_games(self.capacity, self.domain, Random(self.seed))
         yield from self._drawn("random", "", islice(games, self.examples))
+        games = asked.promising_games(self.capacity, self.domain, Random(self.seed))
+        yield from self._drawn("aimed", asked.name, islice(games, self.examples * _AIMED_GAMES))
 
     def _further_samples(self, asked: Property) -> Iterator[_Sample]:
         grid = grid_games(self.capacity, self.domain)

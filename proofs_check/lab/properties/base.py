@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Iterable, Iterator, Sequence
+from random import Random
 
 from ctgtheory import Notion
-from ctgtheory.games.domains import Domain
+from ctgtheory.games.domains import Costs, Domain
 
 from ...symbolic.protocol import SymbolicProtocol
 from ..questions import Question, group_title
@@ -72,6 +73,10 @@ class Property:
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
         """Those of its questions. They need no protocol."""
         return map(group_title, range(1, capacity + 1))
+
+    def promising_games(self, capacity: int, domain: Domain, chance: Random) -> Iterator[Costs]:
+        """Random costs on which it is likely to fail, if it knows of any."""
+        return iter(())
 
     def by_moves_alone(self, capacity: int) -> str:
         """Why it holds whatever the shares are, if it does."""

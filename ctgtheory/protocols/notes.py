@@ -1,5 +1,0 @@
-"""Moved."""
-
-from ..usercode.diagnostics import listening
-
-__all__ = ["listening"]

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from .registry import columns_read
-
-__all__ = ["columns_read"]
