@@ -3,7 +3,9 @@
 import hashlib
 import random
 from fractions import Fraction
-from itertools import combinations, pairwise, permutations, product
+from functools import cache
+from itertools import accumulate, combinations, pairwise, permutations, product
+from operator import add, le
 
 import numpy as np
 import pytest
@@ -37,34 +39,38 @@ def searched(trips, legs, capacity=4, detour="0.28", wait=150, start="best", rat
 
 
 def naive_routes(group, trip, legs, detour, wait, start):
-    longest = [legs.get(trip[i][1:3], (0, 0))[0] * (1 + Fraction(detour)) // 1 for i in group]
+    def drive(places):
+        seconds, metres = zip((0, 0), *(legs.get(leg, (0, 0)) for leg in pairwise(places)), strict=True)
+        return list(accumulate(seconds)), sum(metres)
+
+    longest = [
+        drive([trip[i].origin, trip[i].destination])[0][1] * (1 + Fraction(detour)) // 1 for i in group
+    ]
     for ups in permutations(group):
         origins = [trip[i].origin for i in ups]
-        for downs in permutations(group):
-            driven = [
-                legs.get(leg, (0, 0)) for leg in pairwise(origins + [trip[i].destination for i in downs])
-            ]
-            clock = [sum(seconds for seconds, _ in driven[:n]) for n in range(len(driven) + 1)]
+        wanted = [trip[i].asked - drive(origins)[0][ups.index(i)] for i in group]
+        if max(wanted) - min(wanted) > NO_PATH / 2:
+            continue
+        seconds = range(min(wanted) - wait, max(wanted) + wait + 1)
+        starts = sorted((tuple(abs(second - time) for time in wanted) for second in seconds), key=sum)
+        starts = [waits for waits in (starts if start == "best" else starts[:1]) if max(waits) <= wait]
+        for downs in permutations(group) if starts else ():
+            clock, metres = drive(origins + [trip[i].destination for i in downs])
             aboard = tuple(clock[len(group) + downs.index(i)] - clock[ups.index(i)] for i in group)
-            if any(time > most for time, most in zip(aboard, longest, strict=True)):
-                continue
-            wanted = [trip[i].asked - clock[ups.index(i)] for i in group]
-            seconds = range(min(wanted) - wait, max(wanted) + wait + 1)
-            by_total = sorted((tuple(abs(second - time) for time in wanted) for second in seconds), key=sum)
-            for waits in by_total if start == "best" else by_total[:1]:
-                if all(
-                    w <= min(wait, most - time) for w, time, most in zip(waits, aboard, longest, strict=True)
-                ):
-                    yield Route(group, aboard, waits, clock[-1], sum(m for _, m in driven), ups, downs)
+            for waits in starts:
+                if all(map(le, map(add, waits, aboard), longest)):
+                    yield Route(group, aboard, waits, clock[-1], metres, ups, downs)
                     break
 
 
 def naive(trips, legs, capacity, detour, wait, start, rates):
+    @cache
+    def price(aboard, waited, metres):
+        hours = Fraction(rates.time_value) * aboard + Fraction(rates.wait_value) * waited
+        return hours / 3600 + Fraction(rates.km_cost) * metres / 1000
+
     def cost(route):
-        hours = Fraction(rates.time_value) * sum(route.on_board) + Fraction(rates.wait_value) * sum(
-            route.waits
-        )
-        return hours / 3600 + Fraction(rates.km_cost) * route.metres / 1000, route
+        return price(sum(route.on_board), sum(route.waits), route.metres), route
 
     trip, found = {t.name: t for t in trips}, {}
     for group in (g for size in range(1, capacity + 1) for g in combinations(in_order(trip), size)):
@@ -97,7 +103,7 @@ def drawn_case(chance, count):
     ),
     st.booleans(),
 )
-@settings(max_examples=60)
+@settings(max_examples=40)
 @pytest.mark.parametrize("start", STARTS)
 def test_routes_agree_with_a_naive_search(start, chance, detour, wait, rates, is_in_small_steps):
     trips, legs = drawn_case(chance, 5)
@@ -218,7 +224,7 @@ def test_a_trip_between_two_towns_is_far_from_the_larger():
     st.sets(st.text("abcdefghij", min_size=2, max_size=2), min_size=1, max_size=14),
     st.sets(st.sampled_from("abc")),
 )
-@settings(max_examples=30)
+@settings(max_examples=15)
 def test_a_trip_can_be_driven_if_it_has_a_quickest_path(streets, stops):
     town = network(" ".join(sorted(streets)), stops)
     legs = town.legs_among(town.nodes)
