@@ -13,6 +13,7 @@ from ctgtheory import Analysis, Game, InputError, Outcome, Row, Table, analyse, 
 from ctgtheory.optimise.analysis import Waiting, as_gap, cost_text
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import readable
+from ctgtheory.support.tables import Records
 
 from .. import documents, file_options, options, protocol_options
 from ..files import check_folders, read_game, summary, warn, write_certificate
@@ -39,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.notions(parser)
     add_gap(parser)
     parser.add_argument("--matchings", action="store_true", help="print the matchings too")
+    options.table(parser)
     options.certificate(parser)
     options.timeout(parser, "for each game; what is unfinished by then is unknown")
     options.jobs(parser)
@@ -126,6 +128,9 @@ def run(arguments: Namespace) -> Reply:
             lines(*(f"certificate: {folder}" for folder in folders.values() if folder)),
         ),
         document,
+        records=lambda: Records.joined(
+            (one.records() for one in found.values()), **{} if is_one else {"game": found}
+        ),
     )
 
 

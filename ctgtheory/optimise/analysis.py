@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 
@@ -17,11 +17,11 @@ from ..notions.check import Standing, solvers_matching
 from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notions, notion_among
 from ..protocols import Protocol, ProtocolLike
-from ..protocols.shares import Shares, protocols_for, shares
+from ..protocols.shares import Shares, label_among, protocols_for, shares
 from ..support.deadline import Deadline, OutOfTime, Progress
 from ..support.errors import InputError, ToolkitFault, quoted
 from ..support.exact import Number, exact, readable, rounded, show
-from ..support.tables import Table, Tabular
+from ..support.tables import Bounded, Records, Table, Tabular
 from ..support.verdicts import ExistenceVerdict
 from .cpsat import Solvers
 from .equilibria import Equilibria
@@ -73,7 +73,7 @@ class Row:
 
 @dataclass(frozen=True, repr=False)
 class Analysis(Tabular):
-    """The paper's results table: `analysis["residual", "RUE"]` is a row.
+    """The paper's results table: `analysis["residual", "RUE"]` is a row. A function may stand for either name.
 
     Attributes:
         game: The game.
@@ -81,6 +81,7 @@ class Analysis(Tabular):
         rows: One for each protocol and notion.
         priced: The game under each protocol that there was time for.
         gap: How far apart a cost's bounds may be, as a part of the optimum.
+        protocols: The protocols asked about.
     """
 
     game: Game
@@ -88,6 +89,7 @@ class Analysis(Tabular):
     rows: tuple[Row, ...]
     priced: tuple[Shares, ...]
     gap: Fraction = Fraction(0)
+    protocols: tuple[Protocol, ...] = field(default=(), compare=False)
 
     @property
     def is_settled(self) -> bool:
@@ -99,9 +101,10 @@ class Analysis(Tabular):
         """Every cost in it is proved, or bounded within the gap."""
         return self.optimum.is_settled and all(row.verdict != "unknown" for row in self.rows)
 
-    def __getitem__(self, cell: tuple[str, NotionLike]) -> Row:
+    def __getitem__(self, cell: tuple[ProtocolLike, NotionLike]) -> Row:
         rows = {(row.protocol.lower(), row.notion): row for row in self.rows}
-        return rows[cell[0].lower(), notion_among((row.notion for row in self.rows), cell[1])]
+        label = label_among(self.protocols, cell[0])
+        return rows[label.lower(), notion_among((row.notion for row in self.rows), cell[1])]
 
     def table(self) -> Table:
         """One row for each protocol and notion."""
@@ -112,6 +115,23 @@ class Analysis(Tabular):
                 + [price_text(row.pos, row.pos_bounds), price_text(row.poa, row.poa_bounds)]
                 for row in self.rows
             ),
+        )
+
+    def records(self) -> Records:
+        """One row for each protocol and notion."""
+
+        def price(value: Fraction | None, bounds: Interval | None, outcome: Outcome) -> Bounded:
+            is_open = not (outcome.is_settled and self.optimum.is_settled) and outcome != _NONE
+            return Bounded(value, *bounds or (value, value), exists=value is not None or is_open)
+
+        rows = (
+            [r.protocol, r.notion, r.verdict, self.optimum.bounded, r.best.bounded, r.worst.bounded]
+            + [price(r.pos, r.pos_bounds, r.best), price(r.poa, r.poa_bounds, r.worst)]
+            for r in self.rows
+        )
+        note = {"note": "the costs are made up from rankings"} if self.game.ordinal else {}
+        return Records.of(
+            ["protocol", "notion", "verdict", "optimum", "best", "worst", "pos", "poa"], rows, **note
         )
 
     def __repr__(self) -> str:
@@ -231,7 +251,7 @@ def analyse(
             rows.append(table.row(*cell))
             if progress:
                 progress(len(cells) + len(rows), 2 * len(cells))
-        return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()), gap)
+        return Analysis(game, table.optimum(), tuple(rows), tuple(table.priced.values()), gap, chosen)
 
 
 def _is_quick(notion: Notion) -> bool:

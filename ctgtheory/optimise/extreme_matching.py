@@ -9,8 +9,9 @@ from fractions import Fraction
 from functools import partial
 
 from ..games.game import Game
-from ..games.groups import Group, Matching, singletons
+from ..games.groups import Group, Matching, show_matching, singletons
 from ..games.matchings import in_matching_order
+from ..support.tables import Bounded, Recorded, Records
 from .cpsat import Solve, Solvers
 from .parts import Part, split_into_parts
 from .rows import Rows, rows_of
@@ -20,7 +21,7 @@ LEAST_GROUPS_TO_RELAX = 5000  # with a gap, a part this large starts from its re
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Recorded):
     """A cheapest or dearest matching, or the bounds on its cost that a gap or a time limit left.
 
     Attributes:
@@ -52,6 +53,15 @@ class Outcome:
     def is_finished(self) -> bool:
         """It is settled or within the gap: no time limit cut it short."""
         return self.is_settled or self.is_within_gap
+
+    @property
+    def bounded(self) -> Bounded:
+        """The cost and its bounds, as a table's cell."""
+        return Bounded(self.cost, self.lower, self.upper, self.matching is not None or not self.is_settled)
+
+    def records(self) -> Records:
+        """One row."""
+        return Records.of(["cost", "matching"], [[self.bounded, show_matching(self.matching or ())]])
 
 
 class Choice:
