@@ -9,6 +9,7 @@ from fractions import Fraction
 from ctgtheory import Analysis, Notion, Row, Simulation
 from ctgtheory.games.matchings import everyone_alone
 from ctgtheory.optimise.analysis import Interval, cost_text, price_text
+from ctgtheory.protocols.shares import under
 from ctgtheory.stability.simulation import runs_from
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import counted, show
@@ -57,9 +58,7 @@ def findings(found: Analysis, simulated: Simulations) -> Iterator[str]:
 
 
 def _name(row: Row) -> str:
-    return f"{row.notion} " + (
-        "with the game's shares" if row.protocol == "given" else f"under {row.protocol}"
-    )
+    return f"{row.notion} {under(row.protocol)}"
 
 
 def _named(rows: Sequence[Row]) -> str:

@@ -27,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--dynamics", action="store_true", help="also count where RSIE moves can cycle or are trapped"
     )
+    options.table(parser)
     options.long_run(parser)
 
 
@@ -62,6 +63,7 @@ def run(arguments: Namespace) -> Reply:
             "complete_lists": asdict(found.complete_lists),
             "minimal": [documents.game(lists.game()) for lists in found.minimal],
         },
+        records=found.records,
     )
 
 

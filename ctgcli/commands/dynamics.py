@@ -18,6 +18,7 @@ from ctgtheory import (
     show_matching,
     simulate,
 )
+from ctgtheory.protocols.shares import under
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import counted, exact, readable, rounded, show
 
@@ -53,6 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the most moves in a run (default: 1,000, or five for each traveller if that is more)",
     )
     options.seed(parser)
+    options.table(parser)
     options.timeout(parser)
     file_options.game(parser)
 
@@ -79,6 +81,7 @@ def run(arguments: Namespace) -> Reply:
         _STATUS.get(found.verdict, Status.REFUTED),
         lambda: paragraphs(_text(game, found), plot and f"wrote {plot}"),
         lambda: _document(game, found) | {"plot": plot},
+        records=found.records,
     )
 
 
@@ -92,12 +95,8 @@ def _plot(arguments: Namespace, game: Game, found: Dynamics) -> str | None:
     return write(arguments, arguments.plot, rendered(moves_figure(game, found), format_of(arguments.plot)))
 
 
-def _under(protocol: str) -> str:
-    return "with the game's own shares" if protocol == "given" else f"under {protocol}"
-
-
 def _text(game: Game, found: Dynamics) -> str:
-    head = f"{found.verdict}: {_under(found.protocol)}, {_MEANINGS[found.verdict].format(found.notion)}"
+    head = f"{found.verdict}: {under(found.protocol)}, {_MEANINGS[found.verdict].format(found.notion)}"
     if found.graph is None:
         return lines(head, f"reason: {found.reason}", "To see where random moves lead, give --runs.")
 
@@ -153,7 +152,7 @@ def _simulated(game: Game, found: Simulation, asked: int) -> Reply:
         return paragraphs(
             lines(
                 f"{len(ended)} of {counted(asked, 'run')} ended in {found.notion.with_article} "
-                f"{_under(found.protocol)} (seed {found.seed})",
+                f"{under(found.protocol)} (seed {found.seed})",
                 stopped and f"{stopped} still moved after {counted(found.most_steps, 'step')} (see --steps)",
                 late and f"{late} did not finish within the time limit",
             ),
@@ -168,4 +167,5 @@ def _simulated(game: Game, found: Simulation, asked: int) -> Reply:
         Status.UNKNOWN if stopped or late else Status.DONE,
         text,
         lambda: vars(found) | {"notion": found.notion.name, "runs": list(runs)},
+        records=found.records,
     )

@@ -6,7 +6,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ctgtheory import as_matching
+from ctgtheory import InputError, as_matching
 from ctgtheory.files import ReadOptions
 from ctgtheory.files.trips.networks import read_network
 from ctgtheory.support.deadline import Deadline
@@ -51,6 +51,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Reply:
     """Analyse the game and write the page, saying what had to be left out."""
+    if arguments.output.lower().endswith((".csv", ".tex")):
+        raise InputError("-o names the page. For tables, give --tables DIR, or use ctg analyse -o")
     check_output(arguments, arguments.output)
     check_folders(arguments.figures, arguments.tables)
     reading = ReadOptions(encoding=arguments.encoding, decimal=arguments.decimal, rates=rates_from(arguments))

@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--matching-file", metavar="FILE", help="the same in a file, or the JSON of ctg exists"
     )
     which.add_argument("--any-matching", action="store_true", help="find a matching of least tolerance")
+    options.table(parser)
     options.timeout(parser)
     file_options.game(parser)
 
@@ -57,6 +58,7 @@ def run(arguments: Namespace) -> Reply:
             "payments": {i: show(paid) for i, paid in found.payments.items()},
             "stops": {i: documents.deviation(found.stops[i]) for i in found.payments},
         },
+        records=found.records,
     )
 
 

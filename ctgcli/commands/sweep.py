@@ -59,6 +59,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--dynamics", action="store_true", help="also count where moves can cycle or are trapped"
     )
     options.seed(parser)
+    options.table(parser)
     options.long_run(parser)
 
 
@@ -95,4 +96,5 @@ def run(arguments: Namespace) -> Reply:
             arguments.plot and f"wrote {arguments.plot}",
         ),
         lambda: {"seed": found.seed, "samples": arguments.samples, "cells": cells},
+        records=found.records,
     )

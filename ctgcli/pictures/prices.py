@@ -15,15 +15,28 @@ from .style import COLOURS, GREY, panels, plotted, short, styled
 
 _MARKS: dict[str, dict[str, Any]] = {
     "best equilibrium (price of stability)": {
+        "linestyle": "",
         "marker": "o",
         "color": COLOURS[0],
         "markersize": 7,
         "zorder": 3,
     },
-    "worst equilibrium (price of anarchy)": {"marker": "D", "color": COLOURS[5], "markersize": 7},
+    "worst equilibrium (price of anarchy)": {
+        "linestyle": "",
+        "marker": "D",
+        "color": COLOURS[5],
+        "markersize": 7,
+    },
 }
 _CLEAR = {"facecolor": "white", "linewidth": 0, "pad": 1}
-_RUN: dict[str, Any] = {"marker": "|", "color": "black", "markersize": 13, "mew": 0.7, "alpha": 0.6}
+_RUN: dict[str, Any] = {
+    "linestyle": "",
+    "marker": "|",
+    "color": "black",
+    "markersize": 13,
+    "mew": 0.7,
+    "alpha": 0.6,
+}
 
 
 @styled()
@@ -59,7 +72,7 @@ def prices_figure(found: Analysis, simulated: Simulations) -> Figure:
                 ax.text(1, y - 0.2, note, transform=beside, ha="right", fontsize=7, style="italic")
             if ends := sorted({plotted(run.cost / least) for run in runs if run.is_equilibrium and least}):
                 keys["where a random run from everyone alone ends"] = _RUN
-                ax.plot(ends, [y] * len(ends), linestyle="", zorder=4, **_RUN)
+                ax.plot(ends, [y] * len(ends), zorder=4, **_RUN)
     ax.axvline(1, color=GREY, linewidth=0.8, zorder=0)
     ax.set_yticks(range(len(labels)), labels)
     ax.tick_params(axis="y", length=0)
@@ -68,6 +81,6 @@ def prices_figure(found: Analysis, simulated: Simulations) -> Figure:
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.locator_params(axis="x", nbins=6)
     ax.set(xlabel="cost divided by the optimum's", ylim=(len(labels) - 0.4, -0.7), axisbelow=True)
-    handles = [Line2D([], [], **({"linestyle": ""} | style)) for style in keys.values()]
+    handles = [Line2D([], [], **style) for style in keys.values()]
     figure.legend(handles, keys, loc="outside lower center")
     return figure

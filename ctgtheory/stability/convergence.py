@@ -20,7 +20,7 @@ from ..protocols import ProtocolLike, as_protocol
 from ..protocols.shares import Shares, shares
 from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import ToolkitFault
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 from ..support.verdicts import ExistenceVerdict, TextEnum
 from .blocking import Blocking, after
 
@@ -94,6 +94,12 @@ class Dynamics(Tabular):
         cycle = ", ".join(map(show_matching, self.cycle)) or None
         row = [self.protocol, self.notion, self.verdict, cycle]
         return Table.of(["protocol", "notion", "verdict", "shortest cycle"], [row])
+
+    def records(self) -> Records:
+        """A row for each move of the shortest cycle. Without a cycle, one row."""
+        moves = list(zip(map(show_matching, self.cycle), map(str, self.moves), strict=True)) or [("", "")]
+        about = {"protocol": self.protocol, "notion": self.notion, "reason": self.reason}
+        return Records.of(["verdict", "matching", "move"], ([self.verdict, *move] for move in moves), **about)
 
 
 def dynamics(

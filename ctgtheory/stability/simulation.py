@@ -19,7 +19,7 @@ from ..protocols.shares import Shares, shares
 from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import InputError, ToolkitFault
 from ..support.exact import show
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 from .blocking import Blocking
 
 
@@ -65,6 +65,12 @@ class Simulation(Tabular):
             for number, run in enumerate(self.runs, 1)
         )
         return Table.of(["run", "steps", "cost", "equilibrium"], rows)
+
+    def records(self) -> Records:
+        """One row for each run."""
+        rows = ([n, run.steps, run.cost, run.is_equilibrium] for n, run in enumerate(self.runs, 1))
+        about = {"protocol": self.protocol, "notion": self.notion, "seed": self.seed}
+        return Records.of(["run", "steps", "cost", "is_equilibrium"], rows, **about)
 
 
 def simulate(

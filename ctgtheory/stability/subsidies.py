@@ -30,7 +30,7 @@ from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import InputError, NotionError, ToolkitFault
 from ..support.exact import readable
 from ..support.frozen import FrozenDict
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 
 Savings = dict[str, Fraction]
 """For one blocking move, what each traveller in its `gain` saves."""
@@ -68,6 +68,14 @@ class Stabilisation(Tabular):
         """One row for each payment."""
         rows = ([show_name(i), readable(paid), self.stops[i]] for i, paid in self.payments.items())
         return Table.of(["traveller", "payment", "stops"], rows)
+
+    def records(self) -> Records:
+        """One row for each traveller, paid or not."""
+        rows = (
+            [i, self.payments.get(i, _ZERO), self.stops.get(i, "")] for group in self.matching for i in group
+        )
+        about = {name: getattr(self, name) for name in ("protocol", "notion", "cost", "tolerance", "subsidy")}
+        return Records.of(["traveller", "payment", "stops"], rows, **about)
 
     def __str__(self) -> str:
         head = f"tolerance {readable(self.tolerance)}, subsidy {readable(self.subsidy)}"
@@ -187,7 +195,7 @@ def _cover(moves: Sequence[Savings], forced: Savings, solvers: Solvers) -> Savin
     stopped = [[n for i in saved for n in own[i] if offers[n][1] >= saved[i]] for saved in moves]
     scale = math.lcm(*(amount.denominator for _, amount in offers))
     weights = [int(amount * scale) for _, amount in offers]
-    solve = Solve(Rows(list(own.values()), [], stopped), weights, len(own))
+    solve = Solve(Rows(list(own.values()), [], stopped), weights)
     solvers.start(solve).result()
     if not solve.is_finished:
         raise OutOfTime

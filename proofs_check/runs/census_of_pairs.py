@@ -10,7 +10,7 @@ from itertools import combinations, product
 from typing import Any
 
 from ctgtheory import RSIE, TSE, InputError, LimitError, Roommates, Table, ToolkitFault, exists
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Records, Tabular
 
 from .chunks import Running, run_chunks
 from .profiles import Lists, graphs, profiles
@@ -61,6 +61,17 @@ class Census(Tabular):
             for name, c in counts.items()
         )
         return Table.of(["lists", "games", "without RSIE", "without TSE", *verdicts], rows)
+
+    def records(self) -> Records:
+        """The counts, for all lists and for complete ones. They are partial unless `is_finished`."""
+        counts = {"all": Count(self.games, self.without, self.dynamics), "complete": self.complete_lists}
+        verdicts = list(self.dynamics or ())
+        rows = (
+            [name, c.games, c.without["RSIE"], c.without["TSE"], *map((c.dynamics or {}).get, verdicts)]
+            for name, c in counts.items()
+        )
+        header = ["lists", "games", "without_RSIE", "without_TSE", *map("dynamics_{}".format, verdicts)]
+        return Records.of(header, rows, travellers=self.travellers, is_finished=self.is_complete)
 
 
 def census(travellers: int, how: Running | None = None, *, dynamics: bool = False) -> Census:

@@ -16,7 +16,7 @@ from ctgtheory.notions.registry import NotionLike, as_notions
 from ctgtheory.protocols import Protocol, ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import unknown_name
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Bounded, Records, Tabular
 
 from .chunks import Running, run_chunks
 from .shipping import Rules, fingerprint
@@ -110,6 +110,28 @@ class Sweep(Tabular):
         )
         counts = ["exists", "none", "unknown", "chance (95%)", "mean conflicts"]
         return Table.of(["travellers", "density", "ties", "notion", *counts, *shown.values()], rows)
+
+    def records(self) -> Records:
+        """One row for each cell. Wilson's interval is `chance_low` to `chance_high`."""
+
+        def conflicts(cell: Cell) -> Bounded:
+            mean = None if cell.capped else cell.mean_conflicts
+            return Bounded(mean, cell.mean_conflicts, mean, exists=cell.mean_conflicts is not None)
+
+        fields = ["travellers", "density", "ties", "notion", "exists", "none", "unknown"]
+        verdicts = list(dict.fromkeys(verdict for cell in self.cells for verdict in cell.dynamics or ()))
+        rows = (
+            [*map(vars(c).get, fields), *c.interval, conflicts(c), *map((c.dynamics or {}).get, verdicts)]
+            for c in self.cells
+        )
+        header = [
+            *fields,
+            "chance_low",
+            "chance_high",
+            "mean_conflicts",
+            *map("dynamics_{}".format, verdicts),
+        ]
+        return Records.of(header, rows, seed=self.seed)
 
 
 def sweep(

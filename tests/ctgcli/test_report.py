@@ -79,17 +79,17 @@ def test_the_findings_give_the_tables_numbers():
     assert told(ctgtheory.example("three-travellers"), ["given", "residual"], ["TNE", "TSE", "RSIE"]) == (
         "Riding alone costs 51.24 in all. The optimum costs 40.24, 21.5% less. "
         "Some optimum is an equilibrium in 4 of 5 cases. The highest price of stability is about 1.0050 "
-        "(RSIE with the game's shares): there "
+        "(RSIE with the game's own shares): there "
         "the best equilibrium costs 0.497% more than the optimum. "
-        "The highest price of anarchy is about 1.2734 (TNE with the game's shares, TNE under residual): "
+        "The highest price of anarchy is about 1.2734 (TNE with the game's own shares, TNE under residual): "
         "there the worst equilibrium costs "
-        "27.3% more than the optimum. The lowest is 1 (TSE under residual). There is no TSE with the game's shares. "
+        "27.3% more than the optimum. The lowest is 1 (TSE under residual). There is no TSE with the game's own shares. "
         "From everyone alone, runs of random selfish moves settled 0% to 0.497% above the optimum. "
         "5 of the 15 runs that moved had not settled after 1,000 moves. "
         "In 2 cases everyone alone is an equilibrium, so nobody starts to move."
     )
     assert told(ctgtheory.example("cycle"), None, ["RUE", "TSE"]) == (
-        "An equilibrium exists in 1 of 2 cases (RUE with the game's shares). There is no TSE with the game's shares."
+        "An equilibrium exists in 1 of 2 cases (RUE with the game's own shares). There is no TSE with the game's own shares."
     )
 
 

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cache, partial, reduce
 
 from ctgtheory import RSIE, Game, Roommates, dynamics
+from ctgtheory.games.domains import MONOTONE
+from ctgtheory.protocols import as_protocol
 from ctgtheory.support.deadline import Deadline
 
-from ...lab.auditing import audit
-from ...runs.census_of_pairs import census
+from ...lab.asking import attempt
+from ...lab.properties import as_property
+from ...runs.profiles import graphs, profiles
+from ...symbolic.protocol import SymbolicProtocol
 from ..cases import GAMES_WITH_SHARES, is_monotone
 from ..checks import breach, first
 from ..claim import Cases, Claim, Conclusion, Objection, Topic, Verdict
@@ -19,7 +24,7 @@ from ..provers import audited, both, by_enumeration
 TOPIC = Topic("Selfish moves")
 
 _PLACE = "paper_notes/dynamics.md"
-_PART = 0.1  # each case lists every move between its matchings
+_PART = 0.2  # each case lists every move between its matchings
 
 # By protocol and notion: the costs, and the length of a shortest cycle.
 _CYCLES = {
@@ -92,19 +97,17 @@ def _wrong_cycle() -> str | None:
 
 
 def _none_is_smaller(_: int | None, deadline: Deadline) -> Conclusion:
+    scope = "every game of fewer travellers, positive monotone costs"
+    symbolic = cache(lambda protocol: SymbolicProtocol(as_protocol(protocol), MONOTONE, deadline))
     for protocol, notion in _CYCLES:
-        fewer = len(cycling_game(protocol, notion).travellers) - 1
-        (result,) = audit(
-            protocol,
-            f"{notion}-converges",
-            capacity=fewer,
-            travellers=fewer,
-            examples=0,
-            timeout=deadline.left,
-        ).results
-        if result.verdict != Verdict.PROVED:
-            return Conclusion(Verdict(result.verdict), result.scope, result.reason)
-    return Conclusion(Verdict.PROVED, "every game of fewer travellers, positive monotone costs")
+        fewer, asked = len(cycling_game(protocol, notion).travellers) - 1, as_property(f"{notion}-converges")
+        questions = asked.questions(symbolic(protocol), fewer, fewer)
+        if not (tried := attempt(symbolic(protocol), questions, math.inf, refuting=asked)).is_proof:
+            verdict = Verdict.UNKNOWN if tried.counterexample is None else Verdict.REFUTED
+            return Conclusion(
+                verdict, scope, f"for {notion} under {protocol}: {tried.counterexample or tried.obstacle}"
+            )
+    return Conclusion(Verdict.PROVED, scope)
 
 
 def _no_trap() -> str | None:
@@ -117,7 +120,16 @@ def _no_trap() -> str | None:
 
 
 def _miscounted() -> str | None:
-    counts = [(census(size, dynamics=True).dynamics or {})["trapped"] for size in range(1, 6)]
+    """As a census counts, but without its search for minimal games. At these sizes it fixes one list only."""
+    counts = [0] * 5
+    for size, graph in ((n, graph) for n in range(1, 6) for graph in range(len(graphs(n)))):
+        space = profiles(size, graph)
+        for first_list, weight in space.first_lists.items():
+            fixed = (space.orders[0][first_list],)
+            stuck = space.unsettled(fixed)[1]
+            counts[size - 1] += (
+                weight * (stuck ^ space.without(RSIE, fixed, tuple(range(size)), stuck)).bit_count()
+            )
     return None if counts == [0, 0, 0, 0, 601_920] else f"the counts are {counts}"
 
 

@@ -145,8 +145,11 @@ class Converges(OfNotion):
                 costs[group] = low + chance.randint(
                     *((room // 2, room * 5 // 4) if len(group) == 2 else (0, room))
                 )
-            costs = costs if domain.allows(costs, {}) else domain.random_costs(groups, chance)
-            yield {group: Fraction(cost) for group, cost in costs.items()}
+            is_allowed = all(domain.conditions(costs))
+            yield {
+                g: Fraction(c)
+                for g, c in (costs if is_allowed else domain.random_costs(groups, chance)).items()
+            }
 
     def replay(self, found: Counterexample) -> list[str]:
         """Find the cycle again."""
