@@ -83,13 +83,15 @@ def test_the_findings_give_the_tables_numbers():
         "the best equilibrium costs 0.497% more than the optimum. "
         "The highest price of anarchy is about 1.2734 (TNE with the game's own shares, TNE under residual): "
         "there the worst equilibrium costs "
-        "27.3% more than the optimum. The lowest is 1 (TSE under residual). There is no TSE with the game's own shares. "
+        "27.3% more than the optimum. The lowest is 1 (TSE under residual). "
+        "There is no TSE with the game's own shares. "
         "From everyone alone, runs of random selfish moves settled 0% to 0.497% above the optimum. "
         "5 of the 15 runs that moved had not settled after 1,000 moves. "
         "In 2 cases everyone alone is an equilibrium, so nobody starts to move."
     )
     assert told(ctgtheory.example("cycle"), None, ["RUE", "TSE"]) == (
-        "An equilibrium exists in 1 of 2 cases (RUE with the game's own shares). There is no TSE with the game's own shares."
+        "An equilibrium exists in 1 of 2 cases (RUE with the game's own shares). "
+        "There is no TSE with the game's own shares."
     )
 
 
