@@ -1,6 +1,6 @@
 (** What is proved of further notions, existence and dynamics, in the words of the two files that are imported. *)
 From Ctg Require Import Definitions FurtherDefinitions.
-From Ctg Require MoreNotions Greedy Convergence PairFacts Bipartite.
+From Ctg Require MoreNotions Greedy Convergence PairFacts Bipartite Climbing.
 
 (** * Eight notions (paper_notes/more-notions.md) *)
 
@@ -43,7 +43,13 @@ Proof. exact Convergence.converging_has_no_cycle. Qed.
 
 Theorem common_ranking_converges : forall g p key, well_formed g -> common_ranking g p key ->
   forall n, converges g p (paper n).
-Proof. exact Convergence.common_ranking_converges. Qed.
+Proof. exact Climbing.common_ranking_converges. Qed.
+
+(** The same where each move may be of any of the five notions. *)
+Theorem mixed_moves_converge : forall g p key, well_formed g -> common_ranking g p key ->
+  exists bound, forall (run : nat -> list group) steps, matching g (run O) ->
+    (forall k, (k < steps)%nat -> exists n, move g p (paper n) (run k) (run (S k))) -> (steps <= bound)%nat.
+Proof. exact Climbing.mixed_moves_converge. Qed.
 
 (** Each move lowers the total cost. So moves converge, and none blocks an optimum. *)
 Theorem externality_moves_save : forall g D, well_formed g ->
@@ -56,8 +62,18 @@ Theorem shapley_converges : forall g, well_formed g -> forall n, In n of_one_tra
   converges g (shapley (cost g)) n /\ exists M, matching g M /\ meets_any g (shapley (cost g)) M n.
 Proof. exact Convergence.shapley_converges. Qed.
 
-Theorem balanced_CIS_converges : forall g p, well_formed g -> budget_balanced g p -> converges g p cis.
-Proof. exact Convergence.balanced_CIS_converges. Qed.
+Theorem any_shares_converge : forall g p, well_formed g ->
+  converges g p (paper tne) /\ converges g p (paper rhe) /\ converges g p cis.
+Proof. exact Climbing.any_shares_converge. Qed.
+
+Theorem leader_converges : forall g, well_formed g ->
+  converges g (leader (cost g)) (paper tse) /\ converges g (leader (cost g)) (paper rue).
+Proof. exact Climbing.leader_converges. Qed.
+
+Theorem pairs_converge : forall g, well_formed g -> capacity_at_most 2 g -> let c := cost g in
+  forall p, In p [externality c; shapley c; subgroup c (first_cheapest c); leader c] ->
+  forall n, converges g p (paper n).
+Proof. exact Climbing.pairs_converge. Qed.
 
 (** * Pairs (paper_notes/pairs.md) *)
 

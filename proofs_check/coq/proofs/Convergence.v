@@ -1,6 +1,6 @@
 (** Moves that lower a potential come to an end. *)
 From Coq Require Import Arith.
-From Ctg Require Import Basics Deciding Locality FurtherDefinitions Moves MoreNotions Greedy Shapley.
+From Ctg Require Import Basics Deciding Locality FurtherDefinitions Moves MoreNotions Shapley.
 
 Lemma count_falls {A} (f h : A -> bool) l : (forall x, f x = true -> h x = true) ->
   (length (filter f l) <= length (filter h l))%nat /\
@@ -14,6 +14,9 @@ Qed.
 (** How many of [l] have a value of at least [bar]. *)
 Definition reaching {A} (value : A -> Q) (l : list A) (bar : Q) : nat :=
   length (filter (fun x => Qle_bool bar (value x)) l).
+
+Lemma reaching_at_most {A} (value : A -> Q) l a : (reaching value l a <= length l)%nat.
+Proof. unfold reaching. induction l; simpl; [|destruct (Qle_bool _ _); simpl]; lia. Qed.
 
 Lemma reaching_le {A} (value : A -> Q) l a b : a <= b -> (reaching value l b <= reaching value l a)%nat.
 Proof. intros L. apply count_falls. intros x. rewrite !Qle_bool_iff. lra. Qed.
@@ -30,17 +33,24 @@ Proof.
   split; [intros G; rewrite P; apply FN|now rewrite (concat_permutation _ _ P)].
 Qed.
 
+Lemma few_levels g (value : group -> Q) : well_formed g -> exists (height : list group -> nat) top,
+  (forall M, height M <= top)%nat /\ forall M N, matching g M -> sum value N < sum value M -> (height N < height M)%nat.
+Proof.
+  intros W. exists (fun M => reaching (fun L => - sum value L) (all_matchings g) (- sum value M)).
+  exists (length (all_matchings g)). split; [intros; apply reaching_at_most|]. intros M N HM Falls.
+  destruct (all_matchings_complete g M W HM) as (L & I & P). apply (reaching_lt _ _ L); [easy|].
+  rewrite <- (sum_permutation _ _ _ P). lra.
+Qed.
+
 Lemma converges_by_potential g p n (value : group -> Q) : well_formed g ->
   (forall M U, matching g M -> In U (groups g) -> blocks_any p M n U -> sum value (after M U) < sum value M) ->
   converges g p n.
 Proof.
-  intros W Falls. pose (below M := reaching (fun L => - sum value L) (all_matchings g) (- sum value M)).
-  exists (length (all_matchings g)). intros steps M N HM Run. transitivity (below M).
-  - revert M HM Run. induction steps as [|steps IH]; intros M HM; [lia|]. intros (L & Move & Run).
-    apply IH in Run; [|now apply (move_keeps_matching g p n M)]. enough (below L < below M)%nat by lia.
-    destruct Move as (U & F & B%Falls & P); auto. destruct (all_matchings_complete g M W HM) as (M' & I & P').
-    apply (reaching_lt _ _ M'); [easy|]. rewrite (sum_permutation _ _ _ P), <- (sum_permutation _ _ _ P'). lra.
-  - unfold below, reaching. clear. induction (all_matchings g); simpl; [|destruct (Qle_bool _ _); simpl]; lia.
+  intros W Falls. destruct (few_levels g value W) as (height & top & Top & Lower). exists top.
+  intros steps M N HM Run. rewrite <- (Top M). revert M HM Run.
+  induction steps as [|steps IH]; intros M HM; [lia|]. intros (L & Move & Run).
+  apply IH in Run; [|now apply (move_keeps_matching g p n M)]. enough (height L < height M)%nat by lia.
+  destruct Move as (U & F & B & P). apply Lower; [easy|]. rewrite (sum_permutation _ _ _ P). auto.
 Qed.
 
 (** Where moves converge they end in an equilibrium. *)
@@ -133,61 +143,10 @@ Proof.
   exists M. split; [easy|]. now apply (least_potential_is_stable g _ value 0).
 Qed.
 
-Lemma balanced_CIS_converges g p : well_formed g -> budget_balanced g p -> converges g p cis.
-Proof. intros W Balanced. apply (converges_by_potential g p cis (cost g) W). intros M U. now apply CIS_move_saves. Qed.
-
-(** * A common ranking *)
-
-(** A traveller weighs more in a group of lower key, and more than all travellers in groups of higher keys together. *)
-Section Weights.
-  Variables (g : game) (p : shares) (key : group -> Q).
-  Hypotheses (W : well_formed g) (Common : common_ranking g p key).
-  Let base := size (travellers g) + 1.
-  Let level G := reaching key (groups g) (key G).
-  Let power k := Nat.iter k (Qmult base) 1.
-
-  Lemma power_le j k : (j <= k)%nat -> 0 < power j <= power k.
-  Proof.
-    assert (1 <= base) by (pose proof (proj2 (size_le [] (travellers g)) (Nat.le_0_l _)) as L; unfold base;
-      change (size []) with 0 in L; lra).
-    assert (Next : forall m, power (S m) = base * power m) by easy.
-    induction 1; [induction j; [easy|]|]; rewrite Next; nra.
-  Qed.
-
-  Lemma weight_of_matching M : matching g M ->
-    sum (fun G => - power (level G) * size G) M == -1 * sum (fun i => power (level (home M i))) (travellers g).
-  Proof.
-    intros HM. rewrite <- (sum_permutation _ _ _ (proj2 HM)), <- sum_scale, sum_concat. apply sum_ext. intros G GM.
-    rewrite <- sum_constant. apply sum_ext. intros i I. rewrite (home_is g W M HM G) by easy. lra.
-  Qed.
-
-  Lemma common_ranking_converges n : converges g p (paper n).
-  Proof.
-    apply (converges_by_potential g p _ (fun G => - power (level G) * size G) W).
-    intros M U HM F ((Agree & winner & Wins & Gain) & Tidy)%(blocking_is_tidy g); auto.
-    rewrite !weight_of_matching by auto using after_matching.
-    set (old := fun i => power (level (home M i))). set (new := fun i => power (level (home (after M U) i))).
-    assert (Lower : forall i, In i U -> gains p M U i -> (level (home M i) < level U)%nat).
-    { intros i I ?%(keys_of_a_move g p key); auto. apply (reaching_lt _ _ U); [easy|lra]. }
-    pose proof (Lower _ Wins Gain) as Winner. destruct (level U) as [|k] eqn:Level; [lia|].
-    pose proof (power_le k k (le_n k)). pose proof (feasible_travellers g W U F _ Wins) as T.
-    assert (Each : forall i, In i (travellers g) -> old i <= new i + power k).
-    { intros i I. unfold old, new. rewrite (home_after g) by easy. destruct (has_spec U i) as [iU|Out].
-      - enough (power (level (home M i)) <= power (level U)) by lra.
-        now apply power_le, reaching_le, (keys_of_a_move g p key), Agree.
-      - destruct (matching_home g M HM i I) as [GM iG].
-        destruct (meets_taken U (home M i)) as [(j & jG & jU)|Apart]; [|rewrite without_apart by easy; lra].
-        destruct (Tidy j jU) as [Left%Lower|Left]; auto; rewrite (home_is g W M HM _ j GM jG) in Left;
-          [|now destruct Out; auto].
-        pose proof (power_le (level (home M i)) k ltac:(lia)).
-        pose proof (power_le _ _ (le_n (level (without (home M i) U)))). lra. }
-    assert (New : new winner == base * power k).
-    { unfold new. rewrite (home_after g), (proj2 (has_In _ _) Wins), Level by easy. reflexivity. }
-    assert (Old : old winner <= power k) by (apply power_le; lia).
-    destruct (take_out _ _ T) as (others & P). rewrite !(sum_permutation _ _ _ P).
-    assert (Others : sum old others <= sum (fun i => new i + power k) others)
-      by (apply sum_le; intros i I; apply Each; rewrite P; now right).
-    rewrite sum_plus, sum_constant in Others. unfold base, size in New. rewrite (Permutation_length P) in New.
-    fold (size (winner :: others)) in New. rewrite size_cons in New. unfold sum in *. cbn [fold_right]. lra.
-  Qed.
-End Weights.
+(** The sums of the shares serve as costs. *)
+Lemma CIS_converges g p : well_formed g -> converges g p cis.
+Proof.
+  intros W. apply (converges_by_potential g p cis (fun G => sum (p G) G) W). intros M U.
+  apply (CIS_move_saves {| travellers := travellers g; groups := groups g; cost G := sum (p G) G |}); [|now intros G].
+  unfold well_formed in *. now intuition.
+Qed.

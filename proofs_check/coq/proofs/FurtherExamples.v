@@ -1,5 +1,5 @@
-(** The premises of FurtherStatements.v and HardnessStatements.v can be met, and [converges] can fail. *)
-From Ctg Require Import Basics Deciding Constructions FurtherDefinitions HardnessDefinitions.
+(** The premises of the theorems beyond Statements.v can be met, and [converges] can fail. *)
+From Ctg Require Import Basics Deciding Constructions FurtherDefinitions HardnessDefinitions SearchDefinitions.
 From Ctg Require Import FurtherStatements HardnessStatements.
 
 Definition path : game := game_of 4
@@ -12,6 +12,10 @@ Example path_premises : well_formed path /\ capacity_at_most 2 path /\ positive_
   common_ranking path p (cost_ratio (cost path)) /\ no_ties_with_alone path p /\ bipartite path p Nat.even /\
   matching path outer_pairs /\ incl outer_pairs (acceptable_pairs path p) /\ cheapest_listed path outer_pairs /\
   TSE path p (greedy_pairs path p (sorted_by (cost_ratio (cost path)))).
+Proof. compute_it. Qed.
+
+Example of_the_searches : search_finds path p [0; 3]%nat [[1; 2]%nat] /\
+  forall i, In i (travellers path) -> (length (neighbours path p i) <= 2)%nat.
 Proof. compute_it. Qed.
 
 Example of_convergence : converges path p (paper tse) /\ move path p (paper tse) outer_pairs [[0]; [1; 2]; [3]]%nat.

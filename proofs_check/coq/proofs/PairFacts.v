@@ -92,6 +92,12 @@ Section Pairs.
   Qed.
 End Pairs.
 
+(** Works out the shares in the pair of [i] and [j], under a protocol that splits its loss. *)
+Ltac share_of_loss i j :=
+  unfold overcharging, externality, residual_uniform, shapley, loss, solo_costs; cbn;
+  rewrite ?Nat.eqb_refl, ?(proj2 (Nat.eqb_neq i j)), ?(proj2 (Nat.eqb_neq j i)) by lia; cbn; unfold chance, size; cbn;
+    field.
+
 (** * One greedy pass *)
 
 Section Pass.
@@ -157,9 +163,6 @@ Section Pass.
     destruct iG as [<-|[<-|[]]]; lra.
   Qed.
 
-  Local Ltac two_members i j := cbn; rewrite ?Nat.eqb_refl, ?(proj2 (Nat.eqb_neq i j)), ?(proj2 (Nat.eqb_neq j i))
-    by lia; cbn.
-
   Lemma leader_of_pair c i j : (i < j)%nat -> leader c [i; j] i == c [i] /\ leader c [i; j] j == c [j] + loss c [i; j].
   Proof.
     intros L. unfold leader. cbn [hd]. rewrite Nat.eqb_refl, (proj2 (Nat.eqb_neq j i)) by lia. split; [easy|].
@@ -177,10 +180,10 @@ Section Pass.
     assert (b = e) as -> by (simpl in iG; lia). destruct Tie; [lia|lra].
   Qed.
 
-  Lemma pass_for_subgroup : let p := subgroup (cost g) (first_cheapest (cost g)) in pass_works p
-    (sorted_by (higher_share p)).
+  Lemma subgroup_gainer_pays_most i j k : let p := subgroup (cost g) (first_cheapest (cost g)) in
+    In [i; j] (groups g) -> In k [i; j] -> p [i; j] k < p [k] k -> p [i; j] i <= p [i; j] k /\ p [i; j] j <= p [i; j] k.
   Proof.
-    intros p. apply pass_by_higher_share. intros i j k F K. pose proof (first_cheapest_picks (cost g)) as Picks.
+    intros p F K. pose proof (first_cheapest_picks (cost g)) as Picks.
     pose proof (subgroup_budget_balanced g (fun _ => _) W (fun _ => Picks)) as Balanced.
     pose proof (Balanced _ F) as Pair. pose proof (Balanced _ (feasible_solo g W _ k F K)) as Solo.
     cbn [sum fold_right] in Pair, Solo. fold p in Pair, Solo. pose proof (feasible_increasing g W _ F) as S.
@@ -198,13 +201,11 @@ Section Pass.
   Proof.
     intros Positive p sort I. repeat destruct I as [[= <- <-]|I]; [..|easy].
     1: apply (pass_by_loss _ 1 0). 3: apply (pass_by_loss _ 1 D). 5, 6: apply (pass_by_loss _ (1 # 2) 0).
-    1-8: try easy; intros i j k L [<-|[<-|[]]];
-      unfold overcharging, externality, residual_uniform, shapley, loss, solo_costs; two_members i j;
-      unfold chance, size; cbn; field.
+    1-8: try easy; intros i j k L [<-|[<-|[]]]; share_of_loss i j.
     - apply pass_by_key. intros G U i [FG _]%in_acceptable [FU _]%in_acceptable ? ? ? _.
       now apply (proj2 (proj2 (three_common_rankings g W)) Positive G FG U FU).
     - apply pass_by_higher_share. unfold equal. intros. lra.
-    - apply pass_for_subgroup.
+    - apply pass_by_higher_share, subgroup_gainer_pays_most.
     - apply pass_for_leader.
   Qed.
 End Pass.

@@ -1,7 +1,7 @@
 (** Cycles of five do for a clause what triangles do, and leave no triangle. *)
 From Coq Require Import Arith.
 From Ctg Require Import Basics Constructions RankedGames PairGames Gadgets Chains ShortClauses ThreeSat.
-From Ctg Require Import HardnessDefinitions Triples.
+From Ctg Require Import HardnessDefinitions TripleGames Triples.
 Local Open Scope nat_scope.
 
 Lemma five_do_not_pair {A} (mate : A -> A) v0 v1 v2 v3 v4 : v0 <> v2 -> v1 <> v3 -> v2 <> v4 -> v3 <> v0 -> v4 <> v1 ->

@@ -1,4 +1,4 @@
-"""FurtherDefinitions.v and HardnessDefinitions.v are run, and must give Python's answers."""
+"""The definitions behind the notes' further results are run, and must give Python's answers."""
 
 import random
 from fractions import Fraction
@@ -42,16 +42,15 @@ def seeded(seed):
     return Game.from_costs(costs), shares(Game.from_shares(paid))
 
 
-def in_game(seed, question):
+def in_game(game, priced, question):
     """The question is a Coq term in the game g, its costs c and its shares p."""
-    game, priced = seeded(seed)
     costs, paid = ({tuple(map(int, g)): t[g] for g in game.groups} for t in (game.costs, priced.paid))
     g = f"game_of {len(game.travellers)} {term(costs)}"
     return f"let g := {g} in let c := cost g in let p := shares_of {term(paid)} in {question}"
 
 
 def on_games(seeds, question, answer):
-    return ((in_game(seed, question), answer(*seeded(seed)).__eq__) for seed in seeds)
+    return ((in_game(*seeded(seed), question), answer(*seeded(seed)).__eq__) for seed in seeds)
 
 
 def as_set(matching):
@@ -72,7 +71,7 @@ def one_move(seed, notions, reached):
         return found == [{as_set(m): expected(notion, m) for m in all_matchings(game)} for notion in notions]
 
     row = "map (fun M => (M, decide (meets_any g p M {0}), " + reached + ")) (all_matchings g)"
-    return in_game(seed, term([row.format(EIGHT[notion]) for notion in notions])), agrees
+    return in_game(game, priced, term([row.format(EIGHT[notion]) for notion in notions])), agrees
 
 
 def blocking_groups():
@@ -159,6 +158,55 @@ def test_notions_moves_and_algorithms_are_those_of_python(coq):
         (greedy_pairs, 6, "sorted_by later_member (sorted_by (loss c) pairs)", "sorted_by (loss c) pairs"),
     ]
     compare(coq, "FurtherDefinitions", "", dict.fromkeys(change[0] for change in planted), planted)
+
+
+@cache
+def ring(seed):
+    """A cycle of five, or the paths that are left where a pair is unacceptable. At first all prefer the next."""
+    chance = random.Random(seed)
+    paid = {str(i): [3] for i in range(5)}
+    for i in range(5):
+        hers, theirs = (chance.choice([1, 1, 2, 2, 3, 4]) for _ in "12") if seed else (1, 2)
+        paid[f"{i} {(i + 1) % 5}"] = [hers, theirs]
+    return shares(Game.from_shares(paid))
+
+
+def solo_riders():
+    split = "(concat (filter (fun G => length G =? 1)%nat M), filter (fun G => length G =? 2)%nat M)"
+    splits = f"map (fun M => {split}) (all_matchings g)"
+    question = f"map fst (filter (fun x => decide (search_finds g p (fst x) (snd x))) ({splits}))"
+    for priced in map(ring, range(6)):
+        found = [solos for solos in naive.subsets("01234") if PairGame(priced).with_solos(solos) is not None]
+        yield in_game(priced.game, priced, question), lambda got, found=found: as_set(got) == set(found)
+
+
+def walks():
+    def agrees(priced, got):
+        are_lines, (found, matching) = got
+        if are_lines != [True, not PairGame(priced).lists["0"]]:
+            return False
+        exists = PairGame(priced).with_short_lists() is not None
+        return found == exists and (not found or bool(check(priced.game, as_set(matching), notions="RSIE")))
+
+    lines = "map (fun l => decide (paths_and_cycles g p l)) [[seq 0 5]; [seq 1 4; [O]]]"
+    walked = "match by_walking g p [seq 0 5] with Some M => (true, M) | None => (false, []) end"
+    for priced in map(ring, range(8)):
+        yield in_game(priced.game, priced, f"({lines}, {walked})"), partial(agrees, priced)
+
+
+def test_the_searches_for_pairs_find_what_python_finds(coq):
+    planted = [
+        (solo_riders, 3, "(forall i, In i solos -> stays solos [i]) /\\", ""),
+        (solo_riders, 3, "p G i <= p (ride_with i j) i", "p G i < p (ride_with i j) i"),
+        (walks, 1, "| [] => fitting start", "| [] => reached"),
+        (walks, 1, "(tl line ++ firstn 1 line)", "(tl line)"),
+    ]
+    helpers = """From Ctg Require Import FurtherDefinitions.
+        Definition same_step (x y : nat * nat) : {x = y} + {x <> y}. Proof. repeat decide equality. Defined.
+        Ltac equality_of A ::= lazymatch A with
+          | nat => constr:(Nat.eq_dec) | bool => constr:(bool_dec) | group => constr:(group_eq_dec)
+          | _ => constr:(same_step) end."""
+    compare(coq, "SearchDefinitions", helpers, [solo_riders, walks], planted)
 
 
 def is_table(names, game, got):
