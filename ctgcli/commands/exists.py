@@ -21,6 +21,7 @@ from ctgtheory import (
 )
 from ctgtheory.protocols import as_protocol
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.tables import Records
 
 from .. import documents, file_options, options, protocol_options
 from ..files import check_folders, read_game_or_lists, write_certificate
@@ -41,6 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--all", action="store_true", help="list the equilibria")
     parser.add_argument("--explain", action="store_true", help="shrink a 'none' to a few travellers")
     options.certificate(parser)
+    options.table(parser)
     options.timeout(parser)
 
 
@@ -78,6 +80,11 @@ def run(arguments: Namespace) -> Reply:
             "No time was left to explain it." if unexplained else explanation and _explained(explanation),
         ),
         lambda: _document(answer, listed, explanation) | {"certificate": folder},
+        records=lambda: (
+            Records.joined(replace(answer, matching=m).records() for m in listed)
+            if listed
+            else answer.records()
+        ),
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ctgtheory.support.exact import counted
+from ctgtheory.support.tables import Records
 from proofs_check import CLAIMS, ClaimResult, Verification, verify
 from proofs_check.claims.cases import GAMES
 from proofs_check.claims.claim import Claim
@@ -70,6 +71,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="cores to use (default: all for more examples or for --travellers, and otherwise one)",
     )
+    options.table(parser)
     options.timeout(parser)
     file_options.reading(parser)
 
@@ -83,6 +85,7 @@ def run(arguments: Namespace) -> Reply:
             Status.DONE,
             lambda: paragraphs(*map(stated, listed)),
             lambda: {"claims": [*map(_described, listed)]},
+            records=lambda: Records.of(["claim", "statement"], ([c.id, c.statement] for c in listed)),
         )
     check_folders(arguments.save, arguments.save_cases)
     case = arguments.game
@@ -117,6 +120,7 @@ def run(arguments: Namespace) -> Reply:
             "coq": None if found.coq is None else _fields(found.coq, "status", "summary", "version"),
             "claims": [*map(_document, found.results)],
         },
+        records=found.records,
     )
 
 

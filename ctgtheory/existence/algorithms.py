@@ -15,7 +15,7 @@ from ..notions.conditions import conditions_of
 from ..notions.moves import Move
 from ..protocols import ProtocolLike
 from ..protocols.shares import Shares, shares
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class MergeRun(Tabular):
     def table(self) -> Table:
         """One row for each merge."""
         return Table.of(["step", "merge"], enumerate(self.trace, 1))
+
+    def records(self) -> Records:
+        """One row for each merge."""
+        return Records.of(["step", "merge"], [*enumerate(self.trace, 1)])
 
 
 def merge_algorithm(game: Game, protocol: ProtocolLike | None = None, seed: int | None = None) -> MergeRun:

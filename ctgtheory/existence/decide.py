@@ -24,7 +24,7 @@ from ..protocols import ProtocolLike, as_protocol
 from ..protocols.shares import Shares, shares
 from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import InputError, ToolkitFault, unknown_name
-from ..support.tables import Table, Tabular
+from ..support.tables import Bounded, Records, Table, Tabular
 from ..support.verdicts import ExistenceVerdict
 from ..support.z3_lock import uses_z3
 from . import backtracking
@@ -80,6 +80,14 @@ class Existence(Tabular):
         matching = None if self.matching is None else show_matching(self.matching)
         row = [self.notion, self.protocol, self.verdict, self.engine, self.count, matching]
         return Table.of(["notion", "protocol", "verdict", "engine", "count", "matching"], [row])
+
+    def records(self) -> Records:
+        """The answer in one row. A count that was cut short has only a lower bound."""
+        least = self.at_least if self.count is None else self.count
+        count = Bounded(self.count, least, self.count, exists=least is not None)
+        row = [self.protocol, self.notion, self.verdict, count, show_matching(self.matching or ())]
+        header = ["protocol", "notion", "verdict", "count", "matching"]
+        return Records.of(header, [row], engine=self.engine, reason=self.reason)
 
 
 def exists(

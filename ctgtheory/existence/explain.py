@@ -12,7 +12,7 @@ from ..protocols import ProtocolLike
 from ..protocols.shares import shares
 from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import InputError
-from ..support.tables import Table, Tabular
+from ..support.tables import Records, Table, Tabular
 from .cnf import encode
 from .sat import SatSolver
 
@@ -41,6 +41,10 @@ class Explanation(Tabular):
                     tiers.setdefault(rank, []).append(show_group(group))
             rows.append([show_name(traveller), " > ".join(" = ".join(tier) for tier in tiers.values())])
         return Table.of(["traveller", "her groups, best first, down to riding alone"], rows)
+
+    def records(self) -> Records:
+        """What each of them pays in each group."""
+        return shares(self.game).records()
 
 
 def explain(

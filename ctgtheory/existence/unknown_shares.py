@@ -15,13 +15,14 @@ from ..notions.moves import RANK_ORDERS
 from ..notions.registry import NotionLike, as_notion
 from ..protocols.shares import shares
 from ..support.deadline import Deadline, OutOfTime
+from ..support.tables import Recorded, Records
 from ..support.verdicts import ExistenceVerdict
 from ..support.z3_lock import uses_z3
 from .decide import exists
 
 
 @dataclass(frozen=True)
-class GameSearch:
+class GameSearch(Recorded):
     """Whether some game on given groups has no equilibrium. It is true if so.
 
     Attributes:
@@ -36,6 +37,11 @@ class GameSearch:
         if self.verdict == "unknown":
             raise ValueError("the answer is unknown, neither true nor false")
         return self.verdict == "exists"
+
+    def records(self) -> Records:
+        """The shares of the game found. Without a game, one row."""
+        rows = [("", "", None)] if self.game is None else shares(self.game).records().rows
+        return Records.of(["group", "traveller", "share"], rows, verdict=self.verdict)
 
 
 @uses_z3

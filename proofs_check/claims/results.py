@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ctgtheory import Table
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Records, Tabular
 
 from ..coq import CoqReport
 from .cases import GAMES
@@ -158,6 +158,15 @@ class Verification(Tabular):
         return Table.of(
             ["claim", "verdict", "scope"], ([r.claim.id, verdict(r), r.scope] for r in self.results)
         )
+
+    def records(self) -> Records:
+        """One row for each claim."""
+        rows = (
+            [r.claim.id, r.verdict, r.expected or "", r.scope, r.limit, " ".join(r.checked_by), r.met_premise]
+            for r in self.results
+        )
+        header = ["claim", "verdict", "expected", "scope", "limit", "checked_by", "met_premise"]
+        return Records.of(header, rows, seed=self.seed)
 
     def __repr__(self) -> str:
         return str(self)

@@ -9,10 +9,10 @@ from fractions import Fraction
 import z3
 
 from ctgtheory import Game, Group, Matching, Table
-from ctgtheory.games.groups import show_group
+from ctgtheory.games.groups import show_group, show_matching
 from ctgtheory.games.rides import Ride
 from ctgtheory.support.exact import show
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.z3_queries import Query, solve
 from ctgtheory.support.z3_terms import Term, every, real, some, total, value_in
 
@@ -73,6 +73,11 @@ class Family(Tabular):
         return Table.of(
             ["group", "cost"], ([show_group(g), text(c, self.slope[g])] for g, c in self.base.items())
         )
+
+    def records(self) -> Records:
+        """One row for each group."""
+        rows = ([show_matching([group]), base, self.slope[group]] for group, base in self.base.items())
+        return Records.of(["group", "base", "slope"], rows)
 
     def exceptions(self, question: PriceQuestion) -> Query:
         """The query for a t at which the game is outside the domain, or `equilibrium` sets no price."""
