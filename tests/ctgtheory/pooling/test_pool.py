@@ -1,6 +1,7 @@
 import csv
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, pairwise, permutations, product
 from pathlib import Path
 
@@ -110,7 +111,7 @@ def test_whoever_asks_later_may_be_picked_up_first(pooled):
     assert ("1", "2") in pooled("origin,destination,treq\nb,c,0\na,c,5\n", one_way).costs
 
 
-def test_real_streets_agree_with_a_naive_search(data):
+def test_real_streets_agree_with_a_naive_search(data, pooled):
     import networkx as nx
 
     graph = nx.DiGraph()
@@ -118,16 +119,19 @@ def test_real_streets_agree_with_a_naive_search(data):
         graph.add_edge(
             row["from_node"], row["to_node"], s=float(row["travel_time"]), m=float(row["distance"])
         )
-    rows = list(csv.DictReader((data / "fleetpy-400/trips.csv").read_text().splitlines()))[:16]
+    lines = (data / "fleetpy-400/trips.csv").read_text().splitlines()[:17]
+    rows = list(csv.DictReader(lines))
     trips = [(row["start"], row["end"], int(row["rq_time"])) for row in rows]
-    paths = {node: nx.shortest_path(graph, node, weight="s") for node in {n for t in trips for n in t[:2]}}
+    trees = cache(lambda node: nx.dijkstra_predecessor_and_distance(graph, node, weight="s")[0])
 
+    @cache
     def leg(a, b):
-        return tuple(round(nx.path_weight(graph, paths[a][b], weight)) for weight in "sm")
+        path = [b]
+        while path[0] != a:
+            path.insert(0, trees(a)[path[0]][0])
+        return tuple(round(nx.path_weight(graph, path, weight)) for weight in "sm")
 
-    game = pool(data / "fleetpy-400/trips.csv", data / "fleetpy-400/edges.csv", start="earliest").restricted(
-        map(str, range(16))
-    )
+    game = pooled("\n".join(lines), (data / "fleetpy-400/edges.csv").read_text(), start="earliest")
     costs = {tuple(str(int(i) + 1) for i in group): cost for group, cost in game.costs.items()}
     assert game.capacity > 1 and costs == naive_costs(trips, leg, 4, "0.28", 150)
 
