@@ -185,8 +185,6 @@ def sweep(
         raise unknown_name("engine", str(engine), ["sat", "auto"])
     if protocol is None and capacity != 2:
         raise InputError("roommate lists hold pairs only: for another capacity name a protocol (--protocol)")
-    if len({notion.name for notion in asked}) < len(asked):
-        raise InputError("two of the notions have one name: give your functions different names")
     rules = Rules(None if protocol is None else as_protocol(protocol), asked)
     parameters: dict[str, Any] = {
         "grid": [" ".join(map(str, point)) for point in grid],

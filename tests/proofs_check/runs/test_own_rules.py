@@ -47,8 +47,8 @@ def test_a_log_is_refused_for_another_function_of_the_same_name(tmp_path):
     assert str(sweep([4], notions=core_with(0), samples=3, how=how)) == str(first)
     with pytest.raises(ctg.InputError, match="name another log"):
         sweep([4], notions=core_with(1), samples=3, how=how)
-    with pytest.raises(ctg.InputError, match="one name"):
-        sweep([4], notions=[core_with(0), core_with(1)])
+    both = sweep([3], [1], notions=[core_with(0), core_with(100)], samples=20).cells
+    assert both[0].notion.name != both[1].notion.name and both[0].exists < both[1].exists == 20
 
 
 def test_a_function_that_cannot_travel_gets_a_message():
