@@ -15,8 +15,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from tests.cases import ROOT
-
+ROOT = Path(__file__).parents[2]  # not from tests.cases, since this file also runs beside an installed copy
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)

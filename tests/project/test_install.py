@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.cases import ROOT
-from tests.project.pages import README, run_examples
+from tests.project import pages
 from tests.project.sources import PACKAGES
 
 
@@ -20,8 +20,11 @@ def call(*command, cwd=None):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_the_readme_outside_the_checkout(tmp_path, monkeypatch, source):
-    """The dependencies are borrowed from this environment, since installing them again takes minutes."""
+def test_an_installed_copy_works_outside_the_checkout(tmp_path, monkeypatch, source):
+    """The dependencies are borrowed from this environment, since installing them again takes minutes.
+
+    Both ways must install the same files, so one of them is enough to run the README.
+    """
     copy, home = tmp_path / "copy", tmp_path / "environment"
     shutil.copytree(
         ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.egg-info", "__pycache__", "build", "tests")
@@ -37,7 +40,7 @@ def test_an_installed_copy_runs_the_readme_outside_the_checkout(tmp_path, monkey
         pytest.skip("git is not installed")
     venv.create(home, symlinks=True)
     python = home / "bin" / "python"
-    call(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", target)
+    call(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-compile", target)
     shutil.rmtree(copy)
     (packages,) = home.glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
@@ -49,9 +52,15 @@ def test_an_installed_copy_runs_the_readme_outside_the_checkout(tmp_path, monkey
     assert home in Path(location.strip()).parents
     for package in PACKAGES:
         assert shipped_in(packages / package) == shipped_in(ROOT / package)
+    if source == "git":
+        assert "nothing unexpected" in call("ctg", "verify", "example-cycle", "erratum-2", "--no-coq")
+        return
     shutil.copytree(ROOT / "examples" / "town", "examples/town")
-    run_examples(README.read_text())
-    assert "nothing unexpected" in call("ctg", "verify", "example-cycle", "erratum-2", "--no-coq")
+    # In a process of its own, so that the Python examples import the installed copy too.
+    script = "import runpy, sys; runpy.run_path(sys.argv[1])['run_examples'](sys.argv[2])"
+    call(python, "-c", script, pages.__file__, pages.README.read_text(encoding="utf-8"))
+    assert Path("prices.tex").read_text().count("subgroup") == 5
+    assert Path("prices.pdf").read_bytes().startswith(b"%PDF")
 
 
 def shipped_in(folder):
