@@ -68,7 +68,6 @@ def add_gap(parser: ArgumentParser) -> None:
 def analysed(arguments: Namespace, game: Game | None = None) -> Analysis:
     """The table that the options ask for. `report` shares it."""
     game = read_game(arguments) if game is None else game
-    gap = getattr(arguments, "gap", 0)
     if game.ordinal:
         warn(ORDINAL)
     with progress_bar("cells") as bar:
@@ -79,8 +78,8 @@ def analysed(arguments: Namespace, game: Game | None = None) -> Analysis:
             timeout=arguments.timeout,
             jobs=arguments.jobs,
             progress=bar,
-            gap=gap,
-            waiting=_news(bar, with_hint=not gap) if bar else None,
+            gap=arguments.gap,
+            waiting=_news(bar, with_hint=not arguments.gap) if bar else None,
         )
 
 

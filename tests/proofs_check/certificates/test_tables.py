@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 import ctgtheory as ctg
 from ctgtheory import Outcome
+from ctgtheory.support.deadline import Deadline
 from proofs_check import recheck, save_certificate
 from proofs_check.certificates.programmes import Programme
-from proofs_check.certificates.solver_process import SolverProcess
+from proofs_check.certificates.solver_process import SolverProcess, Undecided, on_cvc5
 from tests import naive
 from tests.cases import priced_games
 
@@ -144,6 +145,18 @@ def test_a_wrong_answer_from_highs_is_no_confirmation(tmp_path, monkeypatch, ans
     save_certificate(ctg.analyse(chain(30), "equal", "TNE"), tmp_path)
     monkeypatch.setattr(SolverProcess, "ask", lambda *_: answer)
     assert recheck(tmp_path).verdict == "unknown"
+
+
+def test_a_solver_is_imported_before_any_thread_reads_standard_input(tmp_path, monkeypatch):
+    count = tmp_path / "threads"
+    stub = (
+        f"import pathlib, threading\npathlib.Path({str(count)!r}).write_text(str(threading.active_count()))"
+    )
+    (tmp_path / "cvc5.py").write_text(stub)
+    monkeypatch.syspath_prepend(tmp_path)
+    with SolverProcess(Deadline()) as process, pytest.raises(Undecided):
+        process.ask(on_cvc5, "query", "", 1)
+    assert count.read_text() == "1"
 
 
 def test_open_cells_are_left_out(tmp_path, solvers_here):
