@@ -17,7 +17,7 @@ from .parts import Part, split_into_parts
 from .rows import Rows, rows_of
 
 MOST_GROUPS_TO_TRY = 16  # a part this small is quicker to enumerate than to hand to a solver
-LEAST_GROUPS_TO_RELAX = 5000  # with a gap, a part this large starts from its relaxation
+LEAST_GROUPS_TO_RELAX = 10_000  # with a gap, a part this large starts from its relaxation
 
 
 @dataclass(frozen=True)
