@@ -1,4 +1,4 @@
-"""The field's standard rules by their properties, as a Markdown table. Run: python examples/rule_table.py
+"""The field's standard rules by their properties, as two Markdown tables. Run: python examples/rule_table.py
 
 A cell is "yes" for a proof for any number of travellers, or "no" with the travellers in the counterexample.
 """
@@ -20,6 +20,12 @@ PROPERTIES = [
     "TSE-exists",
     "RSIE-exists",
 ]
+AXIOMS = {
+    "cross-monotone": "submodular",
+    "in-core": "submodular",
+    "dummy": "monotone",
+    "aggregate-monotone": "monotone",
+}
 
 
 def cell(result):
@@ -41,8 +47,14 @@ def row(name):
     return line([f"`{name}`", *map(cell, audit(RULES[name], PROPERTIES).results)])
 
 
+def row_of_axioms(name):
+    """The line of one rule's results for the standard axioms, each on its domain."""
+    results = (audit(RULES[name], axiom, domain=domain)[axiom] for axiom, domain in AXIOMS.items())
+    return line([f"`{name}`", *map(cell, results)])
+
+
 if __name__ == "__main__":
-    print(line(["rule", *PROPERTIES]))
-    print(line(["---"] * (len(PROPERTIES) + 1)))
-    for name in RULES:
-        print(row(name), flush=True)
+    for columns, row_of in (AXIOMS, row_of_axioms), (PROPERTIES, row):
+        print("", line(["rule", *columns]), line(["---"] * (len(columns) + 1)), sep="\n")
+        for name in RULES:
+            print(row_of(name), flush=True)

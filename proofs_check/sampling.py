@@ -18,6 +18,8 @@ from hypothesis.strategies import SearchStrategy
 from ctgtheory import Game
 from ctgtheory.support.z3_lock import uses_z3
 
+from .lab.shrinking import with_fewer_groups
+
 T = TypeVar("T")
 
 
@@ -78,18 +80,9 @@ def smallest_failing(
     if errors:
         raise errors[0]
     if failing and isinstance(failing[-1], Game):
-        return _with_fewer_groups(failing[-1], fails)  # type: ignore[arg-type,return-value]
+        # Hypothesis seldom removes a traveller, since that shifts every later draw.
+        return with_fewer_groups(failing[-1], fails)  # type: ignore[arg-type,return-value]
     return failing[-1] if failing else None
-
-
-def _with_fewer_groups(game: Game, fails: Callable[[Game], bool]) -> Game:
-    """Hypothesis seldom removes a traveller, since that shifts every later draw."""
-    while True:
-        rides = game.rides(with_filled=True)
-        smaller = (Game.from_rides(r for r in rides if not set(lost) <= set(r.group)) for lost in game.groups)
-        if (found := next(filter(fails, smaller), None)) is None:
-            return game
-        game = found
 
 
 def sample(strategy: SearchStrategy[T], examples: int, seed: int) -> list[T]:

@@ -53,18 +53,9 @@ def games(
     Returns:
         A game with costs and no shares.
     """
-    allowed = as_domain(domain)
     groups = _groups(draw, _size(draw, min_travellers, max_travellers), capacity)
     top, unit = draw(st.sampled_from([(3, 1), (6, 1), (12, 1), (40, 1), (12, 2), (40, 3)]))
-    least = -top // 2 if allowed.least is None else allowed.least
-    costs: dict[Group, int] = {}
-    for group in (group for group in groups if all(part in costs for part in one_fewer(group))):
-        floor = max((costs[part] for part in one_fewer(group)), default=least)
-        step = draw(st.integers(0, top))
-        if len(group) > 1 and not allowed.is_monotone and draw(st.booleans()):
-            floor = least
-        if (cost := min([floor + step, *allowed.ceilings(group, costs)])) >= floor:
-            costs[group] = cost
+    costs = as_domain(domain).random_costs(groups, draw(st.randoms(use_true_random=False)), top=top)
     return Game.from_rides(Ride(group, Fraction(cost, unit)) for group, cost in costs.items())
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import TypeVar
 
-from ctgtheory import Group
+from ctgtheory import Game, Group
 from ctgtheory.games.domains import numbered
 
 from .trials import Case, Counterexample
@@ -42,22 +42,39 @@ def _height(number: Fraction) -> int:
     return abs(number.numerator) + 1000 * (number.denominator - 1)
 
 
+def descended(start: K, steps: Callable[[K], Iterable[K | None]]) -> K:
+    """Take the first step that is not None, again and again, until there is none."""
+    while (step := next((one for one in steps(start) if one is not None), None)) is not None:
+        start = step
+    return start
+
+
 def shrunk(found: Counterexample, refute: Callable[[Case], Counterexample | None]) -> Counterexample:
     """Take one simpler case after another, as long as `refute` makes a counterexample of it."""
     tries = iter(range(_MOST_TRIES))
-    while True:
-        case = Case.of(found)
-        size = _size(case)
+
+    def steps(last: Counterexample) -> Iterator[Counterexample | None]:
+        size = _size(case := Case.of(last))
         simpler = (other for other in _neighbours(case) if _size(other) < size)
-        better = next(filter(None, (refute(other) for other, _ in zip(simpler, tries, strict=False))), None)
-        if better is None:
-            return found
-        found = better
+        return (refute(other) for other, _ in zip(simpler, tries, strict=False))
+
+    return descended(found, steps)
+
+
+def with_fewer_groups(game: Game, fails: Callable[[Game], bool]) -> Game:
+    """For a game with shares or other measures, which a `Case` does not hold."""
+
+    def steps(last: Game) -> Iterator[Game]:
+        rides = last.rides(with_filled=True)
+        smaller = (Game.from_rides(r for r in rides if not set(lost) <= set(r.group)) for lost in last.groups)
+        return filter(fails, smaller)
+
+    return descended(game, steps)
 
 
 def _neighbours(case: Case) -> Iterator[Case]:
     for lost in case.costs:
-        yield without(case, lost)
+        yield _without(case, lost)
     for costs in _with_simpler_numbers(case.costs):
         yield case._replace(costs=costs)
     for name, value in case.settings.items():
@@ -69,7 +86,7 @@ def _neighbours(case: Case) -> Iterator[Case]:
             yield case._replace(data={**case.data, name: values})
 
 
-def without(case: Case, lost: Group) -> Case:
+def _without(case: Case, lost: Group) -> Case:
     """Without this group and those that contain it. The travellers who remain are numbered afresh."""
     kept = [group for group in case.costs if not set(lost) <= set(group)]
     travellers = [group[0] for group in kept if len(group) == 1]

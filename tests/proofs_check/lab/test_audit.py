@@ -301,5 +301,6 @@ def test_sympy_proves_the_identities_that_hold_and_no_others():
 
 
 def test_the_manuals_table_of_rules_is_what_its_command_prints():
-    row = runpy.run_path(str(ROOT / "examples" / "rule_table.py"))["row"]
-    assert row("flat_discount") in (ROOT / "docs" / "protocols.md").read_text()
+    table = runpy.run_path(str(ROOT / "examples" / "rule_table.py"))
+    for row in table["row"], table["row_of_axioms"]:
+        assert row("flat_discount") in (ROOT / "docs" / "protocols.md").read_text()
