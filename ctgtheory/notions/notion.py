@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import FrozenInstanceError, dataclass, field, replace
 from typing import Any
 
 from ..games.domains import numbered
@@ -51,12 +51,12 @@ def _own_notion(name: str, origin: str | NotionFunction) -> OwnNotion:
     return replace(OwnNotion.of(origin), name=name)
 
 
-@dataclass(frozen=True)
-class Notion:
+class Notion:  # no dataclass, since pandas would take one apart into a dict that matches no name
     """A notion of equilibrium: a set of forbidden moves. A matching meets it if none of them blocks it.
 
     Notions add up: a matching meets `RHE + RUE` if it meets both. Wherever a notion goes, you may also give its
     name, the text `FILE.py:FUNCTION`, or a function from the feasible groups to each forbidden `Move`.
+    A notion equals its name.
 
     Attributes:
         parts: The names of the built-in notions in it.
@@ -67,14 +67,32 @@ class Notion:
     'RHE+RUE'
     """
 
-    parts: tuple[str, ...]
+    parts: tuple[str, ...] = ()
     own: tuple[OwnNotion, ...] = ()
 
-    def __post_init__(self) -> None:
-        if len(self.parts) == 1 and not self.own:  # so that help(RSIE) defines RSIE
-            object.__setattr__(self, "__doc__", _built_in[self.parts[0]][0])
+    def __init__(self, parts: tuple[str, ...], own: tuple[OwnNotion, ...] = ()) -> None:
+        vars(self).update(parts=parts, own=own)
+        if len(parts) == 1 and not own:  # so that help(RSIE) defines RSIE
+            vars(self)["__doc__"] = _built_in[parts[0]][0]
 
-    @property
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Notion):
+            return (self.name, self.own) == (other.name, other.own)
+        return self.name == other
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __lt__(self, other: Notion | str) -> bool:
+        return self.name < str(other)
+
+    def __deepcopy__(self, memo: object) -> Notion:
+        return self
+
+    @functools.cached_property
     def name(self) -> str:
         """Such as `RSIE`, `RHE+RUE` or `TNE+mine.py:nash`."""
         return "+".join([*self.parts, *(own.name for own in self.own)])

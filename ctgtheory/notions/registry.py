@@ -86,6 +86,9 @@ def as_notions(notions: NotionLike | Iterable[NotionLike] | None) -> tuple[Notio
 
 
 def notion_among(notions: Iterable[Notion], wanted: NotionLike) -> Notion:
-    """The one that is meant, for looking up a result. A user's function may be given by its name."""
+    """The one that is meant, for looking up a result. A user's function may be given itself, or by its label."""
     listed = list(notions)
-    return next((notion for notion in listed if notion.name == wanted), None) or as_notion(wanted)
+    asked = next((notion for notion in listed if notion == wanted), None) or as_notion(wanted)
+    return next(
+        (notion for notion in listed if (notion.parts, notion.own) == (asked.parts, asked.own)), asked
+    )

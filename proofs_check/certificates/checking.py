@@ -12,6 +12,7 @@ from ctgtheory.protocols import ProtocolLike
 from ctgtheory.protocols.registry import as_protocols
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.errors import located, unknown_name
+from ctgtheory.support.tables import Recorded, Records
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.referee import one_snapshot
@@ -76,7 +77,7 @@ class RecheckVerdict(TextEnum):
 
 
 @dataclass(frozen=True)
-class Recheck:
+class Recheck(Recorded):
     """The result of `recheck`. As a truth value it is true only if valid.
 
     Attributes:
@@ -95,6 +96,11 @@ class Recheck:
 
     def __bool__(self) -> bool:
         return self.verdict == RecheckVerdict.VALID
+
+    def records(self) -> Records:
+        """One row."""
+        about = {"statement": self.statement, "reason": self.reason, "trusted": "; ".join(self.trusted)}
+        return Records.of(["verdict"], [[self.verdict]], **about)
 
     def __str__(self) -> str:
         lines = [f"checked: {line}" for line in self.checked] + [f"trusted: {line}" for line in self.trusted]

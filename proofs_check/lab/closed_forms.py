@@ -15,7 +15,7 @@ from ctgtheory.games.domains import as_domain
 from ctgtheory.games.groups import subgroups
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.support.z3_terms import Term, total
 from ctgtheory.usercode.referee import one_snapshot
@@ -67,6 +67,15 @@ class ClosedForm(Tabular):
             if len(own) > _MOST_BRANCHES_SHOWN:
                 rows.append([size, "", f"and {len(own) - _MOST_BRANCHES_SHOWN} more branches", ""])
         return Table.of(["size", "member", "pays", "where"], rows)
+
+    def records(self) -> Records:
+        """A row for each member on each branch, with none left out."""
+        rows = (
+            [len(piece.shares), member, str(share), str(piece.condition)]
+            for piece in self.pieces
+            for member, share in enumerate(piece.shares, 1)
+        )
+        return Records.of(["size", "member", "pays", "where"], rows)
 
 
 @uses_z3

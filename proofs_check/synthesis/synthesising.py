@@ -10,13 +10,13 @@ from functools import partial
 from typing import Any
 
 from ctgtheory import Game, InputError, LimitError, Shares, Table, ToolkitFault, optimal_matchings, shares
-from ctgtheory.games.groups import show_group
+from ctgtheory.games.groups import show_group, show_matching
 from ctgtheory.games.rides import Ride
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.notions.registry import NotionLike, as_notion
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.exact import readable, show
-from ctgtheory.support.tables import Tabular
+from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.amounts import as_amount, as_share
@@ -86,6 +86,23 @@ class Synthesis(Tabular):
             for sub, paid in self.shares.items()
         )
         return Table.of(["group", "costs of its subgroups, smallest first", "shares"], rows)
+
+    def records(self) -> Records:
+        """A row for each share found, with the costs of the group's subgroups. Without shares, one row."""
+        rows: list[list[object]] = [
+            [show_matching([sub.group]), " ".join(map(show, sub.costs)), *one]
+            for sub, paid in self.shares.items()
+            for one in zip(sub.group, paid, strict=True)
+        ]
+        return Records.of(
+            ["verdict", "group", "costs", "traveller", "share"],
+            ([self.verdict, *row] for row in rows or [["", "", "", None]]),
+            notion=self.demand.notion,
+            axioms=", ".join(self.demand.axioms),
+            rules_out=self.rules_out or "",
+            family=self.family,
+            reason=self.reason,
+        )
 
     def __str__(self) -> str:
         return "\n".join(
