@@ -43,6 +43,17 @@ _OF_CLASSES = (
     "__module__",
     "__orig_bases__",
 )  # needed to make a class; the rest is set afterwards
+_TELLING = {
+    "PUSH_EXC_INFO",
+    "MATCH_CLASS",
+    "isinstance",
+    "type",
+    "hasattr",
+    "getattr",
+    "__class__",
+    "dtype",
+    "dtypes",
+}
 _GENERATOR = b"generator"  # marks a fingerprint that holds one of random numbers
 
 
@@ -62,6 +73,7 @@ class _Uses(NamedTuple):
     names: frozenset[str]  # of globals
     imports: tuple[tuple[str, tuple[str, ...], int], ...]  # arguments of `__import__`
     texts: frozenset[str]  # constants
+    may_tell_types: bool  # it catches errors, or looks at types or attributes
 
 
 @functools.lru_cache(maxsize=4096)
@@ -84,6 +96,8 @@ def _uses(code: CodeType) -> _Uses:
         frozenset(names.union(*(one.names for one in inner))),
         (*imports, *(late for one in inner for late in one.imports)),
         frozenset(texts.union(*(one.texts for one in inner))),
+        any(one.may_tell_types for one in inner)
+        or any(step.opname in _TELLING or str(step.argval) in _TELLING for step in steps),
     )
 
 
@@ -113,7 +127,7 @@ class _Pickler(pickle.Pickler):
         self.shared: list[Any] = [Copy]  # this first one stands for the copy that is being made
         self.uncopied: list[Any] = []
         self.texts: set[str] = set()
-        self.may_draw = False
+        self.may_draw = self.may_tell_types = False
         self._homes: dict[int, _Home] = {}
         self.dump(value)
         self.data = buffer.getvalue()
@@ -211,7 +225,8 @@ class _Pickler(pickle.Pickler):
 
     def _reached(self, code: CodeType, names: dict[str, Any]) -> tuple[dict[str, Any], list[Any]]:
         """The globals that the code can read, and the user's modules that it imports as it runs."""
-        used, imports, texts = _uses(code)
+        used, imports, texts, may_tell_types = _uses(code)
+        self.may_tell_types |= may_tell_types
         self.texts |= texts
         self.may_draw |= any(name.partition(".")[0] in ("random", "numpy") for name, *_ in imports)
         if "globals" in used:
@@ -273,6 +288,8 @@ class Snapshot:
 
     Attributes:
         obstacle: What could not be copied, in words. That is used as it is, so nothing can be proved.
+        may_draw: It can reach a generator of random numbers.
+        may_tell_types: Its own code may take another path for ctg's numbers than for floats.
     """
 
     def __init__(self, function: Any, objects: dict[str, Any] | None = None) -> None:
@@ -281,10 +298,12 @@ class Snapshot:
             pickled = _Pickler(self.original, definition_of(function).path)
             self.data, self.shared, self.may_draw = pickled.data, pickled.shared, pickled.may_draw
             self._texts, self.uncopied = pickled.texts, pickled.uncopied
+            self.may_tell_types = pickled.may_tell_types
             self._spare = [Copy(self, is_exact=True)]
         except Exception:
             self.data, self.shared, self.may_draw = pickle.dumps(None), [], True
             self._texts, self.uncopied, self._spare = set(), [function], []
+            self.may_tell_types = True
         kinds = (one if isinstance(one, type) else type(one) for one in self.uncopied)
         self.obstacle = next(map(_obstacle, kinds), "")
 

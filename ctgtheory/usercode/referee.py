@@ -36,7 +36,7 @@ from .calling import (
 from .copies import Copy, Snapshot, changed
 from .diagnostics import Notes, NoteTaker
 from .members import first_misuse
-from .source import Place, definition_of
+from .source import Place, definition_of, steps_taken
 
 _NOISE = Fraction(1, 10**9)  # as a part of the largest cost or share, or of 1
 _FLOAT_NOISE = float(_NOISE)
@@ -281,6 +281,20 @@ class Referee:
                 return
             if self._outcome(inputs, self.snapshot.copy) != remembered:
                 raise state_fault(self.rule, inputs.group, self._holders)
+
+    def unseen_line(self, inputs: Inputs) -> Place | None:
+        """A line of hers that runs on floats and not on exact numbers. It may hide a branch from the prover."""
+        plain = steps_taken(
+            self.rule, partial(_plainly, self.snapshot.copy(is_exact=False), inputs, _as_float, _as_given)
+        )
+        exact = steps_taken(
+            self.rule, partial(self._exact, inputs, self.snapshot.copy(), keeps_tolerances=True)
+        )
+        return (
+            None
+            if plain is None or exact is None
+            else min((place for place, _ in plain - exact), default=None, key=str)
+        )
 
     def repeated_call(self, inputs: Inputs) -> tuple[list[str], bool]:
         """The variables that count or list the calls, and whether a call draws random numbers."""

@@ -5,9 +5,12 @@ from __future__ import annotations
 import functools
 import os
 import site
+import sys
 import sysconfig
+import threading
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from types import FrameType, FunctionType
 from typing import Any, NamedTuple
@@ -78,6 +81,31 @@ def running_line(rule: Any, frame: FrameType | None) -> Place:
 def failing_line(rule: Any, error: BaseException) -> Place:
     """The last line of the user's that ran before the error."""
     return _first_of_users(reversed(list(traceback.walk_tb(error.__traceback__))), rule)
+
+
+def steps_taken(rule: Any, run: Callable[[], object]) -> set[tuple[Place, int]] | None:
+    """The instructions of the user's that `run` goes through, each with its line. None if it fails.
+
+    It runs in a thread of its own, so that no debugger is disturbed and no time limit leaves the tracing on.
+    """
+    home, steps, finished = definition_of(rule).path, set[tuple[Place, int]](), []
+
+    def trace(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "call" and not is_users_file(frame.f_code.co_filename, home):
+            return None
+        frame.f_trace_opcodes = True
+        if event in ("opcode", "line"):
+            steps.add((Place(frame.f_code.co_filename, frame.f_lineno), frame.f_lasti))
+        return trace
+
+    def traced() -> None:
+        sys.settrace(trace)
+        with suppress(InputError, OverflowError):
+            finished.append(run())
+
+    (thread := threading.Thread(target=traced, daemon=True)).start()
+    thread.join()
+    return steps if finished else None
 
 
 def describe(error: BaseException) -> str:

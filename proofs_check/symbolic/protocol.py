@@ -217,6 +217,7 @@ class SymbolicProtocol:
         """At some points of the branch, the function must do with numbers what it did with unknowns."""
         failure = branch.outcome if isinstance(branch.outcome, ProtocolError) else None
         doubts: list[str] = []
+        unseen: list[Place | None] = []
         for point in points:
             inputs, paid = self._at(point, group)
             if self.referee is not None and not doubts:
@@ -237,7 +238,14 @@ class SymbolicProtocol:
                 )
             if self.referee is None:
                 return
+            if self.referee.snapshot.may_tell_types and all(unseen):
+                unseen.append(self.referee.unseen_line(inputs))
         else:
+            if unseen and all(unseen):
+                raise NotSymbolic(
+                    f"the function runs code on floats that it skips on ctg's numbers ({unseen[0]}): "
+                    "do not let it test the type of a cost, or catch an error that only such numbers cause"
+                )
             if self.referee and doubts and all(doubts):  # floats may differ at a tie, but not at every one
                 self.referee.overrule(doubts[0])
                 raise NotSymbolic(self.obstacle)

@@ -201,6 +201,27 @@ def test_a_fault_that_needs_a_tie_is_seen_by_the_referee():
     assert verdicts(rounds_on_a_tie, "budget-balanced", capacity=2) != ["proved"]
 
 
+def behind_an_error(group, cost):
+    try:
+        is_free = numpy.isnan(cost(group)) or cost(group) == 77
+    except TypeError:
+        is_free = False
+    return [0 if is_free else cost(group) / len(group)] * len(group)
+
+
+def behind_a_type(group, cost):
+    return [0 if isinstance(cost(group), float) and cost(group) == 77 else cost(group) / len(group)] * len(
+        group
+    )
+
+
+@pytest.mark.parametrize("rule", [behind_an_error, behind_a_type])
+def test_a_rare_branch_that_only_floats_reach_is_not_proved_away(rule):
+    (result,) = audit(rule, "budget-balanced", examples=0).results
+    assert result.verdict == "unknown" and "skips on ctg's numbers (" in result.reason
+    assert ctg.shares(ctg.Game.from_costs({"A": 77}), rule)["A"] == {"A": 0}
+
+
 def test_a_tie_that_floats_break_the_other_way_stays_exact():
     priced = ctg.shares(
         ctg.Game.from_costs({"A": 3}), lambda group, cost: [math.ceil(100 * (0.07 * cost(group))) / 100]
