@@ -37,6 +37,7 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
 _MOST_ROWS_IN_A_NOTEBOOK = 200
 _VERDICT_COLUMNS = ("verdict", "met")
 _GAP = "  "
+_TITLES = {"pos": "PoS", "poa": "PoA"}
 _USUAL_PLACES, _MOST_PLACES = 4, 30
 _LATEX_LINE, _LONG_TEXT = 72, 28  # in letters
 
@@ -117,7 +118,7 @@ class Table:
 
     def latex(self) -> str:
         """As a LaTeX tabular for booktabs, with one number of decimals in each column."""
-        return Records.of(self.header, self._values()).latex()
+        return Records.of(self.header, self._values()).latex(is_verbatim=True)
 
     def _values(self, only: Sequence[str] = ("",)) -> list[list[object]]:
         """The numbers with one of these marks, read back. The first column holds names, which may look like them."""
@@ -136,7 +137,7 @@ class Bounded:
     value: Fraction | float | None
     lower: Fraction | float | None
     upper: Fraction | float | None
-    exists: bool = True  # false if it is proved that there is no such number
+    exists: bool = True  # false if no such number is sought, or it is proved that there is none
 
 
 @dataclass(frozen=True)
@@ -201,14 +202,17 @@ class Records:
         columns = ([name, *cells] for name, cells in self._plain_columns())
         return csv_text([*map(_in_csv, row)] for row in zip(*columns, strict=True))
 
-    def latex(self) -> str:
-        """As a LaTeX tabular for booktabs."""
+    def latex(self, is_verbatim: bool = False) -> str:
+        """As a LaTeX tabular for booktabs. Unless `is_verbatim`, titles become words, and blank columns go."""
         columns, notes = [], []
         for name, cells in self._columns():
+            title = name if is_verbatim else _TITLES.get(name, name.replace("_", " "))
+            if set(cells) == {""} and not is_verbatim:
+                continue
             if name in self.context and len(set(cells)) == 1:
-                notes += [f"{name}: {_in_words(cells[0], _places(cells))}"] * (cells[0] not in ("", None))
+                notes.append(f"{title}: {_in_words(cells[0], _places(cells))}")
             else:
-                columns.append((name, cells))
+                columns.append((title, cells))
         texts = ([_escaped(name), *map(_latex_writer(cells), cells)] for name, cells in columns)
         head, *body = (" & ".join(row) + r" \\" for row in zip(*texts, strict=True))
         foot = (
@@ -292,6 +296,7 @@ def _latex_writer(cells: Sequence[Any]) -> Callable[[Any], str]:
 
 def _escaped(text: str) -> str:
     printable = "".join(_LATEX.get(c, c) if c.isprintable() else " " for c in text)
+    printable = re.sub(r"\\textasciitilde\{\}(?=-?[0-9])", r"$\\sim$", printable)  # before a rounded number
     return re.sub(r"(?<=-)(?=-)|(?<=[!?])(?=`)", "{}", printable)  # these pairs would become one sign
 
 
