@@ -60,7 +60,7 @@ def several(kind: Callable[[str], T]) -> Callable[[str], list[T]]:
 def names(text: str) -> list[str]:
     """The protocols or notions in `a,b`. A comma in `[x=1,y=2]`, or in the path of a file, parts nothing."""
     spans = [match.span() for match in re.finditer(r"\[[^\[\]]*\]", text)]
-    starts, ends = ([match.end() for match in re.finditer(mark, text)] for mark in ("^|[,+]", "(?=:)"))
+    starts, ends = ([match.end() for match in re.finditer(mark, text)] for mark in (r"^|[,+]\s*", "(?=:)"))
     spans += [(start, end) for start in starts for end in ends if os.path.isfile(text[start:end])]
     cuts = [n for n, c in enumerate(text) if c == "," and not any(start <= n < end for start, end in spans)]
     found = [text[start + 1 : end] for start, end in zip([-1, *cuts], [*cuts, len(text)], strict=True)]

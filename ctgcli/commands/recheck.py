@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--cvc5", action="store_const", const=True, help="insist on cvc5 too (default: if installed)"
     )
     solvers.add_argument("--no-cvc5", action="store_const", const=False, dest="cvc5", help="Z3 alone")
+    options.table(parser)
     options.timeout(parser)
     file_options.reading(parser)
 
@@ -45,4 +46,4 @@ def run(arguments: Namespace) -> Reply:
         timeout=arguments.timeout,
         axiom=arguments.property or (),
     )
-    return Reply(_STATUS[found.verdict], found.__str__, lambda: asdict(found))
+    return Reply(_STATUS[found.verdict], found.__str__, lambda: asdict(found), records=found.records)

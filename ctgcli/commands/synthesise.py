@@ -40,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--game", action="append", metavar="FILE", help="add this game to the family; repeatable"
     )
+    options.table(parser)
     options.certificate(parser)
     options.timeout(parser)
     file_options.reading(parser)
@@ -63,6 +64,7 @@ def run(arguments: Namespace) -> Reply:
         _STATUS[found.verdict],
         lambda: paragraphs(_text(found), folder and f"certificate: {folder}"),
         lambda: _document(found) | {"certificate": folder},
+        records=found.records,
     )
 
 

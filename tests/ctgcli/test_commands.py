@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import pty
@@ -23,6 +24,8 @@ EVERY_COMMAND = {
         0,
         {"verdict", "matching", "count", "matchings"},
     ),
+    "dynamics": (["example:cycle", "--notion", "RSIE"], 1, {"verdict", "cycle"}),
+    "stabilise": ([THREE, "--notion", "RSIE"], 0, {"tolerance", "subsidy"}),
     "recheck": ([ROOT / "tests/saved/certificate-1-none"], 0, {"verdict", "trusted"}),
     "reduce": (["roommates", "example:cycle", "-o", "lists.txt"], 0, {"output"}),
     "audit": (["equal", "--capacity", 2, "--examples", 10, "--closed-form"], 0, {"results", "closed_form"}),
@@ -43,12 +46,26 @@ EVERY_COMMAND = {
     "convert": ([THREE, "game.csv"], 0, {"output"}),
     "report": (["example:cycle"], 0, {"output", "omitted"}),
 }
+A_COLUMN = {  # of each command that prints a table
+    **dict.fromkeys(["verify", "audit", "worst-case"], "scope"),
+    **dict.fromkeys(["exists", "dynamics", "recheck", "synthesise"], "verdict"),
+    "analyse": "poa",
+    "shares": "share",
+    "check": "holds",
+    "stabilise": "subsidy",
+    "census": "without_RSIE",
+    "sweep": "exists",
+}
 
 
 @pytest.mark.parametrize("command", [name.split()[0] for name in COMMANDS])
 def test_every_command_answers_as_text_and_as_one_json_object(ctg, command):
     words, status, keys = EVERY_COMMAND[command]
-    text, document = ctg(command, *words), ctg(command, *words, "--json")
+    tables = [["-o", "t.csv"], ["-o", "t.tex"]] if command in A_COLUMN else [[], []]
+    text, document = ctg(command, *words, *tables[0]), ctg(command, *words, *tables[1], "--json")
+    if command in A_COLUMN:
+        header, first, *_ = csv.reader(Path("t.csv").read_text().splitlines())
+        assert first[header.index(A_COLUMN[command])] and r"\midrule" in Path("t.tex").read_text()
     assert (text.status, document.status) == (status, status)
     assert text.out.strip() and keys <= document.json.keys()
 
