@@ -8,8 +8,6 @@ from itertools import combinations, product
 from random import Random
 from typing import Any, Generic, TypeVar
 
-from hypothesis import strategies as st
-
 from ctgtheory import Game, Roommates, load, shares
 from ctgtheory.files import game_text
 from ctgtheory.games.domains import MONOTONE
@@ -81,10 +79,8 @@ GAMES_WITH_SHARES = games_of_shares(5, 4)
 ANY_LISTS = _often_unsolvable(lists_of_partners(6))
 STRICT_LISTS = _often_unsolvable(lists_of_partners(6, ties=False))
 # Dense enough to be unsatisfiable often, and with no clause that forces a value.
-HARD_FORMULAS = (
-    st.permutations(_clauses(3, 2) + _clauses(3, 3))
-    .flatmap(lambda clauses: st.integers(5, 11).map(lambda count: clauses[:count]))
-    .map(Formula.of)
+HARD_FORMULAS = Sized(
+    lambda chance, _: Formula.of(chance.sample(_clauses(3, 2) + _clauses(3, 3), chance.randint(5, 11))), 0
 )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +16,7 @@ from ctgtheory import Game, Group, Roommates, random_roommates, shares
 from ctgtheory.games.domains import MONOTONE
 from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.rides import Ride
+from reductions import X3C, Formula, random_x3c
 
 from ..sampling import sample, smallest_failing
 
@@ -33,7 +35,7 @@ class Sized(Generic[T]):
 
     Attributes:
         draw: Makes a case with the given number of travellers.
-        usual: The most travellers, if the user names no number.
+        usual: The most travellers, if the user names no number. It is 0 for cases that have no travellers.
     """
 
     draw: Callable[[Random, int], T]
@@ -42,6 +44,9 @@ class Sized(Generic[T]):
     def map(self, change: Callable[[T], U]) -> Sized[U]:
         """The same cases, each changed by a function."""
         return Sized(lambda chance, travellers: change(self.draw(chance, travellers)), self.usual)
+
+    def __or__(self, other: Sized[T]) -> Sized[T]:
+        return Sized(lambda chance, size: chance.choice([self, other]).draw(chance, size), self.usual)
 
 
 Source = Sized[T] | st.SearchStrategy[T]
@@ -68,7 +73,7 @@ def drawn(source: Source[T], batch: Batch) -> list[T]:
         return sample(source, batch.count, batch.own_seed)
     chance, most = Random(f"{batch.seed} {batch.number}"), batch.travellers or source.usual
     sizes = range(min(2, most), most + 1)  # larger ones come more often: tiny games say little
-    return [source.draw(chance, chance.choices(sizes, sizes)[0]) for _ in range(batch.count)]
+    return [source.draw(chance, most and chance.choices(sizes, sizes)[0]) for _ in range(batch.count)]
 
 
 def shrunk(source: Source[T], batch: Batch, failing: T, fails: Callable[[T], bool]) -> T:
@@ -118,6 +123,29 @@ def lists_of_partners(usual: int, *, ties: bool = True) -> Sized[Roommates]:
         return random_roommates(travellers, density, tied, chance.getrandbits(64))
 
     return Sized(draw, usual)
+
+
+def exact_cover_instances(*sizes: int) -> Sized[X3C]:
+    """With one of these numbers of elements. Half have a planted cover."""
+
+    def draw(chance: Random, _: int) -> X3C:
+        elements, is_planted = chance.choice(sizes), chance.random() < 0.5
+        triples = min(chance.randint(elements // 3, elements + 2), math.comb(elements, 3))
+        return random_x3c(elements, triples, planted=is_planted, seed=chance.getrandbits(64))
+
+    return Sized(draw, 0)
+
+
+def loose_formulas(most_variables: int, most_clauses: int) -> Sized[Formula]:
+    """With long, empty and repeated clauses, and repeated and complementary literals."""
+
+    def draw(chance: Random, _: int) -> Formula:
+        variables = chance.randint(1, most_variables)
+        literals = [sign * v for v in range(1, variables + 1) for sign in (1, -1)]
+        lengths = chance.choices(range(6), [1, 5, 10, 20, 5, 5], k=chance.randint(0, most_clauses))
+        return Formula.of([chance.choices(literals, k=length) for length in lengths], variables)
+
+    return Sized(draw, 0)
 
 
 def _groups(chance: Random, travellers: int, capacity: int) -> Iterator[Group]:

@@ -77,13 +77,18 @@ def audited(
 
 
 def both(lemma: Proof, rest: Proof) -> Proof:
-    """A proof in two steps. Its scope is that of the second. If a step fails, that settles nothing about the claim."""
+    """A proof in two steps. It has the scope of the second, and the limits of both.
+
+    If a step fails, that settles nothing about the claim.
+    """
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
+        covered = []
         for step in (lemma, rest):
             if (found := step(asked, deadline)).verdict != Verdict.PROVED:
                 return Conclusion(Verdict.UNKNOWN, found.scope, found.reason)
-        return found
+            covered.append(found.limit)
+        return found._replace(limit=". ".join(dict.fromkeys(filter(None, covered))))
 
     return proof
 

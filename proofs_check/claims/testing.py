@@ -58,11 +58,13 @@ class Report:
 def batches(cases: Cases[Any], examples: int, seed: int, travellers: int | None) -> list[Batch]:
     """The batches that a claim is tested on."""
     count = 0 if cases.strategy is None else max(1, round(examples * cases.part))
-    most = (
-        min(travellers, cases.most_travellers) if travellers and isinstance(cases.strategy, Sized) else None
-    )
+    most = min(travellers, cases.most_travellers) if travellers and _follows_size(cases) else None
     starts = enumerate(range(0, max(count, 1), BATCH))
     return [Batch(number, min(BATCH, count - start), seed, most) for number, start in starts]
+
+
+def _follows_size(cases: Cases[Any]) -> bool:
+    return isinstance(cases.strategy, Sized) and cases.strategy.usual > 0
 
 
 def unmet_premise(cases: Cases[Any], case: Any) -> str | None:
@@ -138,9 +140,7 @@ def added_up(cases: Cases[Any], reports: list[Report], seed: int, travellers: in
     fates = Counter(tried.fate for tried in distinct.values() if not tried.is_chosen)
     checked = [tried for tried in distinct.values() if tried.fate is Fate.CHECKED]
     sizes = {name: [t.sizes[name] for t in at_random] for name in (at_random[0].sizes if at_random else ())}
-    is_held_back = travellers and (
-        not isinstance(cases.strategy, Sized) or travellers > cases.most_travellers
-    )
+    is_held_back = travellers and (not _follows_size(cases) or travellers > cases.most_travellers)
     summary = Drawn(
         seed,
         len(at_random),

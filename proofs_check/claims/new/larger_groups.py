@@ -14,7 +14,6 @@ from reductions.three_sat import with_triples
 from reductions.under_protocols import GADGETS, SUBGROUP_GADGET, Gadget
 from reductions.x3c import exact_covers
 
-from ...strategies import formulas, x3c_instances
 from ..cases import (
     EXACT_COVERS,
     FORMULA_SIDES,
@@ -29,6 +28,7 @@ from ..cases import (
 )
 from ..checks import answers_differ, first, lists_have, reduction_fault, stable_matchings, with_and_without
 from ..claim import Cases, Claim, Topic
+from ..drawing import exact_cover_instances, loose_formulas
 from ..provers import audited, by_enumeration
 
 TOPIC = Topic(
@@ -64,7 +64,7 @@ def claims() -> list[Claim]:
             "and a RUE. Each solution maps to one of the other kind.",
             place,
             cases=Cases(
-                formulas(3, 4),
+                loose_formulas(3, 4),
                 partial(reduction_fault, THREE_SAT_TO_RHE_RUE, 1),
                 known=lambda: tight_formulas()[:2],
                 kind=FORMULAS,
@@ -118,7 +118,7 @@ def _exact_cover_claim(gadget: Gadget, place: str) -> Claim:
         f"under {gadget.protocol}.",
         place,
         cases=Cases(
-            x3c_instances(4, 6),
+            exact_cover_instances(3, 6, 6, 6),
             partial(reduction_fault, gadget.reduction(), 2),
             known=lambda: [X3C.of(["1 2 3"]), X3C.of(["1 2 3", "3 4 5", "1 5 6"])],
             kind=EXACT_COVERS,

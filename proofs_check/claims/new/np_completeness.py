@@ -16,10 +16,10 @@ from reductions import THREE_SAT_TO_RSIE, Formula, short_clauses
 from reductions.cnf import SHORT_CLAUSES
 from reductions.three_sat import CLAUSE_GADGET, CLAUSE_PAIRS, VARIABLE_GADGET, VARIABLE_PAIRS, gadget_lists
 
-from ...strategies import formulas
 from ..cases import FORMULA_SIDES, FORMULAS, HARD_FORMULAS, tight_formulas
 from ..checks import answers_differ, first, reduction_fault
 from ..claim import Cases, Claim, Topic
+from ..drawing import loose_formulas
 from ..provers import by_enumeration
 
 TOPIC = Topic(
@@ -39,7 +39,7 @@ def claims() -> list[Claim]:
             "of the other kind.",
             place,
             cases=Cases(
-                formulas(5, 8) | HARD_FORMULAS,
+                loose_formulas(5, 8) | HARD_FORMULAS,
                 partial(reduction_fault, THREE_SAT_TO_RSIE, 3),
                 known=tight_formulas,
                 kind=FORMULAS,
@@ -58,7 +58,7 @@ def claims() -> list[Claim]:
             "occurs at most twice. It is then satisfiable exactly when it was before.",
             place,
             cases=Cases(
-                formulas() | HARD_FORMULAS,
+                loose_formulas(4, 7) | HARD_FORMULAS,
                 lambda formula: _is_not_short(2, formula) or reduction_fault(SHORT_CLAUSES, 10, formula),
                 known=tight_formulas,
                 kind=FORMULAS,

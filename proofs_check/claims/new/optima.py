@@ -44,8 +44,8 @@ def claims() -> list[Claim]:
         )
     ]
     for protocol in _UNBALANCED:
-        for notion in (NS, CIS):
-            found.append(_cell(protocol, notion, audited(protocol, [f"optimum-is-{notion}"], _CAPACITY), SC))
+        stronger = remembered(audited(protocol, ["optimum-is-NS"], _CAPACITY))  # NS forbids each move of CIS
+        found += [_cell(protocol, notion, stronger, SC) for notion in (NS, CIS)]
         found.append(_cell(protocol, SC))
     for protocol in _BALANCED:
         proof = both(balance_gives_cis, audited(protocol, ["budget-balanced"], _CAPACITY))

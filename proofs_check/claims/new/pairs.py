@@ -27,7 +27,6 @@ from ctgtheory.games.groups import show_group
 from ctgtheory.games.matchings import with_the_rest_alone
 from ctgtheory.notions.check import first_deviation
 
-from ...strategies import roommate_lists
 from ..cases import (
     ANY_LISTS,
     LISTS,
@@ -73,7 +72,7 @@ def claims() -> list[Claim]:
             place,
             "lists of at most two, ties allowed",
             Cases(
-                roommate_lists(7, longest=2),
+                lists_of_partners(7).map(_made_short),
                 partial(_misdecides, PairGame.with_short_lists, None),
                 [are_few, _has_short_lists],
                 lambda: [_ring(size) for size in range(3, 8)],
@@ -296,8 +295,23 @@ def _is_bipartite(lists: Roommates) -> str | None:
 
 def _made_bipartite(lists: Roommates) -> Roommates:
     side = {agent: place % 2 for place, agent in enumerate(lists.lists)}
+    return _only(lists, lambda agent, other: side[agent] != side[other])
+
+
+def _made_short(lists: Roommates) -> Roommates:
+    """Pairs are kept in turn, for as long as both lists have room."""
+    kept: dict[str, set[str]] = {agent: set() for agent in lists.lists}
+    for agent, own in lists.ties_broken().items():
+        for other in own:
+            if max(len(kept[agent]), len(kept[other])) < 2:
+                kept[agent].add(other)
+                kept[other].add(agent)
+    return _only(lists, lambda agent, other: other in kept[agent])
+
+
+def _only(lists: Roommates, is_kept: Callable[[str, str], bool]) -> Roommates:
     kept = {
-        a: [[b for b in tier if a == b or side[a] != side[b]] for tier in tiers]
+        a: [[b for b in tier if a == b or is_kept(a, b)] for tier in tiers]
         for a, tiers in lists.lists.items()
     }
     return Roommates.of({agent: filter(None, tiers) for agent, tiers in kept.items()})

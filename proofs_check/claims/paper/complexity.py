@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from random import Random
 from typing import Any
 
 from ctgtheory import (
@@ -37,7 +36,6 @@ from reductions.interface import equilibrium_problem
 from reductions.roommates import is_stable, opposite_pairs
 from reductions.x3c import exact_covers, x3c_game
 
-from ...strategies import x3c_instances
 from ..cases import (
     ANY_LISTS,
     EXACT_COVERS,
@@ -53,7 +51,7 @@ from ..cases import (
 )
 from ..checks import answers_differ, first, lists_have, own_equilibria, reduction_fault, with_and_without
 from ..claim import Cases, Claim, Topic
-from ..drawing import Sized, games_of_shares
+from ..drawing import exact_cover_instances, games_of_shares
 from ..provers import by_enumeration
 
 TOPIC = Topic(
@@ -75,7 +73,7 @@ def claims() -> list[Claim]:
             "listed triple.",
             "appendix, first lemma",
             cases=Cases(
-                x3c_instances(6, 9),
+                exact_cover_instances(6, 9),
                 partial(_is_no_cover, TSE),
                 known=_small_instances,
                 kind=EXACT_COVERS,
@@ -89,7 +87,7 @@ def claims() -> list[Claim]:
             "traveller and an unlisted triple.",
             "appendix, second lemma",
             cases=Cases(
-                x3c_instances(6, 6),
+                exact_cover_instances(6),
                 partial(_forbidden_situation_lasts, [TSE, RSIE]),
                 [lambda instance: is_small(x3c_game(instance))],
                 _small_instances,
@@ -105,7 +103,7 @@ def claims() -> list[Claim]:
             "3.2.2, theorem (b); appendix",
             "any shares, groups of at most two",
             Cases(
-                Sized(_game_of_pairs, 5),
+                games_of_shares(5, 2) | ANY_LISTS.map(Roommates.game),
                 partial(reduction_fault, GAME_TO_ROOMMATES, 10),
                 [has_shares, has_pairs_only],
                 lambda: [lists.game() for lists in _small_lists()],
@@ -165,7 +163,7 @@ def _exact_cover_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any
         f"The {notion} of the exact-cover game are exactly the covers, one for one.",
         place,
         cases=Cases(
-            x3c_instances(6, 9),  # ruling out an equilibrium of 13 travellers is slow
+            exact_cover_instances(6, 9),  # ruling out an equilibrium of 13 travellers is slow
             partial(_counts_differ, reduction),
             known=_small_instances,
             kind=EXACT_COVERS,
@@ -178,12 +176,6 @@ def _exact_cover_theorem(notion: Notion, reduction: Reduction[X3C, Any, Any, Any
             sides=with_and_without("a cover", lambda instance: any(True for _ in exact_covers(instance))),
         ),
     )
-
-
-def _game_of_pairs(chance: Random, travellers: int) -> Game:
-    """Games of shares have pairs that nobody would ride in, and lists are more often without a TSE."""
-    source = chance.choice([games_of_shares(travellers, 2), ANY_LISTS.map(Roommates.game)])
-    return source.draw(chance, travellers)
 
 
 def _small_instances() -> list[X3C]:

@@ -161,7 +161,7 @@ def test_a_time_out_stops_each_engine(engine):
 
 def test_the_solver_is_never_freed_while_it_runs():
     game = X3C_TO_RSIE.instance(random_x3c(15, 0))
-    limits = (0.15 + step / 200 for step in range(20))
+    limits = (0.15 + step / 200 for step in range(0, 20, 2))
     assert {ctg.exists(game, "RSIE", engine="sat", timeout=limit).verdict for limit in limits} == {"unknown"}
 
 

@@ -196,6 +196,8 @@ def test_a_proof_in_two_steps_needs_both():
         provers.audited(name, ["budget-balanced"], 2) for name in ("equal", "externality")
     )
     assert provers.both(balanced, balanced)(None, Deadline()).verdict == "proved"
+    in_full = provers.by_enumeration("all", lambda: None)
+    assert provers.both(balanced, in_full)(None, Deadline()).limit == "Up to capacity 2"
     for steps in [(balanced, not_balanced), (provers.remembered(not_balanced), balanced)]:
         assert provers.both(*steps)(None, Deadline()).verdict == "unknown"
 
