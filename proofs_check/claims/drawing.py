@@ -13,7 +13,7 @@ from typing import Generic, TypeVar
 from hypothesis import strategies as st
 
 from ctgtheory import Game, Group, Roommates, random_roommates, shares
-from ctgtheory.games.domains import MONOTONE
+from ctgtheory.games.domains import MONOTONE, Domain
 from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.rides import Ride
 from reductions import X3C, Formula, random_x3c
@@ -86,11 +86,11 @@ def shrunk(source: Source[T], batch: Batch, failing: T, fails: Callable[[T], boo
     return failing if found is None else found
 
 
-def monotone_games(usual: int, capacity: int) -> Sized[Game]:
-    """Sparse and dense games with positive monotone costs, sub- and superadditive, and rich in ties."""
+def monotone_games(usual: int, capacity: int, domain: Domain = MONOTONE) -> Sized[Game]:
+    """Sparse and dense games rich in ties. Past 7 travellers their costs are only sure to be monotone."""
 
     def draw(chance: Random, travellers: int) -> Game:
-        costs = MONOTONE.random_costs(list(_groups(chance, travellers, capacity)), chance)
+        costs = domain.random_costs(list(_groups(chance, travellers, capacity)), chance)
         if travellers > _ALL_ARE_NEAR:  # tied optima multiply, and each is to be checked. This keeps a few
             costs = {g: _JITTER * (cost + len(g)) + chance.randrange(_JITTER) for g, cost in costs.items()}
         unit = chance.choice([1, 1, 2, 3])

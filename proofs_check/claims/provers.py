@@ -54,6 +54,7 @@ def audited(
     most: int = limits.GROUP_SIZE,
     *,
     is_stated: bool = False,
+    domain: str = "monotone",
 ) -> Proof:
     """By an audit at the capacity asked for, or else the `usual` one, but never past `most`.
 
@@ -62,7 +63,9 @@ def audited(
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
         capacity = most if is_stated else min(asked or usual, most)
-        results = audit(protocol, properties, capacity=capacity, examples=0, timeout=deadline.left).results
+        results = audit(
+            protocol, properties, capacity=capacity, domain=domain, examples=0, timeout=deadline.left
+        ).results
         # A proof for a bounded number of travellers is weaker than one for any number.
         order = [Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED]
         weakest = min(results, key=lambda result: (order.index(Verdict(result.verdict)), bool(result)))

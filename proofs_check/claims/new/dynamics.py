@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial, reduce
 
 from ctgtheory import RSIE, Game, Roommates, dynamics
@@ -21,7 +22,7 @@ from ..claim import Cases, Claim, Conclusion, Objection, Topic, Verdict
 from ..drawing import monotone_games
 from ..provers import audited, both, by_enumeration
 
-TOPIC = Topic("Selfish moves")
+TOPIC = Topic("Beyond the paper: whether selfish moves settle")
 
 _PLACE = "paper_notes/dynamics.md"
 _PART = 0.2  # each case lists every move between its matchings
@@ -188,7 +189,10 @@ def claims() -> list[Claim]:
             "always end.",
             _PLACE,
             "monotone costs",
-            _cases("externality shapley subgroup leader", "TSE RUE RSIE", 2, ("subgroup", "RSIE")),
+            replace(
+                _cases("externality shapley subgroup leader", "TSE RUE RSIE", 2, ("equal", "NS")),
+                known=lambda: [Game.from_costs({"A": 1, "B": 3, "A B": 3})],  # B chases A, who flees
+            ),
         ),
         Claim(
             "cycles",
