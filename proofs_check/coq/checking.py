@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from ctgtheory.support.deadline import Deadline, OutOfTime
@@ -148,12 +148,13 @@ def _loading(files: Mapping[str, bytes]) -> str:
 def _question_about_contents(files: Mapping[str, bytes]) -> bytes:
     """Have Coq list all that the files declare, and confirm each statement that `compared` reads in their text."""
     lines = [_loading(files), "Set Printing Width 1000000.", f"Print Namespace {LIBRARY}."]
-    for number, stated in enumerate(compared.statements(files)):
+    for (file, imports), theorems in groupby(compared.statements(files), lambda one: (one.file, one.imports)):
+        module = Path(file).stem
         lines += [
-            f"Module Stated{number}.",
-            *(f"Import {LIBRARY}.{Path(name).stem}." for name in stated.imports),
-            f"Definition confirmed : {stated.text} := @{LIBRARY}.{Path(stated.file).stem}.{stated.name}.",
-            f"End Stated{number}.",
+            f"Module Of{module}.",
+            *(f"Import {LIBRARY}.{Path(name).stem}." for name in imports),
+            *(f"Goal {one.text}. exact (@{LIBRARY}.{module}.{one.name}). Qed." for one in theorems),
+            f"End Of{module}.",
         ]
     return "\n".join([*lines, ""]).encode()
 

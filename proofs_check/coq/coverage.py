@@ -295,6 +295,44 @@ COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
             ("greedy_pairs_are_stable",),
             _POSITIVE_SOLOS,
         ),
+        "pairs-short-lists": Coverage(
+            "If no list has more than two partners, one walk along each path and cycle finds an RSIE exactly "
+            "when there is one.",
+            ("short_lists_form_lines", "walking_decides_RSIE"),
+            f"groups of at most two, {_ANY_PAIRS}; running time is not formalised",
+        ),
+        "pairs-few-solos": Coverage(
+            "A search by perfect matchings finds an RSIE with at most two solo travellers exactly when there "
+            "is one.",
+            ("search_finds_each_RSIE",),
+            f"groups of at most two, {_ANY_PAIRS}; finding a perfect matching is not formalised",
+        ),
+        "moves-end-for-any-shares": Coverage(
+            "Whatever the shares, the moves of TNE, of RHE and of CIS always end.",
+            ("any_shares_converge",),
+            _ANY_SHARES,
+        ),
+        "moves-end-by-ranking": Coverage(
+            "Under equal, residual and residual-uniform, the moves of all five notions together always end.",
+            ("three_common_rankings", "mixed_moves_converge"),
+            f"every capacity, {_POSITIVE_SOLOS}",
+        ),
+        "moves-end-by-potential": Coverage(
+            "Under externality and shapley, the moves of RSIE always end.",
+            ("externality_moves_save", "shapley_converges"),
+            _ANY_COSTS,
+        ),
+        "moves-end-under-leader": Coverage(
+            "Under leader, the moves of TSE always end, and so do those of RUE.",
+            ("leader_converges",),
+            _ANY_COSTS,
+        ),
+        "moves-end-for-pairs": Coverage(
+            "For pairs, under externality, shapley, subgroup and leader, the moves of TSE, of RUE and of RSIE "
+            "always end.",
+            ("pairs_converge",),
+            "any number of travellers, any rational costs",
+        ),
         **_from_exact_cover("externality", "TSE"),
         **_from_exact_cover("subgroup", "RSIE"),
         **_from_exact_cover("leader", "RSIE"),
