@@ -29,7 +29,7 @@ from ..support.verdicts import ExistenceVerdict
 from ..support.z3_lock import uses_z3
 from . import backtracking
 from .cnf import encode
-from .lists import stable_matching
+from .irving import stable_matching
 from .polynomial import STRICT_PAIRS, by_irving, by_polynomial_algorithm, suits_irving
 from .sat import Refutation, SatSolver
 

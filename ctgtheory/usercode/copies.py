@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import abc
 import builtins
-import dis
 import enum
 import functools
 import importlib.util
@@ -26,10 +25,11 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from types import BuiltinFunctionType, CellType, CodeType, FunctionType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 
+from .bytecode import uses
 from .exact_library import exact_version
 from .loading import Helpers
 from .source import definition_of, is_users_file
@@ -38,22 +38,7 @@ _IMMUTABLE = CodeType, Fraction, Decimal, weakref.ref, re.Pattern
 _REDUCERS = dict(cloudpickle.Pickler.dispatch_table)
 _CACHED = functools._lru_cache_wrapper
 _OF_FUNCTIONS = "__defaults__", "__kwdefaults__", "__qualname__", "__module__", "__doc__"
-_OF_CLASSES = (
-    "__slots__",
-    "__module__",
-    "__orig_bases__",
-)  # needed to make a class; the rest is set afterwards
-_TELLING = {
-    "PUSH_EXC_INFO",
-    "MATCH_CLASS",
-    "isinstance",
-    "type",
-    "hasattr",
-    "getattr",
-    "__class__",
-    "dtype",
-    "dtypes",
-}
+_OF_CLASSES = "__slots__", "__module__", "__orig_bases__"  # needed to make a class; the rest is set later
 _GENERATOR = b"generator"  # marks a fingerprint that holds one of random numbers
 
 
@@ -67,38 +52,6 @@ class _Home:
 
     def __init__(self, names: dict[str, Any]) -> None:
         self.names = names
-
-
-class _Uses(NamedTuple):
-    names: frozenset[str]  # of globals
-    imports: tuple[tuple[str, tuple[str, ...], int], ...]  # arguments of `__import__`
-    texts: frozenset[str]  # constants
-    may_tell_types: bool  # it catches errors, or looks at types or attributes
-
-
-@functools.lru_cache(maxsize=4096)
-def _uses(code: CodeType) -> _Uses:
-    """What some code, and the code inside it, refers to."""
-    inner = [_uses(one) for one in code.co_consts if isinstance(one, CodeType)]
-    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-    constants = (
-        part for one in code.co_consts for part in (one if type(one) in (tuple, frozenset) else [one])
-    )
-    texts = {one for one in constants if isinstance(one, str)}
-    names = {step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME", "_GLOBALS"))}
-    names.update(re.findall(r"@(\w+)", " ".join(texts)))  # as pandas names them in `query` and `eval`
-    imports = [
-        (step.argval, steps[n - 1].argval or (), steps[n - 2].argval)
-        for n, step in enumerate(steps)
-        if step.opname == "IMPORT_NAME"
-    ]
-    return _Uses(
-        frozenset(names.union(*(one.names for one in inner))),
-        (*imports, *(late for one in inner for late in one.imports)),
-        frozenset(texts.union(*(one.texts for one in inner))),
-        any(one.may_tell_types for one in inner)
-        or any(step.opname in _TELLING or str(step.argval) in _TELLING for step in steps),
-    )
 
 
 def _importer(names: dict[str, Any]) -> Callable[..., Any]:
@@ -225,7 +178,7 @@ class _Pickler(pickle.Pickler):
 
     def _reached(self, code: CodeType, names: dict[str, Any]) -> tuple[dict[str, Any], list[Any]]:
         """The globals that the code can read, and the user's modules that it imports as it runs."""
-        used, imports, texts, may_tell_types = _uses(code)
+        used, imports, texts, may_tell_types = uses(code)
         self.may_tell_types |= may_tell_types
         self.texts |= texts
         self.may_draw |= any(name.partition(".")[0] in ("random", "numpy") for name, *_ in imports)

@@ -43,9 +43,7 @@ _FLOAT_NOISE = float(_NOISE)
 _NUDGE = Fraction(1, 10**15)  # the same; a nudge is up to a thousand of these
 _NUDGES = 24
 _PROBES = 8  # made-up sets of costs for each size of group
-_ALWAYS_WATCHED = (
-    8  # calls for each size; after these, ever fewer are repeated, and watched for misused members
-)
+_ALWAYS_WATCHED = 8  # calls for each size. Of later ones, ever fewer are repeated and watched for misuse
 _MOST_NAMES = 40
 _QUIET = Reader()
 _RECHECK_SECONDS = 2  # of CPU time, beyond five times what the calls themselves took

@@ -19,10 +19,10 @@ from ..lab.results import assumptions
 from ..lab.trials import Trial
 from ..prices.bounds import Argument, Excess, LocalProver
 from ..prices.families import Family
-from ..prices.replay import is_equilibrium, witness_for
 from ..prices.results import ANY, Price, WorstCase, size_text
 from ..prices.stability import optima_are_equilibria
 from ..prices.statements import AllGames, PriceQuestion
+from ..prices.witness import is_equilibrium, witness_for
 from ..symbolic.games import MOST_TRAVELLERS
 from ..symbolic.protocol import SymbolicProtocol, numbered
 from ..verdicts import Verdict

@@ -22,6 +22,7 @@ from .trials import Case, Counterexample, Trial, are_in_range
 
 # For each random game, this many of the other kinds. By default the grid has every monotone game with costs up to 4.
 _FIRST_GRID_GAMES, _GRID_GAMES, _AIMED_GAMES = Fraction(1, 2), 12, 3
+_PROMISING_GAMES = 24  # under `subgroup`, about one in 1,200 of them has a cycle of TSE moves
 _STEPS_IN_A_RANGE = (1, 2, 4, 10, 10, 100)
 _MOST_COLUMNS = 50
 
@@ -121,6 +122,9 @@ class Sampler:
         if asked.notion is not None:
             games = aimed_games(asked.notion, self.capacity, self.domain, Random(self.seed))
             yield from self._drawn("aimed", asked.notion.name, islice(games, self.examples * _AIMED_GAMES))
+        games = asked.promising_games(self.capacity, self.domain, Random(self.seed))
+        start, stop = self.examples * _AIMED_GAMES, self.examples * _PROMISING_GAMES
+        yield from self._drawn("aimed", f"{asked.name} rest", islice(games, start, stop))
 
     def _drawn(self, kind: str, batch: str, games: Iterable[Costs]) -> list[_Sample]:
         """`games` is read the first time only. Games with fewer travellers come first."""

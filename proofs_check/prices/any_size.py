@@ -12,8 +12,8 @@ from ..symbolic.protocol import SymbolicProtocol
 from .bounds import COVERS, EFFORT, PREMISES, Argument, Excess, LocalBound, LocalProver
 from .grids import Candidate, equal_savings_grid, harmonic_number, standard_candidates
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
-from .replay import is_equilibrium, witness_for
 from .results import Witness, WorstCase
+from .witness import is_equilibrium, witness_for
 
 _NARROW = Fraction(1, 10**4)  # as a part of the bound
 _MOST_STEPS = 60

@@ -16,9 +16,9 @@ from ..symbolic.witnesses import smallest_witness
 from .any_size import AnySize
 from .grids import padded
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
-from .replay import witness_for
 from .results import ANY, Price, Witness, WorstCase
 from .statements import AllGames
+from .witness import witness_for
 
 _EFFORT = 30  # for each query, where no time limit is given
 _SHORT_EFFORT = 1  # to ask for a game at the bound, before a family is tried

@@ -19,7 +19,7 @@ from ctgtheory.support.z3_terms import real, total
 
 from ...prices import grids
 from ...prices.grids import harmonic_number as harmonic
-from ...prices.replay import is_equilibrium
+from ...prices.witness import is_equilibrium
 from ..checks import first
 from ..claim import Claim, Conclusion, Proof, Verdict
 from ..provers import both, by_enumeration, remembered, worst_prices

@@ -39,6 +39,7 @@ def test_each_argument_proves_it_for_any_number(protocol, notion, capacity, reas
         ("externality", "TSE", {}, 4),
         ("equal", "SC", {"capacity": 2}, 3),  # a common ranking is not enough where one may move for nothing
         ("leader", "RSIE", {"examples": 40}, 4),
+        ("subgroup", "TSE", {"examples": 100, "travellers": 2}, 4),  # so rare that the first games miss it
     ],
 )
 def test_a_cycle_is_found_and_replays(protocol, notion, options, travellers):
