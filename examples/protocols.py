@@ -102,9 +102,8 @@ def nucleolus(group, cost):
     def row(part, saving):  # the unknowns are the shares, and the least saving
         return [int(i in part) for i in group] + [saving]
 
-    scale = (
-        max(abs(cost(part)) for part in _subgroups(group)) or 1
-    )  # the solver's tolerances suit costs near 1
+    # The solver's tolerances suit costs near 1.
+    scale = max(abs(cost(part)) for part in _subgroups(group)) or 1
     paid = {group: float(cost(group) / scale)}  # by the subgroups whose saving is settled
     free = [part for part in _subgroups(group) if part != group]
     while free:

@@ -34,9 +34,8 @@ class Equilibria:
         if options is None:
             return None
         groups = [group for group in game.groups if group in options[group[0]]]
-        unmet = (
-            family for family in notion.families if family not in (ride_alone, split)
-        )  # narrowing met those
+        # Narrowing met those.
+        unmet = (family for family in notion.families if family not in (ride_alone, split))
         remaining = still_open(options, chain.from_iterable(map(self._of_family, unmet)))
         return Choice(split_into_parts(game.travellers, groups, remaining, self.priced.ranks))
 

@@ -14,10 +14,8 @@ from scipy.sparse import csr_array
 
 from .rows import Rows
 
-_BITS, _MOST_PRICE = (
-    24,
-    2**12,
-)  # a mean weight is 1, with this many bits after the point; so sums fit in 63 bits
+# A mean weight is 1, with this many bits after the point; so sums fit in 63 bits.
+_BITS, _MOST_PRICE = 24, 2**12
 _TRAVELLERS_WEIGHT = 10  # a traveller's row moves its price this much faster than a conflict's does
 _BALANCE = 0.2  # between the steps of the prices and those of the values
 _STEPS_IN_A_ROUND = 50

@@ -77,9 +77,8 @@ class Network:
     streets: Sequence[Street]
     positions: Mapping[str, Position] = field(default_factory=dict)
     is_in_degrees: bool = False
-    stops_only: frozenset[str] = (
-        frozenset()
-    )  # nodes at which a path may start or end, but that it may not pass
+    # Nodes at which a path may start or end, but that it may not pass.
+    stops_only: frozenset[str] = frozenset()
     _reached_bits: dict[int, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property

@@ -225,11 +225,12 @@ class Amount(_Fraction):
         """What `numpy.round` calls."""
         return round(self)
 
+    # For NumPy.
     sqrt, exp, log = (
         _through_float(math.sqrt),
         _through_float(math.exp),
         _through_float(math.log),
-    )  # for NumPy
+    )
 
     def is_integer(self) -> bool:
         """Whether it is a whole number."""

@@ -126,9 +126,8 @@ class _Check:
         self.capacity, self.domain = review.number("capacity"), review.domain(self.protocol)
         self.misfiled: list[str] = []
         self._proved: dict[int | None, list[Property]] = defaultdict(list)  # by the most travellers
-        self._cases: dict[str, dict[str, set[str]]] = defaultdict(
-            lambda: defaultdict(set)
-        )  # by property, title
+        # By property, title.
+        self._cases: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
         for query in entry(review.folder.manifest, "queries", list):
             self._run(query)
 

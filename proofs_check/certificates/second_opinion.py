@@ -101,9 +101,8 @@ class SecondOpinion:
         if claim.bound is None:
             return math.inf
         solo = sum(self._game.costs[i,] for i in self._game.travellers)
-        lightest = -sum(
-            map(abs, self._extra.values()), Fraction(0)
-        )  # a far looser bound might not fit a float
+        # A far looser bound might not fit a float.
+        lightest = -sum(map(abs, self._extra.values()), Fraction(0))
         return max(lightest, claim.sign * (claim.bound - solo))
 
     def _weight(self, matching: Matching, sign: int) -> Fraction:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from .compiler import LIBRARY, requirements
 
 STATEMENTS = "Statements.v"
-_COMMENT = re.compile(
-    r'\(\*(?:(?!\(\*|\*\))[^"])*\*\)'
-)  # one with a quotation mark may end elsewhere, and is kept
+# One with a quotation mark may end elsewhere, and is kept.
+_COMMENT = re.compile(r'\(\*(?:(?!\(\*|\*\))[^"])*\*\)')
 _IMPORTED = re.compile(rf"From {LIBRARY} Require Import ([\w ]+)\.")
 _THEOREM = re.compile(r"\bTheorem ([\w']+) : (.*?)\. ")
 

@@ -43,9 +43,8 @@ def simplest_inside(low: Fraction, high: Fraction) -> Fraction:
         return Fraction(0)
     if high <= 0:
         return -simplest_inside(-high, -low)
-    margin = Fraction(
-        1, 2 * (low.denominator + high.denominator) ** 2
-    )  # it is no nearer than this to either end
+    # It is no nearer than this to either end.
+    margin = Fraction(1, 2 * (low.denominator + high.denominator) ** 2)
     return simplest_between(low + margin, high - margin)
 
 

@@ -26,9 +26,8 @@ class System:
             deadline.check()
             first.setdefault(self.requirements.of_game(costs), number)
             owners += [number] * (len(self.requirements.unknowns) - len(owners))
-        owner = dict(
-            zip(self.requirements.unknowns, owners, strict=True)
-        )  # the first game with each sub-game
+        # The first game with each sub-game.
+        owner = dict(zip(self.requirements.unknowns, owners, strict=True))
         of_axioms = self.requirements.of_axioms()
         axioms, self._owners = (
             [formula for _, _, formula in of_axioms],

@@ -88,7 +88,6 @@ def _texts(sheets: list[Any]) -> Iterator[tuple[str, str]]:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
-        return with_decimal_point(
-            f"{value:.15g}"
-        )  # the digits that Excel shows, without the noise of its sums
+        # The digits that Excel shows, without the noise of its sums.
+        return with_decimal_point(f"{value:.15g}")
     return "" if value is None else " ".join(str(value).splitlines())

@@ -36,9 +36,8 @@ NEEDS_ORDER = (
 _OPENING = re.compile(r"(?:\w+ *(?:=|<-) *)?(?:c?\(|\[|\{)?|")
 _NUMBER = re.compile(r"[+-]?[0-9.][0-9.,/eE+-]*")
 _VECTOR_HEADER = re.compile(r'((?:"")?[,;\t]"?\w+"?)|"?(?:costs?|c|x)"?', re.IGNORECASE)
-_PRINTED_PLACE = re.compile(
-    r"^\[[0-9]+\] +(?=[-+0-9.])"
-)  # R starts each line with the place of its first number
+# R starts each line with the place of its first number.
+_PRINTED_PLACE = re.compile(r"^\[[0-9]+\] +(?=[-+0-9.])")
 _SAVED_PLACE = re.compile(r'"?([0-9]{1,9})"?[,;\t ] *(\S+)')  # R and pandas number the rows that they save
 
 

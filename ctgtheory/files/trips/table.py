@@ -122,9 +122,8 @@ class TripTable:
 def _degrees(cell: str) -> float:
     if not cell:
         raise InputError("the position is missing")
-    return Numerals(".").real(
-        cell.replace(",", ".")
-    )  # it has no thousands, so its only mark is the decimal one
+    # It has no thousands, so its only mark is the decimal one.
+    return Numerals(".").real(cell.replace(",", "."))
 
 
 def _on_earth(position: Position) -> Position:

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.existence import backtracking, cnf, decide, lists, polynomial, sat
+from ctgtheory.existence import backtracking, cnf, decide, polynomial, sat
 from ctgtheory.existence.pairs import PairGame
 from proofs_check.strategies import games, games_with_shares, roommate_lists
 from reductions import X3C_TO_RSIE, random_x3c
@@ -235,7 +235,7 @@ def test_lists_give_the_answer_of_their_game(roommates):
 @pytest.mark.parametrize("pairs", [[], [("A", "C")], [("B", "C")], [("A", "B"), ("A", "C")]])
 def test_a_wrong_matching_of_lists_is_a_fault(pairs):
     roommates = ctg.Roommates.of({"A": ["B", "C"], "B": ["A"], "C": ["A"]})
-    with mock.patch.object(lists, "irving", return_value=pairs), pytest.raises(ctg.ToolkitFault):
+    with mock.patch("ctgtheory.existence.irving.irving", return_value=pairs), pytest.raises(ctg.ToolkitFault):
         ctg.exists(roommates, "TSE")
 
 

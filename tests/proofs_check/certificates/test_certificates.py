@@ -176,9 +176,8 @@ def test_a_forged_proof_is_refused(tmp_path):
 
 def test_games_and_logs_of_version_1_still_open(tmp_path, monkeypatch):
     assert ctg.load(SAVED / "game-1.json") == ctg.example("three-travellers")
-    monkeypatch.setattr(
-        "proofs_check.runs.chunks.partial", lambda *_: None
-    )  # nothing can be worked out again
+    # Nothing can be worked out again.
+    monkeypatch.setattr("proofs_check.runs.chunks.partial", lambda *_: None)
     logs = [Running(log=shutil.copy(SAVED / f"log-1-{kind}.jsonl", tmp_path)) for kind in ("census", "sweep")]
     assert census(3, logs[0]).without == {"RSIE": 2, "TSE": 2}
     assert sweep([6], [0.5], notions="TSE", samples=30, how=logs[1]).is_settled
