@@ -360,7 +360,7 @@ _KNOWN = MeantFraction, int, Fraction
 def _not_known(*operands: Any) -> Any:
     """The first amount of another kind. It takes the operation over."""
     for operand in operands:
-        if type(operand) not in _KNOWN:
+        if type(operand) not in _KNOWN and not isinstance(operand, MeantFraction):
             return operand
     return None
 

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import dis
 import functools
-import re
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import NamedTuple
 
+from .source import is_users_file
+
+BY_TEXT = frozenset(["globals", "eval", "exec", "query"])  # they reach any global; pandas has the last
+BEYOND_A_COPY = frozenset(["__subclasses__"])  # a copy of a class has none
+_ATTRIBUTE = "LOAD_ATTR", "LOAD_METHOD"
 _TELLING = {
     "PUSH_EXC_INFO",
     "MATCH_CLASS",
@@ -24,7 +28,7 @@ _TELLING = {
 class Uses(NamedTuple):
     """What a piece of code can reach."""
 
-    names: frozenset[str]  # of globals
+    names: frozenset[str]  # of globals, and of the attributes listed above
     imports: tuple[tuple[str, tuple[str, ...], int], ...]  # arguments of `__import__`
     texts: frozenset[str]  # constants
     may_tell_types: bool  # it catches errors, or looks at types or attributes
@@ -40,7 +44,7 @@ def uses(code: CodeType) -> Uses:
     )
     texts = {one for one in constants if isinstance(one, str)}
     names = {step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME", "_GLOBALS"))}
-    names.update(re.findall(r"@(\w+)", " ".join(texts)))  # as pandas names them in `query` and `eval`
+    names |= {step.argval for step in steps if step.opname in _ATTRIBUTE} & {*BY_TEXT, *BEYOND_A_COPY}
     imports = [
         (step.argval, steps[n - 1].argval or (), steps[n - 2].argval)
         for n, step in enumerate(steps)
@@ -52,4 +56,15 @@ def uses(code: CodeType) -> Uses:
         frozenset(texts.union(*(one.texts for one in inner))),
         any(one.may_tell_types for one in inner)
         or any(step.opname in _TELLING or str(step.argval) in _TELLING for step in steps),
+    )
+
+
+def reaches_state(kind: type, home: str | None) -> bool:
+    """Whether the user's methods of this class name a global that can change, or a function that may."""
+    methods = (getattr(one, "fget", None) or getattr(one, "__func__", one) for one in vars(kind).values())
+    return any(
+        isinstance(method.__globals__.get(name), list | dict | set | FunctionType)
+        for method in methods
+        if isinstance(method, FunctionType) and is_users_file(method.__code__.co_filename, home)
+        for name in uses(method.__code__).names
     )

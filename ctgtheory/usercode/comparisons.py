@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -14,6 +15,7 @@ from ..support.deadline import Deadline
 from ..support.errors import InputError, NotionError
 from ..support.logic import Logic
 from .amounts import MeantFraction
+from .answers import ADVICE, difference
 from .calling import ask, divides_by_zero
 from .source import definition_of, raised
 
@@ -37,11 +39,24 @@ class Comparison:
         return _identity_of(self.function)
 
     def __call__(self, new: Any, old: Any) -> bool:
-        """Run the function on two exact shares. It runs twice, to catch one that is not deterministic."""
-        shares = [MeantFraction.of(int(share.numerator), int(share.denominator)) for share in (new, old)]
-        if (answer := _answer(self.function, shares)) != _answer(self.function, shares):
+        """Run the function on two exact shares. A second run, on floats, shows whether to look closer."""
+        ratios = [(int(share.numerator), int(share.denominator)) for share in (new, old)]
+        shares = [MeantFraction.of(*ratio) for ratio in ratios]
+        answer = _answer(self.function, shares)
+        with suppress(NotionError, OverflowError):
+            if answer == _answer(self.function, [top / bottom for top, bottom in ratios]):
+                return answer
+        if answer != _answer(self.function, shares):
             raise NotionError("`better` gave two answers for the same shares", *definition_of(self.function))
+        if differs := self._difference([Fraction(*ratio) for ratio in ratios]):
+            raise NotionError(f"`better` {differs}. {ADVICE}", *definition_of(self.function))
         return answer
+
+    def _difference(self, shares: list[Fraction], *, compares_steps: bool = False) -> str:
+        def run(number: Callable[[Fraction], Any], _: bool) -> bool:
+            return _answer(self.function, map(number, shares))
+
+        return difference(self.function, run, compares_steps=compares_steps)
 
     def formula(self, new: Any, old: Any, logic: Logic) -> Any:
         """The condition under which the function is true, for shares that are a solver's terms.
@@ -80,10 +95,13 @@ class Comparison:
                     if isinstance(branch.outcome, InputError)
                     else explorer.points(branch, shares, samples, 2)
                 ):
-                    if self(*(value_in(point, share) for share in shares)) != branch.outcome:
+                    values = [value_in(point, share) for share in shares]
+                    if self(*values) != branch.outcome:
                         raise NotSymbolic(
                             "it treats unknown shares and numbers differently: do not let it test their type"
                         )
+                    if differs := self._difference(values, compares_steps=snapshot.may_tell_types):
+                        raise NotSymbolic(f"it {differs}. {ADVICE}")
         except NotSymbolic as refusal:
             raise NotionError(
                 f"a proof needs `better` as a formula, but {refusal}", *definition_of(self.function)

@@ -29,17 +29,21 @@ from typing import Any
 
 import cloudpickle
 
-from .bytecode import uses
+from .bytecode import BEYOND_A_COPY, BY_TEXT, reaches_state, uses
 from .exact_library import exact_version
 from .loading import Helpers
-from .source import definition_of, is_users_file
+from .source import definition_of, is_third_party, is_users_file, is_users_module
 
-_IMMUTABLE = CodeType, Fraction, Decimal, weakref.ref, re.Pattern
+_IMMUTABLE = CodeType, Fraction, Decimal, weakref.ref, re.Pattern, Helpers
 _REDUCERS = dict(cloudpickle.Pickler.dispatch_table)
 _CACHED = functools._lru_cache_wrapper
-_OF_FUNCTIONS = "__defaults__", "__kwdefaults__", "__qualname__", "__module__", "__doc__"
+_OF_FUNCTIONS = "__defaults__", "__kwdefaults__", "__qualname__", "__module__", "__doc__", "__annotations__"
 _OF_CLASSES = "__slots__", "__module__", "__orig_bases__"  # needed to make a class; the rest is set later
 _GENERATOR = b"generator"  # marks a fingerprint that holds one of random numbers
+
+
+class _Uncopyable(Exception):
+    """The function does something that no copy would do alike."""
 
 
 def _shared(number: int) -> Any:
@@ -107,10 +111,16 @@ class _Pickler(pickle.Pickler):
         if kind is functools.cached_property:
             return kind, (thing.func,), {"attrname": thing.attrname}
         is_marker = kind is object or library in ("dataclasses", "typing") or isinstance(thing, enum.Enum)
+        if isinstance(thing, enum.Enum) and not self.is_shallow:
+            self._code(kind)
         is_of_a_module = kind is BuiltinFunctionType and isinstance(thing.__self__, ModuleType | type | None)
         if is_marker or is_of_a_module or isinstance(thing, _IMMUTABLE):
             return self._share(thing)
+        if view := _as_view(thing):
+            return view
         try:
+            if isinstance(getattr(kind, "__del__", None), FunctionType):
+                raise _Uncopyable  # the end of a copy would close or delete what is hers
             reduced = _REDUCERS[kind](thing) if kind in _REDUCERS else thing.__reduce_ex__(4)
         except Exception:
             self.uncopied.append(thing)
@@ -118,14 +128,10 @@ class _Pickler(pickle.Pickler):
         return self._share(thing) if isinstance(reduced, str) else reduced
 
     def _share(self, thing: Any) -> Any:
+        origin = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
+        self.may_tell_types |= is_third_party(origin)
         self.shared.append(thing)
         return _shared, (len(self.shared) - 1,)
-
-    def _is_users(self, module: Any) -> bool:
-        path = getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), None)
-        if path is None:
-            return module is None or module.__name__ == "__main__"
-        return not path.endswith((".so", ".pyd")) and is_users_file(path, self.home)
 
     def _home(self, names: dict[str, Any]) -> _Home:
         return self._homes.setdefault(id(names), _Home(names))
@@ -139,16 +145,15 @@ class _Pickler(pickle.Pickler):
             return (Copy.new_cache, (Copy, thing.__wrapped__, thing.cache_parameters())) if is_users else None
         if isinstance(thing, ModuleType):
             self.may_draw |= thing.__name__ in ("random", "numpy.random", "numpy")
-            if not self._is_users(thing):
+            if not is_users_module(thing, self.home):
                 return None
             names = {name: value for name, value in list(vars(thing).items()) if not _is_special(name)}
             return _first, (self._home(vars(thing)),), names, None, None, _set_attributes
         is_in_python = thing.__flags__ & 1 << 9 and not thing.__flags__ & 1 << 8  # on the heap, and mutable
-        if (
-            not is_in_python
-            or issubclass(thing, enum.Enum)
-            or not self._is_users(sys.modules.get(thing.__module__))
-        ):
+        if not is_in_python or not is_users_module(sys.modules.get(thing.__module__), self.home):
+            return None
+        if issubclass(thing, enum.Enum):
+            self.uncopied += [thing] * reaches_state(thing, self.home)
             return None
         if type(thing) not in (type, abc.ABCMeta) and type(thing).__module__ != "typing":
             self.uncopied.append(thing)
@@ -169,6 +174,7 @@ class _Pickler(pickle.Pickler):
         is_users = is_users_file(code.co_filename, self.home)
         if not is_users and "<locals>" not in code.co_qualname:
             return None
+        self.may_tell_types |= "singledispatch" in code.co_qualname
         # What a library's decorator made keeps the library's globals, and gets a copy of what it wraps.
         home = self._home(names) if is_users else _Shared(names)
         attributes = {name: getattr(function, name) for name in _OF_FUNCTIONS} | vars(function)
@@ -179,23 +185,19 @@ class _Pickler(pickle.Pickler):
     def _reached(self, code: CodeType, names: dict[str, Any]) -> tuple[dict[str, Any], list[Any]]:
         """The globals that the code can read, and the user's modules that it imports as it runs."""
         used, imports, texts, may_tell_types = uses(code)
-        self.may_tell_types |= may_tell_types
+        if beyond := used & BEYOND_A_COPY:
+            raise _Uncopyable(f"calls {min(beyond)}, which no copy can follow: list the classes by name")
+        self.may_tell_types |= may_tell_types or any(is_third_party(name) for name, *_ in imports)
         self.texts |= texts
         self.may_draw |= any(name.partition(".")[0] in ("random", "numpy") for name, *_ in imports)
-        if "globals" in used:
+        if used & BY_TEXT:
             used = frozenset(name for name in list(names) if not _is_special(name))
-        elif used & {"eval", "exec"}:
-            used |= {
-                n
-                for n, v in list(names.items())
-                if isinstance(v, ModuleType | int | float | BuiltinFunctionType)
-            }
         late = []
         for name, fromlist, level in imports:
             importer = _importer(names)
             with suppress(Exception):  # the function will meet the same error itself
                 top = name.partition(".")[0]
-                if level or self._is_helper(top, importer):
+                if level or top == "__main__" or self._is_helper(top, importer):
                     late.append(importer(name, names, None, fromlist, level))
         return {name: names[name] for name in sorted(used) if name in names and not _is_special(name)}, late
 
@@ -213,6 +215,22 @@ class _Shared:
         self.thing = thing
 
 
+def _as_view(thing: Any) -> Any:
+    """How to copy a view of a small NumPy array, so that the two copies share their numbers too."""
+    numpy = sys.modules.get("numpy")
+    if not (numpy and type(thing) is numpy.ndarray is type(base := thing.base)):
+        return None
+    if thing.dtype.hasobject or not (thing.size and base.flags.c_contiguous and base.nbytes < 2**20):
+        return None
+    return numpy.ndarray, (
+        thing.shape,
+        thing.dtype,
+        base,
+        thing.ctypes.data - base.ctypes.data,
+        thing.strides,
+    )
+
+
 def _first(thing: Any) -> Any:
     return thing
 
@@ -227,7 +245,7 @@ def _is_special(name: str) -> bool:
 
 def _class_attributes(kind: type) -> Iterator[tuple[str, Any]]:
     for name, value in list(vars(kind).items()):
-        if getattr(value, "__objclass__", None) is not kind and name not in ("_abc_impl", "__annotations__"):
+        if getattr(value, "__objclass__", None) is not kind and name != "_abc_impl":
             yield name, value
 
 
@@ -246,19 +264,20 @@ class Snapshot:
     """
 
     def __init__(self, function: Any, objects: dict[str, Any] | None = None) -> None:
-        self.original = function, objects or {}
+        self.original, reason = (function, objects or {}), ""
         try:
             pickled = _Pickler(self.original, definition_of(function).path)
             self.data, self.shared, self.may_draw = pickled.data, pickled.shared, pickled.may_draw
             self._texts, self.uncopied = pickled.texts, pickled.uncopied
             self.may_tell_types = pickled.may_tell_types
             self._spare = [Copy(self, is_exact=True)]
-        except Exception:
+        except Exception as error:
+            reason = str(error) if isinstance(error, _Uncopyable) else ""
             self.data, self.shared, self.may_draw = pickle.dumps(None), [], True
             self._texts, self.uncopied, self._spare = set(), [function], []
             self.may_tell_types = True
         kinds = (one if isinstance(one, type) else type(one) for one in self.uncopied)
-        self.obstacle = next(map(_obstacle, kinds), "")
+        self.obstacle = reason or next(map(_obstacle, kinds), "")
 
     def copy(self, *, is_exact: bool = True) -> Copy:
         """A fresh copy. An exact one gets the exact versions of library functions, and a plain one is unaltered."""

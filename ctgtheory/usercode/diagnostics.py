@@ -14,6 +14,7 @@ from .calling import Rule
 from .floats import has_plain_reading, meant
 from .source import Place, running_line
 
+_ALWAYS_WATCHED = 8
 _MOST_KEPT = 20
 _MOST_SHOWN = 6
 
@@ -33,6 +34,11 @@ class Notes:
     warnings: dict[str, tuple[Place, str]] = field(default_factory=dict)  # by topic
     tally: tuple[Place, str] | None = None  # a variable that grows with every call
     calls: dict[int, int] = field(default_factory=dict)  # by the size of the group
+
+    def is_watched(self, size: int) -> bool:
+        """Count a call, and say whether to look at it closely: the first few for each size, and then ever fewer."""
+        self.calls[size] = number = self.calls.get(size, 0) + 1
+        return number <= _ALWAYS_WATCHED or number.bit_count() == 1
 
     def warn(self, topic: str, place: Place, text: str) -> None:
         """Write down the first warning on a topic, and issue it unless somebody is listening."""

@@ -18,6 +18,7 @@ from typing import Any
 
 from .amounts import Amount, as_operand, is_dropped_tolerance
 from .branching import greatest
+from .loading import module_with
 
 Function = Callable[..., Any]
 
@@ -50,6 +51,19 @@ def _for_arrays(original: Function, reduced: Function) -> Function:
         pairs = numpy.broadcast(*arrays)
         each = [_numpy_isclose(*map(as_operand, pair), *args, **keywords) for pair in pairs]
         return reduced(numpy.array(each).reshape(pairs.shape))
+
+    return stand_in
+
+
+def _for_finite(original: Function) -> Function:
+    """`numpy.isfinite`, `isinf` or `isnan`, which refuse objects. They say of an amount what they say of 0."""
+
+    def stand_in(values: Any, *args: Any, **keywords: Any) -> Any:
+        numpy = sys.modules["numpy"]
+        if (array := numpy.asarray(values)).dtype == object:
+            zeroed = [0.0 if isinstance(x, Amount) else x for x in array.flat]
+            values = numpy.array(zeroed).reshape(array.shape)
+        return original(values, *args, **keywords)
 
     return stand_in
 
@@ -112,6 +126,7 @@ _EXACT: dict[str, dict[str, Any]] = {  # by module and name: from the original t
     "numpy": {
         "isclose": partial(_for_arrays, reduced=lambda each: each[()]),
         "allclose": partial(_for_arrays, reduced=lambda each: bool(each.all())),
+        **dict.fromkeys(["isfinite", "isinf", "isnan"], _for_finite),
     },
     "fractions": {"Fraction": lambda _: _Fraction},
 }
@@ -119,11 +134,8 @@ _EXACT: dict[str, dict[str, Any]] = {  # by module and name: from the original t
 
 @functools.cache
 def _exact_module(module: ModuleType) -> ModuleType:
-    """A module of the same name, in which every other name leads to the original."""
-    made = ModuleType(module.__name__)
-    vars(made).update(vars(module), __getattr__=partial(getattr, module))
-    vars(made).update({name: make(getattr(module, name)) for name, make in _EXACT[module.__name__].items()})
-    return made
+    changes = _EXACT[module.__name__].items()
+    return module_with(module, {name: make(getattr(module, name)) for name, make in changes})
 
 
 def exact_version(thing: Any) -> Any:

@@ -6,9 +6,12 @@ import builtins
 import hashlib
 import importlib
 import importlib.util
+import io
 import os
+import pickle
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -16,6 +19,8 @@ from typing import Any
 
 from ..support.errors import InputError, ProtocolError, quoted
 from .source import OWN_PACKAGES, describe, failing_line, is_users_file
+
+_FIRST_PATH = frozenset(map(os.path.abspath, sys.path))  # a package on these is installed, and no helper
 
 
 def load_function(source: str, function: str) -> Callable[..., Any]:
@@ -40,6 +45,13 @@ def load_function(source: str, function: str) -> Callable[..., Any]:
     return found
 
 
+def module_with(module: ModuleType, changes: Mapping[str, Any]) -> ModuleType:
+    """A module of the same name, in which every other name leads to the original."""
+    made = ModuleType(module.__name__)
+    vars(made).update(vars(module), __getattr__=partial(getattr, module), **changes)
+    return made
+
+
 class Helpers:
     """The `__import__` of one file and of its helpers. So two folders can each have a `params.py`.
 
@@ -50,6 +62,12 @@ class Helpers:
         self._folder, self._modules = folder, dict[str, ModuleType | None]()
         self._prefix = f"_ctg_{hashlib.sha256(os.fsencode(folder)).hexdigest()[:8]}_"
         self._builtins = vars(builtins) | {"__import__": self}
+        util = module_with(importlib.util, {"find_spec": self._find_spec})
+        self._by_name = {  # the parts of the library that import by name, as her file sees them
+            importlib: module_with(importlib, {"import_module": self._import_module, "util": util}),
+            importlib.util: util,
+            pickle: module_with(pickle, {"load": self._unpickled, "loads": self._unpickled}),
+        }
 
     def __call__(
         self,
@@ -63,11 +81,28 @@ class Helpers:
         package = (globals or {}).get("__package__") or ""
         whole = importlib.util.resolve_name("." * level + name, package.removeprefix(self._prefix))
         if (module := self.load(whole)) is None:
-            return __import__(name, globals, locals, fromlist or (), level)
+            found = __import__(name, globals, locals, fromlist or (), level)
+            return self._by_name.get(found, found)
         for part in fromlist or ():
             if not hasattr(module, part):
                 self.load(f"{whole}.{part}")
         return module if fromlist else self.load(whole.partition(".")[0])
+
+    def _import_module(self, name: str, package: str | None = None) -> ModuleType:
+        whole = importlib.util.resolve_name(name, package).removeprefix(self._prefix)
+        return self.load(whole) or importlib.import_module(whole)
+
+    def _find_spec(self, name: str, package: str | None = None) -> ModuleSpec | None:
+        return ("." not in name and self._find(name)) or importlib.util.find_spec(name, package)
+
+    def _unpickled(self, source: Any, **options: Any) -> Any:
+        helpers = self
+
+        class Unpickler(pickle.Unpickler):
+            def find_class(self, module: str, name: str) -> Any:
+                return super().find_class(getattr(helpers.load(module), "__name__", module), name)
+
+        return Unpickler(source if hasattr(source, "read") else io.BytesIO(source), **options).load()
 
     def load(self, name: str) -> ModuleType | None:
         """The helper of this name. None if it is no helper, but a library."""
@@ -85,7 +120,7 @@ class Helpers:
         return self._modules[name]
 
     def _find(self, name: str) -> ModuleSpec | None:
-        """Beside the file; or else a single file of the user's on the path, to which the file may have added."""
+        """Beside the file; or else the user's own on the path, to which the file may have added."""
         if name in sys.stdlib_module_names or name in (*OWN_PACKAGES, "__main__"):
             self._modules[name] = None
             return None
@@ -94,9 +129,13 @@ class Helpers:
         beside = PathFinder.find_spec(name, [self._folder])
         if beside and (beside.origin or not (name in sys.modules or importlib.util.find_spec(name))):
             return beside
-        found = PathFinder.find_spec(name)
-        if found and not found.submodule_search_locations and is_users_file(found.origin or ""):
-            return found
+        inside = [entry for entry in sys.path if os.path.abspath(entry).startswith(self._folder + os.sep)]
+        for entries in inside, sys.path:
+            found = PathFinder.find_spec(name, entries)
+            if found and found.origin and is_users_file(found.origin):
+                folders = found.submodule_search_locations
+                if not folders or not (name in sys.modules or os.path.dirname(folders[0]) in _FIRST_PATH):
+                    return found
         if name in sys.modules:
             self._modules[name] = None
         return None

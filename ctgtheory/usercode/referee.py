@@ -43,7 +43,6 @@ _FLOAT_NOISE = float(_NOISE)
 _NUDGE = Fraction(1, 10**15)  # the same; a nudge is up to a thousand of these
 _NUDGES = 24
 _PROBES = 8  # made-up sets of costs for each size of group
-_ALWAYS_WATCHED = 8  # calls for each size. Of later ones, ever fewer are repeated and watched for misuse
 _MOST_NAMES = 40
 _QUIET = Reader()
 _RECHECK_SECONDS = 2  # of CPU time, beyond five times what the calls themselves took
@@ -128,9 +127,7 @@ class Referee:
         return paid
 
     def _paid(self, inputs: Inputs) -> Paid:
-        calls, size = self.notes.calls, len(inputs.group)
-        calls[size] = number = calls.get(size, 0) + 1
-        is_watched = number <= _ALWAYS_WATCHED or number.bit_count() == 1
+        is_watched = self.notes.is_watched(len(inputs.group))
         if is_watched or self.difference:
             self._repeat(inputs)
         paid = self._plain_paid(inputs) if self.difference else self._refereed(inputs)

@@ -63,6 +63,20 @@ def is_users_file(path: str, home: str | None = None) -> bool:
     return path == home or not path.startswith(_library_folders())
 
 
+def is_users_module(module: Any, home: str | None) -> bool:
+    """The same for a module, or for None where a class names one that is not loaded."""
+    path = getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), None)
+    if path is None:
+        return module is None or module.__name__ == "__main__"
+    return not path.endswith((".so", ".pyd")) and is_users_file(path, home)
+
+
+def is_third_party(name: Any) -> bool:
+    """Whether this is the name of a module that is no part of Python or of ctg."""
+    top = str(name).partition(".")[0]
+    return isinstance(name, str) and top not in sys.stdlib_module_names and top not in OWN_PACKAGES
+
+
 def _first_of_users(frames: Iterable[tuple[FrameType, int]], rule: Any) -> Place:
     definition = definition_of(rule)
     for frame, line in frames:

@@ -17,6 +17,7 @@ from ctgtheory.protocols.registry import columns_read
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.source import definition_of
 
 from ..symbolic.forbidden import all_groups, check_families
 from ..symbolic.games import MOST_TRAVELLERS
@@ -58,7 +59,13 @@ def domain_for(
                 f"--data is for a function with a parameter called data, and {protocol.name} has none"
             )
         return as_domain(name)
-    own = [column for column in columns_read(protocol, capacity) if column_name(column) == "direct_costs"]
+    read = columns_read(protocol, capacity)
+    for column in (
+        one for one in data or () if not is_read and column_name(one) not in map(column_name, read)
+    ):
+        text = f"--data gives {column!r}, but the protocol was seen to read {', '.join(read) or 'no column'}"
+        protocol.notes.warn("unread data", definition_of(protocol.function), text)
+    own = [column for column in read if column_name(column) == "direct_costs"]
     return as_domain(name, {**dict.fromkeys(own, PER_RIDE), **(data or {})})
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -114,6 +114,9 @@ class Audit(Tabular):
 
     def __bool__(self) -> bool:
         return all(self.results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
 
     def __getitem__(self, name: str | Callable[..., Any]) -> Result:
         by_name = {result.property: result for result in self.results}

@@ -64,7 +64,7 @@ class WorstCase(Tabular):
 
     @property
     def setting(self) -> str:
-        """What it assumes, apart from the number of travellers: the capacity, the costs and the data."""
+        """What it assumes of the capacity, the costs and the data."""
         return setting_text(self.protocol, self.capacity, as_domain(self.domain, self.data))
 
     @property

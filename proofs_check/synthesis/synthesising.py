@@ -20,7 +20,7 @@ from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.amounts import as_amount, as_share
-from ctgtheory.usercode.calling import cost_function
+from ctgtheory.usercode.calling import Inputs
 
 from ..lab.auditing import check_sizes
 from ..lab.properties.registry import PropertyLike, as_properties
@@ -260,8 +260,8 @@ def _confirm_axioms(
         return list(map(as_amount, found[asked_about(sub, seats, costs and list(map(as_share, costs)))]))
 
     for sub in {sub_game(game.costs, group) for game in games for group in game.costs}:
-        cost = cost_function(len(sub.group), [as_amount(Fraction(one)) for one in (0, *sub.costs)])
+        costs = [Fraction(one) for one in (0, *sub.costs)]
         for axiom, values in ((one, own) for one in demand.conditions for own in one.sample_values()):
-            amounts = {name: as_amount(value) for name, value in values.items()}
-            if not axiom.function.holds(len(sub.group), cost, partial(price, sub), amounts, max):
+            inputs = Inputs(sub.group, costs, None, values).converted(as_amount, as_amount)
+            if not axiom.function.holds(inputs, partial(price, sub)):
                 raise ToolkitFault(f"the shares that Z3 found do not meet {axiom.name}")

@@ -20,9 +20,10 @@ from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import show
 from ctgtheory.support.z3_terms import Term, every, real, some, value_in
 from ctgtheory.usercode.amounts import as_amount, as_share, reading
-from ctgtheory.usercode.axioms import AxiomFunction
-from ctgtheory.usercode.calling import Members, cost_function, data_function, divides_by_zero
-from ctgtheory.usercode.diagnostics import Notes, NoteTaker
+from ctgtheory.usercode.answers import ADVICE
+from ctgtheory.usercode.axioms import AxiomError, AxiomFunction, Record
+from ctgtheory.usercode.calling import Inputs, Members, divides_by_zero
+from ctgtheory.usercode.diagnostics import NoteTaker
 from ctgtheory.usercode.explorer import Branch, Explorer
 from ctgtheory.usercode.source import definition_of
 from ctgtheory.usercode.unknown import NotSymbolic
@@ -124,7 +125,7 @@ class Axiom(Property):
     def __init__(self, name: str, function: Callable[..., Any], *, is_own: bool = False) -> None:
         self.name, self.is_own, self.function = name, is_own, AxiomFunction(function, is_own=is_own)
         self.meaning = inspect.getdoc(getattr(function, "func", function)) or ""
-        self.reads_data, self.notes = self.function.reads_data, Notes()
+        self.reads_data, self.notes = self.function.reads_data, self.function.notes
         self.unknowns = {name: z3.Real(f"value_{quote(name)}") for name in self.function.parameters}
         self._free: dict[int, tuple[Term, list[Call]]] = {}
         self.qualifier = f"for every positive {' and '.join(self.unknowns)}" * bool(self.unknowns)
@@ -149,7 +150,7 @@ class Axiom(Property):
         tried = [*self.sample_values(), *given]
         for group in trial.groups_to_try(self, reads_data=self.reads_data):
             if group not in trial.memo:
-                trial.memo[group] = list(map(as_amount, trial.costs_of(group)))
+                trial.memo[group] = trial.costs_of(group)
             for values in tried:
                 if story := self._story(trial, group, trial.memo[group], values):
                     return trial.failure(story, values=values)
@@ -158,21 +159,28 @@ class Axiom(Property):
     def _story(self, trial: Trial, group: Group, costs: Sequence[Any], values: Mapping[str, Fraction]) -> str:
         """Empty if it holds, or fails by rounding noise only."""
         calls: dict[tuple[Group, Any], Sequence[Fraction]] = {}
+        answers: list[Sequence[Fraction]] = []
         reader = NoteTaker(self.function.function, self.notes, drops_tolerances=False)
 
         def price(members: Members, other: Sequence[Any] | None) -> list[Any]:
             key = tuple(map(group.__getitem__, members)), other and tuple(map(as_share, other))
             calls[key], is_numerical, _ = trial.paid(*key)
             reader.is_numerical |= is_numerical
+            answers.append(calls[key])
             return list(map(as_amount, calls[key]))
 
-        data = data_function(group, lambda i, column: as_amount(trial.game.datum(i, column, group)))
-        amounts = {name: as_amount(value) for name, value in values.items()}
-        holds = partial(
-            self.function.holds, len(group), cost_function(len(group), costs), price, amounts, data
-        )
+        def datum(traveller: str, column: str) -> Fraction:
+            return trial.game.datum(traveller, column, group)
+
+        inputs = Inputs(group, costs, datum if self.reads_data else None, values)
+        holds = partial(self.function.holds, inputs.converted(as_amount, as_amount), price)
         with _where_defined(), reading(reader):
             fails = not holds()
+            is_watched = self.is_own and (self.notes.is_watched(len(group)) or fails)
+            if is_watched and (differs := self.function.referee(Record(inputs, answers))):
+                raise AxiomError(
+                    f"the axiom {differs}, at {inputs}. {ADVICE}", *definition_of(self.function.function)
+                )
             if fails and reader.is_numerical:
                 reader.noise = trial.noise_among(share for paid in calls.values() for share in paid)
                 fails = not holds()
@@ -257,49 +265,35 @@ class Axiom(Property):
         )
         costs, answers = [real(0), *map(unknown_cost, subgroups(group))], list[Sequence[Term]]()
 
-        def run(
-            number: Callable[[Term], Any], shares: Callable[..., Sequence[Term]], copy: Any = None
-        ) -> bool:
-            cost, values = (
-                cost_function(size, [*map(number, costs)]),
-                {n: number(v) for n, v in self.unknowns.items()},
-            )
-            data = data_function(group, lambda i, column: number(datum(i, column)))
-            with reading(NoteTaker(function.function, self.notes, drops_tolerances=False)):
-                return function.holds(
-                    size, cost, lambda *call: [*map(number, shares(*call))], values, data, copy
-                )
+        terms = Inputs(group, costs, datum if self.reads_data else None, self.unknowns)
 
-        def priced(members: Members, other: Sequence[Any] | None) -> Sequence[Term]:
-            terms = other and [*map(explorer.term, other)]
+        def priced(members: Members, other: Sequence[Any] | None) -> list[Any]:
+            given = other and [*map(explorer.term, other)]
             try:
-                answers.append(price(explorer, tuple(map(group.__getitem__, members)), terms))
+                answers.append(price(explorer, tuple(map(group.__getitem__, members)), given))
             except NotSymbolic as refusal:
                 explorer.give_up(refusal)
-            return answers[-1]
+            return [*map(explorer.unknown, answers[-1])]
 
-        def on_numbers(point: Any, copy: Any = None) -> bool:
-            again = iter(answers)
-            return run(lambda term: as_amount(value_in(point, term)), lambda *_: next(again), copy)
+        def run() -> bool:
+            answers.clear()
+            with reading(NoteTaker(function.function, self.notes, drops_tolerances=False)):
+                return function.holds(terms.converted(explorer.unknown, explorer.unknown), priced)
 
         found = []
-        for branch in explorer.branches(lambda: run(explorer.unknown, priced)):
+        for branch in explorer.branches(run):
             if isinstance(branch.outcome, InputError) and not divides_by_zero(branch.outcome):
                 raise NotSymbolic(f"on unknown costs, {branch.outcome}")
             if (
-                function.snapshot
+                self.is_own
                 and branch.outcome is True
                 and (point := explorer.rational_point(branch)) is not None
             ):
-                copy = function.snapshot.copy()
-                if function.snapshot.may_draw and copy.moved_by(partial(on_numbers, point, copy))[1]:
-                    raise NotSymbolic(
-                        f"the axiom ({where}) draws random numbers, and a proof would cover one draw"
-                    )
-                if not on_numbers(point):
-                    raise NotSymbolic(f"the axiom ({where}) treats unknowns and numbers differently")
+                value = partial(value_in, point)
+                record = Record(terms.converted(value, value), [[*map(value, paid)] for paid in answers])
+                if obstacle := function.obstacle_at(record):
+                    raise NotSymbolic(f"the axiom ({where}) {obstacle}")
             found.append(branch)
-            answers.clear()
         return found, has_rounded or explorer.has_rounded
 
 

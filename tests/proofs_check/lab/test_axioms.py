@@ -4,11 +4,21 @@ from fractions import Fraction
 from functools import partial
 from itertools import combinations, islice, product
 
+import numpy
+import pandas
 import pytest
 
 import ctgtheory as ctg
 from ctgtheory.games.domains import DOMAINS
-from ctgtheory.protocols import BUILT_IN, equal, externality, residual, residual_uniform, shapley
+from ctgtheory.protocols import (
+    BUILT_IN,
+    ProtocolWarning,
+    equal,
+    externality,
+    residual,
+    residual_uniform,
+    shapley,
+)
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.z3_queries import solve
 from proofs_check import assert_property, audit, recheck, save_certificate, strategies, synthesise, worst_case
@@ -185,7 +195,7 @@ def test_random_axioms_agree_with_a_naive_check():
         for table in [{(): Fraction(0)} | dict(zip(parts(group), costs, strict=True))]
         if all(table[a] <= table[b] for a in table for b in table if set(a) <= set(b))
     ]
-    for _ in range(24):
+    for _ in range(40):
         left, right = chance.sample(SIDES, 2)
         test, premise = (
             chance.choice(["<=", ">=", "=="]),
@@ -302,3 +312,71 @@ def test_synthesis_takes_linear_axioms_and_refuses_others(tmp_path):
 def test_the_manual_lists_each_property_as_the_registry_describes_it():
     page = (ROOT / "docs" / "protocols.md").read_text()
     assert [name for name, meaning in meanings().items() if f"| `{name}` | {meaning} |" not in page] == []
+
+
+def in_whole_cents(group, cost, rule):
+    table = pandas.DataFrame({"paid": rule(group, cost)})
+    return table.round(2).equals(table)
+
+
+def adds_up_in_cents(group, cost, rule):
+    return math.isclose(pandas.DataFrame({"paid": rule(group, cost)}).round(2).paid.sum(), cost(group))
+
+
+def only_of_floats(group, cost, rule):
+    return not isinstance(cost(group), float) or sum(rule(group, cost).values()) < cost(group) / 2
+
+
+@pytest.mark.parametrize("axiom", [in_whole_cents, adds_up_in_cents, only_of_floats])
+def test_an_axiom_that_floats_would_answer_otherwise_gets_no_verdict(axiom):
+    assert one("equal", axiom).verdict == "unknown"
+    with pytest.raises(ctg.InputError, match="says True on ctg's exact numbers but not on floats") as raised:
+        one("equal", axiom, examples=10)
+    assert raised.value.line == axiom.__code__.co_firstlineno
+
+
+def test_a_rare_branch_of_an_axiom_that_only_floats_reach_is_not_proved_away():
+    def axiom(group, cost, rule):
+        return not isinstance(cost(group), float) or cost(group) < 10**9
+
+    assert one("equal", axiom, examples=5).verdict == "tested"
+
+
+@pytest.mark.parametrize(
+    "axiom",
+    [
+        lambda group, cost, rule: sum(0.1 * x for x in rule(group, cost).values()) == cost(group) / 10,
+        lambda group, cost, rule: abs(pandas.Series(rule(group, cost)).sum() - cost(group)) < 1e-9,
+        lambda group, cost, rule: math.floor(sum(rule(group, cost).values()) / cost(group)) == 1,
+        lambda group, cost, rule: numpy.isfinite(list(rule(group, cost).values())).all(),
+    ],
+)
+def test_a_tie_in_an_axiom_stays_exact(axiom):
+    assert one("residual", axiom, examples=20).verdict == "proved"
+
+
+def test_an_axiom_that_takes_the_members_for_the_shares_gets_a_warning():
+    with pytest.warns(ProtocolWarning, match=r"write \.values\(\)"):
+        one("externality", lambda group, cost, rule: min(rule(group, cost)) >= 0)
+
+
+def test_a_default_that_is_not_used_gets_a_warning():
+    def nearly_balanced(group, cost, rule, slack=5):
+        return abs(sum(rule(group, cost).values()) - cost(group)) < slack
+
+    with pytest.warns(ProtocolWarning, match="slack stands for every positive number"):
+        assert [result.verdict for result in audit("equal", nearly_balanced, examples=0)] == ["proved"]
+
+
+def test_a_comparison_that_floats_would_answer_otherwise_is_refused():
+    def in_euros(new, old):
+        now, before = pandas.DataFrame({"paid": [new, old]}).round(0).paid
+        return now < before
+
+    @ctg.per_group
+    def by_a_euro(group):
+        yield ctg.Move(forms=[group], gain=group, better=in_euros)
+
+    game = ctg.Game.from_costs({"A": "1.2", "B": "1.2", "A B": "2.2"})
+    with pytest.raises(ctg.InputError, match="but not on floats"):
+        ctg.check(game, "A | B", "equal", by_a_euro)
