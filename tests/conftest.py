@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+os.environ.pop("COLUMNS", None)  # readline hands it to pytest's workers, and ctg would wrap its lines to it
+collect_ignore = ["ctgtheory/usercode/cases"]  # users' files, which only ctg loads
 
 
 @pytest.fixture(scope="session")

@@ -149,7 +149,7 @@ def told_apart(names: list[str]) -> list[str]:
     labels: list[str] = []
     for name in names:
         label, number, taken = name, 1, {other.lower() for other in labels}
-        while label.lower() in taken or (number > 1 and label in names):
+        while label.lower() in taken or (number > 1 and label.lower() in map(str.lower, names)):
             label = f"{name}-{(number := number + 1)}"
         labels.append(label)
     return labels

@@ -12,11 +12,11 @@ import pytest
 import z3
 
 import ctgtheory as ctg
+from ctgtheory.support import z3_queries as queries
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.z3_queries import solve
 from proofs_check import audit
 from proofs_check.certificates.solver_process import SolverProcess, on_cvc5
-from proofs_check.symbolic import queries
 from tests.cases import CTG, ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these signals are Unix's")

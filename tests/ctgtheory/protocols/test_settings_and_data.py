@@ -44,7 +44,7 @@ def test_a_setting_can_be_a_count_a_word_or_any_object():
         (["--protocol", "equal", "--set", "rate=1"], "equal has no parameter 'rate'"),
         (["--protocol", DISCOUNT, "--set", "rat=1"], "no parameter 'rat' to set; it has rate"),
         (["--protocol", DISCOUNT, "--set", "rate"], "NAME=VALUE"),
-        (["--protocol", DISCOUNT, "--set", "rate=0,5"], "one number or word"),
+        (["--protocol", DISCOUNT, "--set", "rate=0,5"], "one value, with a point for decimals"),
         (["--protocol", DISCOUNT, "--set", "rate=20%"], "not a number"),
         (["--protocol", DISCOUNT, "--set", "rate=1..0"], "two numbers in order"),
         (["--protocol", DISCOUNT, "--set", "rate=0..1"], "only an audit takes"),

@@ -171,6 +171,8 @@ def wait_until(condition):
 
 
 def started(stack, *command, **options):
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
     process = stack.enter_context(
         subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL, text=True, **options)
     )
