@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import dis
 import functools
+import re
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
 from .source import is_users_file
 
-BY_TEXT = frozenset(["globals", "eval", "exec", "query"])  # they reach any global; pandas has the last
+BY_TEXT = frozenset(["eval", "exec", "query"])  # they run a text; pandas has the last
 BEYOND_A_COPY = frozenset(["__subclasses__"])  # a copy of a class has none
 _ATTRIBUTE = "LOAD_ATTR", "LOAD_METHOD"
 _TELLING = {
@@ -45,6 +46,8 @@ def uses(code: CodeType) -> Uses:
     texts = {one for one in constants if isinstance(one, str)}
     names = {step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME", "_GLOBALS"))}
     names |= {step.argval for step in steps if step.opname in _ATTRIBUTE} & {*BY_TEXT, *BEYOND_A_COPY}
+    if names & BY_TEXT:
+        names.update(re.findall(r"\w+", " ".join(texts)))
     imports = [
         (step.argval, steps[n - 1].argval or (), steps[n - 2].argval)
         for n, step in enumerate(steps)

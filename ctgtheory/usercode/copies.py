@@ -32,7 +32,8 @@ import cloudpickle
 from .bytecode import BEYOND_A_COPY, BY_TEXT, reaches_state, uses
 from .exact_library import exact_version
 from .loading import Helpers
-from .source import definition_of, is_third_party, is_users_file, is_users_module
+from .rebuilding import as_view, without_getattr
+from .source import definition_of, is_library_name, is_third_party, is_users_file, is_users_module
 
 _IMMUTABLE = CodeType, Fraction, Decimal, weakref.ref, re.Pattern, Helpers
 _REDUCERS = dict(cloudpickle.Pickler.dispatch_table)
@@ -116,7 +117,7 @@ class _Pickler(pickle.Pickler):
         is_of_a_module = kind is BuiltinFunctionType and isinstance(thing.__self__, ModuleType | type | None)
         if is_marker or is_of_a_module or isinstance(thing, _IMMUTABLE):
             return self._share(thing)
-        if view := _as_view(thing):
+        if view := as_view(thing):
             return view
         try:
             if isinstance(getattr(kind, "__del__", None), FunctionType):
@@ -125,7 +126,7 @@ class _Pickler(pickle.Pickler):
         except Exception:
             self.uncopied.append(thing)
             return self._share(thing)
-        return self._share(thing) if isinstance(reduced, str) else reduced
+        return self._share(thing) if isinstance(reduced, str) else without_getattr(kind, reduced)
 
     def _share(self, thing: Any) -> Any:
         origin = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
@@ -172,7 +173,7 @@ class _Pickler(pickle.Pickler):
     def _function(self, function: FunctionType) -> Any:
         code, names = function.__code__, function.__globals__
         is_users = is_users_file(code.co_filename, self.home)
-        if not is_users and "<locals>" not in code.co_qualname:
+        if not is_users and ("<locals>" not in code.co_qualname or is_library_name(function, self.home)):
             return None
         self.may_tell_types |= "singledispatch" in code.co_qualname
         # What a library's decorator made keeps the library's globals, and gets a copy of what it wraps.
@@ -190,8 +191,12 @@ class _Pickler(pickle.Pickler):
         self.may_tell_types |= may_tell_types or any(is_third_party(name) for name, *_ in imports)
         self.texts |= texts
         self.may_draw |= any(name.partition(".")[0] in ("random", "numpy") for name, *_ in imports)
-        if used & BY_TEXT:
-            used = frozenset(name for name in list(names) if not _is_special(name))
+        every = {name: value for name, value in list(names.items()) if not _is_special(name)}
+        # A text that is made as the function runs can name any global. Those that no constant names are shared.
+        reached = {name: _Shared(value) for name, value in every.items()} if used & BY_TEXT else {}
+        reached |= {
+            name: every[name] for name in sorted(every if "globals" in used else used) if name in every
+        }
         late = []
         for name, fromlist, level in imports:
             importer = _importer(names)
@@ -199,7 +204,7 @@ class _Pickler(pickle.Pickler):
                 top = name.partition(".")[0]
                 if level or top == "__main__" or self._is_helper(top, importer):
                     late.append(importer(name, names, None, fromlist, level))
-        return {name: names[name] for name in sorted(used) if name in names and not _is_special(name)}, late
+        return reached, late
 
     def _is_helper(self, name: str, importer: Any) -> bool:
         if isinstance(importer, Helpers) and importer.load(name):
@@ -213,22 +218,6 @@ class _Shared:
 
     def __init__(self, thing: Any) -> None:
         self.thing = thing
-
-
-def _as_view(thing: Any) -> Any:
-    """How to copy a view of a small NumPy array, so that the two copies share their numbers too."""
-    numpy = sys.modules.get("numpy")
-    if not (numpy and type(thing) is numpy.ndarray is type(base := thing.base)):
-        return None
-    if thing.dtype.hasobject or not (thing.size and base.flags.c_contiguous and base.nbytes < 2**20):
-        return None
-    return numpy.ndarray, (
-        thing.shape,
-        thing.dtype,
-        base,
-        thing.ctypes.data - base.ctypes.data,
-        thing.strides,
-    )
 
 
 def _first(thing: Any) -> Any:

@@ -71,6 +71,12 @@ def is_users_module(module: Any, home: str | None) -> bool:
     return not path.endswith((".so", ".pyd")) and is_users_file(path, home)
 
 
+def is_library_name(function: FunctionType, home: str | None) -> bool:
+    """Whether a library offers this very function under its name, as it may one that a decorator made."""
+    module = sys.modules.get(function.__module__)
+    return not is_users_module(module, home) and getattr(module, function.__name__, None) is function
+
+
 def is_third_party(name: Any) -> bool:
     """Whether this is the name of a module that is no part of Python or of ctg."""
     top = str(name).partition(".")[0]

@@ -480,3 +480,21 @@ def test_a_column_that_is_given_and_never_read_gets_a_warning():
 
     with pytest.warns(ProtocolWarning, match="'incme', but the protocol was seen to read income"):
         verdicts(rule, "non-negative", data={"incme": "-1..1"})
+
+
+class Options:
+    def __init__(self, **values):
+        self._values = values
+
+    def __getattr__(self, name):
+        try:
+            return self._values[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+def test_an_object_that_looks_up_its_attributes_and_a_decorated_library_function_are_no_obstacle():
+    def rule(group, cost, options=Options(fee=0), checker=audit):  # noqa: B008
+        return [cost(group) / len(group) + options.fee for i in group]
+
+    assert verdicts(rule, "budget-balanced") == ["proved"]
