@@ -50,10 +50,11 @@ def _positions(graph: nx.DiGraph) -> dict[int, tuple[float, float]]:
 
 @styled()
 def moves_figure(game: Game, found: Dynamics) -> Figure:
-    """In a larger game, only the cycle and the matchings nearest to the start."""
+    """In a larger game, only the cycle, some equilibria and the matchings nearest to the start."""
     assert found.graph is not None
     node = {matching: n for n, matching in found.graph.nodes(data="matching")}
-    wanted = dict.fromkeys([found.start, *found.cycle, *found.reached, *node])
+    ends = islice((matching for matching, n in node.items() if not found.graph[n]), MOST_DRAWN // 4)
+    wanted = dict.fromkeys([found.start, *found.cycle, *ends, *found.reached, *node])
     shown = {node[matching]: matching for matching in islice(wanted, MOST_DRAWN)}
     graph, trapped = found.graph.subgraph(shown), stuck(found.graph)
     at, labels = _positions(graph), {n: _label(game, matching) for n, matching in shown.items()}
@@ -76,7 +77,11 @@ def moves_figure(game: Game, found: Dynamics) -> Figure:
             style = {"color": COLOURS[5], "linewidth": 1.8, "zorder": 2}
         style |= {"arrowstyle": "-|>", "mutation_scale": 10, "connectionstyle": "arc3,rad=0.12"}
         ax.add_artist(FancyArrowPatch(at[old], at[new], patchA=boxes[old], patchB=boxes[new], **style))
-    part = f" ({len(shown)} of {len(node)} matchings)" if len(shown) < len(node) else ""
+    part = (
+        f" ({len(shown)} of {len(node)} matchings, and the moves among them)"
+        if len(shown) < len(node)
+        else ""
+    )
     title = f"{short(str(found.notion))} moves, {short(found.protocol)} shares: {found.verdict}{part}"
     ax.set(title=title, xlim=(left, right), ylim=(low, high))
     ax.set_axis_off()

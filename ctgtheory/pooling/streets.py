@@ -32,6 +32,11 @@ def _over_the_surface(chords: Any) -> Any:
     return 2 * _EARTH_RADIUS * np.arcsin(np.minimum(1, chords / (2 * _EARTH_RADIUS)))
 
 
+def metres_between(one: Position, other: Position) -> float:
+    """Along the surface of the earth."""
+    return float(_over_the_surface(math.dist(_in_space(one), _in_space(other))))
+
+
 def straight_legs(places: Collection[Position], street_factor: float, speed: float) -> Legs:
     """Great circles, times `street_factor`."""
     import numpy as np

@@ -130,12 +130,14 @@ class Sheet:
         """Each row's line, and its cells, one under each header. A row with more is an error, or one of `faults`."""
         if grid := self.source.grid:
             return grid.lines, list(map(list, zip(*map(grid.column, range(len(self.header))), strict=True)))
-        below = (line + "\n" for line in self.source.lines[self.header_line :])
+        below = (line + "\n" for line in [*self.source.lines[self.header_line :], ""])
         reader = csv.reader(below, delimiter=self.delimiter, skipinitialspace=True)
         lines, rows = [], []
         number, width = self.header_line + 1, len(self.header)
         try:
             for cells in reader:
+                if self.header_line + reader.line_num > number:
+                    self._check_quotes(cells, number, self.header_line + reader.line_num)
                 is_usual = len(cells) == width and cells[0][:1].isdigit() and not self.header[0][:1].isdigit()
                 if is_usual or self._holds_values(cells):
                     rows.append(cells if len(cells) == width else self._fitted(cells, bracketed))
@@ -154,6 +156,17 @@ class Sheet:
         except csv.Error as error:
             raise InputError(f"cannot read this row: {error}", self.source.path, number) from None
         return lines, rows
+
+    def _check_quotes(self, cells: list[str], first: int, last: int) -> None:
+        """A row on several lines may be a stray quote that has swallowed other rows."""
+        if last > len(self.source.lines):  # it took the empty line that was put after the file's
+            raise InputError("a quote opens in this row, and is never closed", self.source.path, first)
+        inner = (line for cell in cells for line in cell.split("\n")[1:])
+        note = f"lines {first} to {last} are read as one row, since a quoted cell runs over them"
+        if note not in self.source.notes and any(
+            line.count(self.delimiter) >= len(self.header) - 1 for line in inner
+        ):
+            self.source.notes.append(note)
 
     def _holds_values(self, cells: list[str]) -> bool:
         if (

@@ -45,9 +45,9 @@ _BINARY = {
 _TEXTUAL = {
     r"<NUMBER OF \w+>|<END OF METADATA>": "TNTP",
     r"<network[\s>]|<population[\s>]|<plans[\s>]": "MATSim's XML",
+    r"<gexf[\s>]": "GEXF",
     r"<net[\s>]|<routes[\s>]|<edges[\s>]": "SUMO's XML",
     r"<osm[\s>]": "OpenStreetMap's XML",
-    r"<gexf[\s>]": "GEXF",
     r'"FeatureCollection"': "GeoJSON",
     r"^graph\s*\[": "GML",
     r"^\*[Vv]ertices": "Pajek's format",

@@ -28,6 +28,7 @@ from .coalitions import evident_separator, groups_in_order, may_be_empty, number
 from .layout import PER_MEMBER, TOTAL
 
 Numbers = tuple[Fraction, ...]
+_TRUTHS = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
 
 
 def read(source: Source, options: ReadOptions) -> Game:
@@ -157,6 +158,7 @@ def _data_column(
     notes: list[str],
 ) -> list[Numbers | None]:
     """A number for each member on every row, or else on the solo rows, or else the column is only text."""
+    cells = [_TRUTHS.get(cell, cell) for cell in cells]
     solo_cells = [cell if len(members) == 1 else "" for cell, members in zip(cells, written, strict=True)]
     for attempt in (cells, solo_cells):
         try:

@@ -34,7 +34,7 @@ def is_survey(sheet: Sheet) -> bool:
 
 def _has_bare_numbers(header: Header) -> bool:
     """Such as `id,1,2,3`, which would otherwise pass for the list of somebody called id."""
-    first, *others = header
+    first, *others = header or [""]
     return bool(_OWNER.fullmatch(first)) and others == [str(n + 1) for n in range(len(others))]
 
 

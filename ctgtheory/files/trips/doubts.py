@@ -8,10 +8,12 @@ from fractions import Fraction
 from statistics import median
 
 from ...pooling.shareable_groups import Trip
+from ...pooling.streets import Network, metres_between
 from ...support.errors import InputError, at, quoted
 from ...support.exact import counted
+from ..cells.numerals import Numerals
 from ..cells.sheets import tried
-from .layout import METRES, POSITIONS, unit_of
+from .layout import METRES, POSITIONS, TAXI_ZONES, unit_of
 from .table import TripTable
 
 _SHORT_KM, _LONG_KM = 0.05, 300
@@ -67,6 +69,25 @@ def doubts(
             )
 
 
+def against_positions(
+    table: TripTable, trips: Mapping[int, Trip], streets: Network, snap: float
+) -> Iterator[str]:
+    """Where trips have nodes and positions too, the nodes are used. They must lie at those positions."""
+    if not (table.has_nodes and table.has_positions and streets.is_in_degrees):
+        return
+    xs, ys = (tried(table.cells(role), Numerals(".").real)[0] for role in POSITIONS[:2])
+    apart = [
+        metres_between((xs[row], ys[row]), streets.positions[node])
+        for row in trips.keys() & xs.keys() & ys.keys()
+        if (node := str(trips[row].origin)) in streets.positions
+    ]
+    if apart and median(apart) > snap:
+        yield (
+            f"the node under {quoted(table.columns.titles['origin'])} is usually {median(apart):,.0f} m from the "
+            "trip's own position: if it is no node of these streets, name the positions with --column"
+        )
+
+
 def _against_stated(table: TripTable, km: Mapping[int, float]) -> str | None:
     """Compare the drives with the trips' own distances. Where their unit is not known, any usual one will do."""
     if (title := table.columns.titles.get("distance")) is None:
@@ -74,7 +95,9 @@ def _against_stated(table: TripTable, km: Mapping[int, float]) -> str | None:
     stated, _ = tried(table.cells("distance"), table.numerals("distance").amount)
     pairs = [(km[row], own) for row in km if (own := stated.get(row))]
     try:
-        is_new_yorks = title.lower() == "trip_distance" and table.is_zoned
+        is_new_yorks = (
+            title.lower() == "trip_distance" and table.columns.titles.get("origin", "").lower() in TAXI_ZONES
+        )
         unit = METRES["miles"] if is_new_yorks else unit_of(title, METRES)
     except InputError:
         unit = None

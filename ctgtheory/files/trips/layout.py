@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...games.columns import column_name
 from ...support.errors import InputError, quoted, unknown_name
 from ..cells.sheets import Sheet, find_sheet, likeliest_sheet, no_header
-from ..cells.text import Source
+from ..cells.text import Source, not_read, refuse_other_formats
 
 Units = Mapping[str, float]
 
@@ -48,7 +48,7 @@ _NODE, _X, _Y = (
 TAXI_ZONES = ("pulocationid", "dolocationid")
 NODES: Sequence[str] = ("origin", "destination")
 POSITIONS: Sequence[str] = ("origin-x", "origin-y", "destination-x", "destination-y")
-ROLES = ("id", "time", *NODES, *POSITIONS)  # those that a user may name
+ROLES = ("id", "time", "date", *NODES, *POSITIONS)  # those that a user may name
 TRIPS: Mapping[str, Sequence[str]] = {
     "id": ("request_id", "rq_id", "trip_id", "traveller", "id", "", "unnamed:_0", "pax_id"),
     "time": _with_units(
@@ -73,7 +73,8 @@ STREETS: Mapping[str, Sequence[str]] = {
     "time": _with_units("travel_time traveltime time duration", SECONDS),
     "oneway": ("oneway", "one_way", "is_oneway", "directed", *TWO_WAY),
     "uses": ("allowed_uses", "allow_uses", "modes"),
-    "highway": ("highway",),
+    "highway": ("highway", "facility_type"),
+    "access": ("motorcar", "motor_vehicle", "access"),
 }
 STREET_NODES: Mapping[str, Sequence[str]] = {
     "node": ("node_index", "osmid", "node_id", "node", "id"),
@@ -98,6 +99,9 @@ def trip_columns(source: Source, named: Mapping[str, str]) -> tuple[Sheet, dict[
         raise unknown_name("role of a column", str(role), ROLES)
     sheet = find_sheet(source, lambda sheet: not _missing(_places(sheet, named), named))
     if sheet is None:
+        if re.match(r"\s*[\[{]", source.text):
+            refuse_other_formats(source)
+            raise not_read("a table in JSON", source.path)
         likeliest = likeliest_sheet(source)
         missing = _missing(_places(likeliest, named) if likeliest else {}, named)
         if absent := [f"{quoted(named[role])}, for {role}" for role in missing if role in named]:

@@ -127,6 +127,7 @@ class Matrix:
 
 def _frame_lines(frame: Frame) -> list[tuple[int, str]]:
     """The origins are the index, or else the first column, as `read_csv` leaves them."""
-    is_indexed = not set(map(cell_text, frame.columns[:1])).isdisjoint(map(cell_text, frame.index))
+    first, origins = frame.columns[:1], set(map(cell_text, frame.index))
+    is_indexed = any(not isinstance(label, str) or cell_text(label) in origins for label in first)
     lines = frame.to_csv(index=is_indexed, lineterminator="\n").split("\n")
     return list(zip([0, *in_memory(f"row {label}" for label in frame.index)], lines, strict=False))

@@ -6,7 +6,7 @@ import io
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import median
@@ -40,11 +40,20 @@ _ATTRIBUTES = {
     "end": ("target",),
     "length": ("length", "distance"),
     "time": ("travel_time", "time"),
-    "uses": STREETS["uses"],
-    "highway": STREETS["highway"],
+    **{role: STREETS[role] for role in ("uses", "highway", "access")},
 }
-_FOR_CARS = re.compile(r"\b(?:auto|car|all|sov|hov|taxi|drive|motor|vehicle)|^(?:nan)?$", re.IGNORECASE)
-_PATH = re.compile(r"\b(?:footway|cycleway|path|steps|pedestrian|bridleway|corridor)\b")
+_CARS = r"auto(?:mobile)?s?|(?:private_|passenger_)?cars?|all|sov|hov\d?|taxis?|driv(?:e|ing)|motor(?:car|ized|ised)?"
+_FOR_CARS = re.compile(
+    rf"(?<![\w-])(?<!no )(?:{_CARS}|(?:motor_?)?vehicles?)(?![\w-])|^(?:nan)?$", re.IGNORECASE
+)
+_PATH = re.compile(
+    r"\b(?:footway|cycleway|path|steps|pedestrian|bridleway|corridor|busway|construction|proposed)\b"
+)
+_IS_CLOSED: Mapping[str, Callable[[str], object]] = {
+    "uses": lambda cell: not _FOR_CARS.search(cell),
+    "highway": _PATH.search,
+    "access": lambda cell: cell.lower() == "no",
+}
 _METRES_IN_A_DEGREE = 111_195
 
 
@@ -123,8 +132,8 @@ def _streets(
 
 
 def _for_cars(table: Columns, notes: list[str]) -> Columns:
-    """Without the streets that GMNS's `allowed_uses`, or OpenStreetMap's `highway`, closes to cars."""
-    for role, is_closed in (("uses", lambda cell: not _FOR_CARS.search(cell)), ("highway", _PATH.search)):
+    """Without the streets that GMNS's `allowed_uses`, or OpenStreetMap's `highway` or `access`, closes to cars."""
+    for role, is_closed in _IS_CLOSED.items():
         closed = [row for row, mark in enumerate(table.read(role, is_closed)) if mark]
         if not closed:
             continue
@@ -178,8 +187,9 @@ def _edge_list(source: Source, options: ReadOptions, notes: list[str]) -> Networ
     ]
     if unsaid and oneway:
         notes.append(f"a street whose {oneway} is empty is read as one-way, first on {at(unsaid[0])}")
-    nodes = _beside(source, "nodes.csv", [STREET_NODES[role] for role in ("node", "x", "y")], options)
-    if nodes is None and not source.grid and os.path.isfile(path := _path_beside(source, "nodes.csv")):
+    name = "node.csv" if os.path.basename(source.path) == "link.csv" else "nodes.csv"  # the first is GMNS's
+    nodes = _beside(source, name, [STREET_NODES[role] for role in ("node", "x", "y")], options)
+    if nodes is None and not source.grid and os.path.isfile(path := _path_beside(source, name)):
         notes.append(f"{path} is not read, since it has no header such as node_index, pos_x, pos_y")
     return _with_nodes(network, nodes, options, notes) if nodes else network
 
@@ -260,6 +270,13 @@ def _graph(
             is_two_way = values.get("directed", "false" if is_undirected else "true") in ("false", "0")
             if is_two_way and text(values, ["oneway"]).lower() in _YES:
                 raise InputError("the graph is undirected, so its one-way streets have lost their direction")
+            if any(
+                isinstance(values.get(n), list | tuple)
+                for n in (*_ATTRIBUTES["length"], *_ATTRIBUTES["time"])
+            ):
+                raise InputError(
+                    "its length or time is a list: give their sum", path, lines[len(cells["start"])]
+                )
             titles.update(map(str, values))
             for role, names in _ATTRIBUTES.items():
                 cells[role].append(text(values, names))

@@ -69,7 +69,7 @@ def pool(
         progress: Called with the number of trips done, and of all trips.
         start: When a vehicle sets off. `best`: at the allowed time with the least total wait. `earliest`: at the
             earliest time with the least total wait, if that is allowed.
-        columns: The trips' header for any of the roles `id`, `time`, `origin`, `destination`, `origin-x`,
+        columns: The trips' header for any of the roles `id`, `time`, `date`, `origin`, `destination`, `origin-x`,
             `origin-y`, `destination-x` and `destination-y`.
         skip_bad_rows: Leave out the trips that cannot be used, with a warning, instead of stopping.
 
@@ -85,7 +85,7 @@ def pool(
     # Imported here, so that commands that pool nothing start sooner.
     from ...pooling.stops import with_stops
     from ...pooling.streets import straight_legs
-    from .doubts import doubts
+    from .doubts import against_positions, doubts
     from .matrices import Matrix
     from .networks import read_network
     from .table import TripTable
@@ -115,6 +115,7 @@ def pool(
             if len(route.group) == 1:
                 distances[route.group[0]] = Fraction(route.metres or 0, 1000)
     notes += doubts(table, listed, distances, None if drives is None else drives.nodes)
+    notes += against_positions(table, listed, streets, snap) if streets else ()
     rides = pricer.cheapest_rides(distances)
     ends: dict[str, Any] = {trip.name: (trip.origin, trip.destination) for trip in listed.values()}
     if streets is not None:

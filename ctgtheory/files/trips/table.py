@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -17,8 +18,9 @@ from ..cells.numerals import Numerals, whole_name
 from ..cells.sheets import Cell, Faults, Value, tried
 from ..cells.text import Source
 from .layout import POSITIONS, TAXI_ZONES, trip_columns
-from .times import moments
+from .times import doubts_of, moments
 
+_DAY = re.compile(r"(?:^|_)(?:date|day|weekday)$")
 _NAMED = 3  # bad rows of each kind that a message names
 
 
@@ -39,9 +41,16 @@ class TripTable:
         with located(table.path, sheet.header_line):
             self._times, faults = moments(table, self.numerals("time"))
         self.set_aside(faults, "a bad time", "time")
+        days = {sheet.written_header[n]: n for n, name in enumerate(sheet.header) if _DAY.search(name)}
+        days = {title: n for title, n in days.items() if n not in places.values()}
+        unread = sheet.select(days, faults={}).cells if days else {}
+        source.notes.extend(
+            doubts_of(table, self._times, [t for t in unread if len({*unread[t]} - {""}) > 1])
+        )
         self.has_positions = POSITIONS[0] in places
         self.has_nodes = not self.has_positions or any(table.cells.get("origin", ()))
-        self.is_zoned = self.has_nodes and column_name(table.titles["origin"]) in TAXI_ZONES
+        origin = column_name(table.titles["origin"]) if self.has_nodes else ""
+        self.is_zoned = origin in TAXI_ZONES or "zone" in origin.split("_")
 
     def numerals(self, role: str) -> Numerals:
         """How this column writes its numbers."""

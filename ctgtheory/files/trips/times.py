@@ -18,6 +18,9 @@ Parser = Callable[[str], datetime]
 
 _SAMPLE = 200  # cells on which each way to write a date is tried first
 _MIDNIGHT = re.compile(r"[ T]00:00:00.*")  # the time that a workbook or a DataFrame adds to a date
+_DUMMY_DAY = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01)[ T]")  # the date that they add to a time
+_HOURS_AND_MINUTES = re.compile(r"(?:[5-9]|1[0-9]|2[0-3])[.,]?[0-5][0-9]")
+_NO_SECONDS = re.compile(r"0[0-9]{3}(?:[0-9]{2})?|20[0-9]{10}|[0-9]{13,}")
 _DATE = re.compile(
     r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}(?:[T ,]|$)|.{0,5}[A-Za-z]{3}.{0,12}[0-9]{4}[ ,]"
 )
@@ -39,14 +42,15 @@ def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
     """The time of each row that has one, and the fault of each other. Most rows decide how times are written."""
     cells, title = table.cells["time"], table.titles["time"]
     days = [_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())]
-    forms = list(map(_form, cells))
-    form = max(("date", "half day", "clock", "number"), key=forms.count) if any(forms) else ""
+    has_days = len(set(days) - {""}) > 1
+    cells = [_DUMMY_DAY.sub("", cell) for cell in cells] if has_days else cells
+    forms, votes = list(map(_form, cells)), list(map(_form, set(cells)))  # a placeholder counts once
+    form = max(("date", "half day", "clock", "number"), key=votes.count) if any(forms) else ""
     first = forms.index(form)
 
     def refusal(cause: str, row: int = first) -> InputError:
         return table.placed(InputError(cause), row, "time")
 
-    has_days = len(set(days) - {""}) > 1
     if form == "date":
         if max(map(len, cells)) <= len("2021-03-02"):
             raise refusal(f"the date {quoted(cells[first])} has no time of day")
@@ -56,7 +60,7 @@ def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
         return _dates([f"{day} {clock}" if clock else "" for day, clock in dated], refusal)
     unit = unit_of(title, SECONDS) if form == "number" else 1
     for row, cell in enumerate(cells if unit is None else ()):
-        if re.fullmatch(r"0[0-9]{3}(?:[0-9]{2})?|[0-9]{13,}", cell):
+        if _NO_SECONDS.fullmatch(cell):
             raise refusal(
                 f"{quoted(cell)} may not be seconds: write times like 08:00:00, or put a unit in the header, "
                 f"such as {title} (s) or {title} (ms)",
@@ -88,6 +92,27 @@ def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
             min(times, key=times.__getitem__),
         )
     return times, faults
+
+
+def doubts_of(table: Columns, times: Times, other_days: Collection[str]) -> Iterator[str]:
+    """Why trips that are hours or days apart may seem to be close. `other_days` are unread columns of several days."""
+    title, written = table.titles["time"], {table.cells["time"][row] for row in times}
+    is_one_day = len(times) > 1 and max(times.values()) - min(times.values()) < 86400
+    is_dated = any(map(_DATE.match, written))
+    if len(times) > 1 and all(map(_MIDNIGHT.search, written)):
+        yield f"every {title} is at midnight: if it holds only dates, name the time of day with --column time=HEADER"
+    if is_one_day and "date" not in table.cells and other_days and not is_dated:
+        yield f"all trips are taken to be on one day: if they are not, add --column date={min(other_days)}"
+    days = {_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())} - {""}
+    if len(days) > 1 and is_dated and len({cell[:10] for cell in written if not _DUMMY_DAY.match(cell)}) == 1:
+        yield f"{title} has one date and {table.titles['date']} has several: the trips are taken to be on one day"
+    is_clock = len(written) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, written))
+    is_count = title.lower() in ("hour", "hr", "minute") and set(map(_form, written)) == {"number"}
+    if is_count or (is_clock and unit_of(title, SECONDS) is None):
+        yield (
+            f"{title} is read as seconds, as in {quoted(min(written))}: write a time of day like 08:00, or put "
+            f"a unit in the header, such as {title} (s), (min) or (hours)"
+        )
 
 
 def _form(cell: str) -> str:
@@ -159,6 +184,8 @@ def _by_pattern(day: str, text: str) -> datetime:
 
 
 def _date(parse: Parser, text: str) -> datetime:
+    if _DATE.fullmatch(text):
+        raise InputError(f"the date {quoted(text)} has no time of day")
     try:
         return parse(text)
     except ValueError:

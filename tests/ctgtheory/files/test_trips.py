@@ -277,3 +277,93 @@ def test_a_table_of_nodes_is_not_silently_lost(pool):
     streets, nodes = "u,v,length,oneway\n1,3,800,no", "id,x,y\n1,4,52\n3,4.01,52\n"
     assert "origin_longitude" in pool(ONE_TRIP, network=streets, nodes=nodes + "Total,8.01,104").out
     assert "nodes.csv is not read" in pool(ONE_TRIP, network=streets, nodes=nodes.replace("y", "north")).err
+
+
+HERE = "-73.98,40.75,-73.95,40.78"
+
+
+def with_positions(header, *rows):
+    return "\n".join([f"{header},{POSITIONS}", *(f"{row},{HERE}" for row in rows)])
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "said"),
+    [
+        ("time", ["2024-05-06 00:00:00"] * 2, "at midnight"),
+        ("service_date,time", ["2024-05-06,08:00", "2024-05-07,08:00"], "--column date=service_date"),
+        ("date,time", ["2024-05-06,2026-01-01 08:00", "2024-05-07,2026-01-01 08:01"], "date has several"),
+        ("time", ["1759", "1800", "1830"], "read as seconds"),
+        ("time", ["8.00", "9.00"], "read as seconds"),
+        ("time", ["202405060800", "202405060830"], "may not be seconds"),
+        ("time", ["08:00:00", "07:60:99"], "line 3"),
+        ("time", ["2024-05-06 08:00:00", "2024-05-06"], "no time of day"),
+    ],
+)
+def test_trips_that_are_hours_apart_never_share_in_silence(pool, header, rows, said):
+    assert said in pool(with_positions(header, *rows)).err
+
+
+def test_the_days_may_stand_under_any_header_and_the_times_on_a_dummy_day(pool):
+    trips = with_positions("day,time", "2024-05-06,1899-12-30 08:00:00", "2024-05-07,1899-12-30 08:00:30")
+    done = pool(trips, "--column", "date=day")
+    assert (list(done.costs), done.err) == (["1", "2"], "")
+
+
+def test_placeholders_do_not_outvote_real_times(pool):
+    trips = with_positions("time", "0", "0", "0", "2024-05-06 08:00:00", "2024-05-06 08:00:30")
+    assert list(pool(trips, "--skip-bad-rows").costs) == ["4", "5", "4 5"]
+
+
+@pytest.mark.parametrize(
+    ("title", "closed", "open_"),
+    [
+        ("allowed_uses", "cargo_bike", "auto bike"),
+        ("allowed_uses", "non-motorized", "motor_vehicle"),
+        ("allowed_uses", "no car", "HOV2"),
+        ("allowed_uses", "ALL_PEDS", "ALL"),
+        ("access", "no", "destination"),
+        ("facility_type", "footway", "primary"),
+        ("highway", "busway", "residential"),
+    ],
+)
+def test_a_closed_street_is_not_driven(pool, title, closed, open_):
+    streets = f"u,v,length,oneway,{title}\n1,3,1000,no,{closed}\n1,3,8000,no,{open_}"
+    assert pool(ONE_TRIP, network=streets).costs == {"a": 11.5}
+
+
+def test_nodes_are_checked_against_the_trips_own_positions(pool):
+    streets = graphml([(5, 50), (5.02, 50)], [(1, 2, 1600), (2, 1, 1600)])
+    trips = f"treq,start_id,end_id,{POSITIONS}\n0,{{}},5,50,5.02,50"
+    assert "from the trip's own position" in pool(trips.format("2,1"), network=streets).err
+    assert not pool(trips.format("1,2"), network=streets).err
+
+
+def test_the_nodes_of_gmns_show_lengths_in_feet(pool):
+    link = "from_node_id,to_node_id,length,directed\n1,3,4700,false"
+    node = "node_id,x_coord,y_coord\n1,5,50\n3,5.02,50"
+    assert "is it in metres?" in pool(ONE_TRIP, "--network", "link.csv", link=link, node=node).err
+
+
+@pytest.mark.parametrize(
+    ("last", "said"), [("", "line 2: a quote opens"), ('5"', "lines 2 to 4 are read as one")]
+)
+def test_a_stray_quote_swallows_no_rows_in_silence(pool, last, said):
+    trips = f'treq,{POSITIONS},note\n0,{HERE},"x\n1,{HERE},\n2,{HERE},{last}\n'
+    assert said in pool(trips).err
+
+
+@pytest.mark.parametrize(
+    ("text", "name"), [('[{"a": 1, "b": 2}]', "JSON"), ("<gexf><edges></edges></gexf>", "GEXF")]
+)
+def test_json_and_gexf_are_named(pool, text, name):
+    assert name in pool(text).err
+
+
+def test_odd_frames():
+    with pytest.raises(ctgtheory.InputError):
+        ctgtheory.Game.from_frame(pd.DataFrame())
+    costs = pd.DataFrame({"group": ["A", "B", "A B"], "cost": [2, 2, 3], "student": [True, False, None]})
+    assert [ctgtheory.Game.from_frame(costs).datum(i, "student") for i in "AB"] == [1, 0]
+    matrix = pd.DataFrame([[5, 0, 8000], [5, 8000, 0]], index=[1, 3], columns=[9, 1, 3])
+    trips = pd.DataFrame({"origin": [1], "destination": [3], "treq": [0]})
+    assert ctgtheory.pool(trips, matrix=matrix).costs["1",] == 11.5
