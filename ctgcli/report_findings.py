@@ -45,7 +45,9 @@ def findings(found: Analysis, simulated: Simulations) -> Iterator[str]:
         saving = f", {_percent(1 - least / alone)} less" if least is not None and 0 < least < alone else ""
         yield f"Riding alone costs {show(alone)} in all. The optimum costs {cost_text(found.optimum)}{saving}."
     if priced:
-        yield _stability({row: pos for row, (pos, _) in priced})
+        yield _stability(
+            {row: pos for row, (pos, _) in priced}, sum(row.verdict == "none" for row in found.rows)
+        )
         yield _anarchy({row: poa for row, (_, poa) in priced})
     elif stable := [row for row in found.rows if row.verdict == "exists"]:
         yield f"An equilibrium exists in {len(stable)} of {counted(len(found.rows), 'case')}{_named(stable)}."
@@ -74,19 +76,21 @@ def _extreme(cases: Mapping[Row, Interval], pick: Callable[..., Fraction]) -> tu
     """The highest or the lowest of these prices, and its excess over 1. Bounds are rounded outwards."""
     low, high = map(pick, zip(*cases.values(), strict=True))
     if low == high:
-        where = _named([row for row in cases if cases[row] == (low, high)])
+        rows = [row for row in cases if cases[row] == (low, high)]
+        where = _named(rows) or f" (in {len(rows)} cases)" * bool(rows)
         return f"{str(price_text(low, None)).replace('~', 'about ')}{where}", _percent(low - 1)
     ends = _percent(low - 1, decimal.ROUND_FLOOR), _percent(high - 1, decimal.ROUND_CEILING)
     return str(price_text(None, (low, high))), " to ".join(ends)
 
 
-def _stability(cases: Mapping[Row, Interval]) -> str:
-    kept = sum(high == 1 for _, high in cases.values())
+def _stability(cases: Mapping[Row, Interval], without: int) -> str:
+    """`without` counts the further cases, in which there is no equilibrium at all."""
+    kept, every = sum(high == 1 for _, high in cases.values()), counted(len(cases) + without, "case")
     if kept == len(cases):
         return "Wherever the price of stability is known, it is 1: some optimum is an equilibrium."
     is_open, (price, extra) = any(low == 1 < high for low, high in cases.values()), _extreme(cases, max)
     return (
-        f"Some optimum is an equilibrium in {'at least ' * is_open}{kept} of {counted(len(cases), 'case')}. The "
+        f"Some optimum is an equilibrium in {'at least ' * is_open}{kept} of {every}. The "
         f"highest price of stability is {price}: there the best equilibrium costs {extra} more than the optimum."
     )
 

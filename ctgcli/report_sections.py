@@ -11,6 +11,7 @@ from ctgtheory import Analysis, Matching, Notion, Table, check, show_matching
 from ctgtheory.optimise import study
 from ctgtheory.pooling.stops import IN_DEGREES, position_columns
 from ctgtheory.pooling.streets import Network
+from ctgtheory.protocols.shares import under
 from ctgtheory.support.exact import counted, readable
 
 from .files import summary
@@ -139,7 +140,9 @@ def _drawing(found: Analysis, matching: Matching) -> Section:
         else "drawn"
     )
     text = f"The matching {show_matching(matching)} is {role}. The tables tell the moves that break it."
-    tables = {f"deviations-{n}": (f"Under {one.protocol}", one.table()) for n, one in enumerate(checks, 1)}
+    tables = {
+        f"deviations-{n}": (f"Moves {under(one.protocol)}", one.table()) for n, one in enumerate(checks, 1)
+    }
     return Section(
         "The matching, and who would leave it",
         [text],

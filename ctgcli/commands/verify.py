@@ -49,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=options.count,
         default=_EXAMPLES,
         metavar="N",
-        help="random cases for each claim (default: 100)",
+        help="random cases for each claim, or a fixed part of that for a slow one (default: 100)",
     )
     parser.add_argument(
         "--travellers", type=options.count, metavar="T", help="the most in a random game (default: about 6)"
@@ -131,7 +131,11 @@ def _save_cases(arguments: Namespace, found: Verification) -> list[str]:
             name = f"{number:0{digits}}{result.suffix}"
             write(arguments, Path(arguments.save_cases, result.claim.id, name), text)
     count = sum(len(result.kept_cases) for result in found.results)
-    return [f"{counted(count, 'case')} in {arguments.save_cases}"] if arguments.save_cases else []
+    if not arguments.save_cases:
+        return []
+    older = sum(len([*Path(arguments.save_cases, one.claim.id).glob("*")]) for one in found.results) - count
+    beside = f", beside {counted(older, 'file')} that this run did not write" * (older > 0)
+    return [f"{counted(count, 'case')} in {arguments.save_cases}{beside}"]
 
 
 def _fields(source: object, *names: str) -> dict[str, Any]:

@@ -12,9 +12,8 @@ from ..notions.builtin import RHE, TNE
 from ..notions.conditions import mergeable_pairs, pruned_groups, unstable_pairs
 from ..notions.notion import Notion
 from ..protocols.shares import Shares
-from ..support.exact import rounded
-from ..support.tables import Table
-from .analysis import Analysis, cost_text, price_text
+from ..support.tables import Records, Table
+from .analysis import Analysis
 
 
 def kept_groups(priced: Shares, notion: Notion) -> list[Group]:
@@ -29,7 +28,7 @@ def pruning_table(analysis: Analysis) -> Table:
 
     def row(protocol: str, notion: str, groups: list[Group], exclusive: int | None = None) -> list[object]:
         counts = Counter(map(len, groups))
-        mean = rounded(Fraction(sum(map(len, groups)), len(groups) or 1), 2)
+        mean = Fraction(sum(map(len, groups)), len(groups) or 1)
         return [protocol, notion, len(groups), *(counts[size] for size in sizes), exclusive, mean]
 
     def rows() -> Iterator[list[object]]:
@@ -44,7 +43,9 @@ def pruning_table(analysis: Analysis) -> Table:
             yield row(name, "RSIE", nash, len(unstable))
 
     by_size = (f"of {size}" for size in sizes)
-    return Table.of(["protocol", "notion", "groups", *by_size, "exclusive pairs", "mean size"], rows())
+    return Records.of(
+        ["protocol", "notion", "groups", *by_size, "exclusive pairs", "mean size"], rows()
+    ).table()
 
 
 def has_measure(game: Game, name: str, groups: tuple[Group, ...] | None = None) -> bool:
@@ -57,33 +58,20 @@ def kpi_table(analysis: Analysis, case: str) -> Table:
     """For the `best` or the `worst` equilibria: hours where the game has them, groups, cost and price."""
     game = analysis.game
     hours = [name for name in ("passenger_hours", "vehicle_hours") if has_measure(game, name)]
-    rows = []
-    for row in analysis.rows:
-        outcome, price, bounds = (
-            (row.best, row.pos, row.pos_bounds) if case == "best" else (row.worst, row.poa, row.poa_bounds)
-        )
+    title, records, rows = "PoS" if case == "best" else "PoA", analysis.records(), []
+    for row, record in zip(analysis.rows, records.rows, strict=True):
+        outcome = row.best if case == "best" else row.worst
         cells: list[object] = [None] * (len(hours) + 1)
         if outcome.is_finished and outcome.matching is not None:
             measures = [game.measures.get(group) for group in outcome.matching]
-            cells = [*(rounded(sum(getattr(m, name) for m in measures), 2) for name in hours), len(measures)]
-        verdict = row.verdict if outcome.cost is None else "exists"
-        ratio = (
-            price_text(None, bounds)
-            if price is None
-            else "1"
-            if price == 1
-            else rounded(price, _places(price))
+            cells = [*(sum(getattr(m, name) for m in measures) for name in hours), len(measures)]
+        verdict, price = (
+            row.verdict if outcome.cost is None else "exists",
+            record[records.header.index(title.lower())],
         )
-        rows.append([row.protocol, row.notion, verdict, *cells, cost_text(outcome), ratio])
+        rows.append([row.protocol, row.notion, verdict, *cells, outcome.bounded, price])
     names = [name.replace("_", "-") for name in hours]
-    return Table.of(
-        ["protocol", "notion", "verdict", *names, "groups", "cost", "PoS" if case == "best" else "PoA"], rows
-    )
-
-
-def _places(price: Fraction) -> int:
-    """A price above 1 must not print as 1.000."""
-    return next((places for places in range(3, 12) if round(price, places) != 1), 12)
+    return Records.of(["protocol", "notion", "verdict", *names, "groups", "cost", title], rows).table()
 
 
 def covered_part(priced: Shares, matching: Matching) -> Fraction | None:
@@ -97,9 +85,8 @@ def coverage_table(analysis: Analysis, priced: Shares) -> Table:
     rows = []
     for row in analysis.rows:
         if row.protocol == priced.protocol.name and row.best.is_finished and row.best.matching is not None:
-            part = covered_part(priced, row.best.matching)
-            rows.append([row.notion, None if part is None else rounded(part, 3)])
-    return Table.of(["notion", "part of the cost covered"], rows)
+            rows.append([row.notion, covered_part(priced, row.best.matching)])
+    return Records.of(["notion", "part of the cost covered"], rows).table()
 
 
 def excess_over_cheapest(priced: Shares, matching: Matching) -> list[Fraction]:

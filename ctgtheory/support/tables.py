@@ -10,7 +10,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Context
 from fractions import Fraction
 from itertools import zip_longest
@@ -49,6 +49,7 @@ class Table:
     Attributes:
         header: The columns' names.
         rows: The cells, as text.
+        source: The exact values that the text was rounded from, if they are known. CSV and LaTeX use those.
 
     >>> Table.of(["group", "cost"], [["A B", 13]]).csv()
     'group,cost\\nA B,13\\n'
@@ -56,6 +57,7 @@ class Table:
 
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
+    source: Records | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
@@ -114,11 +116,11 @@ class Table:
 
     def csv(self) -> str:
         """As CSV, with plain numbers. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-        return Records.of(self.header, self._values(only=("~", "/"))).csv()
+        return (self.source or Records.of(self.header, self._values(only=("~", "/")))).csv()
 
     def latex(self) -> str:
         """As a LaTeX tabular for booktabs, with one number of decimals in each column."""
-        return Records.of(self.header, self._values()).latex(is_verbatim=True)
+        return (self.source or Records.of(self.header, self._values())).latex(is_verbatim=True)
 
     def _values(self, only: Sequence[str] = ("",)) -> list[list[object]]:
         """The numbers with one of these marks, read back. The first column holds names, which may look like them."""
@@ -185,6 +187,12 @@ class Records:
                 cells = [cell.value for cell in cells]
             values.append((name, cells))
         return values + bounds
+
+    def table(self) -> Table:
+        """As text, with one number of decimals in each column."""
+        columns = [(cells, _places(cells)) for _, cells in self._columns()]
+        texts = ([_in_words(cell, places, missing="-") for cell in cells] for cells, places in columns)
+        return Table(self.header, tuple(zip(*texts, strict=True)), self)
 
     def frame(self, exact: bool) -> Any:
         """As a pandas DataFrame, of fractions if `exact` and else of floats."""
@@ -262,7 +270,7 @@ def _places(cells: Iterable[Any]) -> int:
     return next(filter(suffice, range(_MOST_PLACES)), _MOST_PLACES)
 
 
-def _in_words(cell: Any, places: int) -> str:
+def _in_words(cell: Any, places: int, missing: str = "--") -> str:
     """Bounds are rounded outwards, so that they stay true."""
 
     def number(value: Any, whole: Callable[[Fraction], int] = round) -> str:
@@ -272,7 +280,7 @@ def _in_words(cell: Any, places: int) -> str:
     if isinstance(cell, str | bool):
         return {True: "yes", False: "no"}.get(cell, cell)  # type: ignore[arg-type]
     if cell is None or (isinstance(cell, Bounded) and not cell.exists):
-        return "--"
+        return missing
     if not isinstance(cell, Bounded):
         return "unbounded" if cell == math.inf else number(cell)
     if cell.value is not None:

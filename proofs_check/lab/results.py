@@ -132,8 +132,8 @@ class Audit(Tabular):
 
     def records(self) -> Records:
         """A row for each property. Its scope ends with what it assumes."""
-        rows = ([r.property, r.verdict, r.scope] for r in self.results)
-        return Records.of(["property", "verdict", "scope"], rows, protocol=self.protocol.name)
+        rows = ([r.property, r.verdict, r.scope, ", or ".join(map(str, r.holds_for))] for r in self.results)
+        return Records.of(["property", "verdict", "scope", "holds_for"], rows, protocol=self.protocol.name)
 
     def __repr__(self) -> str:
         return str(self)

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pandas
 import pytest
 
 import ctgtheory
@@ -78,7 +79,7 @@ def told(game, *asked, **options):
 def test_the_findings_give_the_tables_numbers():
     assert told(ctgtheory.example("three-travellers"), ["given", "residual"], ["TNE", "TSE", "RSIE"]) == (
         "Riding alone costs 51.24 in all. The optimum costs 40.24, 21.5% less. "
-        "Some optimum is an equilibrium in 4 of 5 cases. The highest price of stability is about 1.0050 "
+        "Some optimum is an equilibrium in 4 of 6 cases. The highest price of stability is about 1.0050 "
         "(RSIE with the game's own shares): there "
         "the best equilibrium costs 0.497% more than the optimum. "
         "The highest price of anarchy is about 1.2734 (TNE with the game's own shares, TNE under residual): "
@@ -177,3 +178,13 @@ def test_any_notion_is_explained_and_drawn(ctg):
     assert "swapping places" in page and "(CIS): " in page and "(RSIE): " not in page
     dashed = figures("The matching")[0].count("stroke-dasharray")
     assert dashed == 1 + 2 + 1  # one group forms under SC, two in an exchange, and the legend has one
+
+
+def test_saved_tables_come_from_exact_numbers_and_not_from_the_page(ctg):
+    ctg("report", "example:three-travellers", "--runs", 0, "--tables", "saved")
+    found = ctgtheory.analyse(ctgtheory.example("three-travellers")).to_frame()
+    saved = pandas.read_csv("saved/kpi-worst.csv")
+    assert saved.PoA.isna().sum() == 1 and saved.PoA.dropna().tolist() == pytest.approx(
+        found.poa.dropna().tolist()
+    )
+    assert all(f"{price:.4f}" in Path("saved/kpi-worst.tex").read_text() for price in found.poa.dropna())

@@ -55,7 +55,6 @@ def test_an_installed_copy_works_outside_the_checkout(tmp_path, monkeypatch, sou
     if source == "git":
         assert "nothing unexpected" in call("ctg", "verify", "example-cycle", "erratum-2", "--no-coq")
         return
-    shutil.copytree(ROOT / "examples" / "town", "examples/town")
     # In a process of its own, so that the Python examples import the installed copy too.
     script = "import runpy, sys; runpy.run_path(sys.argv[1])['run_examples'](sys.argv[2])"
     call(python, "-c", script, pages.__file__, pages.README.read_text(encoding="utf-8"))

@@ -203,7 +203,8 @@ def claims() -> list[Claim]:
         ),
         Claim(
             "smallest-cycles",
-            "Under those protocols such a cycle takes four travellers, and five for RUE under externality or shapley.",
+            "Where the claim `cycles` finds a cycle of moves under a protocol, it takes four travellers, and five "
+            "for RUE under externality or shapley.",
             _PLACE,
             "monotone costs",
             proof=_none_is_smaller,

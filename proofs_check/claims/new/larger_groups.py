@@ -44,8 +44,7 @@ def claims() -> list[Claim]:
     return [
         Claim(
             "subgroup-TSE",
-            "Under subgroup a TSE always exists: take the free group of lowest average cost, the smallest on "
-            "ties, and repeat.",
+            "Under subgroup a TSE always exists.",
             "paper_notes/pairs.md",
             "monotone costs",
             cases=Cases(
@@ -54,7 +53,11 @@ def claims() -> list[Claim]:
                 [is_monotone],
                 most_travellers=MANY_TRAVELLERS,
                 known=lambda: [Game.from_costs(SUBGROUP_GADGET.costs)],
-                false_variants={"That matching is an RSIE too.": partial(_greedy_is_not, RSIE)},
+                false_variants={
+                    "Taking groups by lowest average cost, which gives one, gives an RSIE too.": partial(
+                        _greedy_is_not, RSIE
+                    )
+                },
             ),
             proof=audited("subgroup", ["TSE-exists"], usual=3, most=4),
         ),

@@ -86,8 +86,9 @@ def claims() -> list[Claim]:
         ),
         Claim(
             "residual-uniform-TSE-root",
-            "For K from 2 to 10, the linear programme for that price has a solution that is best and fits a "
-            "grid. Its value is from Kn/(K + n) to sqrt(2K), where n is that root rounded down.",
+            "For K from 2 to 10, the linear programme for the price of anarchy for TSE under residual-uniform "
+            "has a solution that is best and fits a grid. "
+            "Its value is from Kn/(K + n) to sqrt(2K), where n is that root rounded down.",
             place,
             proof=programme,
         ),

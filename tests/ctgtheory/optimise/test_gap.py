@@ -69,7 +69,7 @@ def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust, least_to_relax,
         assert found.optimum == exact.optimum and found.is_finished
         for row, true in zip(found.rows, exact.rows, strict=True):
             assert_bounds(found, row, "subgroup", [true.best.cost, true.worst.cost])
-    assert not found.is_settled and " to " in study.kpi_table(found, "worst").csv()
+    assert not found.is_settled and " to " in str(study.kpi_table(found, "worst"))
 
 
 @settings(max_examples=30)
