@@ -256,8 +256,7 @@ COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
         **_of_every_optimum("overcharging", "NS", "externality_moves_save"),
         **_of_every_optimum("overcharging", "CIS", "externality_moves_save"),
         "subgroup-TSE": Coverage(
-            "Under subgroup a TSE always exists: take the free group of lowest average cost, the smallest on "
-            "ties, and repeat.",
+            "Under subgroup a TSE always exists.",
             ("subgroup_greedy_TSE", "first_cheapest_picks_cheapest"),
             _ANY_COSTS,
         ),
