@@ -69,7 +69,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--jobs",
         type=options.jobs_count,
         metavar="N",
-        help="cores to use (default: all for more examples or for --travellers, and otherwise one)",
+        help="cores to use (default: all for every claim, more examples or --travellers, and otherwise one)",
     )
     options.table(parser)
     options.timeout(parser)
@@ -93,7 +93,11 @@ def run(arguments: Namespace) -> Reply:
         case = read_game(arguments)
     chosen = _fields(arguments, "examples", "seed", "capacity", "timeout", "coq", "travellers")
     # Starting processes takes a second or two, which a short run does not win back.
-    is_long = arguments.examples > _EXAMPLES or arguments.travellers is not None
+    is_long = (
+        (not arguments.claims and case is None)
+        or arguments.examples > _EXAMPLES
+        or arguments.travellers is not None
+    )
     chosen["jobs"] = arguments.jobs or ((os.cpu_count() or 1) if is_long else 1)
     with progress_bar("claims") as progress:
         found = verify(named, game=case, progress=progress, keep_cases=bool(arguments.save_cases), **chosen)
