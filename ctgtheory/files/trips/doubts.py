@@ -11,10 +11,9 @@ from ...pooling.shareable_groups import Trip
 from ...pooling.streets import Network, metres_between
 from ...support.errors import InputError, at, quoted
 from ...support.exact import counted
-from ..cells.numerals import Numerals
 from ..cells.sheets import tried
 from .layout import METRES, POSITIONS, TAXI_ZONES, unit_of
-from .table import TripTable
+from .table import TripTable, degrees
 
 _SHORT_KM, _LONG_KM = 0.05, 300
 _MOST_KM_IN_A_CITY = 25  # of the usual trip
@@ -75,7 +74,7 @@ def against_positions(
     """Where trips have nodes and positions too, the nodes are used. They must lie at those positions."""
     if not (table.has_nodes and table.has_positions and streets.is_in_degrees):
         return
-    xs, ys = (tried(table.cells(role), Numerals(".").real)[0] for role in POSITIONS[:2])
+    xs, ys = (tried(table.cells(role), degrees)[0] for role in POSITIONS[:2])
     apart = [
         metres_between((xs[row], ys[row]), streets.positions[node])
         for row in trips.keys() & xs.keys() & ys.keys()

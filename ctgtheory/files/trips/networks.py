@@ -187,7 +187,10 @@ def _edge_list(source: Source, options: ReadOptions, notes: list[str]) -> Networ
     ]
     if unsaid and oneway:
         notes.append(f"a street whose {oneway} is empty is read as one-way, first on {at(unsaid[0])}")
-    name = "node.csv" if os.path.basename(source.path) == "link.csv" else "nodes.csv"  # the first is GMNS's
+    is_gmns = os.path.basename(source.path) == "link.csv" and not os.path.isfile(
+        _path_beside(source, "nodes.csv")
+    )
+    name = "node.csv" if is_gmns else "nodes.csv"
     nodes = _beside(source, name, [STREET_NODES[role] for role in ("node", "x", "y")], options)
     if nodes is None and not source.grid and os.path.isfile(path := _path_beside(source, name)):
         notes.append(f"{path} is not read, since it has no header such as node_index, pos_x, pos_y")

@@ -78,7 +78,7 @@ class TripTable:
         """The longitude and latitude of each good row's origin and destination."""
         ends = []
         for x, y in (POSITIONS[:2], POSITIONS[2:]):
-            xs, ys = (self.checked(self.cells(role), _degrees, "a bad position", role) for role in (x, y))
+            xs, ys = (self.checked(self.cells(role), degrees, "a bad position", role) for role in (x, y))
             ends.append(self.checked({row: (xs[row], ys[row]) for row in ys}, _on_earth, "a bad position", x))
         return {row: (ends[0][row], destination) for row, destination in ends[1].items()}
 
@@ -128,7 +128,8 @@ class TripTable:
         raise error
 
 
-def _degrees(cell: str) -> float:
+def degrees(cell: str) -> float:
+    """A longitude or a latitude."""
     if not cell:
         raise InputError("the position is missing")
     # It has no thousands, so its only mark is the decimal one.

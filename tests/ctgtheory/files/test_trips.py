@@ -336,12 +336,15 @@ def test_nodes_are_checked_against_the_trips_own_positions(pool):
     trips = f"treq,start_id,end_id,{POSITIONS}\n0,{{}},5,50,5.02,50"
     assert "from the trip's own position" in pool(trips.format("2,1"), network=streets).err
     assert not pool(trips.format("1,2"), network=streets).err
+    with_commas = trips.format("2,1").replace(",5,", ",5.0,").replace(",", ";").replace(".", ",")
+    assert "from the trip's own position" in pool(with_commas, network=streets).err
 
 
-def test_the_nodes_of_gmns_show_lengths_in_feet(pool):
+@pytest.mark.parametrize("name", ["node", "nodes"])
+def test_the_nodes_of_gmns_show_lengths_in_feet(pool, name):
     link = "from_node_id,to_node_id,length,directed\n1,3,4700,false"
     node = "node_id,x_coord,y_coord\n1,5,50\n3,5.02,50"
-    assert "is it in metres?" in pool(ONE_TRIP, "--network", "link.csv", link=link, node=node).err
+    assert "is it in metres?" in pool(ONE_TRIP, "--network", "link.csv", link=link, **{name: node}).err
 
 
 @pytest.mark.parametrize(
