@@ -119,19 +119,20 @@ class Analysis(Tabular):
 
     def records(self) -> Records:
         """One row for each protocol and notion."""
+
+        def price(value: Fraction | None, bounds: Interval | None, outcome: Outcome) -> Bounded:
+            is_open = not (outcome.is_settled and self.optimum.is_settled) and outcome != _NONE
+            return Bounded(value, *bounds or (value, value), exists=value is not None or is_open)
+
         rows = (
             [r.protocol, r.notion, r.verdict, self.optimum.bounded, r.best.bounded, r.worst.bounded]
-            + [self._price(r.pos, r.pos_bounds, r.best), self._price(r.poa, r.poa_bounds, r.worst)]
+            + [price(r.pos, r.pos_bounds, r.best), price(r.poa, r.poa_bounds, r.worst)]
             for r in self.rows
         )
         note = {"note": "the costs are made up from rankings"} if self.game.ordinal else {}
         return Records.of(
             ["protocol", "notion", "verdict", "optimum", "best", "worst", "pos", "poa"], rows, **note
         )
-
-    def _price(self, value: Fraction | None, bounds: Interval | None, outcome: Outcome) -> Bounded:
-        is_open = not (outcome.is_settled and self.optimum.is_settled) and outcome != _NONE
-        return Bounded(value, *bounds or (value, value), exists=value is not None or is_open)
 
     def __repr__(self) -> str:
         return f"optimum {cost_text(self.optimum)}\n{self}"

@@ -312,7 +312,7 @@ class MeantFraction(Amount):
         """By cross-multiplying, unless an unknown takes over."""
         if type(other) not in _KNOWN:
             return bool((self - other).compare(operation, 0))
-        if (noise := READER.get().noise) and abs(_plain(self) - _plain(other)) <= noise:
+        if (noise := READER.get().noise) and abs(as_fraction(self) - as_fraction(other)) <= noise:
             return bool(operation(0, 0))
         (a, b), (c, d) = self.as_integer_ratio(), other.as_integer_ratio()  # type: ignore[attr-defined]
         return bool(operation(a * d, c * b))
@@ -321,7 +321,7 @@ class MeantFraction(Amount):
         """As `Fraction` does it, unless an unknown takes over."""
         if _not_known(base) is not None:
             return base.whole_power(base, exponent)
-        return self.of(*(_plain(base) ** exponent).as_integer_ratio())
+        return self.of(*(as_fraction(base) ** exponent).as_integer_ratio())
 
     def if_less(self, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         """By a plain comparison, unless an unknown takes over."""
@@ -365,7 +365,8 @@ def _not_known(*operands: Any) -> Any:
     return None
 
 
-def _plain(known: Any) -> Fraction:
+def as_fraction(known: Any) -> Fraction:
+    """A known number as a plain Fraction, whose arithmetic no reader is told of."""
     return Fraction(*known.as_integer_ratio())
 
 
@@ -378,6 +379,6 @@ def as_amount(value: Any) -> Any:
 def as_share(value: Any) -> Fraction:
     """What a user's function returned, as an exact number."""
     if type(value) is MeantFraction:
-        return _plain(value)
+        return as_fraction(value)
     operand = None if isinstance(value, bool) else as_operand(value)
     return exact(value if operand is None else operand)

@@ -14,7 +14,7 @@ from functools import partial
 from typing import Any, cast
 
 from ..support.errors import InputError
-from .amounts import READER, MeantFraction, Operation, Reader, reading
+from .amounts import READER, MeantFraction, Operation, Reader, as_fraction, reading
 from .floats import meant
 from .source import steps_taken
 
@@ -45,7 +45,7 @@ class _Watch(Reader):
         self.largest = max(self.largest, Fraction(abs(top), bottom))
 
     def are_near(self, one: Any, other: Any) -> bool:
-        return abs(_plain(one) - _plain(other)) <= _NEAR * self.largest
+        return abs(as_fraction(one) - as_fraction(other)) <= _NEAR * self.largest
 
     def read(self, value: float) -> Fraction:
         self.has_rounding |= meant(value) != value
@@ -57,10 +57,6 @@ class _Watch(Reader):
 
 def _watch() -> _Watch:
     return cast(_Watch, READER.get())
-
-
-def _plain(number: Any) -> Fraction:
-    return Fraction(*number.as_integer_ratio())
 
 
 class _Watched(MeantFraction):
@@ -81,14 +77,14 @@ class _Watched(MeantFraction):
     def compare(self, operation: Operation, other: Any) -> bool:
         _watch().saw(*other.as_integer_ratio())
         _watch().has_tie |= other is not self and _watch().are_near(self, other)
-        return bool(operation(_plain(self), _plain(other)))
+        return bool(operation(as_fraction(self), as_fraction(other)))
 
     def if_less(self, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         _watch().has_tie |= _watch().are_near(left, right) and not _watch().are_near(then, otherwise)
-        return self.of(*(then if _plain(left) < _plain(right) else otherwise).as_integer_ratio())
+        return self.of(*(then if as_fraction(left) < as_fraction(right) else otherwise).as_integer_ratio())
 
     def __floor__(self) -> Any:
-        _watch().has_tie |= _watch().are_near(self, round(_plain(self)))
+        _watch().has_tie |= _watch().are_near(self, round(as_fraction(self)))
         return super().__floor__()
 
 

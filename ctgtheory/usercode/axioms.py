@@ -121,8 +121,8 @@ class AxiomFunction:
     def obstacle_at(self, record: Record) -> str:
         """Why the branch on which it says yes to these numbers cannot be part of a proof. Empty if it can."""
         assert self.snapshot
-        copy = self.snapshot.copy()
-        if self.snapshot.may_draw and copy.moved_by(partial(self.repeated, record, as_amount, copy))[1]:
+        copy = self.snapshot.copy() if self.snapshot.may_draw else None
+        if copy and copy.moved_by(partial(self.repeated, record, as_amount, copy))[1]:
             return "draws random numbers, and a proof would cover one draw"
         if not self.repeated(record, as_amount):
             return "treats unknowns and numbers differently"

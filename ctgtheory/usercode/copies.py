@@ -191,12 +191,12 @@ class _Pickler(pickle.Pickler):
         self.may_tell_types |= may_tell_types or any(is_third_party(name) for name, *_ in imports)
         self.texts |= texts
         self.may_draw |= any(name.partition(".")[0] in ("random", "numpy") for name, *_ in imports)
-        every = {name: value for name, value in list(names.items()) if not _is_special(name)}
+        every = (
+            [name for name in list(names) if not _is_special(name)] if used & {"globals", *BY_TEXT} else []
+        )
         # A text that is made as the function runs can name any global. Those that no constant names are shared.
-        reached = {name: _Shared(value) for name, value in every.items()} if used & BY_TEXT else {}
-        reached |= {
-            name: every[name] for name in sorted(every if "globals" in used else used) if name in every
-        }
+        reached = {name: names[name] if "globals" in used else _Shared(names[name]) for name in every}
+        reached |= {name: names[name] for name in sorted(used) if name in names and not _is_special(name)}
         late = []
         for name, fromlist, level in imports:
             importer = _importer(names)

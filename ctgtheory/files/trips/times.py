@@ -41,8 +41,7 @@ _DAYS = (
 def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
     """The time of each row that has one, and the fault of each other. Most rows decide how times are written."""
     cells, title = table.cells["time"], table.titles["time"]
-    days = [_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())]
-    has_days = len(set(days) - {""}) > 1
+    has_days = bool(days := _several_days(table))
     cells = [_DUMMY_DAY.sub("", cell) for cell in cells] if has_days else cells
     forms, votes = list(map(_form, cells)), list(map(_form, set(cells)))  # a placeholder counts once
     form = max(("date", "half day", "clock", "number"), key=votes.count) if any(forms) else ""
@@ -103,8 +102,11 @@ def doubts_of(table: Columns, times: Times, other_days: Collection[str]) -> Iter
         yield f"every {title} is at midnight: if it holds only dates, name the time of day with --column time=HEADER"
     if is_one_day and "date" not in table.cells and other_days and not is_dated:
         yield f"all trips are taken to be on one day: if they are not, add --column date={min(other_days)}"
-    days = {_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())} - {""}
-    if len(days) > 1 and is_dated and len({cell[:10] for cell in written if not _DUMMY_DAY.match(cell)}) == 1:
+    if (
+        _several_days(table)
+        and is_dated
+        and len({cell[:10] for cell in written if not _DUMMY_DAY.match(cell)}) == 1
+    ):
         yield f"{title} has one date and {table.titles['date']} has several: the trips are taken to be on one day"
     is_clock = len(written) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, written))
     is_count = title.lower() in ("hour", "hr", "minute") and set(map(_form, written)) == {"number"}
@@ -113,6 +115,12 @@ def doubts_of(table: Columns, times: Times, other_days: Collection[str]) -> Iter
             f"{title} is read as seconds, as in {quoted(min(written))}: write a time of day like 08:00, or put "
             f"a unit in the header, such as {title} (s), (min) or (hours)"
         )
+
+
+def _several_days(table: Columns) -> list[str]:
+    """Each row's date, from a column of its own. Empty unless they differ."""
+    days = [_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())]
+    return days if len(set(days) - {""}) > 1 else []
 
 
 def _form(cell: str) -> str:

@@ -54,9 +54,7 @@ def claims() -> list[Claim]:
                 most_travellers=MANY_TRAVELLERS,
                 known=lambda: [Game.from_costs(SUBGROUP_GADGET.costs)],
                 false_variants={
-                    "Taking groups by lowest average cost, which gives one, gives an RSIE too.": partial(
-                        _greedy_is_not, RSIE
-                    )
+                    "Taking groups by lowest average cost gives an RSIE.": partial(_greedy_is_not, RSIE)
                 },
             ),
             proof=audited("subgroup", ["TSE-exists"], usual=3, most=4),
