@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import os
 import platform
 import tempfile
 from itertools import chain
 from pathlib import Path
 
+from ctgtheory.support.cores import cores
+
 from . import dynamics, existence, proofs, random_cases, sizes, tables
 from .inputs import Inputs, compile_packages
 from .measure import ROOT
 
-LAST_RELEASE = "446b832"
+LAST_RELEASE = "949a688"
 SECTIONS = {
     section.__name__: section
     for section in (
@@ -48,7 +49,7 @@ def main() -> None:
     parser.add_argument("--tuning", action="store_true", help="the cities on which settings may be chosen")
     arguments = parser.parse_args()
     compile_packages(ROOT)
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"{platform.machine()}, {cores()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as folder:
         streets = arguments.streets or [ROOT / "examples" / "town"]
         inputs = Inputs(Path(folder), arguments.files, streets, arguments.against, arguments.tuning)

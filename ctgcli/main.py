@@ -82,11 +82,12 @@ def _answer(words: list[str]) -> tuple[Reply, str]:
     try:
         arguments = parse(words)
         from ctgtheory.support.alarm import Alarm  # not before, so that --help stays quick
+        from ctgtheory.support.options import spelt_as_flags
 
         from .terminal import screen_of, text_for
 
         screen = screen_of(sys.stdout)
-        with Alarm(), redirect_stdout(sys.stderr):  # a protocol may print
+        with Alarm(), spelt_as_flags(), redirect_stdout(sys.stderr):  # a protocol may print
             reply: Reply = arguments.run(arguments)
             return reply, json.dumps(reply.document()) if wants_json else text_for(screen, reply)
     except Exception as error:

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
@@ -15,7 +16,7 @@ import pytest
 import ctgtheory as ctg
 import proofs_check as proofs
 from ctgtheory.protocols import as_protocol
-from ctgtheory.support.tables import Bounded, Recorded, Records
+from ctgtheory.support.tables import Bounded, Recorded, Records, in_full, in_short
 
 GAME = ctg.example("three-travellers")
 THIRD = Fraction(1, 3)
@@ -103,10 +104,23 @@ def test_a_number_past_floats_is_refused_or_written_out():
         records.frame(False)
 
 
-def test_a_printed_table_gives_plain_numbers_too():
-    table = ctg.Table.of(["name", "price"], [["1/2", "~1.1202"], ["1.10", "3/2"], ["c", "~1.0000"]])
-    assert table.csv().splitlines()[1:] == ["1/2,1.1202", "1.10,1.5", "c,~1.0000"]
-    assert body(table.latex()) == [["1/2", "1.1202"], ["1.10", "1.5000"], ["c", r"$\sim$1.0000"]]
+def test_a_printed_table_keeps_the_exact_numbers():
+    rows = [["1/2", in_short(Fraction(5124, 4024))], ["1.10", Fraction(3, 2)], ["c", in_full(THIRD)]]
+    table = ctg.Table.of(["name", "price"], rows)
+    assert [row[1] for row in table.rows] == ["~1.2734", "3/2", "1/3"]
+    for copy in (table, ctg.Table.of(table.header, table.rows), pickle.loads(pickle.dumps(table))):
+        assert copy.csv().splitlines()[1:] == [f"1/2,{5124 / 4024}", "1.10,1.5", f"c,{1 / 3}"]
+    assert body(table.latex()) == [["1/2", "1.2734"], ["1.10", "1.5000"], ["c", "0.3333"]]
+
+
+def test_printed_text_is_never_read_back_as_a_number():
+    table = ctg.Table.of(["name", "price"], [["a", "~1.1202"], ["b", "3/2"]])
+    assert table.csv().splitlines()[1:] == ["a,~1.1202", "b,3/2"]
+    assert body(table.latex()) == [["a", r"$\sim$1.1202"], ["b", "3/2"]]
+
+
+def test_a_header_stays_text():
+    assert ctg.Table.of(["=1+1"], [[1]]).csv() == Records.of(["=1+1"], [[1]]).csv() == "'=1+1\n1\n"
 
 
 def test_every_result_that_prints_a_table_has_rows():
