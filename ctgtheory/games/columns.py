@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 from ..support.errors import InputError, quoted
 from ..support.exact import Number, exact, within_limit
 from ..support.frozen import FrozenDict
+from .column_names import MEASURE_COLUMNS, column_key, find_column, require_distinct_columns
+from .column_names import column_name as column_name
 from .groups import Group, show_name, traveller_name
 from .rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
 
@@ -22,42 +22,43 @@ Data = Mapping[str, Mapping[Any, Number]]
 _RESERVED = ("", "group", "members", "cost", "shares")
 
 
-@lru_cache(maxsize=2**12)
-def column_name(written: str) -> str:
-    """`Passenger hours`, `passenger-hours` and `Cost (€)` are the columns that they look like."""
-    return re.sub(r"[\s-]+", "_", re.sub(r"[(\[].*", "", written[:200]).strip().casefold())
-
-
 def is_further_column(written: str) -> bool:
     """Whether a column of this name holds data of the user's own, and nothing that every game can have."""
-    return written.isprintable() and column_name(written) not in (
-        *_RESERVED,
-        *SINGLE_MEASURES,
-        "direct_costs",
-    )
+    stem = column_name(written)
+    return written.isprintable() and stem not in _RESERVED and stem not in MEASURE_COLUMNS
 
 
 def with_data(listed: dict[Group, Ride], data: Data) -> dict[Group, Ride]:
-    """The rides, with each traveller's data on her solo ride."""
-    listed = dict(listed)
-    for column, values in data.items():
+    """The rides, with each traveller's data on her solo ride. A column that they have already is updated."""
+    for column in data:
         if not isinstance(column, str) or not column.isprintable() or column_name(column) in _RESERVED:
             raise InputError(f"{quoted(column)} cannot be the name of a column of data")
+    require_distinct_columns(data)
+
+    spellings = {}
+    for ride in listed.values():
+        for column in ride.measures.further:
+            spellings[column_key(column)] = column
+
+    listed = dict(listed)
+    for column, values in data.items():
+        spelling = spellings.get(column_key(column), column.strip())
         for name, value in values.items():
-            ride = listed.get((traveller := traveller_name(name),))
+            traveller = traveller_name(name)
+            ride = listed.get((traveller,))
             if ride is None:
                 raise InputError(f"{show_name(traveller)} has a value of {quoted(column)}, and no solo cost")
-            measures = _with_value(ride.measures, column.strip(), within_limit(exact(value)))
+            measures = _with_value(ride.measures, spelling, within_limit(exact(value)))
             listed[ride.group] = replace(ride, measures=measures)
     return listed
 
 
 def _with_value(measures: Measures, column: str, value: Fraction) -> Measures:
+    """The measures of a solo ride, with this number in this column."""
     if is_further_column(column):
         return replace(measures, further=FrozenDict({**measures.further, column: (value,)}))
-    change: dict[str, Any] = {
-        column_name(column): value if column_name(column) in SINGLE_MEASURES else (value,)
-    }
+    measure = column_name(column)
+    change: dict[str, Any] = {measure: value if measure in SINGLE_MEASURES else (value,)}
     return replace(measures, **change)
 
 
@@ -69,13 +70,14 @@ def per_member(measures: Measures) -> Mapping[str, tuple[Fraction, ...]]:
 
 
 def _of_solo_ride(measures: Measures) -> Iterator[tuple[str, Fraction]]:
-    """A column of the user's own comes last, so that it replaces a derived one of the same name."""
+    """The data that a solo ride gives. A column of the user's own replaces a derived one of the same name."""
+    own_keys = {column_key(column) for column in measures.further}
     for column in SINGLE_MEASURES:
         if (value := getattr(measures, column)) is not None:
             yield column, value
-    if measures.passenger_hours is not None:
+    if measures.passenger_hours is not None and "direct_time" not in own_keys:
         yield "direct_time", measures.passenger_hours * 3600
-    if measures.direct_costs is not None:
+    if measures.direct_costs is not None and "direct_cost" not in own_keys:
         yield "direct_cost", measures.direct_costs[0]
     yield from ((column, values[0]) for column, values in per_member(measures).items())
 
@@ -87,7 +89,7 @@ def travellers_data(
     own: dict[str, dict[str, Fraction]] = defaultdict(dict)
     shared: dict[tuple[str, str], set[Fraction]] = defaultdict(set)
     for traveller in travellers:
-        for column, value in _of_solo_ride(measures[traveller,]) if (traveller,) in measures else ():
+        for column, value in _of_solo_ride(measures.get((traveller,), NO_MEASURES)):
             own[column][traveller] = value
     for group, known in measures.items():
         for column, values in per_member(known).items():
@@ -108,14 +110,13 @@ def datum_of(
     group: Group,
 ) -> Fraction:
     """Her number on the group's row, or else her own."""
-    name = column
-    if name not in data:
-        name = next((known for known in data if column_name(known) == column_name(str(column))), "")
-        if not name:
-            known = f"its columns are {', '.join(data)}" if data else "it has no data at all"
-            raise InputError(f"the game has no column {quoted(column)}: {known}")
-    if traveller in group and (values := per_member(measures.get(group, NO_MEASURES)).get(name)):
-        return values[group.index(traveller)]
+    name = find_column(str(column), data)
+    if name is None:
+        known = f"its columns are {', '.join(data)}" if data else "it has no data at all"
+        raise InputError(f"the game has no column {quoted(column)}: {known}")
+    on_the_row = per_member(measures.get(group, NO_MEASURES)).get(name)
+    if on_the_row and traveller in group:
+        return on_the_row[group.index(traveller)]
     if traveller not in data[name]:
         raise InputError(f"the column {quoted(column)} has no number for traveller {quoted(traveller)}")
     return data[name][traveller]
