@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
 from ctgtheory import InputError
@@ -26,9 +25,5 @@ def running(arguments: Namespace, label: str) -> Iterator[Running]:
         if arguments.plot == arguments.log:
             raise InputError("the plot and the log need different names")
     with progress_bar(label) as progress:
-        try:
-            yield Running(
-                arguments.jobs or cores(), arguments.scheduler, arguments.log, arguments.timeout, progress
-            )
-        except BrokenExecutor:
-            raise MemoryError("a worker was killed; with --log, the same command resumes") from None
+        jobs = arguments.jobs or cores()
+        yield Running(jobs, arguments.scheduler, arguments.log, arguments.timeout, progress)

@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
-from itertools import combinations, islice, permutations, product
+from contextlib import ExitStack, closing, suppress
+from itertools import combinations, count, islice, permutations, product
 
 import psutil
 import pytest
 
 import ctgtheory as ctg
+from ctgtheory.support.deadline import Deadline
 from proofs_check import Running, census, sweep
 from proofs_check.runs import chunks, profiles
 from tests import naive
@@ -180,8 +181,8 @@ def started(stack, *command, **options):
     return process
 
 
-def has_chunks(log, count):
-    return lambda: log.exists() and log.read_text().count("\n") > count
+def has_chunks(log, number):
+    return lambda: log.exists() and log.read_text().count("\n") > number
 
 
 def has_ended(process):
@@ -226,8 +227,8 @@ def test_a_sweep_on_dask_survives_a_killed_worker(tmp_path, plain):
             started(stack, *dask, "worker", "--nthreads", 1, "--no-nanny", *local, cwd=tmp_path)
             for _ in range(2)
         ]
-        count = f"from distributed import Client\nwith Client({address!r}) as client: client.wait_for_workers(2, 100)"
-        subprocess.run([sys.executable, "-c", count], check=True)
+        wait = f"from distributed import Client\nwith Client({address!r}) as client: client.wait_for_workers(2, 100)"
+        subprocess.run([sys.executable, "-c", wait], check=True)
         driver = started(stack, *CTG, *SWEEP, "--scheduler", address, "--log", log, stdout=subprocess.PIPE)
         wait_until(has_chunks(log, 2))
         workers[0].kill()
@@ -239,9 +240,20 @@ def end_abruptly(_parameters, _chunk):
     os._exit(1)
 
 
-def test_a_lost_worker_gives_a_message_and_no_result():
-    with pytest.raises(ctg.InputError, match="a worker died"):
+def test_a_lost_worker_is_no_bad_input_and_the_log_is_named_only_if_there_is_one(tmp_path):
+    with pytest.raises(MemoryError, match="a worker died, perhaps for lack of memory$"):
         chunks.run_chunks("test", {}, ["a", "b"], end_abruptly, Running(jobs=2))
+    with pytest.raises(MemoryError, match="a worker died.* in the log"):
+        chunks.run_chunks("test", {}, ["a", "b"], end_abruptly, Running(jobs=2, log=tmp_path / "log"))
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_chunks_are_taken_only_as_workers_become_free(jobs):
+    endless = count()
+    with closing(chunks.as_finished(str, endless, jobs, Deadline())) as finished:
+        first = dict(islice(finished, 20))
+    assert all(result == str(chunk) for chunk, result in first.items())
+    assert 20 <= next(endless) <= 28
 
 
 def test_a_games_time_limit_covers_the_replay_of_its_proof(monkeypatch):
