@@ -16,10 +16,8 @@ from ..notions.check import confirmed, first_deviation
 from ..notions.conditions import conditions
 from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notion
-from ..optimise.cpsat import Solvers
-from ..optimise.equilibria import Equilibria
-from ..optimise.extreme_matching import Search
-from ..optimise.parts import split_into_parts
+from ..optimise.linked import linked_sets
+from ..optimise.one_search import any_equilibrium
 from ..protocols import ProtocolLike, as_protocol
 from ..protocols.shares import Shares, shares
 from ..support.deadline import Deadline, OutOfTime
@@ -185,7 +183,7 @@ class _Decision:
         if self.answer.engine == "sat":
             self.by_sat(priced)
         elif engine == "cp-sat":
-            self.found(priced, self._by_cpsat(priced))
+            self.found(priced, any_equilibrium(priced, self.notion, self.deadline))
         elif engine in _LISTING:
             self.found(priced, next(self._listed(priced), None))
 
@@ -204,15 +202,6 @@ class _Decision:
             self.found(priced, solver.solve())
             if self.answer.matching is None:
                 self.note(refutation=solver.refutation())
-
-    def _by_cpsat(self, priced: Shares) -> list[Group] | None:
-        if (choice := Equilibria(priced).choice(self.notion)) is None:
-            return None
-        with Solvers(1, self.deadline) as solvers:
-            is_settled, groups, _ = Search(choice, dict.fromkeys(priced.paid, 0)).start(solvers).result()
-        if not is_settled:
-            raise OutOfTime
-        return groups
 
     def _listed(self, priced: Shares) -> Iterator[Iterable[Group]]:
         if self.answer.engine == "smt":
@@ -236,7 +225,7 @@ class _Decision:
         game, linking = priced.game, conditions(priced, self.notion)
         with SatSolver(encode(priced, self.notion), self.deadline) as solver:
             # Travellers whom no group and no condition links do not constrain each other, so their counts multiply.
-            for part in split_into_parts(game.travellers, game.groups, linking, {}) if counts[0] else ():
+            for part in linked_sets(game.travellers, game.groups, linking) if counts[0] else ():
                 if len(part.groups) > 1:
                     counts.append(self._tally(priced, solver.variants(part.groups), math.prod(counts)))
         self.note(count=math.prod(counts))
