@@ -151,10 +151,9 @@ def recheck(
             return Recheck(RecheckVerdict.INVALID, review.statement, str(refusal))
         except (OutOfTime, Undecided) as obstacle:
             return Recheck(RecheckVerdict.UNKNOWN, review.statement, str(obstacle) or deadline.reason)
-    if smt.count:
-        review.checked.append(smt.summary())
-        review.trusted.append("one of the two solvers" if smt.confirmed_twice == smt.count else "Z3")
-    checked, trusted = (tuple(dict.fromkeys(lines)) for lines in (review.checked, review.trusted))
+    # A step that was taken several times is listed once.
+    checked = tuple(dict.fromkeys([*review.checked, *smt.checked()]))
+    trusted = tuple(dict.fromkeys([*review.trusted, *smt.trusted()]))
     return Recheck(RecheckVerdict.VALID, review.statement, "", checked, trusted)
 
 
@@ -166,4 +165,5 @@ def _recheck_by_kind(review: Review) -> None:
     if review.named_protocols and kind == "synthesis":
         raise InputError("this kind of certificate is about no single protocol")
     _KINDS[kind][1].recheck(review)
+    review.smt.refuse_empty_files()
     review.check_all_were_met()

@@ -131,10 +131,18 @@ class _Check:
         for query in entry(review.folder.manifest, "queries", list):
             self._run(query)
 
+    def _can_rebuild(self, name: str) -> bool:
+        """Whether the functions are at hand from which the queries filed under this name can be built afresh."""
+        results = entry(self.review.folder.manifest, "results", list)
+        is_own = any(entry(result, "property", str) == name and result.get("own") for result in results)
+        if is_own and self.review.axiom(name) is None:
+            return False
+        return self.protocol is not None
+
     def _run(self, query: Any) -> None:
         name, title, case = (entry(query, key, str) for key in ("property", "title", "case"))
         file, text = self.review.folder.query(query)
-        self.review.smt.run(file, text)
+        self.review.smt.run_saved(file, text, is_rebuilt=self._can_rebuild(name))
         heading = "".join(f"; {line}\n" for line in (title, case, "expected: unsat") if line)
         is_about = _ABOUT not in text or text.endswith(_about(self.review.folder.manifest, name))
         if not (text.startswith(heading) and is_about):
@@ -270,8 +278,12 @@ class _Check:
                 examples=0,
                 timeout=review.deadline.left,
             )
+            steps: dict[str, tuple[Query, ...]] = {}  # a lemma that several proofs use is confirmed once
             for found in again.results:
                 self._require_proof(found, most)
+                steps.update(found.queries)
+            for queries in steps.values():
+                review.smt.confirm_rebuilt(queries)
             review.checked.append(
                 f"{counted(len(properties), 'proof')} went through again, built afresh from the protocol"
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ctgtheory import Existence, InputError, shares
 from ctgtheory.existence.cnf import encode
 from ctgtheory.existence.sat import proof_fault
+from ctgtheory.existence.smt import SmtSolver
 from ctgtheory.files import game_text
 from ctgtheory.notions.check import first_deviation
 
@@ -67,7 +68,10 @@ def recheck(review: Review) -> None:
     else:
         raise InputError('"verdict" must be exists or none')
     if QUERY in folder.files:
-        review.smt.run(QUERY, folder.text(QUERY), is_satisfiable=not is_none)
+        has_one = not is_none
+        review.smt.run_saved(QUERY, folder.text(QUERY), is_rebuilt=True, is_satisfiable=has_one)
+        rebuilt = SmtSolver(priced, notion, review.deadline).query()
+        review.smt.run_rebuilt("the query of this game", rebuilt, is_satisfiable=has_one)
 
 
 def _clauses(dimacs: str) -> set[frozenset[str]]:

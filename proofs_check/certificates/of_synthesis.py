@@ -7,8 +7,10 @@ from ctgtheory.files import game_text
 from ctgtheory.games.domains import MONOTONE
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import counted
+from ctgtheory.support.options import option
 
 from ..lab.auditing import check_sizes
+from ..lab.properties import Property
 from ..synthesis.requirements import EVERY, SOME, Demand, query_text
 from ..synthesis.synthesising import Synthesis
 from .folder import Draft, Refused, texts
@@ -45,18 +47,11 @@ def recheck(review: Review) -> None:
     if review["optima"] not in (EVERY, SOME):
         raise InputError(f'"optima" must be "{EVERY}" or "{SOME}"')
     notion = review.notion_in(folder.manifest, games)
-    own = {
-        name: review.axiom(name)
-        for name in (texts(folder.manifest, "own_axioms") if "own_axioms" in folder.manifest else ())
-    }
-    for name in (name for name, axiom in own.items() if axiom is None):
-        raise Undecided(
-            f"it is about the axiom {quoted(name)}, which is not built in: name it with --property"
-        )
-    names = tuple(
-        axiom.name if (axiom := own.get(name)) else name for name in texts(folder.manifest, "axioms")
-    )
-    demand = Demand(notion, names, review["optima"], tuple(filter(None, own.values())))
+    own = _own_axioms(review)
+    names = []
+    for saved_name in texts(folder.manifest, "axioms"):
+        names.append(own[saved_name].name if saved_name in own else saved_name)
+    demand = Demand(notion, tuple(names), review["optima"], tuple(own.values()))
     costs = "positive monotone" if all(all(MONOTONE.conditions(game.costs)) for game in games) else "any"
     query = query_text(demand, [game.costs for game in games])
     capacity = max((game.capacity for game in games), default=0)
@@ -66,6 +61,20 @@ def recheck(review: Review) -> None:
     )
     if not review.smt.say_the_same(QUERY, folder.text(QUERY), query):
         raise Refused(f"{QUERY} is not the query of these games and axioms")
-    review.smt.run(QUERY, query)
+    review.smt.run_rebuilt(QUERY, query)
     review.checked.append(f"{QUERY} is the query built afresh from the {counted(len(games), 'game')}")
     review.trusted.append("ctg's definitions of the notion and the axioms")
+
+
+def _own_axioms(review: Review) -> dict[str, Property]:
+    """The user's axioms by their saved names. The query cannot be built unless the caller has named each."""
+    if "own_axioms" not in review.folder.manifest:
+        return {}
+    own = {}
+    for name in texts(review.folder.manifest, "own_axioms"):
+        axiom = review.axiom(name)
+        if axiom is None:
+            advice = f"name it with {option('axiom', flag='--property')}"
+            raise Undecided(f"it is about the axiom {quoted(name)}, which is not built in: {advice}")
+        own[name] = axiom
+    return own

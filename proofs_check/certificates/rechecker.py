@@ -20,6 +20,7 @@ from ctgtheory.protocols import BUILT_IN, Protocol
 from ctgtheory.protocols.settings import split_name
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import quoted
+from ctgtheory.support.options import option
 
 from ..lab.properties import Property
 from .folder import GAME, Folder, Refused, entry
@@ -136,9 +137,8 @@ class Review:
 
     def trust_shares(self, file: str) -> None:
         """Note that a file's shares stood in for the protocol."""
-        self.trusted.append(
-            f"that the shares in {file} are the protocol's (name it with --protocol to check)"
-        )
+        advice = f"name it with {option('protocol')} to check"
+        self.trusted.append(f"that the shares in {file} are the protocol's ({advice})")
 
     def notion(self, name: str | None = None) -> Notion | None:
         """The notion of a saved name, by default the manifest's. None if the caller did not give its functions."""
@@ -169,7 +169,8 @@ class Review:
         file = entry(described, "moves", str)
         saved, (built_in, own_names) = self.folder.document(file), _parts(name)
         if notion is None:
-            self.trusted.append(f"that the moves in {file} are the notion's (name it with --notion to check)")
+            advice = f"name it with {option('notion')} to check"
+            self.trusted.append(f"that the moves in {file} are the notion's ({advice})")
             return built_in + saved_notion(f"the saved notion {quoted('+'.join(own_names))}", saved, setting)
         if not has_the_moves(notion, saved, setting):
             raise Refused(f"it is about another notion: {file} does not hold the moves of {quoted(notion)}")
@@ -206,6 +207,8 @@ def _parts(name: str) -> tuple[Notion, list[str]]:
     built_in, pieces = Notion(()), name.split("+")
     while pieces and pieces[0].strip().upper() in BUILT_IN_NOTIONS:
         built_in += built_in_notion(pieces.pop(0))
+    if not pieces:
+        return built_in, []
     rest = "+".join(pieces)
     # A folder may have a + in its name, so only FILE:FUNCTION, or a bare name, ends at one.
-    return built_in, re.findall(r"([\w<>-]+|.+?:\w+|.+)(?:\+|$)", rest, re.DOTALL) or [""] * bool(pieces)
+    return built_in, re.findall(r"([\w<>-]+|.+?:\w+|.+)(?:\+|$)", rest, re.DOTALL) or [""]

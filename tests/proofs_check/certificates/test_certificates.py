@@ -69,7 +69,7 @@ def test_a_certificate_runs_no_code_and_reads_no_other_file(tmp_path):
     code.write_text("def mine(group, cost):\n    return {i: cost([i]) for i in group}\n")
     save_certificate(ctg.exists(ctg.example("cycle"), "TSE", f"{code}:mine", engine="smt"), folder)
     code.write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()\n")
-    assert "--protocol" in recheck(folder).trusted[0]
+    assert "protocol=" in recheck(folder).trusted[0]
     (folder / "query.smt2").write_text(f"(include {code.name})")
     assert "'include'" in refusal(folder)
     edit(folder, lambda manifest: manifest.update(built_in=True))
@@ -159,8 +159,8 @@ def test_a_worst_case_rechecks_until_it_is_damaged(tmp_path, protocol, notion, d
     assert refusal(tmp_path)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in SAVED.glob("certificate-1-*")))
-def test_certificates_of_version_1_still_recheck(name):
+@pytest.mark.parametrize("name", sorted(path.name for path in SAVED.glob("certificate-*")))
+def test_certificates_of_every_release_still_recheck(name):
     assert recheck(SAVED / name)
 
 
