@@ -1,187 +1,215 @@
-"""All orders of the lists on one graph at once, one bit for each. The blocking moves come from the notions."""
+"""Testing up to two million games on one graph at once, with one bit of a long integer for each game.
+
+A *profile* is a choice of one list for each traveller, and so a game. The caller fixes the lists of the first
+few travellers. The profiles of the others are numbered like the digits of a number, with the earliest of these
+travellers as the lowest digit. A *mask* is an integer whose bit n is set if profile n has some property. So
+`&` on masks means "and", `|` means "or", and `everything ^ mask` means "not".
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property, lru_cache, reduce
-from itertools import combinations, permutations
-from operator import and_, or_
-from typing import Any
+from functools import cached_property, lru_cache
+from itertools import permutations
 
-import networkx as nx
+from ctgtheory import RSIE, Notion
 
-from ctgtheory import RSIE, Group, Notion
-from ctgtheory.games.matchings import partitions
-from ctgtheory.stability.blocking import after
-from ctgtheory.support.logic import Logic
+from .census_graphs import CensusGraph, Preference, Renaming
+from .census_graphs import graphs as graphs
 
-Lists = tuple[tuple[int, ...], ...]
-Preference = tuple[int, int, int]  # the first prefers the second to the third
+Order = tuple[int, ...]
+"""One traveller's list: her neighbours in the graph, best first."""
+
+Lists = tuple[Order, ...]
+"""A list for each traveller in turn."""
 
 _MOST_BITS = 2_000_000
 
 
-class _Partner:
-    """Stands for a share. Lists are strict, and riding alone comes last."""
-
-    def __init__(self, traveller: str, group: Group) -> None:
-        self.traveller, self.partner = (
-            int(traveller),
-            sum(int(i) for i in group if i != traveller) if group[1:] else None,
-        )
-
-    def __lt__(self, other: _Partner) -> bool | Preference:
-        if self.partner is None or other.partner is None:
-            return self.partner is not None
-        return self.traveller, self.partner, other.partner
-
-    __le__ = __lt__  # a move compares different groups
-
-
-_AS_DATA = Logic(
-    every=lambda terms: None if False in terms else [term for term in terms if term is not True],
-    some=lambda moves: [move for move in moves if move is not None],
-)
-
-
-@cache
-def graphs(travellers: int) -> list[nx.Graph]:
-    """One of each isomorphism class, with the travellers numbered by falling degree."""
-    return [_by_falling_degree(graph) for graph in nx.graph_atlas_g() if len(graph) == travellers]
-
-
-def _by_falling_degree(graph: nx.Graph) -> nx.Graph:
-    return nx.relabel_nodes(
-        graph, {v: n for n, v in enumerate(sorted(graph, key=lambda v: -graph.degree[v]))}
-    )
-
-
 class Profiles:
-    """The first travellers' lists are fixed from outside; the others' run through the bits of one integer."""
+    """The games on one graph.
 
-    def __init__(self, graph: nx.Graph) -> None:
-        self.graph, self.size = graph, len(graph)
-        self.orders = [list(permutations(sorted(graph[v]))) for v in range(self.size)]
-        counts = list(map(len, self.orders))
-        self.fixed = next(n for n in range(1, self.size + 1) if math.prod(counts[n:]) <= _MOST_BITS)
+    Attributes:
+        shape: The graph.
+        orders: For each traveller, the lists that she may have.
+        copies: How many graphs on numbered travellers this one stands for.
+        fixed: How many travellers, from the first on, have their lists fixed by the caller.
+        bits: How many profiles the others have.
+        everything: The mask of all those profiles.
+    """
+
+    def __init__(self, shape: CensusGraph, orders: Sequence[Sequence[Order]], copies: int) -> None:
+        self.shape = shape
+        self.orders = orders
+        self.copies = copies
+
+        counts = [len(own) for own in orders]
+        self.fixed = 1
+        while math.prod(counts[self.fixed :]) > _MOST_BITS:
+            self.fixed += 1
         self.bits = math.prod(counts[self.fixed :])
         self.everything = (1 << self.bits) - 1
-        self._blocks: dict[tuple[Notion, Sequence[int]], list[list[list[Preference]]]] = {}
-
-    @cached_property
-    def symmetries(self) -> list[tuple[int, ...]]:
-        """The renamings of the travellers that leave the graph as it is."""
-        has_edge = self.graph.has_edge
-        return [
-            p
-            for p in permutations(range(self.size))
-            if all(has_edge(p[a], p[b]) for a, b in self.graph.edges)
-        ]
+        self._known_needs: dict[tuple[Notion, Sequence[int]], list[list[list[Preference]]]] = {}
 
     @cached_property
     def first_lists(self) -> dict[int, int]:
-        """The first traveller's lists up to symmetry, each with the number of labelled ones that it stands for."""
-        fixing = [p for p in self.symmetries if p[0] == 0]
-        orbits = ({tuple(p[v] for v in order) for p in fixing} for order in self.orders[0])
-        labellings = math.factorial(self.size) // len(self.symmetries)
-        return {self.orders[0].index(min(orbit)): len(orbit) * labellings for orbit in orbits}
+        """The first traveller's lists up to symmetry, by their places in `orders[0]`.
 
-    @cached_property
-    def _masks(self) -> dict[Preference, int]:
-        masks, stride = {}, 1
-        for v in range(self.fixed, self.size):
-            orders = self.orders[v]
-            for a, b in permutations(self.graph[v], 2):
-                period = "".join("01"[order.index(a) < order.index(b)] * stride for order in reversed(orders))
-                masks[v, a, b] = int(period * (self.bits // len(period)), 2)
-            stride *= len(orders)
-        return masks
-
-    def _moves(self, notion: Notion, among: Sequence[int]) -> list[list[tuple[list[Preference], int]]]:
-        """For each matching, each move that some lists allow: what it needs, and the matching that it leads to."""
-        people = [str(v) for v in among]
-        pairs = (pair for pair in combinations(people, 2) if self.graph.has_edge(*map(int, pair)))
-        groups: list[Any] = [*zip(people), *pairs]
-        number = {frozenset(matching): n for n, matching in enumerate(partitions(people, groups))}
-
-        def moves_from(matching: frozenset[Group]) -> Iterator[tuple[list[Preference], int]]:
-            home = {i: group for group in matching for i in group}
-            for move in (move for move in notion.moves(groups, matching) if not move.is_idle(home)):
-                old, new = ({i: _Partner(i, g) for g in own for i in g} for own in (matching, move.forms))
-                if (needs := move.blocks(old.__getitem__, new.__getitem__, _AS_DATA)) is not None:
-                    yield needs, number[after(matching, move)]
-
-        return [list(moves_from(matching)) for matching in number]
-
-    def _blocking(self, notion: Notion, among: Sequence[int]) -> list[list[list[Preference]]]:
-        """For each matching that some lists make stable, what each blocking move needs."""
-        if (notion, among) not in self._blocks:
-            every = ([needs for needs, _ in moves] for moves in self._moves(notion, among))
-            self._blocks[notion, among] = sorted((moves for moves in every if [] not in moves), key=len)
-        return self._blocks[notion, among]
-
-    def _having(self, needs: list[Preference], fixed: Lists) -> int:
-        """The profiles that have all these preferences."""
-        if any(fixed[v].index(a) > fixed[v].index(b) for v, a, b in needs if v < self.fixed):
-            return 0
-        open_ones = [self._masks[needed] for needed in needs if needed[0] >= self.fixed]
-        return reduce(and_, open_ones) if open_ones else self.everything
+        Each comes with its weight: the number of games on numbered travellers that one game with it stands for.
+        """
+        symmetries = [renaming for renaming in self.shape.symmetries if renaming[0] == 0]
+        weights = {}
+        for order in self.orders[0]:
+            equivalent = {_renamed(order, renaming) for renaming in symmetries}
+            place = self.orders[0].index(min(equivalent))
+            weights[place] = len(equivalent) * self.copies
+        return weights
 
     def without(self, notion: Notion, fixed: Lists, among: Sequence[int], within: int) -> int:
-        """Those of the profiles `within` in which these travellers' own game has no such equilibrium."""
-        for moves in self._blocking(notion, among):
-            broken = 0
-            for needs in moves:
-                if (mask := self._having(needs, fixed)) is self.everything:
+        """The profiles in which some travellers' own game has no equilibrium.
+
+        Args:
+            notion: The notion of equilibrium.
+            fixed: The lists of the first travellers.
+            among: The travellers whose game it is. The others are left out of it.
+            within: The mask of the profiles to test.
+        """
+        # Matching by matching, keep only the profiles in which it is blocked.
+        for needs_of_moves in self._needs_of_moves(notion, among):
+            blocked = 0
+            for needs in needs_of_moves:
+                mask = self._having(needs, fixed)
+                if mask is self.everything:  # `is`, because `==` would read all the bits
+                    blocked = mask
                     break
                 if mask:
-                    broken |= mask
-            else:
-                if not (within := within & broken):
-                    break
+                    blocked |= mask
+            if blocked is not self.everything:
+                within &= blocked
+            if not within:
+                break
         return within
 
-    @cached_property
-    def _rsie_moves(self) -> list[list[tuple[list[Preference], int]]]:
-        return self._moves(RSIE, range(self.size))
-
     def unsettled(self, fixed: Lists) -> tuple[int, int]:
-        """The profiles in which RSIE moves can cycle, and those in which some matching reaches no RSIE."""
-        steps = [[(self._having(needs, fixed), end) for needs, end in moves] for moves in self._rsie_moves]
+        """Two masks: where RSIE moves can cycle, and where from some matching they can reach no RSIE."""
+        # For each matching, each move as the profiles in which it blocks, and the matching that it leads to.
+        steps = []
+        for moves in self.shape.moves(RSIE, range(self.shape.size)):
+            steps.append([(self._having(move.needs, fixed), move.leads_to) for move in moves])
 
-        def settled(masks: list[int], given: list[int]) -> list[int]:
-            """Until no mask changes: a matching has its bit if it is given, or if a move leads to one that has."""
-            before = None
-            while masks != before:
-                before = list(masks)
-                for n, moves in enumerate(steps):
-                    masks[n] = reduce(or_, [mask & masks[end] for mask, end in moves if mask], given[n])
-            return masks
+        is_stable = []
+        for own_steps in steps:
+            is_blocked = 0
+            for mask, _ in own_steps:
+                is_blocked |= mask
+            is_stable.append(self.everything ^ is_blocked)
 
-        stable = [self.everything ^ reduce(or_, [mask for mask, _ in moves], 0) for moves in steps]
-        endless = settled([self.everything] * len(steps), [0] * len(steps))
-        return reduce(or_, endless), self.everything ^ reduce(and_, settled(list(stable), stable))
+        # Suppose that moves can go on for ever from every matching. Then take that back wherever no move leads
+        # to a matching of which it is still supposed.
+        goes_on_for_ever = _follow_moves(steps, start=[self.everything] * len(steps), keep=[0] * len(steps))
+        can_cycle = 0
+        for mask in goes_on_for_ever:
+            can_cycle |= mask
+
+        # A matching reaches an RSIE if it is one, or if a move leads to a matching that reaches one.
+        reaches_an_rsie = _follow_moves(steps, start=is_stable, keep=is_stable)
+        all_reach_one = self.everything
+        for mask in reaches_an_rsie:
+            all_reach_one &= mask
+        return can_cycle, self.everything ^ all_reach_one
 
     def listed(self, fixed: Lists, mask: int) -> Iterator[Lists]:
         """The lists of each game whose bit is set in the mask."""
-        digits, bit = bin(mask)[:1:-1], -1
-        while (bit := digits.find("1", bit + 1)) >= 0:
-            rest, lists = bit, list(fixed)
+        digits = format(mask, "b")[::-1]  # lowest bit first; searching text is quicker than shifting the mask
+        bit = digits.find("1")
+        while bit >= 0:
+            lists = list(fixed)
+            remaining = bit
             for orders in self.orders[self.fixed :]:
-                rest, choice = divmod(rest, len(orders))
-                lists.append(orders[choice])
+                remaining, place = divmod(remaining, len(orders))
+                lists.append(orders[place])
             yield tuple(lists)
+            bit = digits.find("1", bit + 1)
 
-    def images(self, lists: Lists) -> Iterator[Lists]:
-        """The same game under each of the graph's symmetries."""
-        for p in self.symmetries:
-            yield tuple(
-                own for _, own in sorted((p[v], tuple(p[w] for w in lists[v])) for v in range(self.size))
-            )
+    def _needs_of_moves(self, notion: Notion, among: Sequence[int]) -> list[list[list[Preference]]]:
+        """For each matching that some lists make stable, what each move needs in order to block it."""
+        if (notion, among) not in self._known_needs:
+            kept = []
+            for moves in self.shape.moves(notion, among):
+                is_always_blocked = any(not move.needs for move in moves)
+                if not is_always_blocked:
+                    kept.append([move.needs for move in moves])
+            # A matching with few moves is the likeliest to be stable, which ends the search early.
+            self._known_needs[notion, among] = sorted(kept, key=len)
+        return self._known_needs[notion, among]
+
+    def _having(self, needs: list[Preference], fixed: Lists) -> int:
+        """The mask of the profiles that have all these preferences."""
+        masks = []
+        for traveller, better, worse in needs:
+            if traveller >= self.fixed:
+                masks.append(self._masks[traveller, better, worse])
+            elif fixed[traveller].index(better) > fixed[traveller].index(worse):
+                return 0
+        if not masks:
+            return self.everything
+        having = masks.pop()
+        for mask in masks:
+            having &= mask
+        return having
+
+    @cached_property
+    def _masks(self) -> dict[Preference, int]:
+        """The mask of each preference of each traveller whose list is not fixed."""
+        masks = {}
+        run = 1  # for how many profiles in a row this traveller keeps the same list
+        for traveller in range(self.fixed, self.shape.size):
+            orders = self.orders[traveller]
+            for better, worse in permutations(self.shape.graph[traveller], 2):
+                digits = ["1" if order.index(better) < order.index(worse) else "0" for order in orders]
+                # One round through her lists. It is reversed because a number is written highest bit first.
+                one_round = "".join(digit * run for digit in reversed(digits))
+                rounds = self.bits // len(one_round)
+                masks[traveller, better, worse] = int(one_round * rounds, 2)
+            run *= len(orders)
+        return masks
+
+
+def _follow_moves(steps: list[list[tuple[int, int]]], start: list[int], keep: list[int]) -> list[int]:
+    """A mask for each matching, which is `start` at first, and is then updated until none changes.
+
+    An update sets a matching's bit if `keep` has it, or if in that profile a move leads to a matching that has it.
+    """
+    masks = list(start)
+    has_changed = True
+    while has_changed:
+        has_changed = False
+        for matching, own_steps in enumerate(steps):
+            updated = keep[matching]
+            for blocks, leads_to in own_steps:
+                if blocks:
+                    updated |= blocks & masks[leads_to]
+            if updated != masks[matching]:
+                masks[matching] = updated
+                has_changed = True
+    return masks
+
+
+def _renamed(order: Order, renaming: Renaming) -> Order:
+    return tuple(renaming[partner] for partner in order)
+
+
+def renamed(lists: Lists, renaming: Renaming) -> Lists:
+    """The same game, with the travellers renamed."""
+    by_new_number = {renaming[traveller]: _renamed(order, renaming) for traveller, order in enumerate(lists)}
+    return tuple(by_new_number[traveller] for traveller in range(len(lists)))
 
 
 @lru_cache(maxsize=2)
 def profiles(travellers: int, graph: int) -> Profiles:
-    """All the games on one graph, given by its place in `graphs(travellers)`."""
-    return Profiles(graphs(travellers)[graph])
+    """All the games on one graph, which is given by its place in `graphs(travellers)`."""
+    shape = CensusGraph(graphs(travellers)[graph])
+    orders = [list(permutations(sorted(shape.graph[traveller]))) for traveller in range(travellers)]
+    copies = math.factorial(travellers) // len(shape.symmetries)
+    return Profiles(shape, orders, copies)
