@@ -19,6 +19,7 @@ from ctgtheory import InputError
 from ctgtheory.files.cells.text import PathLike
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.errors import missing_extra, quoted
+from ctgtheory.support.options import option
 
 from .log import Log
 
@@ -179,7 +180,7 @@ def _on_cluster(
     try:
         import distributed
     except ImportError:
-        raise missing_extra("--scheduler", "cluster") from None
+        raise missing_extra(option("scheduler"), "cluster") from None
 
     seconds_to_connect = max(0.1, min(_SECONDS_TO_CONNECT, deadline.remaining))
     try:
