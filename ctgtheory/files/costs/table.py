@@ -94,7 +94,8 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
 
     further = {}
     for column, cells in table.cells.items():
-        if is_further_column(column):
+        # A table may have a `vehicle_km` of its user's own, which need not be one number for each ride.
+        if is_further_column(column) or (column == "vehicle_km" and not _are_numbers(cells, number)):
             further[column] = _data_column(column, cells, written, per_member, notes)
     measures: Any = repeat(NO_MEASURES)
     if further or table.cells.keys() & {*SINGLE_MEASURES, "direct_costs"}:
@@ -103,7 +104,11 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
             for row in zip(*further.values(), strict=False)
         )
         direct = per_member("direct_costs", table.cells.get("direct_costs"))
-        measures = map(Measures, *map(single, SINGLE_MEASURES), direct, *([own] if further else []))
+        known = {name: single(name) for name in SINGLE_MEASURES if name not in further}
+        known["direct_costs"] = direct
+        known["further"] = own if further else repeat(NO_MEASURES.further)
+        rows = zip(*known.values(), strict=False)
+        measures = (Measures(**dict(zip(known, row, strict=True))) for row in rows)
     shares = per_member("shares", table.cells.get("shares"))
     rides = map(Ride, groups, single("cost"), shares, measures, table.lines)
     try:
@@ -111,6 +116,16 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
     except InputError as error:
         error.column = table.titles.get("group")
         raise
+
+
+def _are_numbers(cells: list[str], number: Callable[[str], Fraction]) -> bool:
+    """Whether each cell is empty or holds one number."""
+    try:
+        for cell in set(cells) - {""}:
+            number(cell)
+    except InputError:
+        return False
+    return True
 
 
 def _numbers_shown(table: Columns) -> Iterator[str]:
