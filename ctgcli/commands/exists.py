@@ -96,10 +96,10 @@ def _listed(
     game: Game, answer: Existence, arguments: Namespace, deadline: Deadline
 ) -> tuple[Existence, list[Matching]]:
     listed: list[Matching] = []
+    if answer.verdict == "none":
+        return replace(answer, count=0), listed
     try:
-        for matching in (
-            equilibria(game, answer.notion, arguments.protocol, timeout=deadline.left) if answer else ()
-        ):
+        for matching in equilibria(game, answer.notion, arguments.protocol, timeout=deadline.left):
             listed.append(matching)
     except TimeoutError:
         return replace(

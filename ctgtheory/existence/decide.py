@@ -221,11 +221,14 @@ class _Decision:
             return
         self.note(engine="sat", reason="counting lists them one by one")
         self.by_sat(priced)
-        counts = [int(self.answer.matching is not None)]
+        if self.answer.matching is None:
+            self.note(count=0)
+            return
+        counts: list[int] = []
         game, linking = priced.game, conditions(priced, self.notion)
         with SatSolver(encode(priced, self.notion), self.deadline) as solver:
             # Travellers whom no group and no condition links do not constrain each other, so their counts multiply.
-            for part in linked_sets(game.travellers, game.groups, linking) if counts[0] else ():
+            for part in linked_sets(game.travellers, game.groups, linking):
                 if len(part.groups) > 1:
                     counts.append(self._tally(priced, solver.variants(part.groups), math.prod(counts)))
         self.note(count=math.prod(counts))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, combinations
 from typing import Any
 
@@ -17,7 +18,8 @@ from ..games.roommates import Roommates
 from ..notions.builtin import join
 from ..protocols.shares import Shares
 from .algorithms import first_fit
-from .irving import irving
+from .largest_matching import can_pair_up, largest_matching
+from .spare_travellers import settled_matching, spare_neighbours
 
 Pairs = list[Group]
 
@@ -28,7 +30,11 @@ class PairGame:
     def __init__(self, priced: Shares) -> None:
         self.priced, self.roommates = priced, Roommates.from_shares(priced)
         self.lists = self.roommates.ties_broken()
-        self.graph = nx.Graph(self.lists)
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """The acceptable pairs."""
+        return nx.Graph(self.lists)
 
     def ride(self, traveller: str, partner: str) -> Group:
         """Her own name stands for riding alone."""
@@ -41,9 +47,23 @@ class PairGame:
         move = next(move for move in join.moves((target,)) if traveller in move.gain)
         return bool(move.blocks(lambda i: ranks[i][now[i]], lambda i: ranks[i][target]))
 
-    def with_perfect_matching(self) -> Pairs | None:
-        """Where nobody rides alone, there is nobody to join."""
-        return self.with_solos(())
+    def from_largest_matching(self) -> Pairs | None:
+        """An RSIE, if no two spare travellers are neighbours. That includes perfect matchings and bipartite graphs."""
+        largest = largest_matching(self.lists)
+        if spare_neighbours(self.lists, largest) is not None:
+            return None
+        partners = settled_matching(self.lists, largest, self.would_join)
+        return list(dict.fromkeys(self.ride(*pair) for pair in partners.items()))
+
+    def can_pair_all_first_choices(self) -> bool:
+        """If not, there is no RSIE: whoever is somebody's only first choice would be joined if she rode alone."""
+        first_choices = set()
+        for traveller, own in self.lists.items():
+            if own:
+                runner_up = own[1] if len(own) > 1 else traveller
+                if self.would_join(traveller, runner_up, own[0]):
+                    first_choices.add(own[0])
+        return can_pair_up(first_choices, self.lists)
 
     def with_few_solos(self, most: int) -> Pairs | None:
         """An RSIE with at most this many solo travellers, exactly if there is one."""
@@ -77,12 +97,6 @@ class PairGame:
             return None
         pairs = nx.max_weight_matching(rest, maxcardinality=True)
         return [self.ride(*pair) for pair in pairs] if 2 * len(pairs) == len(rest) else None
-
-    def when_bipartite(self) -> Pairs | None:
-        """A stable matching for any breaking of the ties is an RSIE, and a bipartite graph has one."""
-        return (
-            [self.ride(*pair) for pair in irving(self.lists) or ()] if nx.is_bipartite(self.graph) else None
-        )
 
     @property
     def has_short_lists(self) -> bool:

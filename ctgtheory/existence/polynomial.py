@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..games.groups import Group
 from ..games.matchings import with_the_rest_alone
@@ -16,8 +16,16 @@ from ..protocols.shares import Shares
 from .algorithms import first_fit, greedy_tse, run_merges
 from .irving import irving
 
-_ODD_AND_SLOW, _MOST_SOLO_SETS = 13, 2_000
-_MATCHING_WORK = 3_000_000  # travellers times pairs; past this SAT is quicker than networkx's blossoms
+if TYPE_CHECKING:
+    from .pairs import (
+        PairGame,
+    )  # it imports NetworkX, which is slow, so the functions import it when they need it
+
+_ODD_AND_SLOW = 13  # from this many travellers on, SAT is slow to see that an odd number cannot pair up
+_MOST_SOLO_SETS = 2_000
+_MATCHING_WORK = (
+    3_000_000  # travellers squared times pairs; past this SAT is quicker than networkx's blossoms
+)
 
 STRICT_PAIRS = "groups of at most two, with strict lists"
 _NO_ALGORITHM = "no polynomial algorithm applies to these groups and this notion"
@@ -99,7 +107,11 @@ def _keys(priced: Shares, base: Mapping[str, Any], weight: Mapping[str, Any]) ->
 def _tse_by_protocol(priced: Shares) -> list[Group] | None:
     """Under `leader` a first member never gains, so all may ride alone."""
     name = priced.protocol.name if priced.protocol.is_built_in else None
-    return list(greedy_tse(priced.game)) if name == "subgroup" else [] if name == "leader" else None
+    if name == "subgroup":
+        return list(greedy_tse(priced.game))
+    if name == "leader":
+        return []
+    return None
 
 
 def by_irving(priced: Shares, notion: Notion) -> Shortcut:
@@ -122,21 +134,44 @@ def _rsie_of_pairs(priced: Shares) -> Shortcut:
     game = PairGame(priced)
     if game.has_short_lists:
         return Shortcut("short-lists", "no list is longer than two", game.with_short_lists())
-    if (pairs := game.when_bipartite()) is not None:
-        return Shortcut("bipartite", "the acceptable pairs form a bipartite graph", pairs)
-    size, edges = len(game.graph), game.graph.number_of_edges()
-    if size * edges <= _MATCHING_WORK and (pairs := game.with_perfect_matching()) is not None:
-        return Shortcut("perfect-matching", "the acceptable pairs hold a perfect matching", pairs)
-    if size * size * edges <= _MATCHING_WORK and size % 2:
-        if (pairs := game.with_few_solos(1)) is not None:
-            return Shortcut("few-solos", "there is one with a single solo traveller", pairs)
-        if game.roommates.is_strict and 2 * edges == size * (size - 1):
-            return Shortcut("few-solos", "complete strict lists allow one solo traveller at most")
-        # SAT is slow to see that an odd number cannot pair up, and a dense game has few sets to try.
-        if (
-            size >= _ODD_AND_SLOW
-            and len(sets := list(islice(game.solo_sets(), _MOST_SOLO_SETS))) < _MOST_SOLO_SETS
-        ):
-            found = (pairs for pairs in map(game.with_solos, sets) if pairs is not None)
-            return Shortcut("few-solos", "few sets of travellers can ride alone together", next(found, None))
+    if (pairs := game.from_largest_matching()) is not None:
+        return _named_for_its_graph(game, pairs)
+    if (shortcut := _by_few_solos(game)) is not None:
+        return shortcut
+    if len(game.lists) >= _ODD_AND_SLOW and not game.can_pair_all_first_choices():
+        return Shortcut("first-choices", "no matching pairs everyone who is somebody's first choice")
     return Shortcut("sat", "for pairs this is NP-complete, and no polynomial case settled it")
+
+
+def _named_for_its_graph(game: PairGame, pairs: list[Group]) -> Shortcut:
+    """One algorithm serves all graphs on which no spare travellers are neighbours. Two kinds have their own names."""
+    import networkx as nx
+
+    if nx.is_bipartite(game.graph):
+        return Shortcut("bipartite", "the acceptable pairs form a bipartite graph", pairs)
+    if 2 * len(pairs) == len(game.lists):
+        return Shortcut("perfect-matching", "the acceptable pairs hold a perfect matching", pairs)
+    return Shortcut("largest-matching", "no two spare travellers are neighbours", pairs)
+
+
+def _by_few_solos(game: PairGame) -> Shortcut | None:
+    """For an odd number of travellers: try who could ride alone, if that is quick."""
+    size = len(game.graph)
+    edges = game.graph.number_of_edges()
+    if size % 2 == 0 or size * size * edges > _MATCHING_WORK:
+        return None
+    if (pairs := game.with_few_solos(1)) is not None:
+        return Shortcut("few-solos", "there is one with a single solo traveller", pairs)
+    if game.roommates.is_strict and 2 * edges == size * (size - 1):
+        return Shortcut("few-solos", "complete strict lists allow one solo traveller at most")
+    if size < _ODD_AND_SLOW:
+        return None
+
+    solo_sets = list(islice(game.solo_sets(), _MOST_SOLO_SETS))
+    if len(solo_sets) == _MOST_SOLO_SETS:
+        return None
+    reason = "few sets of travellers can ride alone together"
+    for solos in solo_sets:
+        if (pairs := game.with_solos(solos)) is not None:
+            return Shortcut("few-solos", reason, pairs)
+    return Shortcut("few-solos", reason)

@@ -110,7 +110,7 @@ def claims() -> list[Claim]:
                 ANY_LISTS,
                 lambda lists: (
                     _perfect_matching_breaks(RSIE, lists)
-                    or _finds_none(PairGame.with_perfect_matching, lists)
+                    or _finds_none(PairGame.from_largest_matching, lists)
                 ),
                 [
                     are_few,
@@ -128,7 +128,7 @@ def claims() -> list[Claim]:
             "a bipartite graph; ties allowed",
             Cases(
                 lists_of_partners(7).map(_made_bipartite),
-                partial(_finds_none, PairGame.when_bipartite),
+                partial(_finds_none, PairGame.from_largest_matching),
                 [_is_bipartite],
                 _small_lists,
                 LISTS,
