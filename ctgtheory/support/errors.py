@@ -6,16 +6,23 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+_LONGEST_QUOTE = 60
+
 
 class InMemory(int):
-    """Stands for a line where the input is no file. It counts as lines do, and messages give its `label`."""
+    """The place of a row in a table that is no file, such as a DataFrame.
 
-    label: str  # such as `row 7`
+    It is a number, so it goes wherever a line number goes. Messages give its `label` instead, such as `row 7`.
+    """
+
+    label: str
 
 
 def at(line: int | None) -> str:
-    """A line, or a row of a table in memory, for a message."""
-    return line.label if isinstance(line, InMemory) else f"line {line}"
+    """A line of a file, or a row of a table in memory, as a message names it."""
+    if isinstance(line, InMemory):
+        return line.label
+    return f"line {line}"
 
 
 class DataWarning(UserWarning):
@@ -27,13 +34,23 @@ class InputError(ValueError):
 
     def __init__(self, cause: str, path: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
-        self.cause, self.path, self.line = cause, path, line
+        self.cause = cause
+        self.path = path
+        self.line = line
         self.column: str | None = None
 
     def __str__(self) -> str:
-        column = self.column and isinstance(self.line, InMemory) and f"column {quoted(self.column)}"
-        place = ", ".join(part for part in (self.path, self.line and at(self.line), column) if part)
-        return f"{place}: {self.cause}" if place else self.cause
+        place = []
+        if self.path:
+            place.append(self.path)
+        if self.line:
+            place.append(at(self.line))
+        # A line of a file can be looked at whole. A row in memory is harder to see, so its column is named too.
+        if self.column and isinstance(self.line, InMemory):
+            place.append(f"column {quoted(self.column)}")
+        if not place:
+            return self.cause
+        return f"{', '.join(place)}: {self.cause}"
 
 
 class LimitError(InputError):
@@ -54,26 +71,38 @@ class ToolkitFault(RuntimeError):
 
 @contextmanager
 def located(path: str | None = None, line: int | None = None) -> Iterator[None]:
-    """Give the input errors raised inside a place, unless they have their own."""
+    """A block whose input errors get this file and line, unless they name a file already."""
     try:
         yield
     except InputError as error:
         if error.path is None:
-            error.path, error.line = path, error.line or line
+            error.path = path
+            error.line = error.line or line
         raise
 
 
 def quoted(value: object) -> str:
-    """A user's text, short and on one line, for a message."""
+    """A user's text for a message: in quotes, on one line, and cut short if it is long."""
     text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - len("...")] + "..."
+    return repr(text)
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest known one or else all of them."""
-    choices = {choice.lower(): choice for choice in known}
-    close = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0.7)
-    hint = f"did you mean {choices[close[0]]}?" if close else "choose from " + ", ".join(choices.values())
+    """The error for a name that is not known. It suggests the nearest known name, or else lists them all.
+
+    Args:
+        kind: What was to be named, such as `protocol`.
+        name: What the user wrote.
+        known: The names that exist.
+    """
+    by_lower_case = {choice.lower(): choice for choice in known}
+    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.7)
+    if nearest:
+        hint = f"did you mean {by_lower_case[nearest[0]]}?"
+    else:
+        hint = "choose from " + ", ".join(by_lower_case.values())
     return InputError(f"unknown {kind} {quoted(name)}; {hint}")
 
 

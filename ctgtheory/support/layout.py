@@ -1,4 +1,4 @@
-"""Fitting text to a screen. Widths count the columns that a character takes, and no text is read as markup."""
+"""Fitting text to a terminal: its width, and its colours."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ import unicodedata
 from contextvars import ContextVar
 from typing import NamedTuple
 
-_GREEN, _RED, _YELLOW = 32, 31, 33
-_COLOURS = {
+# A terminal's codes for these colours.
+_GREEN = 32
+_RED = 31
+_YELLOW = 33
+_COLOUR_OF_VERDICT = {
     **dict.fromkeys(["exists", "proved", "valid", "yes"], _GREEN),
     **dict.fromkeys(["none", "refuted", "invalid", "no", "impossible", "FAILED"], _RED),
     **dict.fromkeys(["unknown", "tested", "not-ruled-out", "UNKNOWN"], _YELLOW),
@@ -17,40 +20,60 @@ _COLOUR_CODE = re.compile(r"\x1b\[[0-9]+m")
 
 
 class Screen(NamedTuple):
-    """Where text is shown."""
+    """Where text is shown.
 
-    width: int | None = None  # None: lines may have any length
+    Attributes:
+        width: The longest line that fits, or None if lines may have any length.
+        has_colour: Whether it understands colour codes.
+    """
+
+    width: int | None = None
     has_colour: bool = False
 
     def coloured(self, verdict: str) -> str:
-        """Any other text stays as it is."""
-        return (
-            f"\x1b[{_COLOURS[verdict]}m{verdict}\x1b[0m"
-            if self.has_colour and verdict in _COLOURS
-            else verdict
-        )
+        """A verdict in its colour. Any other text stays as it is."""
+        if not self.has_colour or verdict not in _COLOUR_OF_VERDICT:
+            return verdict
+        return f"\x1b[{_COLOUR_OF_VERDICT[verdict]}m{verdict}\x1b[0m"
 
 
 SCREEN: ContextVar[Screen] = ContextVar("screen", default=Screen())  # noqa: B039 (it is immutable)
-"""What tables are printed for. The command line sets it."""
+"""The screen that tables are printed for. The command line sets it."""
 
 
 def width_of(text: str) -> int:
-    """The columns that the text takes. Colour codes and accents take none, and wide characters two."""
+    """How many columns of a terminal the text takes. Colour codes take none."""
     if "\x1b" in text:
         text = _COLOUR_CODE.sub("", text)
     if text.isascii():
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    return sum(_width_of_character(character) for character in text)
+
+
+def _width_of_character(character: str) -> int:
+    if unicodedata.combining(character):  # an accent, which sits on the letter before it
+        return 0
+    if unicodedata.east_asian_width(character) in ("W", "F"):  # wide or full-width, as in Chinese
+        return 2
+    return 1
 
 
 def wrapped(line: str, width: int, indent: str = "") -> list[str]:
-    """Broken at spaces only, so that a name, a number or a path can still be copied. `indent` starts later lines."""
+    """A long line as several. It breaks at spaces only, so that a name, a number or a path can still be copied.
+
+    Args:
+        line: The text, without line breaks.
+        width: The most columns for a line. A single word that is wider stays whole.
+        indent: What starts each line after the first.
+    """
     if width_of(line) <= width:
         return [line]
-    first, *words = re.findall(r" *[^ ]+", line) or [""]
-    lines = [first]
-    for word in words:
+    # Each word keeps the spaces before it, so that spacing within a line stays as it was.
+    words = re.findall(r" *[^ ]+", line)
+    if not words:
+        return [""]
+    lines = [words[0]]
+    for word in words[1:]:
         if width_of(lines[-1] + word) <= width:
             lines[-1] += word
         else:
