@@ -45,10 +45,10 @@ class Once(Action):
         if value is None:  # a positional argument that was left out
             return
         if getattr(namespace, self.dest) is not None:
-            parser.error(
-                f"this command takes {flag or f'--{self.dest}'} once"
-                + "; join notions with +" * (flag == "--notion")
-            )
+            message = f"this command takes {flag or f'--{self.dest}'} once"
+            if flag == "--notion":
+                message += "; join notions with +"
+            parser.error(message)
         setattr(namespace, self.dest, value)
 
 

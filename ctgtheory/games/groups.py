@@ -102,7 +102,8 @@ def members_as_written(group: GroupLike) -> list[str]:
     """A group's checked names, in the order written."""
     if isinstance(group, str):
         group = split_names(group)
-    members = [traveller_name(name) for name in (group if isinstance(group, Iterable) else [group])]
+    names = group if isinstance(group, Iterable) else [group]
+    members = [traveller_name(name) for name in names]
     if not members:
         raise InputError("a group needs at least one member")
     if len(members) > limits.GROUP_SIZE:

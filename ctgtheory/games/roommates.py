@@ -134,11 +134,14 @@ class Roommates:
             listed = list(chain.from_iterable(tiers))
             if len(listed) - (agent in listed) < len(self.lists) - 1:
                 choosy[agent] = set(listed)
-        return sum(
-            agent not in choosy[other]
-            for agent, tiers in (self.lists.items() if choosy else ())
-            for other in filter(choosy.__contains__, chain.from_iterable(tiers))
-        )
+        if not choosy:
+            return 0
+        count = 0
+        for agent, tiers in self.lists.items():
+            for other in chain.from_iterable(tiers):
+                if other in choosy and agent not in choosy[other]:
+                    count += 1
+        return count
 
     def warnings(self) -> list[str]:
         """What the reader had to assume, and how many entries are one-sided.
@@ -146,8 +149,11 @@ class Roommates:
         Returns:
             The same sentences as the game's `warnings()`.
         """
+        warnings = list(self.notes)
         count = self.one_sided_entries
-        return [*self.notes, *[f"one-sided entries: {count}; such a pair is not acceptable"] * bool(count)]
+        if count:
+            warnings.append(f"one-sided entries: {count}; such a pair is not acceptable")
+        return warnings
 
     @collector_paused()
     def game(self) -> Game:

@@ -134,8 +134,14 @@ def _value(tree: tuple[Any, ...], values: Mapping[str, Linear | Fraction]) -> An
     if kind == z3.Z3_OP_ITE and (test := _value(parts[0], values)) in (TRUE, FALSE):
         return _value(parts[1 if test == TRUE else 2], values)
     own = [] if kind == z3.Z3_OP_ITE else [_value(part, values) for part in parts]
-    if kind in (z3.Z3_OP_TRUE, z3.Z3_OP_FALSE, z3.Z3_OP_OR, z3.Z3_OP_NOT):
-        return negated(own[0]) if kind == z3.Z3_OP_NOT else TRUE if kind == z3.Z3_OP_TRUE else some(own)
+    if kind == z3.Z3_OP_TRUE:
+        return TRUE
+    if kind == z3.Z3_OP_FALSE:
+        return FALSE
+    if kind == z3.Z3_OP_OR:
+        return some(own)
+    if kind == z3.Z3_OP_NOT:
+        return negated(own[0])
     if kind in _SIGNS or kind == z3.Z3_OP_DISTINCT:
         gap = _weighted(own, [1, -1])
         scale = math.lcm(*(value.denominator for value in gap.values()))

@@ -196,9 +196,10 @@ class _Search:
             )
             searched |= {tuple(costs.items()): costs for costs in games}
             # One grid alone gives a shorter argument; all together can rule out more.
-            for tried in (
-                [games, list(searched.values())] if grid is grids[-1] and len(grids) > 1 else [games]
-            ):
+            attempts = [games]
+            if grid is grids[-1] and len(grids) > 1:
+                attempts.append(list(searched.values()))
+            for tried in attempts:
                 while (found := (system := System(demand, tried, self.deadline)).shares()) is None:
                     self._impossible(demand, system.core(), described)
                     if demand.optima == SOME:
