@@ -18,7 +18,17 @@ LAYERS = {
         *("support", "games", "usercode", "protocols", "notions", "pooling"),
         *("files", "generators", "optimise", "existence", "stability"),
     ],
-    "proofs_check": ["coq", "symbolic", "lab", "prices", "synthesis", "certificates", "runs", "claims"],
+    "proofs_check": [
+        "coq",
+        "symbolic",
+        "lab",
+        "prices",
+        "synthesis",
+        "classes",
+        "certificates",
+        "runs",
+        "claims",
+    ],
     "ctgcli": ["pictures", "commands"],
 }
 FILES = {
