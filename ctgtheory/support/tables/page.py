@@ -16,6 +16,7 @@ _SMALL_TYPE = 0.86  # the width of \footnotesize, against that of normal type
 _USUAL_GAP = 1.2  # LaTeX's own space between columns
 NARROW_GAP = 0.7
 _NARROWEST_TEXT = 7.0  # text that is wrapped any narrower is hard to read
+_LINES_OF_A_CELL = 4  # a text that would need more gets a wider column
 _WIDEST_WORD = 12.0  # a longer word or number may be broken anywhere
 
 _LETTER_WIDTHS = {
@@ -96,7 +97,8 @@ class TextColumn:
         if self.is_numeric:
             return width
         widest_cell = max((text_width(cell) for cell in cells), default=0.0)
-        return max(width, min(widest_cell, _NARROWEST_TEXT))
+        readable_width = max(_NARROWEST_TEXT, widest_cell / _LINES_OF_A_CELL)
+        return max(width, min(widest_cell, readable_width, _WIDEST_WORD))
 
 
 @dataclass(frozen=True)
