@@ -13,16 +13,15 @@ from itertools import chain
 from ..games.game import Game
 from ..games.groups import Matching, show_name
 from ..games.matchings import MatchingLike, as_matching
-from ..notions.check import Deviation, confirmed, solvers_matching
+from ..notions.check import Deviation, confirmed
 from ..notions.conditions import condition_of
 from ..notions.moves import Better, Move
 from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notion
 from ..optimise.analysis import optimum
 from ..optimise.cpsat import Solve, Solvers
-from ..optimise.equilibria import Equilibria
-from ..optimise.extreme_matching import Choice, Search, every_matching, extra_costs
-from ..optimise.parts import split_into_parts
+from ..optimise.linked import linked_sets
+from ..optimise.one_search import cheapest_equilibrium, cheapest_meeting
 from ..optimise.rows import Rows
 from ..protocols import ProtocolLike
 from ..protocols.shares import Shares, shares
@@ -181,7 +180,7 @@ def _least_payments(blocking: Sequence[Savings], solvers: Solvers) -> Savings:
     for saved in blocking:
         if all(saving > paid[i] for i, saving in saved.items()):
             unstopped[tuple(saved)].append(saved)
-    for part in split_into_parts(list(dict.fromkeys(chain(*unstopped))), list(unstopped), [], {}):
+    for part in linked_sets(list(dict.fromkeys(chain(*unstopped))), list(unstopped)):
         paid.update(_cover([saved for gain in part.groups for saved in unstopped[gain]], paid, solvers))
     return {i: amount for i, amount in paid.items() if amount}
 
@@ -204,30 +203,19 @@ def _cover(moves: Sequence[Savings], forced: Savings, solvers: Solvers) -> Savin
 
 def _least_tolerant(priced: Shares, notion: Notion, moves: Sequence[Move], solvers: Solvers) -> Matching:
     """Bisect on the tolerance. The least one is reached when no matching has less than the best so far."""
-    game, deadline = priced.game, solvers.deadline
-
-    def cheapest(choice: Choice | None) -> Matching | None:
-        if choice is None:
-            return None
-        is_settled, groups, _ = Search(choice, extra_costs(game)).start(solvers).result()
-        if not is_settled:
-            raise OutOfTime
-        return None if groups is None else solvers_matching(game, groups)
+    deadline = solvers.deadline
 
     def where_none_saves(compare: Better, amount: Fraction) -> Matching | None:
-        with deadline.enforced():
-            relaxed = (move._replace(better=lambda new, old: compare(old - new, amount)) for move in moves)
-            conditions = filter(None, (condition_of(priced, move) for move in relaxed))
-            choice = Choice(split_into_parts(game.travellers, game.groups, conditions, priced.ranks))
-        if (found := cheapest(choice)) is not None and compare(_tolerance(priced, moves, found), amount):
+        relaxed = (move._replace(better=lambda new, old: compare(old - new, amount)) for move in moves)
+        conditions = filter(None, (condition_of(priced, move) for move in relaxed))
+        found = cheapest_meeting(priced, conditions, deadline)
+        if found is not None and compare(_tolerance(priced, moves, found), amount):
             raise ToolkitFault("a solver's matching has more than the tolerance asked for")
         return found
 
-    with deadline.enforced():
-        equilibria = Equilibria(priced).choice(notion)
-    if (best := cheapest(equilibria)) is not None:
+    if (best := cheapest_equilibrium(priced, notion, deadline)) is not None:
         return confirmed(priced, best, notion)
-    low, best = _ZERO, cheapest(every_matching(game)) or ()
+    low, best = _ZERO, cheapest_meeting(priced, [], deadline) or ()
     while (found := where_none_saves(operator.ge, _tolerance(priced, moves, best))) is not None:
         middle = (low + _tolerance(priced, moves, found)) / 2
         if (best := where_none_saves(operator.gt, middle)) is None:
