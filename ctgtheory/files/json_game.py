@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from ..games.columns import is_further_column
-from ..games.game import Game
+from ..games.columns import column_name, is_further_column
+from ..games.game import Game, Settings
 from ..games.groups import members_as_written
 from ..games.rankings import read_ranks, rides_from_ranks
 from ..games.rides import SINGLE_MEASURES, Ride
 from ..games.roommates import Roommates
 from ..support.errors import InputError, located, quoted
 from ..support.exact import exact, show
+from ..support.frozen import FrozenDict
 from .cells.options import ReadOptions
 from .cells.text import Source
 from .costs.layout import PER_MEMBER
@@ -24,7 +24,8 @@ from .costs.table import ride_values
 from .dictionaries import from_value
 from .documents import check_version, dumps, expect, parse
 
-FORMAT, VERSION = "ctg-game", 2  # version 2 adds further columns; a game without any is written as version 1
+FORMAT = "ctg-game"
+VERSION = 3  # version 2 adds further columns, and version 3 each ride's km and the game's rates and limits
 
 
 def read(source: Source, options: ReadOptions) -> Game | Roommates:
@@ -54,7 +55,22 @@ def from_document(document: dict[str, Any]) -> Game:
     for column, values in data.items():
         expect(values, dict, f"the data column {quoted(column)}")
     game = _without_data(document)
-    return game.with_data(data) if data else game
+    if data:
+        game = game.with_data(data)
+    if exact(document.get("version", VERSION)) < 3:  # there, these keys were the user's own
+        return game
+    return replace(game, rates=_settings(document, "rates"), limits=_settings(document, "limits"))
+
+
+def _settings(document: dict[str, Any], key: str) -> Settings:
+    """The rates or the limits. Each is a number, or else text such as a column's name."""
+    settings: dict[str, Fraction | str] = {}
+    for name, value in expect(document.get(key, {}), dict, f'"{key}"').items():
+        try:
+            settings[name] = exact(value)
+        except InputError:
+            settings[name] = expect(value, str, f'{quoted(name)} in "{key}", if it is no number,')
+    return FrozenDict(settings)
 
 
 def _without_data(document: dict[str, Any]) -> Game:
@@ -74,24 +90,38 @@ def _without_data(document: dict[str, Any]) -> Game:
 
 def _ride(entry: dict[str, Any], number: int) -> Ride:
     values = {key: entry.get(key) for key in ("cost", *SINGLE_MEASURES, *PER_MEMBER)}
+    # Up to version 2, `vehicle_km` could be any field of the user's own. So it is read with those, below.
+    del values["vehicle_km"]
     for key in PER_MEMBER:
         if values[key] is not None and not isinstance(values[key], dict):
             expect(values[key], list, f'"{key}"')
     members = entry.get("members")
     members = members_as_written(members if isinstance(members, str) else expect(members, list, '"members"'))
     further = {}
-    for key in entry.keys() - {"members", *values}:
-        with suppress(InputError):  # a field that holds no number for each member is not data
-            numbers = list(map(exact, entry[key] if isinstance(entry[key], list) else [entry[key]]))
-            if is_further_column(key) and len(numbers) == len(members):
-                further[key] = numbers
-    return Ride.written(members, further=dict(sorted(further.items())), line=number, **values)
+    for key in sorted(entry.keys() - {"members", *values}):
+        numbers = _numbers(entry[key])
+        if column_name(key) == "vehicle_km" and len(numbers) == 1:
+            values["vehicle_km"] = numbers[0]
+        elif len(numbers) == len(members) and (is_further_column(key) or column_name(key) == "vehicle_km"):
+            further[key] = numbers
+    return Ride.written(members, further=further, line=number, **values)
+
+
+def _numbers(value: Any) -> list[Fraction]:
+    """The numbers in a field. One that holds anything else is not data, and gives none."""
+    listed = value if isinstance(value, list) else [value]
+    try:
+        return [exact(item) for item in listed]
+    except InputError:
+        return []
 
 
 def _rankings(rankings: Any) -> Any:
     for traveller, tiers in expect(rankings, dict, '"rankings"').items():
         for tier in expect(tiers, list, f"the ranking of {quoted(traveller)}"):
-            for group in [tier] if isinstance(tier, str) else expect(tier, list, "a tier of tied groups"):
+            if isinstance(tier, str):
+                continue
+            for group in expect(tier, list, "a tier of tied groups"):
                 if not isinstance(group, str):
                     expect(group, list, "a ranked group")
     return rankings
@@ -114,17 +144,33 @@ def _with_ranked_shares(game: Game, ranked: list[Ride]) -> Game:
 
 def to_document(game: Game) -> dict[str, Any]:
     """A game as plain values, with exact numbers as text."""
-    groups = [
-        {"members": list(ride.group)}
-        | {
-            key: list(map(show, v)) if isinstance(v, tuple) else show(v)
-            for key, v in ride_values(ride).items()
-        }
-        for ride in game.rides()
-    ]
-    ordinal = {"ordinal": True} if game.ordinal else {}
-    version = VERSION if any(known.further for known in game.measures.values()) else 1
-    return {"format": FORMAT, "version": version, **ordinal, "groups": groups}
+    document: dict[str, Any] = {"format": FORMAT, "version": _least_version(game)}
+    if game.ordinal:
+        document["ordinal"] = True
+    for key, settings in (("rates", game.rates), ("limits", game.limits)):
+        if settings:
+            document[key] = {name: _written(value) for name, value in settings.items()}
+    document["groups"] = [_entry(ride) for ride in game.rides()]
+    return document
+
+
+def _least_version(game: Game) -> int:
+    """The first version that can hold this game, so that as many releases as possible can open it."""
+    measures = game.measures.values()
+    if game.rates or game.limits or any(known.vehicle_km is not None for known in measures):
+        return 3
+    return 2 if any(known.further for known in measures) else 1
+
+
+def _entry(ride: Ride) -> dict[str, Any]:
+    values = {key: _written(value) for key, value in ride_values(ride).items()}
+    return {"members": list(ride.group), **values}
+
+
+def _written(value: Fraction | tuple[Fraction, ...] | str) -> str | list[str]:
+    if isinstance(value, tuple):
+        return list(map(show, value))
+    return value if isinstance(value, str) else show(value)
 
 
 def write(game: Game) -> str:

@@ -15,6 +15,7 @@ from ..support.frozen import FrozenDict
 from ..support.tables import Records, Table, Tabular
 from .closure import cheapest_supersets
 from .columns import Data, datum_of, travellers_data, with_data
+from .filled_in import assumed_measures, marked_as_assumed
 from .groups import (
     Group,
     GroupLike,
@@ -28,7 +29,10 @@ from .groups import (
 )
 from .listing import abridged, by_group, given_shares, require_solo_costs, table_of
 from .rankings import Rankings, read_ranks, rides_from_ranks
-from .rides import NO_MEASURES, Measures, PerMember, Ride
+from .rides import FILLED_IN, NO_MEASURES, SECONDS_IN_AN_HOUR, Measures, PerMember, Ride
+
+Settings = Mapping[str, Fraction | str]
+"""The options with which a game was made from trips, by name."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,9 +44,12 @@ class Game(Tabular):
         costs: The cost of each feasible group. Smaller groups come first, then traveller order decides.
         given_shares: What each member pays in each group, if the game comes with its own shares.
         filled: The subgroups that were not listed, and cost what their cheapest listed superset does.
-        measures: What else is known of each group's ride, such as its hours.
+        measures: What else is known of each group's ride, such as its hours. A filled-in group has none.
         ordinal: Whether the numbers only stand for ranks.
         notes: What the reader of the file had to assume.
+        rates: The rates that turned routes into costs, if they are known. Text names a column of `data`.
+        limits: The rule that allowed the routes, such as `detour` and `wait`, if it is known.
+        stand_ins: For each filled-in group, the listed superset whose cost it has.
 
     >>> game = Game.from_costs({"1": 4, "2": 4, "3": 4, "1 2 3": "7.5"})
     >>> game.cost("1 2"), len(game.filled)
@@ -56,6 +63,9 @@ class Game(Tabular):
     measures: Mapping[Group, Measures]
     ordinal: bool = False
     notes: tuple[str, ...] = field(default=(), compare=False)
+    rates: Settings = field(default=FrozenDict(), compare=False)
+    limits: Settings = field(default=FrozenDict(), compare=False)
+    stand_ins: Mapping[Group, Group] = field(default=FrozenDict(), compare=False)
 
     _frame_reader: ClassVar[
         Callable[[Any, Mapping[str, Any]], Game]
@@ -171,9 +181,6 @@ class Game(Tabular):
         }
         for group, superset in stand_ins.items():
             costs[group] = costs[superset]
-            if superset in measures:
-                of_vehicle = replace(measures[superset], direct_costs=None, further=NO_MEASURES.further)
-                measures |= {} if of_vehicle.is_empty else {group: of_vehicle}
         groups = in_game_order(costs, travellers)
         return cls(
             travellers,
@@ -183,6 +190,7 @@ class Game(Tabular):
             FrozenDict(measures),
             ordinal,
             tuple(notes),
+            stand_ins=FrozenDict(stand_ins),
         )
 
     @cached_property
@@ -215,7 +223,8 @@ class Game(Tabular):
         Args:
             traveller: Her name.
             column: The column's name. Case, and a unit in brackets, do not matter.
-            group: A group of hers. If its row has a number for each member, hers is the answer.
+            group: A group of hers. If its row has a number for each member, hers is the answer. In a
+                filled-in group, it is her number on the row of the superset that stands in for it.
 
         Returns:
             Her number in that group, or else her own.
@@ -226,7 +235,46 @@ class Game(Tabular):
         >>> Game.from_costs({"A": 4, "B": 4}, data={"income": {"A": 30, "B": 50}}).datum("B", "Income")
         Fraction(50, 1)
         """
-        return datum_of(self.data, self.measures, traveller, column, group)
+        return datum_of(self.data, self._known_and_assumed, traveller, column, group)
+
+    @cached_property
+    def _known_and_assumed(self) -> Mapping[Group, Measures]:
+        assumed = {
+            group: assumed_measures(group, superset, self.measures[superset])
+            for group, superset in self.stand_ins.items()
+            if superset in self.measures
+        }
+        return {**self.measures, **assumed}
+
+    def ride_measures(self, group: Group) -> Measures:
+        """The measures of a group's ride, for a total over a matching. Check `is_filled_in` beside it.
+
+        Args:
+            group: A feasible group, as a tuple in traveller order.
+
+        Returns:
+            What is known of a listed group. For a filled-in group, what is assumed: its members ride the route
+            of the superset whose cost it has.
+        """
+        measures = self._known_and_assumed.get(group, NO_MEASURES)
+        speed = self.rates.get("speed")
+        if measures.vehicle_km is None and measures.vehicle_hours is not None and isinstance(speed, Fraction):
+            # A generated city lists no km, since its vehicles all drive at one speed.
+            metres = measures.vehicle_hours * SECONDS_IN_AN_HOUR * speed
+            return replace(measures, vehicle_km=metres / 1000)
+        return measures
+
+    def is_filled_in(self, group: Group) -> bool:
+        """Whether a group's cost and measures are only assumed.
+
+        Args:
+            group: A feasible group, as a tuple in traveller order.
+
+        Returns:
+            True if it is in `filled`, or if its row has a 1 in the column `filled_in`.
+        """
+        marks = self.measures.get(group, NO_MEASURES).further.get(FILLED_IN, ())
+        return group in self.filled or any(marks)
 
     def with_data(self, data: Data) -> Game:
         """The same game with more travellers' data.
@@ -240,7 +288,8 @@ class Game(Tabular):
         Raises:
             InputError: A name is not a traveller's, or a value is not a number.
         """
-        return Game.from_rides(self.rides(), ordinal=self.ordinal, notes=self.notes, data=data)
+        game = Game.from_rides(self.rides(), ordinal=self.ordinal, notes=self.notes, data=data)
+        return replace(game, rates=self.rates, limits=self.limits)
 
     @property
     def capacity(self) -> int:
@@ -332,7 +381,11 @@ class Game(Tabular):
         """
         found = list(self.notes)
         if self.filled:
-            rule = "" if self.given_shares is None else ", and as worse than alone for its members"
+            rule = ""
+            if any(superset in self.measures for superset in self.stand_ins.values()):
+                rule += ", whose route it is taken to ride"
+            if self.given_shares is not None:
+                rule += ", and as worse than alone for its members"
             found.append(
                 f"{counted(len(self.filled), 'missing subgroup')} filled in, each at the cost of its cheapest listed "
                 f"superset{rule}: {show_some(g for g in self.groups if g in self.filled)}"
@@ -348,17 +401,21 @@ class Game(Tabular):
         """The listed groups, from which `from_rides` builds an equal game.
 
         Args:
-            with_filled: Also give the subgroups that were filled in.
+            with_filled: Also give the subgroups that were filled in. Any measures of theirs are those of
+                `ride_measures`, with a 1 in the column `filled_in`.
 
         Returns:
             A ride for each group, in the order of `costs`.
         """
         given = self.given_shares or {}
-        return [
-            Ride(group, cost, given.get(group), self.measures.get(group, NO_MEASURES))
-            for group, cost in self.costs.items()
-            if with_filled or group not in self.filled
-        ]
+        rides = []
+        for group, cost in self.costs.items():
+            if group not in self.filled:
+                rides.append(Ride(group, cost, given.get(group), self.measures.get(group, NO_MEASURES)))
+            elif with_filled:
+                assumed = marked_as_assumed(group, self.ride_measures(group))
+                rides.append(Ride(group, cost, given.get(group), assumed))
+        return rides
 
     def restricted(self, travellers: Iterable[str]) -> Game:
         """The game of some travellers alone.
@@ -367,14 +424,15 @@ class Game(Tabular):
             travellers: Their names.
 
         Returns:
-            A game of their groups, with the same costs, given shares and data.
+            A game of their groups, with the same costs, given shares, data and rates.
 
         Raises:
             InputError: A name is no traveller's.
         """
         kept = {self.group([traveller])[0] for traveller in travellers}
         rides = (ride for ride in self.rides(with_filled=True) if kept.issuperset(ride.group))
-        return Game.from_rides(rides, ordinal=self.ordinal)
+        game = Game.from_rides(rides, ordinal=self.ordinal)
+        return replace(game, rates=self.rates, limits=self.limits)
 
     def table(self) -> Table:
         """A row for each group: its cost, and its shares if the game has its own."""
