@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Collection
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from ..games.game import Game
-from ..pooling.routes import Legs, RideRates, RoutePricer, Trip
-from ..pooling.shareable_groups import STREET_FACTOR, RideSearch, check_rule
-from ..support.errors import InputError
+from ..pooling.rates import RideRates, recorded
+from ..pooling.routes import Legs, RoutePricer, Trip
+from ..pooling.shareable_groups import STREET_FACTOR, RideSearch, check_rule, recorded_limits
+from ..support.errors import InputError, quoted
 from ..support.exact import exact
+from ..support.frozen import FrozenDict
 from ..support.garbage import collector_paused
 from .abstract import check_ranges
 
@@ -53,13 +56,15 @@ def random_city(
             `best` takes the time with the least total wait among those that keep to the limits.
 
     Returns:
-        The game, with each ride's hours and each traveller's distance.
+        The game, with each ride's hours and each traveller's distance. It records its rates and limits.
 
     Raises:
         InputError: A value is out of range, or the game is past a limit.
     """
     check_ranges(travellers, capacity)
     check_rule(capacity, detour, wait, rates)
+    for name, column in rates.columns.items():
+        raise InputError(f"{name} must be a number: a generated city has no column {quoted(column)}")
     minutes = travellers / TRAVELLERS_PER_MINUTE if minutes is None else minutes
     if not 0 <= minutes < 1e9:
         raise InputError("minutes cannot be negative or endless")
@@ -71,7 +76,10 @@ def random_city(
     for route in search.routes():
         pricer.offer(route)
     km = {trip.name: Fraction(round(_metres(trip.origin, trip.destination)), 1000) for trip in trips}
-    return Game.from_rides(pricer.cheapest_rides(km))
+    # A seed promises the same table in every release, so a city has no columns for km, waits and ride times.
+    game = Game.from_rides(pricer.cheapest_rides(km, in_detail=False))
+    rule = recorded_limits(capacity, detour, wait, wait, start)
+    return replace(game, rates=FrozenDict(recorded(rates)), limits=FrozenDict(rule))
 
 
 def _legs_among(places: Collection[Point], speed: float) -> Legs:

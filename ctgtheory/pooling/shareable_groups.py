@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from ..support import limits
 from ..support.errors import InputError, LimitError, unknown_name
 from ..support.exact import exact
-from .routes import Legs, Place, RideRates, Route, RoutePricer, Rule, Trip
+from ..support.frozen import FrozenDict
+from .rates import OwnRates, RideRates
+from .routes import Legs, Place, Route, RoutePricer, Rule, Trip
 
 __all__ = ["STARTS", "STREET_FACTOR", "Legs", "Place", "Progress", "RideSearch", "Trip", "check_rule"]
 
@@ -22,7 +25,9 @@ _TRIPS_AT_ONCE = 500
 _ROUTES_HELD = 1_500_000
 
 
-def check_rule(capacity: int, detour: float, wait: float, rates: RideRates) -> None:
+def check_rule(
+    capacity: int, detour: float, wait: float, rates: RideRates, early: float | None = None
+) -> None:
     """Refuse a rule for rides that is out of range."""
     if capacity < 1:
         raise InputError("the capacity must be at least 1")
@@ -32,16 +37,29 @@ def check_rule(capacity: int, detour: float, wait: float, rates: RideRates) -> N
         )
     if not (0 <= detour < 1e9 and 0 <= wait < 1e9 and 1e-9 < exact(rates.speed) < 1e9):
         raise InputError("detour and wait cannot be negative or endless, and the speed must be positive")
+    if early is not None and not 0 <= early < 1e9:
+        raise InputError("early cannot be negative or endless")
+
+
+def recorded_limits(
+    capacity: int, detour: float, wait: float, early: float, start: str
+) -> dict[str, Fraction | str]:
+    """The rule for rides, as a game keeps it."""
+    numbers = {"capacity": capacity, "detour": detour, "wait": wait, "early": early}
+    return {**{name: exact(number) for name, number in numbers.items()}, "start": start}
 
 
 class RideSearch:
     """Finds the feasible groups, and their cheapest routes.
 
     A route picks everyone up, then drops everyone off. A start suits it if nobody is picked up more than `wait`
-    seconds from her time, and nobody's wait and time on board exceed her direct trip by more than the part
-    `detour`. With `start` at `best`, it takes the suitable start with the least total wait, and of several the
-    earliest. With `earliest`, it tries only the earliest start with the least total wait. A group is feasible if
-    it has a route with a suitable start, and all its subgroups are feasible.
+    seconds after her time or `early` seconds before it, and nobody's wait and time on board exceed her direct
+    trip by more than the part `detour`. A group is feasible if it has a route with a suitable start, and all its
+    subgroups are feasible.
+
+    With `start` at `best`, a route takes the suitable start at which the waits cost least, and of several the
+    earliest. With `earliest`, it tries only the earliest start with the least total wait. Either way, the rates
+    have no say in which groups are feasible.
 
     Trips join in the order of their times, and each meets only those that may still be under way. So
     `legs_among` is asked about a few places at a time, and the work grows linearly with the length of the day.
@@ -60,12 +78,19 @@ class RideSearch:
         rates: RideRates,
         *,
         is_length_time: bool = False,
+        early: float | None = None,
+        own_rates: OwnRates = FrozenDict(),
     ) -> None:
         if start not in STARTS:
             raise unknown_name("start", str(start), STARTS)
         self._trips, self._legs_among = sorted(trips, key=lambda trip: trip.asked), legs_among
-        prices = RoutePricer(rates).proportions(is_length_time)
-        self._rule = Rule(capacity, detour, int(wait), start == "best", prices, is_length_time)
+        is_start_free = start == "best"
+        pricer = RoutePricer(rates, own_rates=own_rates)
+        prices = pricer.search_prices([trip.name for trip in trips], is_length_time)
+        if not is_start_free:
+            prices = prices._replace(wait_weights=None)
+        early = wait if early is None else early
+        self._rule = Rule(capacity, detour, int(wait), int(early), is_start_free, prices, is_length_time)
         self._groups = self._subsets = 0
 
     def routes(self, progress: Progress | None = None) -> Iterator[Route]:

@@ -29,6 +29,9 @@ class Requests(NamedTuple):
     asked: Array
     allowed: Array  # the longest wait and time on board together
     rank: Array  # of her name: of two routes that differ in nothing else, the lower name goes first
+    on_board_price: Array  # of a second
+    wait_price: Array
+    wait_weight: Array  # a whole number, in proportion to `wait_price`
 
 
 class Routes(NamedTuple):
@@ -39,7 +42,7 @@ class Routes(NamedTuple):
     turns: Array  # each stop's turn, from 1, or 0 if it is still to come
     times: Array  # at each stop; for one still to come, a lower bound
     length: Array
-    median: Array  # once all are on board, the earliest start with the least total wait
+    median: Array  # once all are on board, the earliest start at which the waits cost least
     price: Array  # a lower bound, until the route is complete
 
     def only(self, chosen: Array) -> Routes:
@@ -73,7 +76,7 @@ class StopOrders:
             length += lengths[chosen]
             here, times[stop, every] = self._places[stop, every], clock
         is_allowed, waits = self._waits(every, times, self._median(every, times))
-        return np.where(is_allowed, self._price(times, waits, length), np.inf)
+        return np.where(is_allowed, self._price(every, times, waits, length), np.inf)
 
     def have_routes(self) -> Array:
         """Whether each group has an allowed route."""
@@ -154,33 +157,52 @@ class StopOrders:
         else:
             median = self._median(group, times) if done < size else median
             is_allowed, waits = self._waits(group, times, median)
-        price = self._price(times, waits, length + (lengths * is_ahead).max(axis=0))
+        price = self._price(group, times, waits, length + (lengths * is_ahead).max(axis=0))
         kept = np.flatnonzero(is_allowed & (price <= self._to_beat[group]))
         return Routes(group, stop, turns, times, length, median, price).only(kept)
 
     def _starts(self, group: Array, times: Array, turns: Array = None) -> tuple[Array, Array]:
         """The first and the last start that keep everyone within her limits. With `turns`, some still wait."""
-        picked, dropped, wait = times[: self._size], times[self._size :], self._rule.wait
-        wanted = self._members.asked.take(group, axis=1) - picked
-        spare = np.minimum(np.floor(picked + self._members.allowed.take(group, axis=1)) - dropped, wait)
-        if turns is None:
-            return (wanted - spare).max(axis=0), (wanted + spare).min(axis=0)
-        is_on_board = turns[: self._size] > 0
-        first = np.where(is_on_board, wanted - spare, -np.inf)
-        return first.max(axis=0), (wanted + np.where(is_on_board, spare, wait)).min(axis=0)
+        picked, dropped = times[: self._size], times[self._size :]
+        on_time = (
+            self._members.asked.take(group, axis=1) - picked
+        )  # the start that has her picked up as asked
+        spare = np.floor(picked + self._members.allowed.take(group, axis=1)) - dropped
+        first = on_time - np.minimum(spare, self._rule.early)
+        last = on_time + np.minimum(spare, self._rule.wait)
+        if turns is not None:
+            # Of a pick-up that is still to come we know only a lower bound, so it can only prove to be too late.
+            is_on_board = turns[: self._size] > 0
+            first = np.where(is_on_board, first, -np.inf)
+            last = np.where(is_on_board, last, on_time + self._rule.wait)
+        return first.max(axis=0), last.min(axis=0)
 
     def _median(self, group: Array, times: Array) -> Array:
-        wanted = self._members.asked.take(group, axis=1) - times[: self._size]
-        return np.sort(wanted, axis=0)[(self._size - 1) // 2]
+        """The earliest start at which the waits cost least: the weighted median of the members' own best starts."""
+        on_time = self._members.asked.take(group, axis=1) - times[: self._size]
+        plain_median = np.sort(on_time, axis=0)[(self._size - 1) // 2]
+        if self._rule.prices.wait_weights is None:
+            return plain_median
+        order = on_time.argsort(axis=0)
+        weights = np.take_along_axis(self._members.wait_weight.take(group, axis=1), order, axis=0)
+        weight_so_far = weights.cumsum(axis=0)
+        total = weight_so_far[-1]
+        halfway = (2 * weight_so_far >= total).argmax(axis=0)
+        every = np.arange(len(group))
+        weighted_median = on_time[order[halfway, every], every]
+        return np.where(
+            total > 0, weighted_median, plain_median
+        )  # where nobody minds, waits are still kept short
 
     def _waits(self, group: Array, times: Array, median: Array) -> tuple[Array, Array]:
-        """Whether each route is allowed, and its members' waits. Their sum only grows away from the median."""
+        """Whether each route is allowed, and its members' waits. Their cost only grows away from the median."""
         first, last = self._starts(group, times)
         start = np.clip(median, first, last) if self._rule.is_start_free else median
-        waits = np.abs(start + times[: self._size] - self._members.asked.take(group, axis=1))
+        waits = start + times[: self._size] - self._members.asked.take(group, axis=1)
         return (first <= start) & (start <= last), waits
 
-    def _price(self, times: Array, waits: Array, length: Array) -> Array:
-        on_board = times[self._size :].sum(axis=0) - times[: self._size].sum(axis=0)
-        for_time, for_wait, for_length = self._rule.prices
-        return for_time * on_board + for_wait * waits.sum(axis=0) + for_length * length
+    def _price(self, group: Array, times: Array, waits: Array, length: Array) -> Array:
+        on_board = times[self._size :] - times[: self._size]
+        own_costs = self._members.on_board_price.take(group, axis=1) * on_board
+        own_costs += self._members.wait_price.take(group, axis=1) * np.abs(waits)
+        return own_costs.sum(axis=0) + self._rule.prices.length * length

@@ -9,6 +9,7 @@ from fractions import Fraction
 from ..games.game import Game
 from ..games.groups import Group
 from ..games.rides import NO_MEASURES, Ride
+from ..support import limits
 from ..support.exact import exact
 from ..support.frozen import FrozenDict
 from .routes import Route
@@ -17,7 +18,9 @@ from .streets import Position
 IN_DEGREES = ("origin_longitude", "origin_latitude", "destination_longitude", "destination_latitude")
 IN_A_PLANE = ("origin_x", "origin_y", "destination_x", "destination_y")
 
-_ORDERS = ("pick_up_order", "drop_off_order")
+ORDERS = ("pick_up_order", "drop_off_order")
+
+_TURNS = [Fraction(turn) for turn in range(1, limits.CITY_CAPACITY + 1)]
 _FARTHEST = 10**12
 
 
@@ -25,10 +28,9 @@ def with_stops(
     ride: Ride, route: Route, ends: Mapping[str, tuple[Position, Position]], is_in_degrees: bool
 ) -> Ride:
     """The ride with the order of its stops, and a solo ride with its traveller's two positions too."""
-    further = {
-        column: tuple(Fraction(order.index(member) + 1) for member in ride.group)
-        for column, order in zip(_ORDERS, (route.pick_ups, route.drop_offs), strict=True)
-    }
+    further = dict(ride.measures.further)
+    for column, order in zip(ORDERS, (route.pick_ups, route.drop_offs), strict=True):
+        further[column] = tuple([_TURNS[order.index(member)] for member in ride.group])
     if len(ride.group) == 1:
         origin, destination = ends[ride.group[0]]
         columns = IN_DEGREES if is_in_degrees else IN_A_PLANE
@@ -53,7 +55,7 @@ def position_columns(game: Game) -> tuple[str, ...] | None:
 def stops_of(game: Game, group: Group, columns: tuple[str, ...]) -> list[Position] | None:
     """The positions of a ride's pick-ups and then its drop-offs, if their order is known."""
     known = game.measures.get(group, NO_MEASURES).further
-    orders = [known.get(column) or (Fraction(1),) for column in _ORDERS]
+    orders = [known.get(column) or (Fraction(1),) for column in ORDERS]
     if any(len(order) != len(group) for order in orders):
         return None
     return [

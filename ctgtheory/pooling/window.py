@@ -12,7 +12,7 @@ import numpy as np
 
 from ..games.groups import traveller_order
 from ..support.errors import InputError
-from .routes import NO_PATH, Legs, Place, Route, Rule, Trip
+from .routes import NO_PATH, Legs, Place, Route, Rule, SearchPrices, Trip
 from .stop_orders import Array, Requests, Routes, StopOrders
 
 _GROUPS_AT_ONCE = 2048
@@ -46,7 +46,10 @@ class Window:
             allowed = allowed.round(6)
         asked = np.array([trip.asked - trips[0].asked for trip in trips], float)
         self._names = np.array([trip.name for trip in trips], object)
-        self._requests = Requests(origins, destinations, asked, allowed, self._names.argsort().argsort())
+        name_ranks = self._names.argsort().argsort()
+        self._requests = Requests(
+            origins, destinations, asked, allowed, name_ranks, *_prices(trips, rule.prices)
+        )
         self._ranks = np.argsort(sorted(range(len(trips)), key=lambda n: traveller_order(trips[n].name)))
 
     def new_groups(self, count: Callable[[int, int], None]) -> Iterator[Array]:
@@ -95,15 +98,19 @@ class Window:
             yield from _batches(groups)
 
     def _is_under_way(self, first: Array, second: Array) -> Array:
+        """Whether the first traveller may still be on board at the second one's earliest pick-up."""
         asked = self._requests.asked
-        return asked[second] - asked[first] <= self._requests.allowed[first] + self._rule.wait
+        return asked[second] - asked[first] <= self._requests.allowed[first] + self._rule.early
 
     def _can_meet(self, first: Array, second: Array) -> Array:
         """Whether one pick-up can follow the other in time. With one-way streets, each order is another drive."""
         one, other = self._requests.origin[first], self._requests.origin[second]
         gap = self._requests.asked[second] - self._requests.asked[first]
         there, back = self._legs(one, other)[0], self._legs(other, one)[0]
-        waits = self._rule.wait * (2 if self._rule.is_start_free else 1)
+        if self._rule.is_start_free:  # one may be early, and the other late
+            waits = self._rule.early + self._rule.wait
+        else:  # one of the two is picked up on time
+            waits = max(self._rule.early, self._rule.wait)
         return self._is_under_way(first, second) & ((abs(there - gap) <= waits) | (back + gap <= waits))
 
     def _with_routes(self, candidates: Iterator[Array], count: Callable[[int, int], None]) -> Iterator[Array]:
@@ -121,6 +128,17 @@ class Window:
                     has_route[rest] = self._orders(groups[rest]).have_routes()
                     count(*groups[rest[has_route[rest]]].shape)
                 yield groups[has_route]
+
+
+def _prices(trips: list[Trip], prices: SearchPrices) -> tuple[Array, Array, Array]:
+    """Each traveller's price of a second on board and of a second's wait, and the weight of her wait."""
+    on_board = np.array([prices.on_board[trip.name] for trip in trips], float)
+    wait = np.array([prices.wait[trip.name] for trip in trips], float)
+    if prices.wait_weights is None:
+        return on_board, wait, np.ones(len(trips), int)
+    weights = [prices.wait_weights[trip.name] for trip in trips]
+    # Sums of weights are compared exactly. Python's own integers hold those that could overflow NumPy's.
+    return on_board, wait, np.array(weights, np.int64 if max(weights) < 2**55 else object)
 
 
 def _written_out(names: Array, routes: Routes, waits: Array, is_length_time: bool) -> Iterator[Route]:

@@ -148,7 +148,7 @@ def _route(
 ) -> Route:
     """All pick-ups, then all drop-offs. `legs` is the first pick-up's time, then each leg's length."""
     if len(legs) == 2 and len(origins) == 1 and origins == destinations and origins[0] in asked:
-        return Route((origins[0],), (legs[1],), (abs(legs[0] - asked[origins[0]]),), driving)
+        return Route((origins[0],), (legs[1],), (legs[0] - asked[origins[0]],), driving)
     clock, size = list(accumulate(legs)), len(origins)
     picked = dict(zip(origins, clock, strict=False))
     dropped = dict(zip(destinations, clock[size:], strict=False))
@@ -157,7 +157,7 @@ def _route(
         raise _fault_of_ride(origins, destinations, len(legs), asked)
     group = tuple(sorted(origins, key=place.__getitem__))
     on_board = tuple([dropped[i] - picked[i] for i in group])
-    return Route(group, on_board, tuple([abs(picked[i] - asked[i]) for i in group]), driving)
+    return Route(group, on_board, tuple([picked[i] - asked[i] for i in group]), driving)
 
 
 def _fault_of_ride(

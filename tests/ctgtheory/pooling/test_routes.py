@@ -3,9 +3,9 @@
 import hashlib
 import random
 from fractions import Fraction
-from functools import cache
+from functools import partial
 from itertools import accumulate, combinations, pairwise, permutations, product
-from operator import add, le
+from operator import add, le, mul
 
 import numpy as np
 import pytest
@@ -22,23 +22,27 @@ from ctgtheory.pooling.streets import Network, Street, tabled_legs
 from ctgtheory.support import limits
 
 USUAL = RideRates()
+SAME = {}  # nobody has rates of her own
 
 
-def searched(trips, legs, capacity=4, detour="0.28", wait=150, start="best", rates=USUAL):
+def searched(
+    trips, legs, capacity=4, detour="0.28", wait=150, start="best", rates=USUAL, early=None, own=SAME
+):
     """Each group's cheapest route. `legs` has the seconds and the metres between two places."""
 
     def rows(places):
         return (np.array([legs.get((a, b), (0, 0)) for b in places]).T for a in places)
 
-    pricer, groups = RoutePricer(rates), set()
+    pricer, groups = RoutePricer(rates, own_rates=own), set()
     rule = capacity, float(detour), wait, start, rates
-    for route in RideSearch(trips, lambda places: tabled_legs(places, rows), *rule).routes():
+    search = RideSearch(trips, lambda places: tabled_legs(places, rows), *rule, early=early, own_rates=own)
+    for route in search.routes():
         pricer.offer(route)
         groups.add(route.group)
     return {group: pricer.cheapest_route(group) for group in groups}
 
 
-def naive_routes(group, trip, legs, detour, wait, start):
+def naive_routes(group, trip, legs, detour, wait, early, start, wait_value):
     def drive(places):
         seconds, metres = zip((0, 0), *(legs.get(leg, (0, 0)) for leg in pairwise(places)), strict=True)
         return list(accumulate(seconds)), sum(metres)
@@ -51,31 +55,41 @@ def naive_routes(group, trip, legs, detour, wait, start):
         wanted = [trip[i].asked - drive(origins)[0][ups.index(i)] for i in group]
         if max(wanted) - min(wanted) > NO_PATH / 2:
             continue
-        seconds = range(min(wanted) - wait, max(wanted) + wait + 1)
-        starts = sorted((tuple(abs(second - time) for time in wanted) for second in seconds), key=sum)
-        starts = [waits for waits in (starts if start == "best" else starts[:1]) if max(waits) <= wait]
+        seconds = range(min(wanted) - early, max(wanted) + wait + 1)
+        starts = [tuple(second - time for time in wanted) for second in seconds]
+        starts.sort(key=lambda waits: sum(map(abs, waits)))
+        if start == "earliest":
+            starts = starts[:1]
+        elif any(wait_value(i) != wait_value(group[0]) for i in group):
+            starts.sort(key=lambda waits: (sum(map(mul, map(wait_value, group), map(abs, waits))), waits))
+        starts = [waits for waits in starts if -early <= min(waits) and max(waits) <= wait]
         for downs in permutations(group) if starts else ():
             clock, metres = drive(origins + [trip[i].destination for i in downs])
             aboard = tuple(clock[len(group) + downs.index(i)] - clock[ups.index(i)] for i in group)
             for waits in starts:
-                if all(map(le, map(add, waits, aboard), longest)):
+                if all(map(le, map(add, map(abs, waits), aboard), longest)):
                     yield Route(group, aboard, waits, clock[-1], metres, ups, downs)
                     break
 
 
-def naive(trips, legs, capacity, detour, wait, start, rates):
-    @cache
-    def price(aboard, waited, metres):
-        hours = Fraction(rates.time_value) * aboard + Fraction(rates.wait_value) * waited
-        return hours / 3600 + Fraction(rates.km_cost) * metres / 1000
+def naive(trips, legs, capacity, detour, wait, start, rates, early=None, own=SAME):
+    def rate(name, traveller):
+        return own[name][traveller] if name in own else Fraction(getattr(rates, name))
 
     def cost(route):
-        return price(sum(route.on_board), sum(route.waits), route.metres), route
+        waited = tuple(map(abs, route.waits))
+        hours = sum(
+            rate("time_value", i) * aboard + rate("wait_value", i) * seconds
+            for i, aboard, seconds in zip(route.group, route.on_board, waited, strict=True)
+        )
+        price = hours / 3600 + Fraction(rates.km_cost) * route.metres / 1000
+        return price, route._replace(waits=waited), route.waits
 
+    rule = detour, wait, wait if early is None else early, start, partial(rate, "wait_value")
     trip, found = {t.name: t for t in trips}, {}
     for group in (g for size in range(1, capacity + 1) for g in combinations(in_order(trip), size)):
         is_candidate = all(part in found for part in one_fewer(group))
-        if is_candidate and (routes := list(naive_routes(group, trip, legs, detour, wait, start))):
+        if is_candidate and (routes := list(naive_routes(group, trip, legs, *rule))):
             found[group] = min(routes, key=cost)
     return found
 
@@ -118,6 +132,35 @@ def test_routes_agree_with_a_naive_search(start, chance, detour, wait, rates, is
         assert searched(trips, legs, *rule) == naive(trips, legs, *rule)
 
 
+@given(
+    st.randoms(use_true_random=True),
+    st.sampled_from([0, 3, 6]),
+    st.sampled_from([0, 1, 6, 9]),
+    st.sampled_from([[0, 9], [1, 2, 3], [0, 1, 40, 900], [1, 1 + Fraction(1, 10**25), 2]]),
+    st.sampled_from([["time_value"], ["wait_value"], ["time_value", "wait_value"]]),
+)
+@settings(max_examples=40)
+@pytest.mark.parametrize("start", STARTS)
+def test_own_rates_and_an_early_limit_agree_with_a_naive_search(
+    start, chance, wait, early, values, differing
+):
+    trips, legs = drawn_case(chance, 5)
+    own = {name: {trip.name: Fraction(chance.choice(values)) for trip in trips} for name in differing}
+    rule = 4, "1", wait, start, RideRates(**dict.fromkeys(differing, "column")), early, own
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shareable_groups, "_TRIPS_AT_ONCE", 2)
+        assert searched(trips, legs, *rule) == naive(trips, legs, *rule)
+
+
+def test_the_traveller_who_minds_waiting_most_is_picked_up_on_time():
+    trips, legs = [Trip("A", "a", "b", 0), Trip("B", "a", "b", 100)], {("a", "b"): (1000, 8000)}
+    rates = RideRates(wait_value="column")
+    for hurried, waits in (("A", (0, -100)), ("B", (100, 0))):
+        own = {"wait_value": {"A": Fraction(5), "B": Fraction(5), hurried: Fraction(50)}}
+        assert searched(trips, legs, rates=rates, own=own)["A", "B"].waits == waits
+    assert searched(trips, legs, early=0)["A", "B"].waits == (100, 0)
+
+
 def test_five_in_a_vehicle_agree_with_a_naive_search():
     trips, legs = drawn_case(random.Random(44), 5)
     rule = 5, "1", 4, "best", USUAL
@@ -127,13 +170,13 @@ def test_five_in_a_vehicle_agree_with_a_naive_search():
 
 def test_the_best_start_need_not_be_the_earliest():
     trips, legs = [Trip("A", "a", "b", 0), Trip("B", "a", "b", 200)], {("a", "b"): (1000, 8000)}
-    assert searched(trips, legs)["A", "B"].waits == (50, 150)
+    assert searched(trips, legs)["A", "B"].waits == (50, -150)
     assert ("A", "B") not in searched(trips, legs, start="earliest")
 
 
 def test_a_detour_may_be_used_to_its_last_second():
     trips = [Trip("A", "a", "b", 0), Trip("B", "a", "b", 30)]
-    assert searched(trips, {("a", "b"): (100, 800)}, detour="0.15")["A", "B"].waits == (15, 15)
+    assert searched(trips, {("a", "b"): (100, 800)}, detour="0.15")["A", "B"].waits == (15, -15)
 
 
 @pytest.mark.parametrize("start", STARTS)
