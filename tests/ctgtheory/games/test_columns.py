@@ -51,9 +51,9 @@ def test_data_is_kept():
     assert game != game.with_data({"minutes": {"A": 11}})
 
 
-def test_only_a_game_with_further_columns_needs_version_2():
-    versions = [json.loads(game_text(game))["version"] for game in (ctg.random_city(5), ctg.loads(TABLE))]
-    assert versions == [1, 2]
+def test_a_game_is_written_in_the_first_version_that_holds_it():
+    games = ctg.example("three-travellers"), ctg.loads(TABLE), ctg.random_city(5)
+    assert [json.loads(game_text(game))["version"] for game in games] == [1, 2, 3]
 
 
 def test_data_in_json_and_from_python():
