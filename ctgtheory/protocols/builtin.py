@@ -188,3 +188,24 @@ def by_distance(group: Members, cost: Cost, data: Data) -> Split:
     if total == 0:
         return equal(group, cost)
     return {i: cost(group) * distance[i] / total for i in group}
+
+
+def tariff(group: Members, cost: Cost, data: Data, per_km: Any, discount: Any = 0) -> Split:
+    """Each bears her own time, and pays a fare for each km of her direct trip, less a discount if she shares.
+
+    The fares do not depend on the ride's cost. What they leave over it is the operator's profit.
+
+    Args:
+        group: The members.
+        cost: The cost of any collection of them. It is not used.
+        data: A member's number in a column of travellers' data. It reads `direct_costs` and `distance`.
+        per_km: The fare for a km.
+        discount: The part of her fare that a traveller is let off in a shared ride, such as 0.25.
+
+    Returns:
+        Each member's share.
+    """
+    if discount > 1:
+        raise ValueError("the discount is a part of the fare, such as 0.25, and cannot be above 1")
+    rate = per_km if len(group) == 1 else per_km * (1 - discount)
+    return {i: data(i, "direct_costs") + rate * data(i, "distance") for i in group}
