@@ -16,7 +16,7 @@ from ..games.game import Game
 from ..games.groups import Group, Matching, show_matching
 from ..games.matchings import everyone_alone
 from ..games.rides import FILLED_IN, RIDE_TIMES, WAITS
-from ..protocols.shares import Shares
+from ..protocols.shares import Shares, under
 from ..support.errors import unknown_name
 from ..support.tables import Records
 
@@ -179,6 +179,28 @@ def _total(values: Iterable[Fraction | None]) -> Fraction | None:
             return None
         total += value
     return total
+
+
+def caveats(found: Analysed) -> list[str]:
+    """What a reader of either table should know, a sentence for each matter."""
+    listed = list(cases(found))
+    resting = sum(any(map(found.game.is_filled_in, case.matching)) for case in listed)
+    unproved = sum(not case.is_proved for case in listed)
+    without = [f"{row.notion} {under(row.protocol)}" for row in found.rows if row.verdict == "none"]
+    sentences = []
+    if resting:
+        sentences.append(
+            f"In {resting} of the {len(listed)} matchings the numbers rest on a filled-in ride, which is taken to "
+            "have the cost and the route of a larger group. The column filled_in shows them."
+        )
+    if unproved:
+        sentences.append(
+            f"In {unproved} of the {len(listed)} matchings the search stopped before a proof, so a more extreme "
+            "one may exist. The column proved shows them."
+        )
+    if without:
+        sentences.append(f"There is no {', and no '.join(without)}.")
+    return sentences
 
 
 def study_records(found: Analysed, by: str) -> Records:
