@@ -12,7 +12,7 @@ from ..games.columns import column_name, is_further_column
 from ..games.game import Game, Settings
 from ..games.groups import members_as_written
 from ..games.rankings import read_ranks, rides_from_ranks
-from ..games.rides import SINGLE_MEASURES, Ride
+from ..games.rides import SINGLE_MEASURES, Ride, ride_values
 from ..games.roommates import Roommates
 from ..support.errors import InputError, located, quoted
 from ..support.exact import exact, show
@@ -20,12 +20,15 @@ from ..support.frozen import FrozenDict
 from .cells.options import ReadOptions
 from .cells.text import Source
 from .costs.layout import PER_MEMBER
-from .costs.table import ride_values
 from .dictionaries import from_value
 from .documents import check_version, dumps, expect, parse
+from .unused_options import OF_COSTS, given, no_effect
 
 FORMAT = "ctg-game"
 VERSION = 3  # version 2 adds further columns, and version 3 each ride's km and the game's rates and limits
+
+# Up to version 2, `vehicle_km` could be any field of the user's own. So it is read with those.
+_FIXED_FIELDS = {"members", "cost", *SINGLE_MEASURES, *PER_MEMBER} - {"vehicle_km"}
 
 
 def read(source: Source, options: ReadOptions) -> Game | Roommates:
@@ -38,7 +41,7 @@ def from_parsed(document: Any, source: Source, options: ReadOptions) -> Game | R
     if not isinstance(document, dict) or not document.keys() & {"format", "groups", "rankings"}:
         return from_value(document, source, options)
     try:
-        return replace(from_document(document), notes=tuple(source.notes))
+        game = from_document(document)
     except InputError as error:
         if error.path is None and error.line:  # so far the entry's number
             error.cause = f"group {error.line}: {error.cause}"
@@ -46,6 +49,24 @@ def from_parsed(document: Any, source: Source, options: ReadOptions) -> Game | R
             error.line = None if found is None else source.text.count("\n", 0, found.start()) + 1
             error.cause = re.sub(r"see also line", "see also group", error.cause)
         raise
+    unused = no_effect(given(options, ("decimal", *OF_COSTS)), "ctg's JSON has only one reading")
+    return replace(game, notes=(*source.notes, *_unread_fields(document), *unused))
+
+
+def _unread_fields(document: dict[str, Any]) -> list[str]:
+    """A warning for each field of numbers that some group has, and that `_ride` leaves out."""
+    first_seen: dict[str, int] = {}
+    for number, entry in enumerate(document.get("groups", []), 1):
+        size = len(members_as_written(entry["members"]))
+        for key in sorted(entry.keys() - _FIXED_FIELDS):
+            numbers = _numbers(entry[key])
+            if numbers and not _is_km(key, numbers) and not _is_data(key, numbers, size):
+                first_seen.setdefault(key, number)
+    return [
+        f"the field {quoted(key)} of group {number} is not read: a field of your own needs one number for each "
+        f"member, and ctg's own are spelt {', '.join(SINGLE_MEASURES)} and direct_costs"
+        for key, number in first_seen.items()
+    ]
 
 
 def from_document(document: dict[str, Any]) -> Game:
@@ -89,22 +110,28 @@ def _without_data(document: dict[str, Any]) -> Game:
 
 
 def _ride(entry: dict[str, Any], number: int) -> Ride:
-    values = {key: entry.get(key) for key in ("cost", *SINGLE_MEASURES, *PER_MEMBER)}
-    # Up to version 2, `vehicle_km` could be any field of the user's own. So it is read with those, below.
-    del values["vehicle_km"]
+    values = {key: entry.get(key) for key in _FIXED_FIELDS - {"members"}}
     for key in PER_MEMBER:
         if values[key] is not None and not isinstance(values[key], dict):
             expect(values[key], list, f'"{key}"')
     members = entry.get("members")
     members = members_as_written(members if isinstance(members, str) else expect(members, list, '"members"'))
     further = {}
-    for key in sorted(entry.keys() - {"members", *values}):
+    for key in sorted(entry.keys() - _FIXED_FIELDS):
         numbers = _numbers(entry[key])
-        if column_name(key) == "vehicle_km" and len(numbers) == 1:
+        if _is_km(key, numbers):
             values["vehicle_km"] = numbers[0]
-        elif len(numbers) == len(members) and (is_further_column(key) or column_name(key) == "vehicle_km"):
+        elif _is_data(key, numbers, len(members)):
             further[key] = numbers
     return Ride.written(members, further=further, line=number, **values)
+
+
+def _is_km(key: str, numbers: list[Fraction]) -> bool:
+    return column_name(key) == "vehicle_km" and len(numbers) == 1
+
+
+def _is_data(key: str, numbers: list[Fraction], members: int) -> bool:
+    return len(numbers) == members and (is_further_column(key) or column_name(key) == "vehicle_km")
 
 
 def _numbers(value: Any) -> list[Fraction]:

@@ -16,6 +16,7 @@ from ..support.tables import Records, Table, Tabular
 from .closure import cheapest_supersets
 from .columns import Data, datum_of, travellers_data, with_data
 from .filled_in import assumed_measures, marked_as_assumed
+from .frames import frame_of
 from .groups import (
     Group,
     GroupLike,
@@ -441,6 +442,24 @@ class Game(Tabular):
     def records(self) -> Records:
         """Each group and its cost."""
         return Records.of(["group", "cost"], ([show_matching([g]), c] for g, c in self.costs.items()))
+
+    def to_frame(self, exact: bool = False, *, all_columns: bool = False) -> Any:
+        """The game as a pandas DataFrame, with a row for each group.
+
+        Args:
+            exact: Give amounts as `Fraction`s, and not as floats.
+            all_columns: Beside `group` and `cost`, give every column of the cost table: shares, measures and
+                travellers' data. A column with a number for each member of a shared ride holds tuples.
+
+        Returns:
+            The frame, which `from_frame` reads. Filled-in groups have rows too, as in `rides(with_filled=True)`.
+
+        Raises:
+            LimitError: If no float can hold one of the numbers.
+        """
+        if all_columns and self.travellers:
+            return frame_of(self.rides(with_filled=True), exact)
+        return super().to_frame(exact)
 
     def __str__(self) -> str:
         return abridged(repr(self), self.groups, self.costs, self.given_shares)

@@ -10,7 +10,7 @@ from itertools import chain
 from ..support.errors import InputError, at
 from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
-from ..support.tables import Table
+from ..support.tables import Table, in_full
 from .groups import Group, show_group, show_name
 from .rides import Ride
 
@@ -67,7 +67,7 @@ def given_shares(listed: Mapping[Group, Ride], groups: Iterable[Group]) -> Given
 
 def table_of(groups: Sequence[Group], costs: Costs, shares: GivenShares) -> Table:
     """A row for each of these groups."""
-    rows = [[show_group(group), show(costs[group])] for group in groups]
+    rows = [[show_group(group), in_full(costs[group])] for group in groups]
     if shares is None:
         return Table.of(["group", "cost"], rows)
     paid = (" ".join(map(readable, shares[group])) for group in groups)

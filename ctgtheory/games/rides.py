@@ -19,6 +19,8 @@ SINGLE_MEASURES = ("passenger_hours", "vehicle_hours", "distance", "vehicle_km")
 # Further columns that ctg itself writes. Each has a number for each member of a ride.
 WAITS = "waits"  # seconds from the time that she asked for to her pick-up; negative if that is early
 RIDE_TIMES = "ride_times"  # seconds on board
+PICK_UP_ORDER = "pick_up_order"  # from 1
+DROP_OFF_ORDER = "drop_off_order"
 FILLED_IN = "filled_in"  # 1 where the ride's measures are only assumed
 
 SECONDS_IN_AN_HOUR = 3600
@@ -108,6 +110,15 @@ class Ride:
             known["direct_costs"] = per_member(direct_costs, "direct costs")
         measures = Measures(**known) if known else NO_MEASURES
         return cls(ordered, _number(cost), paid, measures, line)
+
+
+def ride_values(ride: Ride) -> dict[str, Fraction | tuple[Fraction, ...]]:
+    """What is known of a ride, by column."""
+    values: dict[str, Any] = {"cost": ride.cost, "shares": ride.shares}
+    for name in (*SINGLE_MEASURES, "direct_costs"):
+        values[name] = getattr(ride.measures, name)
+    known = {name: value for name, value in values.items() if value is not None}
+    return {**known, **ride.measures.further}
 
 
 def _by_name(values: PerMember, group: GroupLike, members: Sequence[str], what: str) -> dict[str, Any]:

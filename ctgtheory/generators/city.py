@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from ..games.game import Game
-from ..pooling.rates import RideRates, recorded
+from ..pooling.rates import RideRates, rate_option, recorded
 from ..pooling.routes import Legs, RoutePricer, Trip
 from ..pooling.shareable_groups import STREET_FACTOR, RideSearch, check_rule, recorded_limits
 from ..support.errors import InputError, quoted
@@ -64,7 +64,9 @@ def random_city(
     check_ranges(travellers, capacity)
     check_rule(capacity, detour, wait, rates)
     for name, column in rates.columns.items():
-        raise InputError(f"{name} must be a number: a generated city has no column {quoted(column)}")
+        raise InputError(
+            f"{rate_option(name)} must be a number: a generated city has no column {quoted(column)}"
+        )
     minutes = travellers / TRAVELLERS_PER_MINUTE if minutes is None else minutes
     if not 0 <= minutes < 1e9:
         raise InputError("minutes cannot be negative or endless")

@@ -58,7 +58,9 @@ class Case(NamedTuple):
     notion: str  # empty for `alone` and `optimum`
     role: str  # `alone`, `optimum`, `best` or `worst`
     matching: Matching
-    is_proved: bool  # or else a gap or a time limit stopped the search, and this is only the best matching found
+    is_proved: (
+        bool  # or else a gap or a time limit stopped the search, and this is only the best matching found
+    )
 
     @property
     def labels(self) -> tuple[str, str, str]:
@@ -244,7 +246,8 @@ def _data_in(game: Game, columns: list[str], traveller: str, group: Group) -> li
     of_ride = game.ride_measures(group).further
     place = group.index(traveller)
     return [
-        of_ride[column][place] if column in of_ride else game.data[column].get(traveller) for column in columns
+        of_ride[column][place] if column in of_ride else game.data[column].get(traveller)
+        for column in columns
     ]
 
 
@@ -255,7 +258,9 @@ def _free_name(column: str, taken: list[str]) -> str:
     return column
 
 
-def _records(game: Game, header: Sequence[str], rows: list[tuple[Any, ...]], optional: Sequence[str]) -> Records:
+def _records(
+    game: Game, header: Sequence[str], rows: list[tuple[Any, ...]], optional: Sequence[str]
+) -> Records:
     """The rows, without those optional columns of which the game knows nothing."""
     kept = [
         place

@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 
 from ..support.exact import Number, exact
+from ..support.options import is_command_line, option
 
 OwnRates = Mapping[str, Mapping[str, Fraction]]
 """For `time_value` or `wait_value`, where it names a column: each traveller's money for an hour."""
@@ -69,6 +70,14 @@ class RideRates:
     def columns(self) -> dict[str, str]:
         """For each rate that differs between travellers, the column that it names."""
         return {name: getattr(self, name) for name in _MAY_DIFFER if names_a_column(getattr(self, name))}
+
+
+def rate_option(name: str, value: object = None) -> str:
+    """A rate, for a message: a flag in the command, and a field of `RideRates` in Python."""
+    if is_command_line():
+        return option(name, value)
+    argument = f"{name}=..." if value is None else option(name, value)
+    return f"RideRates({argument})"
 
 
 def recorded(rates: RideRates) -> dict[str, Fraction | str]:

@@ -11,6 +11,7 @@ from ..support import limits
 from ..support.errors import InputError, LimitError, unknown_name
 from ..support.exact import exact
 from ..support.frozen import FrozenDict
+from ..support.options import option
 from .rates import OwnRates, RideRates
 from .routes import Legs, Place, Route, RoutePricer, Rule, Trip
 
@@ -130,5 +131,5 @@ class RideSearch:
                 limit = f"{limits.SUBSETS:,} subsets of groups in all"
             raise LimitError(
                 f"so many trips can share that the rides are past the limit of {limit}, at groups of {size}: "
-                "lower --capacity, --wait or --detour, or take fewer trips"
+                f"lower {option('capacity')}, {option('wait')} or {option('detour')}, or take fewer trips"
             )

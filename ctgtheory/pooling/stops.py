@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ..games.game import Game
 from ..games.groups import Group
-from ..games.rides import NO_MEASURES, Ride
+from ..games.rides import DROP_OFF_ORDER, NO_MEASURES, PICK_UP_ORDER, Ride
 from ..support import limits
 from ..support.exact import exact
 from ..support.frozen import FrozenDict
@@ -18,8 +18,7 @@ from .streets import Position
 IN_DEGREES = ("origin_longitude", "origin_latitude", "destination_longitude", "destination_latitude")
 IN_A_PLANE = ("origin_x", "origin_y", "destination_x", "destination_y")
 
-ORDERS = ("pick_up_order", "drop_off_order")
-
+_ORDERS = (PICK_UP_ORDER, DROP_OFF_ORDER)
 _TURNS = [Fraction(turn) for turn in range(1, limits.CITY_CAPACITY + 1)]
 _FARTHEST = 10**12
 
@@ -29,7 +28,7 @@ def with_stops(
 ) -> Ride:
     """The ride with the order of its stops, and a solo ride with its traveller's two positions too."""
     further = dict(ride.measures.further)
-    for column, order in zip(ORDERS, (route.pick_ups, route.drop_offs), strict=True):
+    for column, order in zip(_ORDERS, (route.pick_ups, route.drop_offs), strict=True):
         further[column] = tuple([_TURNS[order.index(member)] for member in ride.group])
     if len(ride.group) == 1:
         origin, destination = ends[ride.group[0]]
@@ -55,7 +54,7 @@ def position_columns(game: Game) -> tuple[str, ...] | None:
 def stops_of(game: Game, group: Group, columns: tuple[str, ...]) -> list[Position] | None:
     """The positions of a ride's pick-ups and then its drop-offs, if their order is known."""
     known = game.measures.get(group, NO_MEASURES).further
-    orders = [known.get(column) or (Fraction(1),) for column in ORDERS]
+    orders = [known.get(column) or (Fraction(1),) for column in _ORDERS]
     if any(len(order) != len(group) for order in orders):
         return None
     return [

@@ -1,4 +1,4 @@
-"""ExMAS's rides and requests tables."""
+"""The game in ExMAS's table of rides. `exmas_requests.py` reads the table of requests that goes with it."""
 
 from __future__ import annotations
 
@@ -7,24 +7,31 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
+from ...games.column_names import column_name
 from ...games.game import Game
 from ...games.groups import as_group, in_order, split_names
-from ...pooling.routes import RideRates, Route, RoutePricer
+from ...pooling.own_columns import EXMAS_RATE, OwnColumns
+from ...pooling.rates import RideRates, rate_option, recorded
+from ...pooling.routes import Route, RoutePricer
 from ...support import limits
-from ...support.errors import InputError, at, located, quoted
+from ...support.errors import InputError, at, quoted
 from ...support.exact import common_denominator, exact, readable, show
-from ..cells.frames import frame_source, is_frame
+from ...support.frozen import FrozenDict
+from ...support.options import option
+from ..cells.frames import is_frame
 from ..cells.numerals import Numerals, Seconds, whole_name
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
-from ..cells.text import Source, read_source
+from ..cells.text import Source
+from .exmas_requests import Requests, SoloRide, matching_requests, numbers_in, title_of
+from .exmas_requests import requests_beside as requests_beside
 
 REQUIRED = (["times"], ["indexes_orig"], ["indexes_dest"], ["u_veh"])
 
@@ -32,16 +39,13 @@ _NUMBER = r"-?+(?:0|[1-9][0-9]{0,14}+)(?:\.[0-9]{1,20}+)?+"
 _PLAIN_LISTS = re.compile(rf"(?:\[{_NUMBER}(?:, {_NUMBER})*+\]\n)*+")
 
 
-class _Requests(NamedTuple):
-    path: str
-    asked: dict[str, Seconds]
-    metres: dict[str, Seconds]
-    direct: dict[str, Seconds]  # `ttrav`, the time of the trip alone
+class _ListedRide(NamedTuple):
+    """A row of the table: all pick-ups, then all drop-offs."""
 
-
-class _SoloRide(NamedTuple):
-    start: Seconds
-    driving: Seconds
+    origins: list[str]
+    destinations: list[str]
+    times: list[Seconds]  # the time of the first pick-up, and then the length of each leg
+    driving: Seconds  # `u_veh`
     line: int
 
 
@@ -60,62 +64,109 @@ def rides_in(folder: str) -> str:
     raise InputError("it is a folder, and holds no sblt_rides.csv or rides.csv of ExMAS", folder)
 
 
-def requests_beside(rides_path: str) -> list[str]:
-    """The files that may hold the requests of these rides, the likeliest first."""
-    folder, name = os.path.split(rides_path)
-    names = [name.replace("rides", "requests")] * ("rides" in name) + ["sblt_requests.csv", "requests.csv"]
-    return [path for name in dict.fromkeys(names) if os.path.isfile(path := os.path.join(folder, name))]
-
-
 def read(source: Source, options: ReadOptions) -> Game:
     """The game in which each group costs what its cheapest ExMAS ride does."""
+    rides = _listed_rides(source, options)
+    solos = {
+        ride.origins[0]: SoloRide(ride.times[0], ride.times[1], ride.line)
+        for ride in rides
+        if len(ride.origins) == 1 and len(ride.times) == 2
+    }
+    requests = matching_requests(_tables_of_requests(source, options), solos, options)
+    rates = _with_own_speed(options.rates, requests, solos, source.notes)
+    own = _own_columns(requests, options)
+    source.notes.extend(_odd_legs(rides) + own.notes() + _unused_values_of_time(requests, own, options))
+
+    pricer = _priced(rides, requests, rates, own)
+    distances = {name: Fraction(metres, 1000) for name, metres in requests.metres.items()}
+    if without_solo := requests.asked.keys() - solos.keys():
+        raise InputError(f"request {min(without_solo)} has no solo ride", source.path)
+    game = Game.from_rides(pricer.cheapest_rides(distances), notes=source.notes, data=own.data)
+    return replace(game, rates=FrozenDict(recorded(own.rates_by_title(rates))))
+
+
+def _listed_rides(source: Source, options: ReadOptions) -> list[_ListedRide]:
     sheet = require_sheet(source, *REQUIRED)
-    paths: list[Any] = [] if source.grid else requests_beside(source.path)
-    paths = [options.requests] if is_frame(options.requests) or options.requests else paths
-    if not paths:
-        usual = os.path.join(os.path.dirname(source.path), "requests.csv")
-        raise InputError(f"these are ExMAS rides, but {usual} is missing: name it with --requests")
-    table = sheet.columns(names := [name for (name,) in REQUIRED], names[:3])
+    lists = ["times", "indexes_orig", "indexes_dest"]
+    table = sheet.columns([*lists, "u_veh"], bracketed=lists)
     if not table.lines:
         raise InputError("the table lists no rides", source.path, sheet.header_line)
     origins, destinations, times = _names(table, "indexes_orig"), _names(table, "indexes_dest"), _times(table)
     numerals = Numerals.of(set(table.cells["u_veh"]), options.decimal, sheet.delimiter)
     driving = table.read("u_veh", numerals.seconds)
-    solos = {
-        members[0]: _SoloRide(legs[0], legs[1], line)
-        for members, legs, line in zip(origins, times, table.lines, strict=True)
-        if len(members) == 1 and len(legs) == 2
-    }
-    requests = _matching_requests(paths, solos, options)
-    rates = _with_own_speed(options.rates, requests, solos, source.notes)
-    for legs, driven, line in zip(times, driving, table.lines, strict=True):
-        # Each leg may be rounded, and ExMAS may add time for boarding to `u_veh`.
-        if any(leg < 0 for leg in legs[1:]) or sum(legs[1:]) > driven + len(legs):
-            source.notes.append(
-                f"the ride on {at(line)} has a negative leg, or its u_veh is below the sum of its legs: it is "
-                "priced as given"
-            )
-            break
+    return list(map(_ListedRide, origins, destinations, times, driving, table.lines))
 
+
+def _tables_of_requests(source: Source, options: ReadOptions) -> list[Any]:
+    """The table that the user named, or else the files beside the rides."""
+    if is_frame(options.requests) or options.requests:
+        return [options.requests]
+    beside = [] if source.grid else requests_beside(source.path)
+    if not beside:
+        usual = os.path.join(os.path.dirname(source.path), "requests.csv")
+        raise InputError(f"these are ExMAS rides, but {usual} is missing: name it with {option('requests')}")
+    return beside
+
+
+def _own_columns(requests: Requests, options: ReadOptions) -> OwnColumns:
+    """The columns of the requests that the user asked for, as rates or as data."""
+    rate_columns = options.rates.columns
+    titles, numbers = {}, {}
+    for column in [*options.keep, *rate_columns.values()]:
+        titles[column] = title_of(requests, column)
+        is_rate = column in rate_columns.values()
+        numbers[column] = numbers_in(requests, titles[column], options.decimal, is_rate=is_rate)
+    return OwnColumns(rate_columns, titles, numbers, is_from_exmas=True)
+
+
+def _unused_values_of_time(requests: Requests, own: OwnColumns, options: ReadOptions) -> list[str]:
+    """A note, if ExMAS planned with values of time that differ, and the costs here take no account of them."""
+    used = [column_name(own.titles[column]) for column in own.rate_columns.values()]
+    if EXMAS_RATE in used or EXMAS_RATE not in requests.sheet.header:
+        return []
+    try:
+        title = title_of(requests, EXMAS_RATE)
+        values = set(numbers_in(requests, title, options.decimal, is_rate=False).values())
+    except InputError:  # a column that nobody asked for cannot be at fault
+        return []
+    if len(values) < 2:
+        return []
+    return [
+        f"the requests' {title} differs between travellers, from {float(min(values)):.4g} to "
+        f"{float(max(values)):.4g} a second, and is not used: {rate_option('time_value', title)} gives each her own rate"
+    ]
+
+
+def _odd_legs(rides: list[_ListedRide]) -> list[str]:
+    """A note on the first ride whose times cannot be right."""
+    for ride in rides:
+        legs = ride.times[1:]
+        # Each leg may be rounded, and ExMAS may add time for boarding to `u_veh`.
+        if min(legs, default=0) < 0 or sum(legs) > ride.driving + len(ride.times):
+            return [
+                f"the ride on {at(ride.line)} has a negative leg, or its u_veh is below the sum of its legs: it is "
+                "priced as given"
+            ]
+    return []
+
+
+def _priced(rides: list[_ListedRide], requests: Requests, rates: RideRates, own: OwnColumns) -> RoutePricer:
+    """A pricer that has been offered every ride."""
     # Times are counted in ticks so short that all are whole: arithmetic on fractions is slow.
-    ticks = common_denominator(chain(chain.from_iterable(times), driving, requests.asked.values()))
+    times = chain.from_iterable(ride.times for ride in rides)
+    ticks = common_denominator(chain(times, (ride.driving for ride in rides), requests.asked.values()))
     asked = {name: int(time * ticks) for name, time in requests.asked.items()}
     place = {name: n for n, name in enumerate(in_order(asked))}
-    pricer = RoutePricer(rates, ticks)
-    for picked, dropped, legs, driven, line in zip(
-        origins, destinations, times, driving, table.lines, strict=True
-    ):
+    pricer = RoutePricer(rates, ticks, own.hourly_rates)
+    for origins, destinations, legs, driving, line in rides:
+        legs_in_ticks = [leg.numerator * ticks // leg.denominator for leg in legs]
         try:
-            in_ticks = [t.numerator * ticks // t.denominator for t in legs]
-            pricer.offer(_route(picked, dropped, in_ticks, int(driven * ticks), asked, place), line)
+            route = _route(origins, destinations, legs_in_ticks, int(driving * ticks), asked, place)
         except InputError as error:
             error.line = line
             raise
-    distances = {name: Fraction(metres, 1000) for name, metres in requests.metres.items()}
-    game = Game.from_rides(pricer.cheapest_rides(distances), notes=source.notes)
-    if len(asked) > len(game.travellers):
-        raise InputError(f"request {min(asked.keys() - set(game.travellers))} has no solo ride", source.path)
-    return game
+        pricer.offer(route, line)
+    return pricer
 
 
 def _plain_lists(cells: list[str]) -> str | None:
@@ -172,93 +223,21 @@ def _fault_of_ride(
     return InputError(f"times must hold {2 * len(group)} numbers, one for each stop, not {legs}")
 
 
-def _matching_requests(
-    paths: Sequence[Any], solos: Mapping[str, _SoloRide], options: ReadOptions
-) -> _Requests:
-    """The first of these tables that belongs to the rides. ExMAS saves its raw input beside the right one."""
-    faults = []
-    for path in paths:
-        try:
-            if is_frame(path):  # the rides refer to its index, unless `read_csv` has left that as a column
-                source = frame_source(path.rename_axis("Unnamed: 0"), "the requests")
-            else:
-                source = read_source(path, options.encoding)
-            requests = _read_requests(source, options)
-            for fault in () if options.trust_requests else _disagreements(requests, solos):
-                raise fault
-            return requests
-        except InputError as error:
-            faults.append(error)
-    raise faults[0]
-
-
-def _disagreements(requests: _Requests, solos: Mapping[str, _SoloRide]) -> Iterator[InputError]:
-    for name, ride in solos.items():
-        for column, stated, seen, verb in (
-            ("treq", requests.asked.get(name), ride.start, "starts at"),
-            ("ttrav", requests.direct.get(name), ride.driving, "takes"),
-        ):
-            # Before ExMAS divides by its speed, `ttrav` repeats the distance.
-            if (
-                stated is not None
-                and not -1 <= stated - seen <= 1
-                and (column, stated) != ("ttrav", requests.metres.get(name))
-            ):
-                yield InputError(
-                    f"the requests in {requests.path} do not belong to these rides: the solo ride of {name} "
-                    f"{verb} {show(seen)} s, but her {column} is {show(stated)}. Name the right table, which "
-                    "ExMAS saves as sblt_requests.csv, with --requests, or give --trust-requests",
-                    line=ride.line,
-                )
-
-
-def _read_requests(source: Source, options: ReadOptions) -> _Requests:
-    sheet = require_sheet(source, ["treq"])
-    key = sheet.first_of(["", "unnamed:_0"])
-    if key is None:  # a column called "index" numbers the requests differently, so it cannot stand in
-        raise InputError("the unnamed first column, which the rides refer to, is missing", source.path, 1)
-    table = sheet.columns([key, "treq", "dist", "ttrav"])
-    if table.lines and re.match(r"[0-9]{4}-[0-9]{2}-", table.cells["treq"][0]):
-        raise InputError(
-            "treq holds dates, so this is ExMAS's raw input. The rides refer to the table that it saves as "
-            "sblt_requests.csv: name that with --requests",
-            source.path,
-            table.lines[0],
-        )
-    numerals = Numerals.of(
-        {*table.cells["treq"], *table.cells.get("dist", ())}, options.decimal, sheet.delimiter
-    )
-    names = list(map(whole_name, table.cells[key]))
-    table.require_distinct(names, "request")
-
-    def numbers(column: str, may_be_empty: bool = True) -> dict[str, Seconds]:
-        if column not in table.cells:
-            return {}
-        values = table.read(column, lambda cell: numerals.seconds(cell) if cell or not may_be_empty else None)
-        return {name: value for name, value in zip(names, values, strict=False) if value is not None}
-
-    with located(source.path):
-        try:
-            direct = numbers("ttrav")
-        except InputError:  # it only serves as a check
-            direct = {}
-        return _Requests(source.path, numbers("treq", may_be_empty=False), numbers("dist"), direct)
-
-
 def _with_own_speed(
-    rates: RideRates, requests: _Requests, solos: Mapping[str, _SoloRide], notes: list[str]
+    rates: RideRates, requests: Requests, solos: Mapping[str, SoloRide], notes: list[str]
 ) -> RideRates:
     """Unless a speed was given, the one at which the solo rides cover their distances."""
     trips = [(requests.metres[i], ride.driving) for i, ride in solos.items() if requests.metres.get(i, 0) > 0]
     trips = [(metres, seconds) for metres, seconds in trips if seconds > 1]
     usual = int(exact(rates.speed))
-    if rates.is_speed_given or all(-usual <= metres - usual * seconds <= usual for metres, seconds in trips):
+    fits_usual_speed = all(abs(metres - usual * seconds) <= usual for metres, seconds in trips)
+    if rates.is_speed_given or fits_usual_speed:
         return rates
     mean = Fraction(sum(metres for metres, _ in trips), sum(seconds for _, seconds in trips))
     if not Fraction(1, 2) <= mean <= 70:
         raise InputError(
             f"dist over the solo rides' times is {readable(mean)} m/s, which is no vehicle's speed: "
-            f"dist in {requests.path} must be in metres, or give --speed"
+            f"dist in {requests.path} must be in metres, or give {rate_option('speed')}"
         )
     # ExMAS cuts times to whole seconds, so the trips leave a narrow range. The speed is its simplest number.
     low = max(Fraction(metres, seconds + 1) for metres, seconds in trips)
@@ -268,6 +247,7 @@ def _with_own_speed(
     how = "on average " if speed is None else ""
     speed = speed or round(mean, 2)
     notes.append(
-        f"the speed is taken as {show(speed)} m/s, which is {how}dist over a solo ride's time; --speed sets another"
+        f"the speed is taken as {show(speed)} m/s, which is {how}dist over a solo ride's time; "
+        f"{rate_option('speed')} sets another"
     )
     return replace(rates, speed=speed)

@@ -197,7 +197,7 @@ def test_a_crowd_is_refused_only_past_a_limit(monkeypatch, limit, exactly):
     monkeypatch.setattr(limits, limit, exactly - 1)
     monkeypatch.setattr(stop_orders.StopOrders, "cheapest", None)  # the refusal comes before any pricing
     with pytest.raises(
-        ctg.InputError, match=f"{exactly - 1} {limit.lower()}.*--capacity, --wait or --detour"
+        ctg.InputError, match=f"{exactly - 1} {limit.lower()}.*capacity=, wait= or detour="
     ):
         searched(trips, legs, capacity=3)
 
