@@ -12,12 +12,14 @@ from ctgtheory.optimise import study
 from ctgtheory.pooling.stops import IN_DEGREES, position_columns
 from ctgtheory.pooling.streets import Network
 from ctgtheory.protocols.shares import under
-from ctgtheory.support.exact import counted, readable
+from ctgtheory.support.exact import counted
 
 from .files import summary
 from .pictures import costs, rides, shareability, small_games
 from .pictures.prices import prices_figure
 from .report_findings import Simulations, findings, prices
+from .report_numbers import money, percent, rounded_table, tenths
+from .report_planning import Planning, assumptions
 
 MOST_TRAVELLERS_DRAWN = 12
 
@@ -32,6 +34,7 @@ class Section:
     tables: dict[str, tuple[str, Table]] = field(default_factory=dict)
     omitted: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # small print
+    is_finding: bool = False  # its texts are the findings of the command's JSON
 
 
 def sections(
@@ -39,52 +42,95 @@ def sections(
 ) -> Iterator[Section]:
     """The report's sections in order. `drawn` replaces the optimum in the drawing of a small game."""
     game = found.game
-    yield _findings(found, simulated)
     if not game.travellers or not found.priced:
+        yield _stability(found, simulated)
         yield Section(
             "The study", omitted=["everything else, since there are no travellers, or no time was left."]
         )
         return
-    if not game.ordinal:
+
+    planning = None if game.ordinal else Planning(found)
+    if planning:
+        yield _for_a_planner(found, planning)
+    yield _stability(found, simulated)
+    if planning:
         yield _kpis(found)
+        yield _every_matching(planning)
     if len(game.travellers) <= MOST_TRAVELLERS_DRAWN and (matching := drawn or found.optimum.matching):
         yield _drawing(found, matching)
     yield from _map(found, streets)
-    if not game.ordinal:
-        yield from (_coverage(found), _costs(found), _excess(found))
-    yield from (_pruning(found), _shareability(found), Section("The notions", list(_meanings(found))))
+    if planning:
+        yield _coverage(found)
+        yield _costs(found)
+        yield _excess(found)
+    yield _pruning(found)
+    yield _shareability(found)
+    yield Section("The notions", list(_meanings(found)))
 
 
-def _findings(found: Analysis, simulated: Simulations) -> Section:
-    section = Section("Findings", list(findings(found, simulated)))
-    if found.is_settled:
-        status = "The best and worst costs are proved, and each equilibrium is checked exactly. Ratios are rounded."
-    elif found.is_finished:
-        status = (
-            "A cost or price that is given as an interval is proved to lie in it. Hours, groups and figures are then "
-            "those of the best or worst equilibrium found, which was checked in exact arithmetic."
-        )
-    else:
-        status = "The time limit was hit. A cell marked unknown gives only the bounds found."
+def _for_a_planner(found: Analysis, planning: Planning) -> Section:
+    section = Section("Findings", list(planning.sentences()), omitted=planning.omitted(), is_finding=True)
+    if table := planning.optimum_table():
+        section.tables["optimum"] = "That matching under each protocol", table
+        savings = {name: [seat.saving for seat in seats] for name, seats in planning.seats_in_optimum.items()}
+        section.figures["savings"] = costs.savings(savings)
     section.notes = [
-        f"{summary(found.game)}. A case is one protocol with one notion; the last section explains the notions.",
-        *([] if found.game.ordinal else [status]),
-        *(f"Note: {warning}" for warning in found.game.warnings()),
+        *assumptions(found.game),
+        "Another matching of the same cost may have other km, losers and fares. Money is rounded to two decimals.",
     ]
-    if counts := {len(one.runs) for one in simulated.values()}:
-        seed, each = (
-            next(iter(simulated.values())).seed,
-            " to ".join(map(str, sorted({min(counts), max(counts)}))),
+    if found.game.filled:
+        section.notes.append(
+            "A filled-in ride is that of a group which the file does not list. It is taken to have the cost and the "
+            "route of a larger group. The time of the absent riders then counts among the vehicles' cost."
         )
-        section.notes.insert(2, f"The runs are only a sample: {each} for each case, with the seed {seed}.")
+    return section
+
+
+def _every_matching(planning: Planning) -> Section:
+    text = (
+        "Everyone alone, the optimum and each equilibrium found, under each protocol. Kilometres and losses are "
+        "against riding alone. The profit is the shares less the costs."
+    )
+    return Section("Matching by matching", [text], tables={"matchings": ("", planning.matchings_table())})
+
+
+def _stability(found: Analysis, simulated: Simulations) -> Section:
+    section = Section("Stability", list(findings(found, simulated)), is_finding=True)
+    section.notes.append(
+        f"{summary(found.game)}. A case is one protocol with one notion; the last section explains the notions."
+    )
+    if not found.game.ordinal:
+        section.notes.append(_how_much_is_proved(found))
+    if simulated:
+        section.notes.append(_on_the_runs(simulated))
+    section.notes += [f"Note: {warning}" for warning in found.game.warnings()]
+
     if found.game.ordinal:
         section.tables["existence"] = "", _existence(found)
         section.omitted.append("all about costs, since the game has rankings only.")
-    elif any(map(prices, found.rows)):
+    elif any(prices(row) for row in found.rows):
         section.figures["prices"] = prices_figure(found, simulated)
     elif found.rows:
         section.omitted.append("the figure of prices, which needs an optimum above 0 and an equilibrium.")
     return section
+
+
+def _how_much_is_proved(found: Analysis) -> str:
+    if found.is_settled:
+        return "The best and worst costs are proved, and each equilibrium is checked exactly. Ratios are rounded."
+    if found.is_finished:
+        return (
+            "A cost or price that is given as an interval is proved to lie in it. Hours, groups and figures are then "
+            "those of the best or worst equilibrium found, which was checked in exact arithmetic."
+        )
+    return "The time limit was hit. A cell marked unknown gives only the bounds found."
+
+
+def _on_the_runs(simulated: Simulations) -> str:
+    counts = [len(simulation.runs) for simulation in simulated.values()]
+    each = str(counts[0]) if min(counts) == max(counts) else f"{min(counts)} to {max(counts)}"
+    seed = next(iter(simulated.values())).seed
+    return f"The runs are only a sample: {each} for each case, with the seed {seed}."
 
 
 def _meanings(found: Analysis) -> Iterator[str]:
@@ -94,7 +140,8 @@ def _meanings(found: Analysis) -> Iterator[str]:
     described |= {own.name: own.family.function.__doc__ for notion in notions for own in notion.own}
     for name, description in described.items():
         first_paragraph = (description or "A notion of your own.").strip().partition("\n\n")[0]
-        yield ("" if f"({name})" in first_paragraph else f"{name}: ") + " ".join(first_paragraph.split())
+        meaning = " ".join(first_paragraph.split())
+        yield meaning if f"({name})" in meaning else f"{name}: {meaning}"
 
 
 def _map(found: Analysis, streets: Network | None) -> Iterator[Section]:
@@ -112,9 +159,8 @@ def _map(found: Analysis, streets: Network | None) -> Iterator[Section]:
             paths = "Straight lines join a vehicle's stops in their order, and are not the path driven."
         else:
             paths = "Each follows the quickest streets from stop to stop."
-            paths += f" Straight lines stand for {counted(straight, 'leg')} that these streets lack." * bool(
-                straight
-            )
+            if straight:
+                paths += f" Straight lines stand for {counted(straight, 'leg')} that these streets lack."
         section.texts.append(
             f"The rides of one cheapest matching. {paths} Where a ride's order is not known, each member's own "
             "trip is drawn."
@@ -178,8 +224,10 @@ def _kpis(found: Analysis) -> Section:
         "PoS and PoA, the prices of stability and anarchy, are the costs of the best and the worst equilibrium over "
         "the optimum's. Hours and groups are those of the one matching found; another of the same cost may differ."
     )
+    writers = {"cost": money, "passenger-hours": tenths, "vehicle-hours": tenths}
     tables = {
-        f"kpi-{case}": (f"The {case} equilibrium", study.kpi_table(found, case)) for case in ("best", "worst")
+        f"kpi-{case}": (f"The {case} equilibrium", rounded_table(study.kpi_records(found, case), writers))
+        for case in ("best", "worst")
     }
     missing = [
         name.replace("_", "-")
@@ -202,18 +250,24 @@ def _coverage(found: Analysis) -> Section:
             title,
             omitted=["the part of the costs that externality covers, since that protocol was not analysed."],
         )
-    text = "Externality is not budget balanced. This is the sum of the shares over the cost, in the best equilibrium."
+    text = (
+        "Externality is not budget balanced. This is the sum of the shares over the cost, in the best equilibrium. "
+        "Both include whatever the game counts for travellers' own time, so it is not the part that fares recover."
+    )
     if found.optimum.matching and (part := study.covered_part(priced, found.optimum.matching)) is not None:
-        text += f" In the optimum found it is {readable(part, 3).lstrip('~')}."
-    return Section(title, [text], tables={"coverage": ("", study.coverage_table(found, priced))})
+        text += f" In the optimum found it is {percent(part)}."
+    table = rounded_table(study.coverage_records(found, priced), {"part of the cost covered": percent})
+    return Section(title, [text], tables={"coverage": ("", table)})
 
 
 def _costs(found: Analysis) -> Section:
-    section = Section(
-        "What travellers pay",
-        ["Each dot, and each value in a box, is one traveller in one feasible group."],
+    text = (
+        "A share is all that a traveller bears, with any cost of her own time. Each dot, and each value in a box, "
+        "is one traveller in one feasible group."
     )
-    if study.has_measure(found.game, "distance", tuple(zip(found.game.travellers))):
+    section = Section("Travellers' shares", [text])
+    solos = tuple((traveller,) for traveller in found.game.travellers)
+    if study.has_measure(found.game, "distance", solos):
         section.figures["cost-by-distance"] = costs.by_distance(found)
     else:
         section.omitted.append("cost against distance, since the file gives no trip distances.")
@@ -222,9 +276,24 @@ def _costs(found: Analysis) -> Section:
 
 
 def _excess(found: Analysis) -> Section:
-    text = (
-        "In the best equilibrium, how much more each traveller pays than in her cheapest feasible "
-        "group. Travellers whose "
-        "cheapest group costs them nothing, or less, have no such ratio and are not counted."
-    )
-    return Section("Over the cheapest option", [text], {"excess": costs.excess(found)})
+    by_case = costs.excesses(found)
+    texts = [
+        "In the best equilibrium, how much higher each traveller's share is than in her cheapest feasible group."
+    ]
+    far = {case: [x for x in values if x > costs.FAR_EXCESS] for case, values in by_case.items()}
+    if any(far.values()):
+        protocol, notion = max(far, key=lambda case: len(far[case]))
+        worst_off = far[protocol, notion]
+        texts.append(
+            f"In the best {notion} {under(protocol)}, the extra is beyond +100% for "
+            f"{counted(len(worst_off), 'traveller')}, and reaches +{percent(max(worst_off))}. The lower panels show "
+            "each such traveller."
+        )
+    everyone = len(found.game.travellers)
+    uncounted = {protocol: everyone - len(values) for (protocol, _), values in by_case.items()}
+    notes = [
+        f"There is no such ratio for {counted(count, 'traveller')} {under(protocol)}, whose least share is 0 or below."
+        for protocol, count in uncounted.items()
+        if count
+    ]
+    return Section("Over the cheapest option", texts, {"excess": costs.excess(found, by_case)}, notes=notes)

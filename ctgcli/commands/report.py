@@ -13,12 +13,12 @@ from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import located
 
 from .. import file_options, options, protocol_options
-from ..files import check_folders, check_output, rates_from, read_game, write
+from ..files import check_folders, check_output, rates_from, read_game, warn, write
 from ..pictures.style import FORMATS, rendered
 from ..reply import Reply, Status, lines
 from ..report_findings import simulations
 from ..report_page import page
-from ..report_sections import sections
+from ..report_sections import MOST_TRAVELLERS_DRAWN, Section, sections
 from .analyse import add_gap, analysed
 
 
@@ -60,20 +60,18 @@ def run(arguments: Namespace) -> Reply:
     game = read_game(arguments)
     with located("--matching"):
         drawn = None if arguments.matching is None else as_matching(game, arguments.matching)
+    if drawn is not None and len(game.travellers) > MOST_TRAVELLERS_DRAWN:
+        warn(f"--matching has no effect: a matching is drawn for at most {MOST_TRAVELLERS_DRAWN} travellers")
     deadline = Deadline(arguments.timeout)
     found = analysed(arguments, game)
     simulated = simulations(found, arguments.runs, arguments.seed, deadline)
     parts = list(sections(found, simulated, drawn, streets))
     title = "/".join(Path(os.path.normpath(arguments.game)).parts[-2:]).lstrip("/")
     written = [write(arguments, arguments.output, page(title, parts))]
-    for part in parts:
-        for name, figure in part.figures.items() if arguments.figures else ():
-            written += [
-                write(arguments, Path(arguments.figures, f"{name}.{f}"), rendered(figure, f)) for f in FORMATS
-            ]
-        for name, (_, table) in part.tables.items() if arguments.tables else ():
-            for suffix, text in (("csv", table.csv()), ("tex", table.latex())):
-                written.append(write(arguments, Path(arguments.tables, f"{name}.{suffix}"), text))
+    if arguments.figures:
+        written += _write_figures(arguments, parts)
+    if arguments.tables:
+        written += _write_tables(arguments, parts)
     omitted = [line for part in parts for line in part.omitted]
     more = f" and {len(written) - 1} more files" if written[1:] else ""
     return Reply(
@@ -84,6 +82,25 @@ def run(arguments: Namespace) -> Reply:
             "files": written,
             "omitted": omitted,
             "settled": found.is_settled,
-            "findings": parts[0].texts,
+            "findings": [text for part in parts if part.is_finding for text in part.texts],
         },
     )
+
+
+def _write_figures(arguments: Namespace, parts: list[Section]) -> list[str]:
+    written = []
+    for part in parts:
+        for name, figure in part.figures.items():
+            for suffix in FORMATS:
+                path = Path(arguments.figures, f"{name}.{suffix}")
+                written.append(write(arguments, path, rendered(figure, suffix)))
+    return written
+
+
+def _write_tables(arguments: Namespace, parts: list[Section]) -> list[str]:
+    written = []
+    for part in parts:
+        for name, (_, table) in part.tables.items():
+            for suffix, text in (("csv", table.csv()), ("tex", table.latex())):
+                written.append(write(arguments, Path(arguments.tables, f"{name}.{suffix}"), text))
+    return written

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from ctgtheory import Game, Group, Matching
 from ctgtheory.pooling.stops import IN_DEGREES, stops_of
 from ctgtheory.pooling.streets import Network, Position
+from ctgtheory.support.exact import counted
 
 from .style import COLOURS, GREY, panels, styled
 
@@ -53,9 +54,10 @@ def map_figure(
             for stops in routes[group]:
                 path = [point for leg in pairwise(stops) for point in driven.get(leg, leg)]
                 _draw_route(ax, stops, path, shade, is_detailed=len(groups) <= _MOST_IN_DETAIL)
-        more = " or more" * (max(map(len, groups)) > size)
-        kind = "alone" if size == 1 else f"of {size}{more}"
-        ax.set_title(f"{len(groups)} ride{'s' * (len(groups) > 1)} {kind}")
+        kind = "alone" if size == 1 else f"of {size}"
+        if any(len(group) > size for group in groups):
+            kind += " or more"
+        ax.set_title(f"{counted(len(groups), 'ride')} {kind}")
     for ax in axes.flat[len(sizes) :]:
         ax.set_axis_off()
     for ax in axes.flat:
@@ -64,7 +66,9 @@ def map_figure(
         Line2D([], [], color=GREY, marker=m, mfc=face, linestyle="")
         for m, face in (("o", "white"), ("s", GREY))
     ]
-    keys += [Line2D([], [], color=shade) for shade in (COLOURS[0], "#dddddd")[: 1 + (streets is not None)]]
+    keys.append(Line2D([], [], color=COLOURS[0]))
+    if streets is not None:
+        keys.append(Line2D([], [], color="#dddddd"))
     names = ["pick-up", "drop-off", "a ride", "a street"]
     figure.legend(keys, names[: len(keys)], loc="outside lower center", ncols=4)
     return figure, sum(leg not in driven and leg[0] != leg[1] for leg in legs)

@@ -58,7 +58,7 @@ def graphs_figure(found: Analysis) -> tuple[Figure, int]:
     alike = defaultdict(list)  # protocols that prune the same links share a panel
     for priced in found.priced:
         kept = tuple(frozenset(_links(study.kept_groups(priced, notion), at)) for notion in (TNE, RHE))
-        alike[kept].append(short(priced.protocol.name))
+        alike[kept].append(short(priced.protocol.name, 40))
     figure, axes = panels(1, len(alike), width=max(3.5, 4.5 / len(alike)), height=3.7)
     for ax, (kept, names) in zip(axes[0], alike.items(), strict=True):
         nash, hermetic = (dict.fromkeys(filter(own.__contains__, every)) for own in kept)
@@ -71,7 +71,7 @@ def graphs_figure(found: Analysis) -> tuple[Figure, int]:
         degree = Counter(i for link in nash for i in link)
         areas = [(1 if is_large else 12) * (1.5 + 0.6 * min(degree[i], 40)) for i in at]
         ax.scatter(*zip(*at.values(), strict=True), s=areas, c="#555555", linewidths=0, alpha=0.8)
-        ax.set_title(f"{', '.join(names)}\n{len(every) - len(hermetic)} of {len(every)} links pruned")
+        ax.set_title("\n".join([*names, f"{len(every) - len(hermetic)} of {len(every)} links pruned"]))
         ax.set_axis_off()
     keys = [Line2D([], [], label=label, **style) for label, style in _LINKS.items()]
     keys.append(Line2D([], [], color="#555555", marker="o", linestyle="", label="a traveller"))

@@ -28,6 +28,8 @@ _SETTINGS: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar sign
     "text.usetex": False,
     "svg.fonttype": "none",  # the viewer's fonts cover more scripts than matplotlib's
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse matplotlib's usual Type 3 fonts
+    "ps.fonttype": 42,
     "svg.hashsalt": "ctg",
     "font.size": 9,
     "axes.titlesize": 10,
@@ -47,11 +49,24 @@ def styled() -> Iterator[None]:
         yield
 
 
+class StyledFigure(Figure):
+    """A figure that is saved with the project's settings, whoever saves it."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Save as matplotlib does, with text that stays text."""
+        with styled():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows the figure even where pyplot has not been imported."""
+        return rendered(self, "png")
+
+
 def panels(
     rows: int, columns: int, width: float = 2.7, height: float = 2.5, **sharing: Any
 ) -> tuple[Figure, Any]:
     """A figure and its grid of axes. `width` and `height` are one panel's, in inches."""
-    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.3), layout="constrained")
+    figure = StyledFigure(figsize=(width * columns + 0.4, height * rows + 0.3), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
@@ -68,6 +83,13 @@ def plotted(value: Fraction) -> float:
 def short(text: str, most: int = 24) -> str:
     """A long label cut to its end, which is what tells paths apart."""
     return text if len(text) <= most else "..." + text[3 - most :]
+
+
+def title_lines(protocol: str) -> str:
+    """A protocol's name for the title of a panel, with each of its settings on a line of its own."""
+    bare, _, settings = protocol.removesuffix("]").partition("[")
+    lines = [bare, *settings.split(",")] if settings else [protocol]
+    return "\n".join(short(line) for line in lines)
 
 
 def format_of(path: str) -> str:

@@ -14,6 +14,7 @@ from ..notions.notion import Notion
 from ..protocols.shares import Shares
 from ..support.tables import Records, Table
 from .analysis import Analysis
+from .study_tables import totals
 
 
 def kept_groups(priced: Shares, notion: Notion) -> list[Group]:
@@ -49,44 +50,56 @@ def pruning_table(analysis: Analysis) -> Table:
 
 
 def has_measure(game: Game, name: str, groups: tuple[Group, ...] | None = None) -> bool:
-    """Each of these groups, or else each of the game's, has this measure."""
-    listed = game.groups if groups is None else groups
-    return bool(listed) and all(getattr(game.measures.get(group), name, None) is not None for group in listed)
+    """Whether each of these groups, or else each of the game's listed groups, has this measure."""
+    if groups is None:
+        groups = tuple(group for group in game.groups if group not in game.filled)
+    return bool(groups) and all(getattr(game.ride_measures(group), name) is not None for group in groups)
 
 
-def kpi_table(analysis: Analysis, case: str) -> Table:
-    """For the `best` or the `worst` equilibria: hours where the game has them, groups, cost and price."""
+def kpi_records(analysis: Analysis, case: str) -> Records:
+    """For the `best` or the `worst` equilibria: hours where the game has them, groups, cost and price.
+
+    If the game has filled-in groups, a column says how many of them each total rests on.
+    """
     game = analysis.game
-    hours = [name for name in ("passenger_hours", "vehicle_hours") if has_measure(game, name)]
-    title, records, rows = "PoS" if case == "best" else "PoA", analysis.records(), []
-    for row, record in zip(analysis.rows, records.rows, strict=True):
+    priced = {one.protocol.name: one for one in analysis.priced}
+    columns = {  # each title, and its field of `Totals`
+        name.replace("_", "-"): name
+        for name in ("passenger_hours", "vehicle_hours")
+        if has_measure(game, name)
+    }
+    columns["groups"] = "rides"
+    if game.filled:
+        columns["filled in"] = "filled_in"
+
+    price_title = "PoS" if case == "best" else "PoA"
+    table = analysis.records()
+    price_place = table.header.index(price_title.lower())
+    rows = []
+    for row, record in zip(analysis.rows, table.rows, strict=True):
         outcome = row.best if case == "best" else row.worst
-        cells: list[object] = [None] * (len(hours) + 1)
+        cells: list[object] = [None] * len(columns)
         if outcome.is_finished and outcome.matching is not None:
-            measures = [game.measures.get(group) for group in outcome.matching]
-            cells = [*(sum(getattr(m, name) for m in measures) for name in hours), len(measures)]
-        verdict, price = (
-            row.verdict if outcome.cost is None else "exists",
-            record[records.header.index(title.lower())],
-        )
-        rows.append([row.protocol, row.notion, verdict, *cells, outcome.bounded, price])
-    names = [name.replace("_", "-") for name in hours]
-    return Records.of(["protocol", "notion", "verdict", *names, "groups", "cost", title], rows).table()
+            total = totals(priced[row.protocol], outcome.matching)
+            cells = [getattr(total, field) for field in columns.values()]
+        verdict = row.verdict if outcome.cost is None else "exists"
+        rows.append([row.protocol, row.notion, verdict, *cells, outcome.bounded, record[price_place]])
+    return Records.of(["protocol", "notion", "verdict", *columns, "cost", price_title], rows)
 
 
 def covered_part(priced: Shares, matching: Matching) -> Fraction | None:
-    """What the travellers pay, over what the matching costs."""
+    """The sum of the shares, over what the matching costs."""
     cost = priced.game.total(matching)
     return sum(sum(priced.paid[group]) for group in matching) / cost if cost > 0 else None
 
 
-def coverage_table(analysis: Analysis, priced: Shares) -> Table:
-    """For each notion, the part of the best equilibrium's cost that the travellers pay."""
+def coverage_records(analysis: Analysis, priced: Shares) -> Records:
+    """For each notion, the part of the best equilibrium's cost that the shares cover."""
     rows = []
     for row in analysis.rows:
         if row.protocol == priced.protocol.name and row.best.is_finished and row.best.matching is not None:
             rows.append([row.notion, covered_part(priced, row.best.matching)])
-    return Records.of(["notion", "part of the cost covered"], rows).table()
+    return Records.of(["notion", "part of the cost covered"], rows)
 
 
 def excess_over_cheapest(priced: Shares, matching: Matching) -> list[Fraction]:

@@ -1,0 +1,219 @@
+"""What a planner reads first: who shares, what that saves, who loses, and whether the fares cover the vehicles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ctgtheory import Analysis, Game, Table
+from ctgtheory.games.groups import show_name
+from ctgtheory.optimise.study_tables import Case, Seat, Totals, cases, seats, totals
+from ctgtheory.pooling.implied_rates import implied_rates
+from ctgtheory.protocols.shares import under
+from ctgtheory.support.exact import counted, readable
+from ctgtheory.support.tables import Records
+
+from .report_numbers import money, percent, percent_span, rounded_table, tenths
+
+_MOST_LOSERS_NAMED = 3
+_RATES = {
+    "time_value": "for an hour on board",
+    "wait_value": "for an hour of waiting",
+    "km_cost": "for each km driven",
+    "ride_cost": "for each ride",
+}
+_WRITERS = {
+    **dict.fromkeys(["travellers who share", "vehicle-km saved", "fares over vehicles' cost"], percent),
+    **dict.fromkeys(["largest loss", "fares", "vehicles' cost", "profit"], money),
+}
+
+
+class Planning:
+    """The planner's numbers for an analysis in which at least one protocol was priced."""
+
+    def __init__(self, found: Analysis) -> None:
+        self._game = found.game
+        self._totals = [(case, totals(case.priced, case.matching)) for case in cases(found)]
+        self._alone = self._in_role("alone")[0][1]
+        self._optima = self._in_role("optimum")
+        self._equilibria = self._in_role("best", "worst")
+
+    def _in_role(self, *roles: str) -> list[tuple[Case, Totals]]:
+        return [(case, total) for case, total in self._totals if case.role in roles]
+
+    @cached_property
+    def seats_in_optimum(self) -> dict[str, list[Seat]]:
+        """For each protocol, what every traveller gets in the optimum."""
+        return {
+            case.priced.protocol.name: [seat for group in case.matching for seat in seats(case.priced, group)]
+            for case, _ in self._optima
+        }
+
+    def _km_saved(self, total: Totals) -> Fraction | None:
+        """The part of the km of riding alone that a matching saves."""
+        if total.vehicle_km is None or not self._alone.vehicle_km:
+            return None
+        return 1 - total.vehicle_km / self._alone.vehicle_km
+
+    def sentences(self) -> Iterator[str]:
+        """The findings, a paragraph at a time."""
+        if self._optima:
+            yield self._on_the_optimum()
+            yield " ".join(self._on_losers(name, own) for name, own in self.seats_in_optimum.items())
+            if on_fares := self._on_fares():
+                yield on_fares
+        if self._equilibria:
+            yield self._on_equilibria()
+
+    def _on_the_optimum(self) -> str:
+        case, total = self._optima[0]
+        everyone = len(self._game.travellers)
+        which = (
+            "an optimum, a matching of the least cost" if case.is_proved else "the cheapest matching found"
+        )
+        text = f"In {which}, {total.sharing * everyone} of {counted(everyone, 'traveller')} share a ride"
+        text += f" ({percent(total.sharing)})."
+        saved = self._km_saved(total)
+        if saved is not None and total.vehicle_km is not None and self._alone.vehicle_km is not None:
+            change = f"{percent(saved)} saved" if saved >= 0 else f"{percent(-saved)} more"
+            text += (
+                f" Vehicles drive {tenths(total.vehicle_km)} km, against {tenths(self._alone.vehicle_km)} km if "
+                f"everyone rides alone: {change}."
+            )
+        if total.filled_in:
+            text += f" These totals rest on {counted(total.filled_in, 'filled-in ride')}."
+        return text
+
+    @staticmethod
+    def _on_losers(protocol: str, own_seats: Sequence[Seat]) -> str:
+        opening = under(protocol)[0].upper() + under(protocol)[1:]
+        losers = sorted((seat for seat in own_seats if seat.saving < 0), key=lambda seat: seat.saving)
+        if not losers:
+            return f"{opening}, nobody loses by it against riding alone."
+        named = ", ".join(
+            f"traveller {show_name(seat.traveller)} ({money(-seat.saving)})"
+            for seat in losers[:_MOST_LOSERS_NAMED]
+        )
+        if len(losers) > _MOST_LOSERS_NAMED:
+            named = f"most of all {named}"
+        verb = "loses" if len(losers) == 1 else "lose"
+        return f"{opening}, {len(losers)} {verb} by it against riding alone: {named}."
+
+    def _on_fares(self) -> str | None:
+        parts = [
+            f"{percent(recovered)} {under(case.priced.protocol.name)}"
+            for case, total in self._optima
+            if (recovered := _recovered(total)) is not None
+        ]
+        if not parts:
+            return None
+        return (
+            f"Of the vehicles' cost in that matching, the fares recover {_listed(parts)}. A fare is a traveller's "
+            "share less the cost of her own time."
+        )
+
+    def _on_equilibria(self) -> str:
+        found = [total for _, total in self._equilibria]
+        text = "In the best and the worst equilibria found, "
+        text += f"{percent_span([total.sharing for total in found])} of the travellers share"
+        saved = [part for total in found if (part := self._km_saved(total)) is not None]
+        if len(saved) == len(found):
+            text += f", and {percent_span(saved)} of the vehicle-km are saved"
+        text += "."
+        if resting := sum(total.filled_in > 0 for total in found):
+            text += f" Filled-in rides occur in {resting} of those {len(found)} matchings."
+        return text
+
+    def omitted(self) -> list[str]:
+        """What the game's columns do not allow."""
+        lines = []
+        if self._alone.vehicle_km is None:
+            lines.append("vehicle-km, since the file does not give each ride's vehicle_km.")
+        if self._alone.revenue is None:
+            lines.append("fares, since the file has no direct_costs to tell them from travellers' own time.")
+        return lines
+
+    def optimum_table(self) -> Table | None:
+        """The same rides under each protocol."""
+        rows = []
+        for case, total in self._optima:
+            protocol = case.priced.protocol.name
+            worst_saving = min(seat.saving for seat in self.seats_in_optimum[protocol])
+            rows.append(
+                {
+                    "protocol": protocol,
+                    "travellers who lose": total.losers,
+                    "largest loss": -worst_saving if total.losers else None,
+                    "fares": total.revenue,
+                    "vehicles' cost": total.vehicle_cost,
+                    "fares over vehicles' cost": _recovered(total),
+                    "profit": total.profit,
+                }
+            )
+        return _table(rows) if rows else None
+
+    def matchings_table(self) -> Table:
+        """Every matching of the analysis."""
+        has_filled_in = any(total.filled_in for _, total in self._totals)
+        has_unproved = not all(case.is_proved for case, _ in self._totals)
+        rows = [
+            {
+                **dict(zip(("protocol", "notion", "matching"), case.labels, strict=True)),
+                "travellers who share": total.sharing,
+                "vehicle-km saved": self._km_saved(total),
+                "travellers who lose": total.losers,
+                "fares over vehicles' cost": _recovered(total),
+                "profit": total.profit,
+                "filled-in rides": total.filled_in if has_filled_in else None,
+                "proved": case.is_proved if has_unproved else None,
+            }
+            for case, total in self._totals
+        ]
+        return _table(rows)
+
+
+def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """A table of these rows, without the columns that are empty."""
+    header = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    return rounded_table(Records.of(header, ([row[name] for name in header] for row in rows)), _WRITERS)
+
+
+def _recovered(total: Totals) -> Fraction | None:
+    if total.revenue is None or total.vehicle_cost is None or total.vehicle_cost <= 0:
+        return None
+    return total.revenue / total.vehicle_cost
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def assumptions(game: Game) -> Iterator[str]:
+    """The rates and the limits behind the costs, or word that the file does not have them."""
+    rates: Mapping[str, Fraction | str] = game.rates or implied_rates(game)
+    stated = [_rate_in_words(rates[name], unit) for name, unit in _RATES.items() if name in rates]
+    if stated:
+        text = "The rates are " if game.rates else "The rates, worked out from the table's rides, are "
+        text += f"{_listed(stated)}."
+        if "speed" in rates:
+            text += f" The speed is {_setting(rates['speed'])} m/s."
+        yield text
+    has_routes = any(known.direct_costs is not None for known in game.measures.values())
+    if has_routes and len(stated) < len(_RATES):
+        which = "The other rates" if stated else "The rates behind these costs"
+        yield f"{which} cannot be told from the file. A game saved as JSON records them."
+    if game.limits:
+        limits = [f"{name.replace('_', ' ')} {_setting(value)}" for name, value in game.limits.items()]
+        yield f"The rides were found with {_listed(limits)}. Waits are in seconds, and the detour is a part of the trip."
+
+
+def _rate_in_words(rate: Fraction | str, unit: str) -> str:
+    if isinstance(rate, str):
+        return f"each traveller's own (the column {rate}) {unit}"
+    return f"{_setting(rate)} {unit}"
+
+
+def _setting(value: Fraction | str) -> str:
+    return value if isinstance(value, str) else readable(value)
