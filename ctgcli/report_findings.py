@@ -126,7 +126,10 @@ def _stability(cases: Mapping[Row, Interval], without: int) -> str:
 def _anarchy(cases: Mapping[Row, Interval]) -> str:
     highest, excess = _extreme(cases, max)
     lowest, _ = _extreme(cases, min)
-    text = f"The highest price of anarchy is {highest}: there the worst equilibrium costs {excess} more than the optimum."
+    text = (
+        f"The highest price of anarchy is {highest}: there the worst equilibrium costs {excess} more than the "
+        "optimum."
+    )
     if lowest != highest:
         text += f" The lowest is {lowest}."
     return text

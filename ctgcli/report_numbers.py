@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ctgtheory import Table
-from ctgtheory.support.tables import Bounded, Records, bounds_text
+from ctgtheory.support.tables import Bounded, bounds_text
 
 _MONEY_PLACES = 2
 
@@ -54,16 +54,14 @@ def tenths(number: Fraction) -> str:
     return _with_places(number, 1)
 
 
-def rounded_table(records: Records, writers: Mapping[str, Callable[[Any], str]]) -> Table:
-    """The records as a table, with the numbers of some columns written by these functions."""
-    plain = records.table()
+def rounded_table(table: Table, writers: Mapping[str, Callable[[Any], str]]) -> Table:
+    """A table made from `Records`, with the numbers of some columns written by these functions."""
+    assert table.source is not None
     rows = []
-    for values, texts in zip(records.rows, plain.rows, strict=True):
-        cells = zip(records.header, values, texts, strict=True)
-        rows.append(
-            tuple(
-                writers[name](value) if name in writers and value is not None else text
-                for name, value, text in cells
-            )
-        )
-    return Table(plain.header, tuple(rows), source=records)
+    for values, texts in zip(table.source.rows, table.rows, strict=True):
+        row = list(texts)
+        for place, name in enumerate(table.header):
+            if name in writers and values[place] is not None:
+                row[place] = writers[name](values[place])
+        rows.append(tuple(row))
+    return Table(table.header, tuple(rows), source=table.source)

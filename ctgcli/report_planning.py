@@ -25,7 +25,8 @@ _RATES = {
     "ride_cost": "for each ride",
 }
 _WRITERS = {
-    **dict.fromkeys(["travellers who share", "vehicle-km saved", "fares over vehicles' cost"], percent),
+    **dict.fromkeys(["travellers who share", "fares over vehicles' cost"], percent),
+    **dict.fromkeys(["vehicle-km saved", "vehicle-hours saved"], percent),
     **dict.fromkeys(["largest loss", "fares", "vehicles' cost", "profit"], money),
 }
 
@@ -39,6 +40,9 @@ class Planning:
         self._alone = self._in_role("alone")[0][1]
         self._optima = self._in_role("optimum")
         self._equilibria = self._in_role("best", "worst")
+        # A table without km may still say how long the vehicles drive.
+        self._driving = "vehicle_hours" if self._alone.vehicle_km is None else "vehicle_km"
+        self._driving_unit = self._driving.replace("_", "-")
 
     def _in_role(self, *roles: str) -> list[tuple[Case, Totals]]:
         return [(case, total) for case, total in self._totals if case.role in roles]
@@ -51,11 +55,12 @@ class Planning:
             for case, _ in self._optima
         }
 
-    def _km_saved(self, total: Totals) -> Fraction | None:
-        """The part of the km of riding alone that a matching saves."""
-        if total.vehicle_km is None or not self._alone.vehicle_km:
+    def _driving_saved(self, total: Totals) -> Fraction | None:
+        """The part of the driving of riding alone that a matching saves."""
+        driven, driven_alone = getattr(total, self._driving), getattr(self._alone, self._driving)
+        if driven is None or not driven_alone:
             return None
-        return 1 - total.vehicle_km / self._alone.vehicle_km
+        return Fraction(1 - driven / driven_alone)
 
     def sentences(self) -> Iterator[str]:
         """The findings, a paragraph at a time."""
@@ -75,12 +80,12 @@ class Planning:
         )
         text = f"In {which}, {total.sharing * everyone} of {counted(everyone, 'traveller')} share a ride"
         text += f" ({percent(total.sharing)})."
-        saved = self._km_saved(total)
-        if saved is not None and total.vehicle_km is not None and self._alone.vehicle_km is not None:
+        if (saved := self._driving_saved(total)) is not None:
+            driven, driven_alone = (tenths(getattr(one, self._driving)) for one in (total, self._alone))
             change = f"{percent(saved)} saved" if saved >= 0 else f"{percent(-saved)} more"
             text += (
-                f" Vehicles drive {tenths(total.vehicle_km)} km, against {tenths(self._alone.vehicle_km)} km if "
-                f"everyone rides alone: {change}."
+                f" The rides take {driven} {self._driving_unit}, against {driven_alone} if everyone rides alone: "
+                f"{change}."
             )
         if total.filled_in:
             text += f" These totals rest on {counted(total.filled_in, 'filled-in ride')}."
@@ -118,9 +123,9 @@ class Planning:
         found = [total for _, total in self._equilibria]
         text = "In the best and the worst equilibria found, "
         text += f"{percent_span([total.sharing for total in found])} of the travellers share"
-        saved = [part for total in found if (part := self._km_saved(total)) is not None]
+        saved = [part for total in found if (part := self._driving_saved(total)) is not None]
         if len(saved) == len(found):
-            text += f", and {percent_span(saved)} of the vehicle-km are saved"
+            text += f", and {percent_span(saved)} of the {self._driving_unit} are saved"
         text += "."
         if resting := sum(total.filled_in > 0 for total in found):
             text += f" Filled-in rides occur in {resting} of those {len(found)} matchings."
@@ -129,7 +134,7 @@ class Planning:
     def omitted(self) -> list[str]:
         """What the game's columns do not allow."""
         lines = []
-        if self._alone.vehicle_km is None:
+        if self._alone.vehicle_km is None and self._alone.vehicle_hours is None:
             lines.append("vehicle-km, since the file does not give each ride's vehicle_km.")
         if self._alone.revenue is None:
             lines.append("fares, since the file has no direct_costs to tell them from travellers' own time.")
@@ -162,7 +167,7 @@ class Planning:
             {
                 **dict(zip(("protocol", "notion", "matching"), case.labels, strict=True)),
                 "travellers who share": total.sharing,
-                "vehicle-km saved": self._km_saved(total),
+                f"{self._driving_unit} saved": self._driving_saved(total),
                 "travellers who lose": total.losers,
                 "fares over vehicles' cost": _recovered(total),
                 "profit": total.profit,
@@ -177,7 +182,8 @@ class Planning:
 def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
     """A table of these rows, without the columns that are empty."""
     header = [name for name in rows[0] if any(row[name] is not None for row in rows)]
-    return rounded_table(Records.of(header, ([row[name] for name in header] for row in rows)), _WRITERS)
+    records = Records.of(header, ([row[name] for name in header] for row in rows))
+    return rounded_table(records.table(), _WRITERS)
 
 
 def _recovered(total: Totals) -> Fraction | None:
@@ -206,7 +212,8 @@ def assumptions(game: Game) -> Iterator[str]:
         yield f"{which} cannot be told from the file. A game saved as JSON records them."
     if game.limits:
         limits = [f"{name.replace('_', ' ')} {_setting(value)}" for name, value in game.limits.items()]
-        yield f"The rides were found with {_listed(limits)}. Waits are in seconds, and the detour is a part of the trip."
+        units = "Wait and early are in seconds, and the detour is a part of the direct trip."
+        yield f"The rides were found with {_listed(limits)}. {units}"
 
 
 def _rate_in_words(rate: Fraction | str, unit: str) -> str:

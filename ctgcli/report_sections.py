@@ -226,7 +226,7 @@ def _kpis(found: Analysis) -> Section:
     )
     writers = {"cost": money, "passenger-hours": tenths, "vehicle-hours": tenths}
     tables = {
-        f"kpi-{case}": (f"The {case} equilibrium", rounded_table(study.kpi_records(found, case), writers))
+        f"kpi-{case}": (f"The {case} equilibrium", rounded_table(study.kpi_table(found, case), writers))
         for case in ("best", "worst")
     }
     missing = [
@@ -256,7 +256,7 @@ def _coverage(found: Analysis) -> Section:
     )
     if found.optimum.matching and (part := study.covered_part(priced, found.optimum.matching)) is not None:
         text += f" In the optimum found it is {percent(part)}."
-    table = rounded_table(study.coverage_records(found, priced), {"part of the cost covered": percent})
+    table = rounded_table(study.coverage_table(found, priced), {"part of the cost covered": percent})
     return Section(title, [text], tables={"coverage": ("", table)})
 
 

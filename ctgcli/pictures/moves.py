@@ -22,7 +22,7 @@ _FILLS = {"an equilibrium": "#9fdcc8", "can reach one": "white", "cannot reach o
 
 
 def _label(game: Game, matching: Matching) -> str:
-    gap = " " * any(len(i) > 1 for i in game.travellers)
+    gap = " " if any(len(name) > 1 for name in game.travellers) else ""
     name = short(" | ".join(map(gap.join, matching)), 40)
     return name if game.ordinal else f"{name}\ncost {short(readable(game.total(matching)), 12)}"
 
@@ -63,7 +63,12 @@ def moves_figure(game: Game, found: Dynamics) -> Figure:
     figure, ((ax,),) = panels(1, 1, width=max(6, room * (right - left)), height=0.75 * (high - low) + 0.7)
     boxes = {}
     for n, label in labels.items():
-        kind = "cannot reach one" if n in trapped else "can reach one" if found.graph[n] else "an equilibrium"
+        if n in trapped:
+            kind = "cannot reach one"
+        elif found.graph[n]:
+            kind = "can reach one"
+        else:
+            kind = "an equilibrium"
         box = {
             "boxstyle": "round",
             "facecolor": _FILLS[kind],
@@ -87,7 +92,8 @@ def moves_figure(game: Game, found: Dynamics) -> Figure:
     ax.set_axis_off()
     keys: list[Any] = [Patch(fc=fill, ec="black", lw=0.6, label=kind) for kind, fill in _FILLS.items()]
     keys += Patch(fc="none", ec="black", lw=2, label="the start"), Line2D([], [], c=GREY, label="a move")
-    keys += [Line2D([], [], color=COLOURS[5], linewidth=1.8, label="a shortest cycle")] * bool(cycle)
+    if cycle:
+        keys.append(Line2D([], [], color=COLOURS[5], linewidth=1.8, label="a shortest cycle"))
     figure.legend(handles=keys, loc="outside lower center", ncols=3)
     figure.draw_without_rendering()  # an arrow ends at a label's box, whose size is known only once it is drawn
     return figure

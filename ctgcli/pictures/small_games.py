@@ -62,16 +62,12 @@ def matching_figure(game: Game, checks: Sequence[Check]) -> Figure:
                 ax.add_patch(
                     Polygon(_outline(group, at, 0.22), facecolor=COLOURS[4], alpha=0.45, linewidth=0)
                 )
-            for group in verdict.deviation.forms if verdict.deviation is not None else ():
-                ax.add_patch(
-                    Polygon(
-                        _outline(group, at, 0.32),
-                        fill=False,
-                        edgecolor=COLOURS[5],
-                        linestyle="--",
-                        linewidth=1.6,
+            if verdict.deviation is not None:
+                for group in verdict.deviation.forms:
+                    outline = _outline(group, at, 0.32)
+                    ax.add_patch(
+                        Polygon(outline, fill=False, edgecolor=COLOURS[5], linestyle="--", linewidth=1.6)
                     )
-                )
             _travellers(ax, at, 0.45)
             ax.set_title(
                 f"{short(one.protocol, 20)}\n{short(str(verdict.notion), 18)}: {'met' if verdict else 'not met'}"

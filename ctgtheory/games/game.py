@@ -30,7 +30,8 @@ from .groups import (
 )
 from .listing import abridged, by_group, given_shares, require_solo_costs, table_of
 from .rankings import Rankings, read_ranks, rides_from_ranks
-from .rides import FILLED_IN, NO_MEASURES, SECONDS_IN_AN_HOUR, Measures, PerMember, Ride
+from .reading import Reading
+from .rides import FILLED_IN, NO_MEASURES, SECONDS_IN_AN_HOUR, Measures, PerMember, Ride, rides_of_costs
 
 Settings = Mapping[str, Fraction | str]
 """The options with which a game was made from trips, by name."""
@@ -51,6 +52,7 @@ class Game(Tabular):
         rates: The rates that turned routes into costs, if they are known. Text names a column of `data`.
         limits: The rule that allowed the routes, such as `detour` and `wait`, if it is known.
         stand_ins: For each filled-in group, the listed superset whose cost it has.
+        reading: What `pool` read, if it made this game.
 
     >>> game = Game.from_costs({"1": 4, "2": 4, "3": 4, "1 2 3": "7.5"})
     >>> game.cost("1 2"), len(game.filled)
@@ -67,6 +69,7 @@ class Game(Tabular):
     rates: Settings = field(default=FrozenDict(), compare=False)
     limits: Settings = field(default=FrozenDict(), compare=False)
     stand_ins: Mapping[Group, Group] = field(default=FrozenDict(), compare=False)
+    reading: Reading | None = field(default=None, compare=False)
 
     _frame_reader: ClassVar[
         Callable[[Any, Mapping[str, Any]], Game]
@@ -77,7 +80,8 @@ class Game(Tabular):
         """Build a game from the cost of each group.
 
         Args:
-            costs: By group. A group is text such as `"1 2"`, or a collection of names.
+            costs: By group. A group is text such as `"1 2"`, or a collection of names. The empty group may
+                be there, at a cost of 0.
             data: Travellers' data: for each column, each traveller's number.
 
         Returns:
@@ -86,7 +90,7 @@ class Game(Tabular):
         Raises:
             InputError: A traveller has no solo cost, a group has two costs, or a value is no number.
         """
-        return cls.from_rides((Ride.written(group, cost) for group, cost in costs.items()), data=data)
+        return cls.from_rides(rides_of_costs(costs), data=data)
 
     @classmethod
     def from_frame(cls, frame: Any, **options: Any) -> Game:
@@ -118,7 +122,7 @@ class Game(Tabular):
         Raises:
             InputError: As for `from_costs`, or a group lacks a share for some member.
         """
-        known = by_group(map(Ride.written, costs or {}, (costs or {}).values()))
+        known = by_group(rides_of_costs(costs or {}))
         rides = []
         for group, paid in shares.items():
             costed = known.get(as_group(group))
@@ -290,7 +294,7 @@ class Game(Tabular):
             InputError: A name is not a traveller's, or a value is not a number.
         """
         game = Game.from_rides(self.rides(), ordinal=self.ordinal, notes=self.notes, data=data)
-        return replace(game, rates=self.rates, limits=self.limits)
+        return replace(game, rates=self.rates, limits=self.limits, reading=self.reading)
 
     @property
     def capacity(self) -> int:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from ..support.errors import InputError
-from ..support.exact import Number, exact, within_limit
+from ..support.exact import Number, exact, show, within_limit
 from ..support.frozen import FrozenDict
 from .groups import Group, GroupLike, in_order, members_as_written, show_group, traveller_name
 
@@ -24,6 +24,8 @@ DROP_OFF_ORDER = "drop_off_order"
 FILLED_IN = "filled_in"  # 1 where the ride's measures are only assumed
 
 SECONDS_IN_AN_HOUR = 3600
+
+_EMPTY_GROUP = {(), frozenset(), "", "{}", "∅"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +112,15 @@ class Ride:
             known["direct_costs"] = per_member(direct_costs, "direct costs")
         measures = Measures(**known) if known else NO_MEASURES
         return cls(ordered, _number(cost), paid, measures, line)
+
+
+def rides_of_costs(costs: Mapping[Any, Number]) -> Iterator[Ride]:
+    """A ride for each group and its cost. The empty group, which a cooperative game often lists, is left out."""
+    for group, cost in costs.items():
+        if group not in _EMPTY_GROUP:
+            yield Ride.written(group, cost)
+        elif exact(cost) != 0:
+            raise InputError(f"a group without members must cost 0, not {show(exact(cost))}")
 
 
 def ride_values(ride: Ride) -> dict[str, Fraction | tuple[Fraction, ...]]:

@@ -56,7 +56,7 @@ def has_measure(game: Game, name: str, groups: tuple[Group, ...] | None = None) 
     return bool(groups) and all(getattr(game.ride_measures(group), name) is not None for group in groups)
 
 
-def kpi_records(analysis: Analysis, case: str) -> Records:
+def kpi_table(analysis: Analysis, case: str) -> Table:
     """For the `best` or the `worst` equilibria: hours where the game has them, groups, cost and price.
 
     If the game has filled-in groups, a column says how many of them each total rests on.
@@ -84,7 +84,7 @@ def kpi_records(analysis: Analysis, case: str) -> Records:
             cells = [getattr(total, field) for field in columns.values()]
         verdict = row.verdict if outcome.cost is None else "exists"
         rows.append([row.protocol, row.notion, verdict, *cells, outcome.bounded, record[price_place]])
-    return Records.of(["protocol", "notion", "verdict", *columns, "cost", price_title], rows)
+    return Records.of(["protocol", "notion", "verdict", *columns, "cost", price_title], rows).table()
 
 
 def covered_part(priced: Shares, matching: Matching) -> Fraction | None:
@@ -93,13 +93,13 @@ def covered_part(priced: Shares, matching: Matching) -> Fraction | None:
     return sum(sum(priced.paid[group]) for group in matching) / cost if cost > 0 else None
 
 
-def coverage_records(analysis: Analysis, priced: Shares) -> Records:
+def coverage_table(analysis: Analysis, priced: Shares) -> Table:
     """For each notion, the part of the best equilibrium's cost that the shares cover."""
     rows = []
     for row in analysis.rows:
         if row.protocol == priced.protocol.name and row.best.is_finished and row.best.matching is not None:
             rows.append([row.notion, covered_part(priced, row.best.matching)])
-    return Records.of(["notion", "part of the cost covered"], rows)
+    return Records.of(["notion", "part of the cost covered"], rows).table()
 
 
 def excess_over_cheapest(priced: Shares, matching: Matching) -> list[Fraction]:

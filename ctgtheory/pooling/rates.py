@@ -8,10 +8,13 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 
 from ..support.exact import Number, exact
+from ..support.frozen import FrozenDict
 from ..support.options import is_command_line, option
 
 OwnRates = Mapping[str, Mapping[str, Fraction]]
 """For `time_value` or `wait_value`, where it names a column: each traveller's money for an hour."""
+
+NO_OWN_RATES: OwnRates = FrozenDict()
 
 _MAY_DIFFER = ("time_value", "wait_value")
 _MEANT_AS_NUMBER = re.compile(r"[-+.,/\d\s]*(?:\d[eE][-+]?\d+\s*)?")

@@ -12,7 +12,7 @@ from ..games.groups import Group
 from ..games.rides import NO_MEASURES, RIDE_TIMES, SECONDS_IN_AN_HOUR, WAITS, Measures, Ride
 from ..support.exact import common_denominator, exact
 from ..support.frozen import FrozenDict
-from .rates import OwnRates
+from .rates import NO_OWN_RATES, OwnRates
 from .rates import RideRates as RideRates
 
 Place = Any  # a node's name, or a point
@@ -80,7 +80,7 @@ class RoutePricer:
     """
 
     def __init__(
-        self, rates: RideRates, ticks_per_second: int = 1, own_rates: OwnRates = FrozenDict()
+        self, rates: RideRates, ticks_per_second: int = 1, own_rates: OwnRates = NO_OWN_RATES
     ) -> None:
         self._second = ticks_per_second
         self._hour = SECONDS_IN_AN_HOUR * ticks_per_second

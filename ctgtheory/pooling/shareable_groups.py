@@ -10,9 +10,8 @@ from typing import Any
 from ..support import limits
 from ..support.errors import InputError, LimitError, unknown_name
 from ..support.exact import exact
-from ..support.frozen import FrozenDict
 from ..support.options import option
-from .rates import OwnRates, RideRates
+from .rates import NO_OWN_RATES, OwnRates, RideRates
 from .routes import Legs, Place, Route, RoutePricer, Rule, Trip
 
 __all__ = ["STARTS", "STREET_FACTOR", "Legs", "Place", "Progress", "RideSearch", "Trip", "check_rule"]
@@ -80,7 +79,7 @@ class RideSearch:
         *,
         is_length_time: bool = False,
         early: float | None = None,
-        own_rates: OwnRates = FrozenDict(),
+        own_rates: OwnRates = NO_OWN_RATES,
     ) -> None:
         if start not in STARTS:
             raise unknown_name("start", str(start), STARTS)

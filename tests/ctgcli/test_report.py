@@ -66,9 +66,9 @@ def test_a_city_has_every_part_of_the_study(ctg):
         ctg("report", "city.csv", "--protocol=externality", "--notion=RSIE", "--json").json["omitted"] == []
     )
     page = Path("report.html").read_text()
-    assert page.count("<img") == 5 and "vehicle-hours" in page and "part of the cost covered" in page
+    assert page.count("<img") == 6 and "vehicle-hours" in page and "part of the cost covered" in page
     assert all('id="legend_1"' in figure for figure in figures(""))
-    assert re.search("<h2>(.*)</h2>", page)[1] == "Findings" and "random run" in figures("Findings")[0]
+    assert re.search("<h2>(.*)</h2>", page)[1] == "Findings" and "random run" in figures("Stability")[0]
 
 
 def told(game, *asked, **options):
@@ -138,7 +138,7 @@ def test_in_a_narrow_browser_every_picture_loads_and_the_prices_show(awkward):
     ]
     command = ["chromium", *flags, "--dump-dom", Path("outer.html").resolve().as_uri()]
     assert (
-        "<title>0,5,5,true,true,true,true,true</title>"
+        "<title>0,6,6,true,true,true,true,true</title>"
         in subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     )
 

@@ -112,7 +112,7 @@ def _own_columns(requests: Requests, options: ReadOptions) -> OwnColumns:
     """The columns of the requests that the user asked for, as rates or as data."""
     rate_columns = options.rates.columns
     titles, numbers = {}, {}
-    for column in [*options.keep, *rate_columns.values()]:
+    for column in rate_columns.values():
         titles[column] = title_of(requests, column)
         is_rate = column in rate_columns.values()
         numbers[column] = numbers_in(requests, titles[column], options.decimal, is_rate=is_rate)
@@ -133,7 +133,8 @@ def _unused_values_of_time(requests: Requests, own: OwnColumns, options: ReadOpt
         return []
     return [
         f"the requests' {title} differs between travellers, from {float(min(values)):.4g} to "
-        f"{float(max(values)):.4g} a second, and is not used: {rate_option('time_value', title)} gives each her own rate"
+        f"{float(max(values)):.4g} a second, and is not used: "
+        f"{rate_option('time_value', title)} gives each her own rate"
     ]
 
 
