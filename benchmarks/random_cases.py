@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+from ctgtheory.support.cores import cores
 
 from .inputs import Inputs, Rows
 from .measure import ctg, speed_up
@@ -10,8 +10,7 @@ from .measure import ctg, speed_up
 
 def theorems(_: Inputs) -> Rows:
     """The three theorems of section 4, on random games and with Z3's proofs."""
-    cores = os.cpu_count() or 1
-    yield ["games", "travellers", "not checked", "one core", f"{cores} cores", "speed-up"]
+    yield ["games", "travellers", "not checked", "one core", f"{cores()} cores", "speed-up"]
     for examples, travellers in [(10_000, 6), (500, 40)]:
         asked = [
             "verify",
@@ -23,7 +22,7 @@ def theorems(_: Inputs) -> Rows:
             travellers,
             "--json",
         ]
-        alone, together = (ctg(*asked, "--jobs", jobs) for jobs in (1, cores))
+        alone, together = (ctg(*asked, "--jobs", jobs) for jobs in (1, cores()))
         drawn = [] if together.was_stopped else [claim["drawn"] for claim in together.answer["claims"]]
         sizes = " to ".join(map(str, drawn[0]["travellers"])) if drawn else ""
         unchecked = max((own["too_many_optima"] + own["missed_premise"] for own in drawn), default="")

@@ -12,6 +12,7 @@ from ctgtheory.support.exact import counted
 from ctgtheory.support.layout import SCREEN, width_of, wrapped
 from proofs_check import CLAIMS, ClaimResult, Verification
 from proofs_check.claims.claim import Claim, Method, Topic, Verdict
+from proofs_check.claims.results import in_mid_sentence
 from proofs_check.coq import CoqStatus
 
 from .reply import lines, paragraphs
@@ -23,6 +24,16 @@ _AROUND_A_SUBJECT = re.compile(r"^Beyond the paper: | \(.*\)$")
 _THEOREMS, _ERRATA, _IMPLICATIONS = "theorems", "errata", "implications"
 _WORDS = ("proved", "tested", "false", "skipped", "UNKNOWN", "FAILED")
 _NAMES = {Method.COQ: "Coq", Method.Z3: "Z3", Method.ENUMERATION: "enumeration", Method.TESTS: "tests"}
+_FALSE_BY_TOPIC = {
+    _ERRATA: "errata: the paper's statement is false as printed",
+    _IMPLICATIONS: "implications between notions that do not hold, as expected",
+}
+_OTHER_FALSE = "other statements that are false, as expected"
+_SINGULARS = {
+    _FALSE_BY_TOPIC[_ERRATA]: "erratum: the paper's statement is false as printed",
+    _FALSE_BY_TOPIC[_IMPLICATIONS]: "implication between notions that does not hold, as expected",
+    _OTHER_FALSE: "other statement that is false, as expected",
+}
 
 
 def overview(found: Verification) -> str:
@@ -50,8 +61,7 @@ def _by_topic(found: Verification) -> dict[Topic, list[ClaimResult]]:
 
 
 def _subject(topic: Topic) -> str:
-    subject = _AROUND_A_SUBJECT.sub("", topic.title)
-    return subject if subject[1:2].isupper() else subject[:1].lower() + subject[1:]
+    return in_mid_sentence(_AROUND_A_SUBJECT.sub("", topic.title))
 
 
 @contextmanager
@@ -105,30 +115,63 @@ def details(result: ClaimResult) -> str:
 
 
 def summary(found: Verification, *, hint: str, is_on_one_game: bool) -> str:
-    """A few lines: whether all is well, and how much is proved."""
+    """A few lines: whether all is well, how much is proved, and who drew the cases."""
     surprises = [result.claim.id for result in found.results if not result]
-    counts = Counter(
-        _meaning(result, is_on_one_game) for result in sorted(filter(None, found.results), key=_rank)
-    )
-    is_coq_amiss = found.coq is not None and (
-        found.coq.status is CoqStatus.FAILED or bool(found.coq.changed) or (found.needs_coq and not found.coq)
-    )
-    outcomes = [
-        *([f"{len(surprises)} did NOT come out as expected"] if surprises else []),
-        *(["the Coq proofs were NOT all accepted"] if is_coq_amiss else []),
-    ]
-    outcome = f"but {', and '.join(outcomes)}" if outcomes else "and nothing unexpected"
+    told = [_wrapped(f"Summary: {counted(len(found.results), 'claim')} checked, {_outcome(found)}.")]
+
+    as_expected = sorted(filter(None, found.results), key=_rank)
+    for meaning, count in Counter(_meaning(result, is_on_one_game) for result in as_expected).items():
+        text = _SINGULARS.get(meaning, meaning) if count == 1 else meaning
+        told.append(_counted_line(count, text.format(seed=found.seed)))
+    if surprises:
+        told.append(_counted_line(len(surprises), f"not as expected: {_some(surprises)}"))
+
     unchecked = sum(result.drawn.too_many_optima for result in found.results if result.drawn)
-    return lines(
-        _wrapped(f"Summary: {counted(len(found.results), 'claim')} checked, {outcome}."),
-        *(_wrapped(text.format(seed=found.seed), f"{count:5} ", " " * 6) for text, count in counts.items()),
-        surprises and _wrapped(f"not as expected: {_some(surprises)}", f"{len(surprises):5} ", " " * 6),
-        unchecked > 0 and _wrapped(f"NOT checked, for too many optima: {counted(unchecked, 'random case')}."),
-        _has_proved_the_theorems(found)
-        and _wrapped("Section 4's three theorems are among those proved, each in the scope shown."),
-        found.coq is not None and _wrapped(found.coq.summary),
-        _wrapped(hint),
-    )
+    if unchecked:
+        told.append(_wrapped(f"NOT checked, for too many optima: {counted(unchecked, 'random case')}."))
+    missed = [result.claim.id for result in found.results if _left_a_near_miss(result)]
+    if missed:
+        told.append(_wrapped(f"The cases did NOT refute a near miss of {_some(missed)}."))
+    told.append(_wrapped(_who_drew(found)))
+    if _has_proved_the_theorems(found):
+        told.append(_wrapped("Section 4's three theorems are among those proved, each in the scope shown."))
+    if found.coq is not None:
+        told.append(_wrapped(found.coq.summary))
+    return lines(*told, _wrapped(hint))
+
+
+def _outcome(found: Verification) -> str:
+    troubles = []
+    surprises = sum(not result for result in found.results)
+    if surprises:
+        troubles.append(f"{surprises} did NOT come out as expected")
+    coq = found.coq
+    if coq is not None and (coq.status is CoqStatus.FAILED or coq.changed or (found.needs_coq and not coq)):
+        troubles.append("the Coq proofs were NOT all accepted")
+    return f"but {', and '.join(troubles)}" if troubles else "and nothing unexpected"
+
+
+def _counted_line(count: int, text: str) -> str:
+    return _wrapped(text, f"{count:5} ", " " * 6)
+
+
+def _left_a_near_miss(result: ClaimResult) -> bool:
+    """Its cases were all tried, and none refuted the near miss."""
+    was_tested = result.has_weak_test or Method.TESTS in result.evidence
+    return was_tested and result.verdict != Verdict.REFUTED and bool(result.unrefuted_variants)
+
+
+def _who_drew(found: Verification) -> str:
+    """For how many claims each drawer drew the random cases. It is empty if none were drawn."""
+    accounts = [result.drawn for result in found.results if result.drawn]
+    by_hypothesis = sum(drawn.by_hypothesis > 0 for drawn in accounts)
+    by_generator = sum(drawn.by_hypothesis < drawn.cases for drawn in accounts)
+    parts = []
+    if by_hypothesis:
+        parts.append(f"by Hypothesis for {counted(by_hypothesis, 'claim')}")
+    if by_generator:
+        parts.append(f"by a seeded generator for {counted(by_generator, 'claim')}")
+    return f"Random cases were drawn {', and '.join(parts)}." if parts else ""
 
 
 def _rank(result: ClaimResult) -> tuple[int, ...]:
@@ -153,10 +196,7 @@ def _meaning(result: ClaimResult, is_on_one_game: bool) -> str:
         return "tested" + ("" if is_on_one_game else " with seed {seed}") + ", which is not a proof"
     if result.verdict == Verdict.UNKNOWN:
         return "left out, since this game fails the premise or is too large"
-    return {
-        _ERRATA: "errata: the paper's statement is false as printed",
-        _IMPLICATIONS: "implications between notions that do not hold, as expected",
-    }.get(result.claim.topic.name, "other statements that are false, as expected")
+    return _FALSE_BY_TOPIC.get(result.claim.topic.name, _OTHER_FALSE)
 
 
 def _has_proved_the_theorems(found: Verification) -> bool:
@@ -231,20 +271,24 @@ def _how(result: ClaimResult) -> str:
 
 
 def _tested(result: ClaimResult) -> str:
-    sizes = result.drawn and result.drawn.travellers
-    return result.evidence[Method.TESTS] + (
-        f", drawn with {sizes[0]} to {sizes[1]} travellers" if sizes else ""
-    )
+    text = result.evidence[Method.TESTS]
+    drawn = result.drawn
+    if drawn is not None:
+        text += f", drawn by {drawn.drawers}"
+        if drawn.travellers:
+            text += " with {} to {} travellers".format(*drawn.travellers)
+    if result.unrefuted_variants:
+        text += ", which did NOT refute a near miss"
+    return text
 
 
 def _verdict_in_full(result: ClaimResult) -> str:
+    verdict = SCREEN.get().coloured(result.verdict)
+    if result.has_weak_test:
+        return f"{verdict}, and its test may be unable to fail"
     if not result:
-        return f"{SCREEN.get().coloured(result.verdict)}, but should be {result.expected}"
-    return (
-        "refuted, as expected"
-        if result.expected == Verdict.REFUTED
-        else SCREEN.get().coloured(result.verdict)
-    )
+        return f"{verdict}, but should be {result.expected}"
+    return "refuted, as expected" if result.expected == Verdict.REFUTED else verdict
 
 
 def _grid(results: Iterable[ClaimResult]) -> Iterator[Table]:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import atexit
+import math
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from functools import cache
+from random import Random
 from typing import Any, TypeVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from hypothesis.strategies import SearchStrategy
 
@@ -21,6 +25,51 @@ from ctgtheory.support.z3_lock import uses_z3
 from .lab.shrinking import with_fewer_groups
 
 T = TypeVar("T")
+
+
+# Into a wider draw, Hypothesis mixes numbers from the source of whichever modules are loaded. Then a seed would
+# give other cases in a worker than here.
+_WIDEST_DRAW = 100
+
+
+class HypothesisChance(Random):
+    """A `Random` whose choices Hypothesis makes, one small whole number at a time.
+
+    `st.randoms()` does the same, but it is slower, and its games shrink less well.
+    """
+
+    def __init__(self, draw: st.DrawFn) -> None:
+        super().__init__(0)
+        self._draw = draw
+
+    def _below(self, count: int) -> int:
+        if count == 1:
+            return 0
+        if count <= _WIDEST_DRAW:
+            return self._draw(_numbers_below(count))
+        hundreds = self._below(math.ceil(Fraction(count, _WIDEST_DRAW)))
+        return (hundreds * _WIDEST_DRAW + self._below(_WIDEST_DRAW)) % count
+
+    def randint(self, a: int, b: int) -> int:
+        """A whole number from `a` to `b`. It shrinks to `a`."""
+        return a + self._below(b - a + 1)
+
+    def choice(self, seq: Any) -> Any:
+        """One of the items. It shrinks to the first."""
+        return seq[self._below(len(seq))]
+
+    def random(self) -> float:
+        """A number from 0 to below 1, in a hundred steps."""
+        return self._below(_WIDEST_DRAW) / _WIDEST_DRAW
+
+    def getrandbits(self, k: int) -> int:
+        """A number of `k` bits. The other methods of `Random` are built on this and on `random`."""
+        return self._below(1 << k)
+
+
+@cache
+def _numbers_below(count: int) -> SearchStrategy[int]:
+    return st.integers(0, count - 1)
 
 
 class _Failed(Exception):
@@ -51,6 +100,7 @@ def smallest_failing(
 ) -> T | None:
     """A shrunk case for which `fails` is true, or None if none of the cases drawn is one."""
     failing: list[T] = []
+    errors: list[Exception] = []
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
@@ -74,15 +124,21 @@ def smallest_failing(
             failing.append(case)
             raise _Failed
 
-    errors: list[Exception] = []
     with _away_from_the_users_folder(), suppress(_Failed, hypothesis.errors.Flaky):
         attempt()
     if errors:
         raise errors[0]
-    if failing and isinstance(failing[-1], Game):
-        # Hypothesis seldom removes a traveller, since that shifts every later draw.
-        return with_fewer_groups(failing[-1], fails)  # type: ignore[arg-type,return-value]
-    return failing[-1] if failing else None
+    if not failing:
+        return None
+    # Hypothesis seldom removes a traveller, since that shifts every later draw.
+    return without_needless_groups(failing[-1], fails)
+
+
+def without_needless_groups(case: T, fails: Callable[[T], bool]) -> T:
+    """A failing game without the groups and travellers that it can do without. Any other case stays as it is."""
+    if isinstance(case, Game):
+        return with_fewer_groups(case, fails)  # type: ignore[arg-type,return-value]
+    return case
 
 
 def sample(strategy: SearchStrategy[T], examples: int, seed: int) -> list[T]:

@@ -1,36 +1,27 @@
-"""Hypothesis strategies for games and for the reductions' instances. All are rich in ties, and shrink well."""
+"""Hypothesis strategies for games and for the reductions' instances. All are rich in ties, and shrink well.
+
+They draw the same cases as `verify` and `audit` do, which `random_cases.py` describes.
+"""
 
 from __future__ import annotations
 
-from fractions import Fraction
-from itertools import combinations
-
 from hypothesis import strategies as st
 
-from ctgtheory import Game, Group, Roommates
+from ctgtheory import Game, Roommates
 from ctgtheory.games.domains import as_domain
-from ctgtheory.games.groups import one_fewer
-from ctgtheory.games.rides import Ride
 from reductions import X3C, Formula
 
+from .random_cases import (
+    random_exact_cover,
+    random_formula,
+    random_game,
+    random_game_with_shares,
+    random_lists,
+    random_size,
+)
+from .sampling import HypothesisChance
+
 __all__ = ["formulas", "games", "games_with_shares", "roommate_lists", "x3c_instances"]
-
-
-def _size(draw: st.DrawFn, least: int, most: int) -> int:
-    """Larger sizes are listed more often: tiny games say little."""
-    return draw(st.sampled_from([size for size in range(least, most + 1) for _ in range(size)]))
-
-
-def _groups(draw: st.DrawFn, travellers: int, capacity: int) -> list[Group]:
-    names = [str(n) for n in range(1, travellers + 1)]
-    density = draw(st.sampled_from([2, 3, 4]))
-    groups: dict[Group, None] = dict.fromkeys(zip(names))
-    for size in range(2, capacity + 1):
-        for group in combinations(names, size):
-            is_possible = all(part in groups for part in one_fewer(group))
-            if is_possible and (density == 4 or draw(st.integers(0, 3)) >= 4 - density):
-                groups[group] = None
-    return list(groups)
 
 
 @st.composite
@@ -53,10 +44,9 @@ def games(
     Returns:
         A game with costs and no shares.
     """
-    groups = _groups(draw, _size(draw, min_travellers, max_travellers), capacity)
-    top, unit = draw(st.sampled_from([(3, 1), (6, 1), (12, 1), (40, 1), (12, 2), (40, 3)]))
-    costs = as_domain(domain).random_costs(groups, draw(st.randoms(use_true_random=False)), top=top)
-    return Game.from_rides(Ride(group, Fraction(cost, unit)) for group, cost in costs.items())
+    chance = HypothesisChance(draw)
+    travellers = random_size(chance, min_travellers, max_travellers)
+    return random_game(chance, travellers, capacity, as_domain(domain))
 
 
 @st.composite
@@ -74,12 +64,9 @@ def games_with_shares(
     Returns:
         A game with its own shares.
     """
-    groups = _groups(draw, _size(draw, min_travellers, max_travellers), capacity)
-    top = draw(st.sampled_from([2, 3, 6, 20]))
-    alone = st.integers(draw(st.sampled_from([1, top])), top)  # where alone is dear, more groups matter
-    return Game.from_shares(
-        {g: [draw(st.integers(1, top) if len(g) > 1 else alone) for _ in g] for g in groups}
-    )
+    chance = HypothesisChance(draw)
+    travellers = random_size(chance, min_travellers, max_travellers)
+    return random_game_with_shares(chance, travellers, capacity)
 
 
 @st.composite
@@ -97,22 +84,8 @@ def roommate_lists(
     Returns:
         The lists.
     """
-    groups = _groups(draw, _size(draw, 1, max_agents), 2)
-    partners: dict[str, list[str]] = {group[0]: [] for group in groups if len(group) == 1}
-    for first, second in draw(st.permutations([group for group in groups if len(group) == 2])):
-        if longest is None or max(len(partners[first]), len(partners[second])) < longest:
-            partners[first].append(second)
-            partners[second].append(first)
-    has_ties = ties and draw(st.booleans())
-    lists: dict[str, list[list[str]]] = {}
-    for agent, own in partners.items():
-        tiers = lists.setdefault(agent, [])
-        for other in [*draw(st.permutations(own)), agent]:
-            if tiers and has_ties and draw(st.integers(0, 3)) == 3:
-                tiers[-1].append(other)
-            elif other != agent:
-                tiers.append([other])
-    return Roommates.of(lists)
+    chance = HypothesisChance(draw)
+    return random_lists(chance, random_size(chance, 1, max_agents), ties=ties, longest=longest)
 
 
 @st.composite
@@ -127,11 +100,8 @@ def x3c_instances(draw: st.DrawFn, min_elements: int = 6, max_elements: int = 12
     Returns:
         An instance of exact cover by triples.
     """
-    universe = list(range(1, 3 * draw(st.integers(min_elements // 3, max_elements // 3)) + 1))
-    triples = draw(st.lists(st.sampled_from(list(combinations(universe, 3))), max_size=len(universe)))
-    for order in draw(st.lists(st.permutations(universe), max_size=2)):
-        triples += zip(order[::3], order[1::3], order[2::3], strict=True)
-    return X3C.of(triples, universe)
+    chance = HypothesisChance(draw)
+    return random_exact_cover(chance, 3 * chance.randint(min_elements // 3, max_elements // 3))
 
 
 @st.composite
@@ -146,14 +116,4 @@ def formulas(draw: st.DrawFn, max_variables: int = 4, max_clauses: int = 7) -> F
     Returns:
         A formula in CNF.
     """
-    variables = _size(draw, 1, max_variables)
-    literals = st.sampled_from([sign * v for v in range(1, variables + 1) for sign in (1, -1)])
-    lengths = draw(st.lists(st.sampled_from([1, 2, 2, 3, 3, 3, 3, 4, 5]), max_size=max_clauses))
-    is_plain = draw(st.booleans())
-    clauses = [
-        draw(
-            st.lists(literals, min_size=n, max_size=n, unique_by=abs if is_plain and n <= variables else None)
-        )
-        for n in lengths
-    ]
-    return Formula.of(clauses + [[]] * (draw(st.integers(0, 11)) == 7), variables)
+    return random_formula(HypothesisChance(draw), max_variables, max_clauses)

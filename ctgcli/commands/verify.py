@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from ctgtheory.support.cores import cores
 from ctgtheory.support.exact import counted
 from ctgtheory.support.tables import Records
 from proofs_check import CLAIMS, ClaimResult, Verification, verify
 from proofs_check.claims.cases import GAMES
 from proofs_check.claims.claim import Claim
+from proofs_check.claims.claim_run import USUAL_EXAMPLES
 from proofs_check.claims.register import select
 from proofs_check.claims.results import Drawn
 
@@ -21,7 +22,6 @@ from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
 from ..verify_text import details, overview, stated, story, summary
 
-_EXAMPLES = 100
 _ONE_TOPIC = "For more: ctg verify TOPIC, ctg verify CLAIM, or ctg verify --all."
 _ONE_CLAIM = "For one claim in full: ctg verify CLAIM. For each of these, add --details."
 _FEW_CLAIMS = 3  # so many are shown in full even if one name stands for them all
@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--examples",
         type=options.count,
-        default=_EXAMPLES,
+        default=USUAL_EXAMPLES,
         metavar="N",
         help="random cases for each claim, or a fixed part of that for a slow one (default: 100)",
     )
@@ -95,10 +95,10 @@ def run(arguments: Namespace) -> Reply:
     # Starting processes takes a second or two, which a short run does not win back.
     is_long = (
         (not arguments.claims and case is None)
-        or arguments.examples > _EXAMPLES
+        or arguments.examples > USUAL_EXAMPLES
         or arguments.travellers is not None
     )
-    chosen["jobs"] = arguments.jobs or ((os.cpu_count() or 1) if is_long else 1)
+    chosen["jobs"] = arguments.jobs or (cores() if is_long else 1)
     with progress_bar("claims") as progress:
         found = verify(named, game=case, progress=progress, keep_cases=bool(arguments.save_cases), **chosen)
     saved = [
@@ -106,12 +106,10 @@ def run(arguments: Namespace) -> Reply:
         for result in found.results
         if arguments.save and result.counterexample
     ] + _save_cases(arguments, found)
-    is_contradicted = any(result.is_contradicted for result in found.results)
-    status = Status.REFUTED if is_contradicted else Status.DONE if found else Status.UNKNOWN
     in_full = arguments.details or 0 < len(named) <= max(_FEW_CLAIMS, len(arguments.claims))
     told, hint = (story, _ONE_CLAIM) if named or arguments.all else (overview, _ONE_TOPIC)
     return Reply(
-        status,
+        _status(found),
         lambda: paragraphs(
             None if in_full else told(found),
             *(details(result) for result in found.results if in_full or result.is_contradicted),
@@ -128,18 +126,26 @@ def run(arguments: Namespace) -> Reply:
     )
 
 
+def _status(found: Verification) -> Status:
+    if any(result.is_contradicted for result in found.results):
+        return Status.REFUTED
+    return Status.DONE if found else Status.UNKNOWN
+
+
 def _save_cases(arguments: Namespace, found: Verification) -> list[str]:
+    if not arguments.save_cases:
+        return []
     for result in found.results:
         digits = len(str(len(result.kept_cases)))
         for number, text in enumerate(result.kept_cases, 1):
             name = f"{number:0{digits}}{result.suffix}"
             write(arguments, Path(arguments.save_cases, result.claim.id, name), text)
     count = sum(len(result.kept_cases) for result in found.results)
-    if not arguments.save_cases:
-        return []
     older = sum(len([*Path(arguments.save_cases, one.claim.id).glob("*")]) for one in found.results) - count
-    beside = f", beside {counted(older, 'file')} that this run did not write" * (older > 0)
-    return [f"{counted(count, 'case')} in {arguments.save_cases}{beside}"]
+    written = f"{counted(count, 'case')} in {arguments.save_cases}"
+    if older > 0:
+        written += f", beside {counted(older, 'file')} that this run did not write"
+    return [written]
 
 
 def _fields(source: object, *names: str) -> dict[str, Any]:
@@ -158,10 +164,11 @@ def _document(result: ClaimResult) -> dict[str, Any]:
         _described(result.claim)
         | _fields(result, "verdict", "expected", "scope", "reason", "cases", "met_premise", "counterexample")
         | _fields(result, "checked_by", "evidence", "sides", "false_variants", "statement", "limit")
+        | _fields(result, "has_weak_test")
         | {"drawn": result.drawn and _drawn(result.drawn)}
     )
 
 
 def _drawn(drawn: Drawn) -> dict[str, Any]:
-    counts = _fields(drawn, "seed", "cases", "repeats", "missed_premise", "too_many_optima", "chosen")
+    counts = _fields(drawn, "seed", "cases", "repeats", "missed_premise", "too_many_optima", "chosen", "by")
     return {"travellers": None, **drawn.sizes, **counts, "has_own_sizes": drawn.has_own_sizes}

@@ -42,7 +42,8 @@ class Cases(Generic[T]):
         kind: How a case is saved and read.
         part: The part of the examples asked for that is drawn. It is below 1 where a case is slow.
         false_variants: Near misses of the claim, by their statements, each with its own `fault`. The same
-            cases must refute them all: that shows that the test can fail.
+            cases must refute them all: that shows that the test can fail. Let the `known` cases do so,
+            so that it does not depend on the seed.
         sides: For an "if and only if", the sorts of case that must all occur, by their names.
         most_travellers: The largest game to draw, whatever is asked. By default every matching can be tried.
     """
@@ -99,6 +100,8 @@ class Claim:
         is_false: It is registered in order to be refuted, as an erratum is.
         topic: Its heading. The register fills this in from the claim's file.
         cell: Its row and column, if its topic is shown as a grid.
+        is_beyond_paper: It is one of the project's own results, whose cases a seeded generator draws in place
+            of Hypothesis. The register fills this in too.
     """
 
     id: str
@@ -110,8 +113,11 @@ class Claim:
     is_false: bool = False
     topic: Topic = Topic("Other claims")  # noqa: RUF009
     cell: tuple[str, str] | None = None
+    is_beyond_paper: bool = False
 
     @property
     def expected(self) -> Verdict:
         """The verdict that it should get without Coq."""
-        return Verdict.REFUTED if self.is_false else Verdict.TESTED if self.proof is None else Verdict.PROVED
+        if self.is_false:
+            return Verdict.REFUTED
+        return Verdict.TESTED if self.proof is None else Verdict.PROVED

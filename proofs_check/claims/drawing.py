@@ -1,37 +1,56 @@
-"""Random cases of any size. They come in batches, each with its own seed, so that cores can share the work."""
+"""Drawing a claim's random cases, by Hypothesis or by a plain seeded generator.
+
+Both follow the description in `random_cases.py`. The cases come in batches, each with its own seed, so that cores
+can share the work.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import combinations
+from functools import partial
 from random import Random
 from typing import Generic, TypeVar
 
 from hypothesis import strategies as st
 
-from ctgtheory import Game, Group, Roommates, random_roommates, shares
+from ctgtheory import Game, Roommates
 from ctgtheory.games.domains import MONOTONE, Domain
-from ctgtheory.games.groups import one_fewer
-from ctgtheory.games.rides import Ride
-from reductions import X3C, Formula, random_x3c
+from ctgtheory.support.verdicts import TextEnum
+from reductions import X3C, Formula
 
-from ..sampling import sample, smallest_failing
+from ..random_cases import (
+    random_exact_cover,
+    random_formula,
+    random_game,
+    random_game_with_shares,
+    random_lists,
+    random_size,
+)
+from ..sampling import HypothesisChance, sample, smallest_failing, without_needless_groups
 
 T = TypeVar("T")
 U = TypeVar("U")
 
 BATCH = 100
-_ALL_ARE_NEAR = 7  # in a larger game most pairs are infeasible, as in a city
-_JITTER = 8
-_TRIES_AT_A_SMALLER_SIZE = 200
+
+# After ten cases, Hypothesis spends most of a run on slight changes to the last case. A hundred cases would then
+# be about twenty different games, so a batch is drawn in many short runs.
+_SHORT_RUN = 10
+_TRIES_AT_A_SMALLER_SIZE = 300
+_MOST_TRAVELLERS_TO_TRY_AFRESH = 4
+
+
+class Drawer(TextEnum):
+    """Who makes the choices of a random case."""
+
+    HYPOTHESIS = "hypothesis"
+    SEEDED = "seeded"
 
 
 @dataclass(frozen=True)
 class Sized(Generic[T]):
-    """Random cases that follow `verify --travellers`. They are far quicker to draw than Hypothesis's.
+    """Random cases that follow `verify --travellers`. Either drawer can draw them.
 
     Attributes:
         draw: Makes a case with the given number of travellers.
@@ -48,6 +67,11 @@ class Sized(Generic[T]):
     def __or__(self, other: Sized[T]) -> Sized[T]:
         return Sized(lambda chance, size: chance.choice([self, other]).draw(chance, size), self.usual)
 
+    def draw_up_to(self, chance: Random, most: int | None) -> T:
+        """A case with at most so many travellers, or else the usual number."""
+        most = most or self.usual
+        return self.draw(chance, random_size(chance, min(2, most), most))
+
 
 Source = Sized[T] | st.SearchStrategy[T]
 
@@ -60,106 +84,94 @@ class Batch:
     count: int
     seed: int
     travellers: int | None
+    drawer: Drawer = Drawer.SEEDED
 
-    @property
-    def own_seed(self) -> int:
-        """Hypothesis's seed. Users' seeds have 64 bits, so no two batches share one."""
-        return self.seed + (self.number << 64)
+    def seeds_of_runs(self) -> Iterator[int]:
+        """A seed for each of Hypothesis's short runs. There are enough even if most cases are repeats."""
+        chance = Random(f"{self.seed} {self.number}")
+        for _ in range(2 + self.count // 3):
+            yield chance.getrandbits(64)
 
 
 def drawn(source: Source[T], batch: Batch) -> list[T]:
-    """The same cases for the same batch. Hypothesis may find fewer than are asked for."""
-    if not isinstance(source, Sized):
-        return sample(source, batch.count, batch.own_seed)
-    chance, most = Random(f"{batch.seed} {batch.number}"), batch.travellers or source.usual
-    sizes = range(min(2, most), most + 1)  # larger ones come more often: tiny games say little
-    return [source.draw(chance, most and chance.choices(sizes, sizes)[0]) for _ in range(batch.count)]
+    """The same cases for the same batch. Hypothesis's all differ, so it may find fewer than are asked for."""
+    if isinstance(source, Sized) and batch.drawer is Drawer.SEEDED:
+        chance = Random(f"{batch.seed} {batch.number}")
+        return [source.draw_up_to(chance, batch.travellers) for _ in range(batch.count)]
+
+    strategy = _as_strategy(source, batch.travellers)
+    cases: list[T] = []
+    for seed in batch.seeds_of_runs():
+        if len(cases) >= batch.count:
+            break
+        for case in sample(strategy, _SHORT_RUN, seed):
+            if case not in cases:
+                cases.append(case)
+    return cases[: batch.count]
 
 
 def shrunk(source: Source[T], batch: Batch, failing: T, fails: Callable[[T], bool]) -> T:
     """A small case that fails, as this one of the batch does."""
+    small = None
+    if batch.drawer is Drawer.HYPOTHESIS:
+        # Hypothesis can shrink only a case that it has just drawn, so the batch's runs are made again.
+        strategy = _as_strategy(source, batch.travellers)
+        runs = (smallest_failing(strategy, fails, _SHORT_RUN, seed) for seed in batch.seeds_of_runs())
+        small = next((found for found in runs if found is not None), None)
+    if small is None:
+        small = without_needless_groups(failing, fails)
+
+    # Small steps can end at a case that needs all its travellers, though quite another case has fewer.
     if isinstance(source, Sized):
-        chance, most = Random(batch.own_seed), min(batch.travellers or source.usual, _ALL_ARE_NEAR)
-        smaller = (source.draw(chance, n) for n in range(1, most) for _ in range(_TRIES_AT_A_SMALLER_SIZE))
-        source = st.just(next(filter(fails, smaller), failing))
-    found = smallest_failing(source, fails, batch.count, batch.own_seed)
-    return failing if found is None else found
+        for travellers in range(1, min(_travellers_of(small), _MOST_TRAVELLERS_TO_TRY_AFRESH + 1)):
+            of_this_size = _driven(partial(_with_travellers, source, travellers))
+            found = smallest_failing(of_this_size, fails, _TRIES_AT_A_SMALLER_SIZE, batch.seed)
+            if found is not None:
+                return found
+    return small
+
+
+def _travellers_of(case: object) -> int:
+    if isinstance(case, Game):
+        return len(case.travellers)
+    return len(case.lists) if isinstance(case, Roommates) else 0
+
+
+def _with_travellers(source: Sized[T], travellers: int, chance: Random) -> T:
+    return source.draw(chance, travellers)
+
+
+def _as_strategy(source: Source[T], most_travellers: int | None) -> st.SearchStrategy[T]:
+    if isinstance(source, Sized):
+        return _driven(partial(source.draw_up_to, most=most_travellers))
+    return source
+
+
+@st.composite
+def _driven(draw: st.DrawFn, describe: Callable[[Random], T]) -> T:
+    return describe(HypothesisChance(draw))
 
 
 def monotone_games(usual: int, capacity: int, domain: Domain = MONOTONE) -> Sized[Game]:
-    """Sparse and dense games rich in ties. Past 7 travellers their costs are only sure to be monotone."""
-
-    def draw(chance: Random, travellers: int) -> Game:
-        costs = domain.random_costs(list(_groups(chance, travellers, capacity)), chance)
-        if travellers > _ALL_ARE_NEAR:  # tied optima multiply, and each is to be checked. This keeps a few
-            costs = {g: _JITTER * (cost + len(g)) + chance.randrange(_JITTER) for g, cost in costs.items()}
-        unit = chance.choice([1, 1, 2, 3])
-        return Game.from_rides(Ride(group, Fraction(cost, unit)) for group, cost in costs.items())
-
-    return Sized(draw, usual)
+    """Sparse and dense games of costs, rich in ties."""
+    return Sized(lambda chance, travellers: random_game(chance, travellers, capacity, domain), usual)
 
 
 def games_of_shares(usual: int, capacity: int) -> Sized[Game]:
-    """Arbitrary positive shares. Each cost is their sum, so the budget balances."""
-
-    def draw(chance: Random, travellers: int) -> Game:
-        top = chance.choice([2, 3, 6, 20] if travellers <= _ALL_ARE_NEAR else [20, 100])
-        least_alone = chance.choice([1, top])  # where alone is dear, more groups matter
-        groups = _groups(chance, travellers, capacity)
-        return Game.from_shares(
-            {g: [chance.randint(1 if len(g) > 1 else least_alone, top) for _ in g] for g in groups}
-        )
-
-    return Sized(draw, usual)
+    """Games with arbitrary positive shares. Each cost is their sum, so the budget balances."""
+    return Sized(lambda chance, travellers: random_game_with_shares(chance, travellers, capacity), usual)
 
 
 def lists_of_partners(usual: int, *, ties: bool = True) -> Sized[Roommates]:
-    """Mutual lists. Half of those with ties come from shares, so that being alone may tie too."""
-
-    def draw(chance: Random, travellers: int) -> Roommates:
-        if ties and chance.random() < 0.5:
-            return Roommates.from_shares(shares(games_of_shares(usual, 2).draw(chance, travellers)))
-        density, tied = chance.choice([0.5, 0.75, 1]), chance.choice([0, 0.25]) if ties else 0
-        return random_roommates(travellers, density, tied, chance.getrandbits(64))
-
-    return Sized(draw, usual)
+    """Mutual lists of partners."""
+    return Sized(lambda chance, travellers: random_lists(chance, travellers, ties=ties), usual)
 
 
 def exact_cover_instances(*sizes: int) -> Sized[X3C]:
-    """With one of these numbers of elements. Half have a planted cover."""
-
-    def draw(chance: Random, _: int) -> X3C:
-        elements, is_planted = chance.choice(sizes), chance.random() < 0.5
-        triples = min(chance.randint(elements // 3, elements + 2), math.comb(elements, 3))
-        return random_x3c(elements, triples, planted=is_planted, seed=chance.getrandbits(64))
-
-    return Sized(draw, 0)
+    """Instances with one of these numbers of elements. Half have a planted cover."""
+    return Sized(lambda chance, _: random_exact_cover(chance, chance.choice(sizes)), 0)
 
 
 def loose_formulas(most_variables: int, most_clauses: int) -> Sized[Formula]:
-    """With long, empty and repeated clauses, and repeated and complementary literals."""
-
-    def draw(chance: Random, _: int) -> Formula:
-        variables = chance.randint(1, most_variables)
-        literals = [sign * v for v in range(1, variables + 1) for sign in (1, -1)]
-        lengths = chance.choices(range(6), [1, 5, 10, 20, 5, 5], k=chance.randint(0, most_clauses))
-        return Formula.of([chance.choices(literals, k=length) for length in lengths], variables)
-
-    return Sized(draw, 0)
-
-
-def _groups(chance: Random, travellers: int, capacity: int) -> Iterator[Group]:
-    """Smaller groups come first. In a large game the travellers stand in a ring, and neighbours can share."""
-    density, reach = chance.choice([0.5, 0.75, 1]), chance.choice([2, 3, 4])
-    seats = chance.sample(range(travellers), travellers)
-
-    def may_ride(group: tuple[int, ...]) -> bool:
-        apart = abs(seats[group[0]] - seats[group[-1]])
-        is_near = travellers <= _ALL_ARE_NEAR or len(group) > 2 or min(apart, travellers - apart) <= reach
-        return chance.random() < (density if is_near else 0.5 / travellers)
-
-    level = dict.fromkeys(combinations(range(travellers), 1))
-    while level:
-        yield from (tuple(str(n + 1) for n in group) for group in level)
-        larger = ((*g, n) for g in level if len(g) < capacity for n in range(g[-1] + 1, travellers))
-        level = {g: None for g in larger if all(part in level for part in one_fewer(g)) and may_ride(g)}
+    """Formulas with long, empty and repeated clauses, and repeated and complementary literals."""
+    return Sized(lambda chance, _: random_formula(chance, most_variables, most_clauses), 0)

@@ -140,7 +140,9 @@ def protocol_claim(
 
 @cache
 def _games_of_capacity(most: int) -> Sized[Game]:
-    return MONOTONE_PAIRS if most == 2 else monotone_games(6, most) if most < 4 else MONOTONE_GAMES
+    if most == 2:
+        return MONOTONE_PAIRS
+    return monotone_games(6, most) if most < 4 else MONOTONE_GAMES
 
 
 class _AnyProtocolWith(SymbolicProtocol):

@@ -15,12 +15,15 @@ from types import ModuleType
 from ctgtheory import InputError, ToolkitFault
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.frozen import FrozenDict
+from ctgtheory.support.options import is_command_line, option
 
 from . import new
 from .claim import Claim, Topic
 from .paper import complexity, equilibria, errata, examples, game, implications, protocols, theorems
 
 _OF_THE_PAPER = [theorems, game, equilibria, complexity, implications, protocols, examples, errata]
+# This erratum is two cells of the grid of implications, so it has no claim of its own.
+_OTHER_NAMES = {"erratum-4": ["TSE-implies-RUE", "TSE-implies-RSIE"]}
 _MOST_SUGGESTIONS = 4
 
 
@@ -34,7 +37,7 @@ def registered(files: Iterable[ModuleType]) -> FrozenDict[str, Claim]:
         for claim in file.claims():
             if claim.id in claims:
                 raise ToolkitFault(f"two claims have the id {claim.id}")
-            claims[claim.id] = replace(claim, topic=topic)
+            claims[claim.id] = replace(claim, topic=topic, is_beyond_paper=file not in _OF_THE_PAPER)
     return FrozenDict(claims)
 
 
@@ -48,27 +51,32 @@ def select(names: Iterable[str | Claim]) -> list[Claim]:
     """A name is a claim's id, or else a topic such as `theorems` and the start of several ids such as `erratum`."""
     chosen: dict[str, Claim] = {}
     for name in names:
-        chosen |= {claim.id: claim for claim in ([name] if isinstance(name, Claim) else _named(name))}
+        found = [name] if isinstance(name, Claim) else _named(name)
+        chosen |= {claim.id: claim for claim in found}
     return list(chosen.values())
 
 
 def _named(name: str) -> list[Claim]:
     wanted = name.lower()
-    found = [claim for claim in CLAIMS.values() if claim.id.lower() == wanted] or [
+    if wanted in _OTHER_NAMES:
+        return [CLAIMS[id] for id in _OTHER_NAMES[wanted]]
+    for claim in CLAIMS.values():
+        if claim.id.lower() == wanted:
+            return [claim]
+    found = [
         claim
         for claim in CLAIMS.values()
         if claim.topic.name == wanted or claim.id.lower().startswith(f"{wanted}-")
     ]
     if not found:
-        raise InputError(
-            f"unknown claim {quoted(name)}; {_hint(wanted)} (ctg verify --list states all claims)"
-        )
+        listing = f"ctg verify {option('list')} states" if is_command_line() else "CLAIMS holds"
+        raise InputError(f"unknown claim {quoted(name)}; {_hint(wanted)} ({listing} all claims)")
     return found
 
 
 def _hint(wanted: str) -> str:
     topics = list(dict.fromkeys(claim.topic.name for claim in CLAIMS.values()))
-    known = {name.lower(): name for name in [*topics, *CLAIMS]}
+    known = {name.lower(): name for name in [*topics, *CLAIMS, *_OTHER_NAMES]}
     alike = difflib.get_close_matches(wanted, known, _MOST_SUGGESTIONS, cutoff=0.7)
     close = list(dict.fromkeys([*alike, *(name for name in known if wanted and wanted in name)]))
     if close:

@@ -11,6 +11,14 @@ from ctgtheory.support.tables import Records, Tabular
 from ..coq import CoqReport
 from .cases import GAMES
 from .claim import Claim, Method, Verdict
+from .drawing import Drawer
+
+
+def in_mid_sentence(text: str) -> str:
+    """The text with a small first letter, unless it starts with an abbreviation such as TSE."""
+    if text[1:2].isupper():
+        return text
+    return text[:1].lower() + text[1:]
 
 
 @dataclass(frozen=True)
@@ -21,11 +29,13 @@ class Drawn:
         seed: Their seed.
         cases: How many were drawn.
         sizes: The least and the greatest of each measure, such as `travellers` and `capacity`.
-        repeats: How many had come before, and were not counted again.
+        repeats: How many had come before, and were not counted again. Each case is compared with the first
+            10,000.
         missed_premise: How many others were left out as outside the claim.
         too_many_optima: How many were left out since not every optimum could be checked.
         chosen: How many cases were tried besides, whatever the seed.
         has_own_sizes: The check cannot follow the number of travellers that was asked for.
+        by_hypothesis: How many of the cases Hypothesis drew. A plain seeded generator drew the others.
     """
 
     seed: int
@@ -36,25 +46,39 @@ class Drawn:
     too_many_optima: int = 0
     chosen: int = 0
     has_own_sizes: bool = False
+    by_hypothesis: int = 0
 
     @property
     def travellers(self) -> tuple[int, int] | None:
         """The fewest and the most. None where the cases are no games, but formulas, say."""
         return self.sizes.get("travellers")
 
+    @property
+    def by(self) -> dict[str, int]:
+        """How many cases each drew: `hypothesis`, and the plain `seeded` generator."""
+        return {Drawer.HYPOTHESIS: self.by_hypothesis, Drawer.SEEDED: self.cases - self.by_hypothesis}
+
+    @property
+    def drawers(self) -> str:
+        """Who drew the cases, in words."""
+        if self.by_hypothesis == self.cases:
+            return "Hypothesis"
+        if self.by_hypothesis == 0:
+            return "a seeded generator"
+        return f"Hypothesis (the first {self.by_hypothesis:,}) and a seeded generator"
+
     def __str__(self) -> str:
-        spans = {
-            name: f"{low} to {high}" if low < high else str(low) for name, (low, high) in self.sizes.items()
-        }
-        sizes = (f"{name} {span}" for name, span in spans.items())
-        parts = [
-            ", ".join([f"{self.cases:,} with seed {self.seed}", *sizes]),
-            f"{self.repeats:,} repeated, {self.missed_premise:,} missed the premise",
-            self.too_many_optima and f"{self.too_many_optima:,} were NOT checked, for too many optima",
-            self.chosen and f"{self.chosen} chosen besides",
-            self.has_own_sizes and "this check keeps to its own sizes",
-        ]
-        return "; ".join(part for part in parts if isinstance(part, str))
+        what = [f"{self.cases:,} with seed {self.seed}", f"by {self.drawers}"]
+        for name, (least, most) in self.sizes.items():
+            what.append(f"{name} {least} to {most}" if least < most else f"{name} {least}")
+        parts = [", ".join(what), f"{self.repeats:,} repeated, {self.missed_premise:,} missed the premise"]
+        if self.too_many_optima:
+            parts.append(f"{self.too_many_optima:,} were NOT checked, for too many optima")
+        if self.chosen:
+            parts.append(f"{self.chosen} chosen besides")
+        if self.has_own_sizes:
+            parts.append("this check keeps to its own sizes")
+        return "; ".join(parts)
 
 
 @dataclass(frozen=True)
@@ -77,6 +101,8 @@ class ClaimResult:
         limit: Where the proof covers less than the claim says, what it covers, such as "Up to capacity 4".
         drawn: The random cases, if there were any.
         kept_cases: With `keep_cases`, the text of a file for each case that was checked.
+        has_weak_test: At least the usual number of examples did not refute a near miss, so the test may be unable
+            to fail. It then counts for nothing, and the result is false even if a proof stands.
     """
 
     claim: Claim
@@ -94,6 +120,7 @@ class ClaimResult:
     limit: str = ""
     drawn: Drawn | None = None
     kept_cases: tuple[str, ...] = field(default=(), repr=False)
+    has_weak_test: bool = False
 
     def __bool__(self) -> bool:
         return self.is_as_expected
@@ -104,12 +131,17 @@ class ClaimResult:
         text = self.claim.statement
         if not self.limit:
             return text
-        return f"{self.limit}: {text if text[1:2].isupper() else text[:1].lower() + text[1:]}"
+        return f"{self.limit}: {in_mid_sentence(text)}"
+
+    @property
+    def unrefuted_variants(self) -> list[str]:
+        """The near misses that no case refuted."""
+        return [variant for variant, is_refuted in self.false_variants.items() if not is_refuted]
 
     @property
     def is_as_expected(self) -> bool:
-        """Whether the verdict is the expected one."""
-        return self.expected in (None, self.verdict)
+        """Whether the verdict is the expected one, and the test behind it could have failed."""
+        return self.expected in (None, self.verdict) and not self.has_weak_test
 
     @property
     def is_contradicted(self) -> bool:
@@ -151,8 +183,10 @@ class Verification(Tabular):
         """One row for each claim, with its verdict and scope."""
 
         def verdict(result: ClaimResult) -> str:
-            if not result.is_as_expected:
+            if result.expected not in (None, result.verdict):
                 return f"{result.verdict.upper()}, not {result.expected}"
+            if result.has_weak_test:
+                return f"{result.verdict}, but its test is WEAK"
             return "refuted, as expected" if result.expected == Verdict.REFUTED else result.verdict
 
         return Table.of(

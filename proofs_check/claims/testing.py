@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
@@ -12,11 +12,15 @@ from typing import Any, NamedTuple
 
 from ctgtheory.support.deadline import Deadline
 
+from ..random_cases import SMALL_GAME
 from .cases import Kind
 from .checks import TooManyOptima, first
 from .claim import Cases
-from .drawing import BATCH, Batch, Sized, Source, drawn, shrunk
+from .drawing import BATCH, Batch, Drawer, Sized, Source, drawn, shrunk
 from .results import Drawn
+
+MOST_BY_HYPOTHESIS = 1000  # it is about ten times slower than the seeded generator
+MOST_REMEMBERED = 10_000  # of a claim's cases, to spot repeats. More would make memory grow with the count
 
 
 class Fate(Enum):
@@ -39,11 +43,12 @@ class Tried(NamedTuple):
 
 
 class Failure(NamedTuple):
-    """A case that breaks the claim. `place` is its index in the batch, and None for a chosen case."""
+    """A case that breaks the claim. `place` is its index in the batch, counting the chosen cases too."""
 
     fault: str
     text: str
-    place: int | None = None
+    place: int = 0
+    is_chosen: bool = False
 
 
 @dataclass
@@ -55,109 +60,193 @@ class Report:
     failure: Failure | None = None
 
 
-def batches(cases: Cases[Any], examples: int, seed: int, travellers: int | None) -> list[Batch]:
-    """The batches that a claim is tested on."""
-    count = 0 if cases.strategy is None else max(1, round(examples * cases.part))
-    most = min(travellers, cases.most_travellers) if travellers and _follows_size(cases) else None
-    starts = enumerate(range(0, max(count, 1), BATCH))
-    return [Batch(number, min(BATCH, count - start), seed, most) for number, start in starts]
+@dataclass(frozen=True)
+class Plan:
+    """The batches that one claim is tested on. Each is made when it is needed, since there may be millions.
 
+    Attributes:
+        cases: How the claim is tested.
+        examples: How many random cases the user asked for.
+        seed: The user's seed.
+        travellers: The most travellers that the user asked for, if any.
+        prefers_hypothesis: Whether Hypothesis draws the cases, wherever it is fast enough.
+    """
 
-def _follows_size(cases: Cases[Any]) -> bool:
-    return isinstance(cases.strategy, Sized) and cases.strategy.usual > 0
+    cases: Cases[Any]
+    examples: int
+    seed: int
+    travellers: int | None
+    prefers_hypothesis: bool
 
+    @property
+    def random_cases(self) -> int:
+        """How many to draw in all."""
+        if self.cases.strategy is None:
+            return 0
+        return max(1, round(self.examples * self.cases.part))
 
-def unmet_premise(cases: Cases[Any], case: Any) -> str | None:
-    """Why the case is outside the claim, if it is."""
-    return first(premise(case) for premise in cases.premises)
+    @property
+    def batch_count(self) -> int:
+        """At least one, since the first batch also holds the chosen cases."""
+        return max(1, (self.random_cases + BATCH - 1) // BATCH)
+
+    @property
+    def most_travellers(self) -> int | None:
+        """The size of the largest game to draw, or None for the source's usual size."""
+        source = self.cases.strategy
+        follows_size = isinstance(source, Sized) and source.usual > 0
+        if self.travellers is None or not follows_size:
+            return None
+        return min(self.travellers, self.cases.most_travellers)
+
+    def batch(self, number: int) -> Batch:
+        """The batch of this number, which counts from 0."""
+        start = number * BATCH
+        is_fast_enough = start < MOST_BY_HYPOTHESIS and (self.most_travellers or 0) <= SMALL_GAME
+        needs_hypothesis = not isinstance(self.cases.strategy, Sized)
+        if needs_hypothesis or (self.prefers_hypothesis and is_fast_enough):
+            drawer = Drawer.HYPOTHESIS
+        else:
+            drawer = Drawer.SEEDED
+        return Batch(number, min(BATCH, self.random_cases - start), self.seed, self.most_travellers, drawer)
 
 
 def judged(cases: Cases[Any], case: Any) -> tuple[Fate, str | None]:
-    """With the fault of a checked case, or else why it was not checked."""
-    if (unmet := unmet_premise(cases, case)) is not None:
-        return Fate.MISSED_PREMISE, unmet
+    """What became of the case, with its fault if it was checked, and otherwise with why it was not."""
+    unmet_premise = first(premise(case) for premise in cases.premises)
+    if unmet_premise is not None:
+        return Fate.MISSED_PREMISE, unmet_premise
     try:
         return Fate.CHECKED, cases.fault(case)
     except TooManyOptima as error:
         return Fate.TOO_MANY_OPTIMA, str(error)
 
 
-@lru_cache(maxsize=16)  # claims share sources
-def _written(source: Source[Any], batch: Batch, kind: Kind[Any]) -> list[tuple[int, Any, str]]:
-    return [(place, case, kind.text(case)) for place, case in enumerate(drawn(source, batch))]
+@lru_cache(maxsize=32)  # claims share sources
+def _drawn_with_texts(source: Source[Any], batch: Batch, kind: Kind[Any]) -> list[tuple[Any, str]]:
+    return [(case, kind.text(case)) for case in drawn(source, batch)]
 
 
-def run_batch(cases: Cases[Any], batch: Batch, deadline: Deadline, *, keeps_text: bool) -> Report:
-    """The chosen cases come first in every batch: they refute most near misses, which then cost no more."""
-    report, seen = Report(), dict[str, Tried]()
+def _cases_of(cases: Cases[Any], batch: Batch) -> Iterator[tuple[Any, str, bool]]:
+    """Each case, with its text and whether it is a chosen one. Those come first."""
+    if batch.number == 0:
+        for case in cases.known():
+            yield case, cases.kind.text(case), True
+    if cases.strategy is not None:
+        for case, text in _drawn_with_texts(cases.strategy, batch, cases.kind):
+            yield case, text, False
 
-    def in_order() -> Iterable[tuple[int | None, Any, str]]:
-        yield from ((None, case, cases.kind.text(case)) for case in cases.known())
-        if cases.strategy is not None:
-            yield from _written(cases.strategy, batch, cases.kind)
 
-    for place, case, text in in_order():
+def run_batch(
+    cases: Cases[Any], batch: Batch, deadline: Deadline, *, already_refuted: Container[str], keeps_text: bool
+) -> Report:
+    """Check the claim on each case of the batch, and try there the near misses that are not yet refuted."""
+    report = Report()
+    open_variants = {
+        variant: fault for variant, fault in cases.false_variants.items() if variant not in already_refuted
+    }
+    seen: dict[str, Tried] = {}
+    for place, (case, text, is_chosen) in enumerate(_cases_of(cases, batch)):
         deadline.check()
-        if text not in seen:
-            fate, fault = judged(cases, case)
-            holds = fate is Fate.CHECKED and fault is None
-            sides = tuple(side for side, has in cases.sides.items() if holds and has(case))
-            digest = blake2b(text.encode(), digest_size=16).digest()
-            seen[text] = Tried(digest, False, cases.kind.sizes(case), fate, sides, text * keeps_text)
-            if fate is Fate.CHECKED and fault is not None:
-                report.failure = Failure(fault, text, place)
-            for variant, refutes in cases.false_variants.items():
-                if holds and variant not in report.refuted_variants and refutes(case) is not None:
+        if text in seen:
+            report.tried.append(seen[text]._replace(is_chosen=is_chosen))
+            continue
+
+        fate, fault = judged(cases, case)
+        sides: tuple[str, ...] = ()
+        if fate is Fate.CHECKED and fault is None:
+            sides = tuple(side for side, has in cases.sides.items() if has(case))
+            for variant, fault_of_variant in open_variants.items():
+                if variant not in report.refuted_variants and fault_of_variant(case) is not None:
                     report.refuted_variants.add(variant)
-        report.tried.append(seen[text]._replace(is_chosen=place is None))
-        if report.failure:
+        digest = blake2b(text.encode(), digest_size=12).digest()
+        kept_text = text if keeps_text else ""
+        seen[text] = Tried(digest, is_chosen, cases.kind.sizes(case), fate, sides, kept_text)
+        report.tried.append(seen[text])
+
+        if fate is Fate.CHECKED and fault is not None:
+            report.failure = Failure(fault, text, place, is_chosen)
             break
     return report
 
 
 def smallest(cases: Cases[Any], batch: Batch, failure: Failure) -> Failure:
-    """A random case is made small. A chosen one is so already."""
-    if failure.place is None or cases.strategy is None:
+    """The failure of a case that is as small as can be found."""
+    if cases.strategy is None:
         return failure
 
     def fault_of(case: Any) -> str | None:
         fate, fault = judged(cases, case)
         return fault if fate is Fate.CHECKED else None
 
-    _, failing, _ = _written(cases.strategy, batch, cases.kind)[failure.place]
+    failing, _, _ = list(_cases_of(cases, batch))[failure.place]
     small = shrunk(cases.strategy, batch, failing, lambda case: fault_of(case) is not None)
     fault = fault_of(small)
     return failure if fault is None else Failure(fault, cases.kind.text(small))
 
 
-def added_up(cases: Cases[Any], reports: list[Report], seed: int, travellers: int | None) -> dict[str, Any]:
-    """Fields of a `ClaimResult`. A case counts once, however often it came."""
-    every = [tried for report in reports for tried in report.tried]
-    distinct: dict[bytes, Tried] = {}
-    for tried in every:
-        distinct.setdefault(tried.digest, tried)
-    at_random = [tried for tried in every if not tried.is_chosen]
-    fates = Counter(tried.fate for tried in distinct.values() if not tried.is_chosen)
-    checked = [tried for tried in distinct.values() if tried.fate is Fate.CHECKED]
-    sizes = {name: [t.sizes[name] for t in at_random] for name in (at_random[0].sizes if at_random else ())}
-    is_held_back = travellers and (not _follows_size(cases) or travellers > cases.most_travellers)
-    summary = Drawn(
-        seed,
-        len(at_random),
-        {name: (min(values), max(values)) for name, values in sizes.items()},
-        repeats=len(at_random) - fates.total(),
-        missed_premise=fates[Fate.MISSED_PREMISE],
-        too_many_optima=fates[Fate.TOO_MANY_OPTIMA],
-        chosen=len(distinct) - fates.total(),
-        has_own_sizes=bool(is_held_back),
-    )
-    refuted = {variant for report in reports for variant in report.refuted_variants}
-    return {
-        "cases": len(distinct),
-        "met_premise": len(checked),
-        "sides": {side: sum(side in tried.sides for tried in checked) for side in cases.sides},
-        "false_variants": {variant: variant in refuted for variant in cases.false_variants},
-        "drawn": summary if at_random else None,
-        "kept_cases": tuple(tried.text for tried in checked if tried.text),
-        "suffix": cases.kind.suffix,
-    }
+class Tally:
+    """The running totals of one claim's batches. A case counts once, however often it came."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.cases = 0
+        self.met_premise = 0
+        self.sides = dict.fromkeys(plan.cases.sides, 0)
+        self.refuted_variants: set[str] = set()
+        self.kept_cases: list[str] = []
+        self._digests: set[bytes] = set()
+        self._drawn_by: Counter[Drawer] = Counter()
+        self._fates_of_random: Counter[Fate] = Counter()
+        self._sizes: dict[str, tuple[int, int]] = {}
+
+    @property
+    def are_distinct(self) -> bool:
+        """Whether every repeat was spotted. Past `MOST_REMEMBERED`, only repeats of those cases are."""
+        return self.cases - self._chosen <= MOST_REMEMBERED
+
+    @property
+    def _chosen(self) -> int:
+        return self.cases - self._fates_of_random.total()
+
+    def add(self, batch: Batch, report: Report) -> None:
+        """Count the cases of the next batch."""
+        self.refuted_variants |= report.refuted_variants
+        for tried in report.tried:
+            if not tried.is_chosen:
+                self._drawn_by[batch.drawer] += 1
+                for name, size in tried.sizes.items():
+                    least, most = self._sizes.get(name, (size, size))
+                    self._sizes[name] = min(least, size), max(most, size)
+            if tried.digest not in self._digests:
+                self._add_new(tried)
+
+    def _add_new(self, tried: Tried) -> None:
+        self.cases += 1
+        if not tried.is_chosen:
+            self._fates_of_random[tried.fate] += 1
+        if self.are_distinct:
+            self._digests.add(tried.digest)
+        if tried.fate is Fate.CHECKED:
+            self.met_premise += 1
+            for side in tried.sides:
+                self.sides[side] += 1
+            if tried.text:
+                self.kept_cases.append(tried.text)
+
+    def drawn(self) -> Drawn | None:
+        """An account of the random cases, if there were any."""
+        count = self._drawn_by.total()
+        if not count:
+            return None
+        return Drawn(
+            self.plan.seed,
+            count,
+            self._sizes,
+            repeats=count - self._fates_of_random.total(),
+            missed_premise=self._fates_of_random[Fate.MISSED_PREMISE],
+            too_many_optima=self._fates_of_random[Fate.TOO_MANY_OPTIMA],
+            chosen=self._chosen,
+            has_own_sizes=self.plan.most_travellers != self.plan.travellers,
+            by_hypothesis=self._drawn_by[Drawer.HYPOTHESIS],
+        )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count, cycle, islice
 from random import Random
@@ -13,13 +13,13 @@ from ctgtheory.games.domains import Costs, Domain
 from ctgtheory.games.groups import one_fewer
 from ctgtheory.games.matchings import partitions
 
+from ..random_cases import in_random_unit, random_game_costs
 from ..symbolic.forbidden import all_groups, feasible_families
 from ..symbolic.shapes import Shape, shapes
 
 _MOST_TRAVELLERS = 7  # every matching of a sampled game is tried
 _MOST_SHAPES = 2000
 _TRIES_AT_A_SHAPE = 12
-_UNITS = (1, 1, 1, 1, 2, 3, 100)
 
 
 def grid_games(capacity: int, domain: Domain) -> Iterator[Costs]:
@@ -57,14 +57,7 @@ def random_games(capacity: int, domain: Domain, chance: Random) -> Iterator[Cost
     """Sparse and dense games, in most of which large groups are worth forming."""
     sizes = [2, 3, 3, 4, 4, 4, 5, 5, 6, *range(5, min(capacity + 1, _MOST_TRAVELLERS) + 1)]
     while True:
-        travellers = chance.choice(sizes)
-        density = chance.choice([0.6, 0.8, 1] if travellers <= max(4, capacity) else [0.5, 0.7, 0.85])
-        groups: dict[Group, None] = {}
-        for group in all_groups(travellers, capacity):
-            odds = {1: 1, 2: density}.get(len(group), max(density, 0.8))
-            if all(part in groups for part in one_fewer(group)) and chance.random() < odds:
-                groups[group] = None
-        yield _in_some_unit(domain.random_costs(list(groups), chance), chance)
+        yield random_game_costs(chance, chance.choice(sizes), capacity, domain)
 
 
 def aimed_games(notion: Notion, capacity: int, domain: Domain, chance: Random) -> Iterator[Costs]:
@@ -76,7 +69,7 @@ def aimed_games(notion: Notion, capacity: int, domain: Domain, chance: Random) -
     for shape in islice(shapes(notion, capacity, _MOST_TRAVELLERS), _MOST_SHAPES):
         by_travellers[sum(map(len, shape.matching))].append(shape)
     for turn in cycle([cycle(chance.sample(same, len(same))) for same in by_travellers.values()]):
-        yield _in_some_unit(_aimed_costs(next(turn), domain, chance), chance)
+        yield in_random_unit(chance, _aimed_costs(next(turn), domain, chance), domain)
 
 
 def _aimed_costs(shape: Shape, domain: Domain, chance: Random) -> dict[Group, int]:
@@ -88,8 +81,3 @@ def _aimed_costs(shape: Shape, domain: Domain, chance: Random) -> dict[Group, in
         if len(costs) == len(groups) and next(totals) <= min(totals):
             break
     return costs
-
-
-def _in_some_unit(costs: Mapping[Group, int], chance: Random) -> Costs:
-    unit = chance.choice(_UNITS)
-    return {group: Fraction(cost, unit) for group, cost in costs.items()}

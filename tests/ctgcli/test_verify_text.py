@@ -79,7 +79,7 @@ def test_by_default_it_prints_about_one_screen(ctg):
 
 def test_the_summary_counts_errata_apart_from_other_false_statements(ctg):
     shown = ctg("verify", "--no-coq", "erratum-10", "TSE-implies-RUE", "equal-SC", *QUICK).out
-    assert "2 errata" in shown and "1 implication" in shown and "1 other statement" in shown
+    assert "2 errata" in shown and "1 implication between" in shown and "1 other statement that" in shown
 
 
 def test_it_says_what_was_drawn_and_saves_cases_that_replay(ctg, tmp_path):

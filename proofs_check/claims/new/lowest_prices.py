@@ -157,8 +157,9 @@ def bounded(notion: Notion, alphas: dict[int, Fraction], bounds: dict[int, Fract
         yield from (term for solo in solos for term in (solo > 0, solo <= 1))
         yield from (parts[j] <= alpha * solos[j] for j in range(alone, size))
         yield from (alpha * (one + other) <= 1 for one, other in combinations(solos[:alone], 2))
-        for i, j in product(range(alone), range(alone, size)) if notion == RSIE else ():
-            yield parts[j] * (solos[i] + solos[j]) <= solos[j]
+        if notion == RSIE:
+            for i, j in product(range(alone), range(alone, size)):
+                yield parts[j] * (solos[i] + solos[j]) <= solos[j]
         yield total([*solos[:alone], *parts[alone:]]) > bound
 
     def proof(_: int | None, deadline: Deadline) -> Conclusion:
