@@ -116,8 +116,8 @@ def random_game(chance: Random, travellers: int, capacity: int, domain: Domain) 
     return Game.from_rides(Ride(group, cost) for group, cost in costs.items())
 
 
-def random_game_with_shares(chance: Random, travellers: int, capacity: int) -> Game:
-    """A game with arbitrary positive shares. Each cost is their sum, so the budget balances."""
+def random_shares(chance: Random, travellers: int, capacity: int) -> dict[Group, list[int]]:
+    """Arbitrary positive shares for each feasible group, as `Game.from_shares` takes them."""
     # Few values give many ties, and a large game would have too many optima with them.
     dearest = chance.choice([2, 3, 6, 20] if travellers <= SMALL_GAME else [20, 100])
     least_alone = chance.choice([1, dearest])  # where riding alone is dear, more groups matter
@@ -125,7 +125,7 @@ def random_game_with_shares(chance: Random, travellers: int, capacity: int) -> G
     for group in random_groups(chance, travellers, capacity):
         least = least_alone if len(group) == 1 else 1
         paid[group] = [chance.randint(least, dearest) for _ in group]
-    return Game.from_shares(paid)
+    return paid
 
 
 def random_lists(chance: Random, agents: int, *, ties: bool, longest: int | None = None) -> Roommates:

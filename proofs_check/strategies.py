@@ -5,23 +5,48 @@ They draw the same cases as `verify` and `audit` do, which `random_cases.py` des
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from random import Random
+from typing import TypeVar
+
 from hypothesis import strategies as st
 
-from ctgtheory import Game, Roommates
-from ctgtheory.games.domains import as_domain
+from ctgtheory import Game, Group, Roommates
+from ctgtheory.games.domains import as_domain, game_of, numbered
+from ctgtheory.games.groups import one_fewer
 from reductions import X3C, Formula
 
 from .random_cases import (
     random_exact_cover,
     random_formula,
-    random_game,
-    random_game_with_shares,
+    random_game_costs,
     random_lists,
+    random_shares,
     random_size,
 )
 from .sampling import HypothesisChance
 
 __all__ = ["formulas", "games", "games_with_shares", "roommate_lists", "x3c_instances"]
+
+T = TypeVar("T")
+
+
+def _with_few_left_out(chance: Random, by_group: Mapping[Group, T], min_travellers: int) -> dict[Group, T]:
+    """The same game, but now and then without a traveller or a group.
+
+    This lets Hypothesis shrink a game. To leave a group out by an earlier choice would shift all the later ones,
+    and so give a different game. These choices come last, and shift nothing.
+    """
+    travellers = [group[0] for group in by_group if len(group) == 1]
+    for traveller in list(travellers):
+        if chance.randint(0, 99) == 0 and len(travellers) > min_travellers:
+            travellers.remove(traveller)
+    kept: dict[Group, T] = {(traveller,): by_group[traveller,] for traveller in travellers}
+    for group, value in by_group.items():
+        if len(group) > 1 and chance.randint(0, 99) > 0 and all(part in kept for part in one_fewer(group)):
+            kept[group] = value
+    new_name = dict(zip(travellers, numbered(len(travellers)), strict=True))
+    return {tuple(new_name[member] for member in group): value for group, value in kept.items()}
 
 
 @st.composite
@@ -46,7 +71,8 @@ def games(
     """
     chance = HypothesisChance(draw)
     travellers = random_size(chance, min_travellers, max_travellers)
-    return random_game(chance, travellers, capacity, as_domain(domain))
+    costs = random_game_costs(chance, travellers, capacity, as_domain(domain))
+    return game_of(_with_few_left_out(chance, costs, min_travellers), {})
 
 
 @st.composite
@@ -66,7 +92,8 @@ def games_with_shares(
     """
     chance = HypothesisChance(draw)
     travellers = random_size(chance, min_travellers, max_travellers)
-    return random_game_with_shares(chance, travellers, capacity)
+    paid = random_shares(chance, travellers, capacity)
+    return Game.from_shares(_with_few_left_out(chance, paid, min_travellers))
 
 
 @st.composite

@@ -23,8 +23,8 @@ from ..random_cases import (
     random_exact_cover,
     random_formula,
     random_game,
-    random_game_with_shares,
     random_lists,
+    random_shares,
     random_size,
 )
 from ..sampling import HypothesisChance, sample, smallest_failing, without_needless_groups
@@ -37,8 +37,8 @@ BATCH = 100
 # After ten cases, Hypothesis spends most of a run on slight changes to the last case. A hundred cases would then
 # be about twenty different games, so a batch is drawn in many short runs.
 _SHORT_RUN = 10
+_SMALLER_SIZES = (3, 4)
 _TRIES_AT_A_SMALLER_SIZE = 300
-_MOST_TRAVELLERS_TO_TRY_AFRESH = 4
 
 
 class Drawer(TextEnum):
@@ -123,7 +123,9 @@ def shrunk(source: Source[T], batch: Batch, failing: T, fails: Callable[[T], boo
 
     # Small steps can end at a case that needs all its travellers, though quite another case has fewer.
     if isinstance(source, Sized):
-        for travellers in range(1, min(_travellers_of(small), _MOST_TRAVELLERS_TO_TRY_AFRESH + 1)):
+        for travellers in _SMALLER_SIZES:
+            if travellers >= _travellers_of(small):
+                break
             of_this_size = _driven(partial(_with_travellers, source, travellers))
             found = smallest_failing(of_this_size, fails, _TRIES_AT_A_SMALLER_SIZE, batch.seed)
             if found is not None:
@@ -159,7 +161,9 @@ def monotone_games(usual: int, capacity: int, domain: Domain = MONOTONE) -> Size
 
 def games_of_shares(usual: int, capacity: int) -> Sized[Game]:
     """Games with arbitrary positive shares. Each cost is their sum, so the budget balances."""
-    return Sized(lambda chance, travellers: random_game_with_shares(chance, travellers, capacity), usual)
+    return Sized(
+        lambda chance, travellers: Game.from_shares(random_shares(chance, travellers, capacity)), usual
+    )
 
 
 def lists_of_partners(usual: int, *, ties: bool = True) -> Sized[Roommates]:

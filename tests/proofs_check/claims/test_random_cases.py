@@ -26,7 +26,8 @@ def test_every_drawn_case_is_accounted_for():
     source = Sized(lambda chance, _: ctg.Game.from_costs({"1": chance.randint(1, 5)}), 1)
     premise, known = (lambda game: "dear" if game.costs["1",] > 3 else None), ctg.Game.from_costs({"1": 1})
     cases = Cases(source, lambda game: None, [premise], lambda: [known])
-    (result,) = verify(Claim("five", "", "", cases=cases), examples=250, seed=7, keep_cases=True).results
+    claim = Claim("five", "", "", cases=cases, is_beyond_paper=True)
+    (result,) = verify(claim, examples=250, seed=7, keep_cases=True).results
     found = result.drawn
     assert (found.cases, found.seed, found.travellers) == (250, 7, (1, 1))
     assert (found.chosen, found.repeats, found.missed_premise) == (1, 246, 2)
