@@ -169,7 +169,7 @@ class _Recheck:
         if self.travellers is None:
             raise Refused("a query about one number of travellers gives no bound for any number")
         upper = exact(entry(self.manifest["upper"], "ratio", str))
-        self.review.smt.run(*self.review.folder.query(self.manifest["upper"]))
+        self._run_saved(self.manifest["upper"])
         if self.question:
             self._prove_afresh(AllGames(self.question, self.travellers, self.capacity).bound(upper))
         return upper
@@ -179,7 +179,7 @@ class _Recheck:
         if argument not in list(Argument) or (argument == Argument.OPTIMA and self.price != Price.STABILITY):
             raise Refused("the argument for the bound is unknown, or is about another price")
         for query in entry(described, "queries", list):
-            self.review.smt.run(*self.review.folder.query(query))
+            self._run_saved(query)
         if self.question:
             self._prove_locally(self.question.symbolic, Argument(argument), ratio)
         return ratio
@@ -196,6 +196,7 @@ class _Recheck:
         if bound is None or bound.ratio != ratio:
             obstacle = Undecided if prover.gave_up else Refused
             raise obstacle(f"built afresh from the protocol, the argument '{argument}' is not proved")
+        self.review.smt.confirm_rebuilt(bound.queries)
         steps = counted(len(bound.queries), "step")
         self.review.checked.append(f"built afresh from the protocol, in {steps} on Z3: {bound}")
         self.review.trusted.append("the written proof that a local problem bounds the price, in paper_notes/")
@@ -205,7 +206,7 @@ class _Recheck:
         family = Family(base, slope, *_matchings_in(self.game, described), data=self.game.data)
         if not family.approaches(limit):
             raise Refused("the family's price does not approach the bound")
-        self.review.smt.run(*self.review.folder.query(described))
+        self._run_saved(described)
         if self.question:
             self._prove_afresh(family.exceptions(self.question))
 
@@ -214,8 +215,13 @@ class _Recheck:
             raise Refused("the family needs one number for each group of the game")
         return dict(zip(self.game.groups, map(exact, numbers), strict=True))
 
+    def _run_saved(self, described: Any) -> None:
+        name, text = self.review.folder.query(described)
+        self.review.smt.run_saved(name, text, is_rebuilt=self.protocol is not None)
+
     def _prove_afresh(self, query: Query) -> None:
         if (found := solve(query.assertions, self.review.deadline).is_satisfiable) is not False:
             obstacle = Refused if found else Undecided
             raise obstacle(f"built afresh from the protocol, Z3 does not rule out {query.title}")
+        self.review.smt.confirm_rebuilt([query])
         self.review.checked.append(f"built afresh from the protocol, Z3 rules out {query.title}")
