@@ -36,8 +36,8 @@ def with_data(listed: dict[Group, Ride], data: Data) -> dict[Group, Ride]:
     require_distinct_columns(data)
 
     spellings = {}
-    for ride in listed.values():
-        for column in ride.measures.further:
+    for earlier in listed.values():
+        for column in earlier.measures.further:
             spellings[column_key(column)] = column
 
     listed = dict(listed)

@@ -107,10 +107,6 @@ class SmtFiles:
         elif not _has_unknowns(name, text):
             self._saved_without_unknowns.append(name)
 
-    def run(self, name: str, text: str) -> None:
-        """Run a saved query."""
-        self.run_saved(name, text, is_rebuilt=False)
-
     def run_rebuilt(self, name: str, text: str, *, is_satisfiable: bool = False) -> None:
         """Put a query that the recheck has built afresh to both solvers."""
         self._on_z3(name, text, is_satisfiable)
