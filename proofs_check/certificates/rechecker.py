@@ -31,7 +31,10 @@ from .solver_process import SolverProcess
 
 def protocol_entry(protocol: Protocol) -> dict[str, Any]:
     """The protocol's keys in a manifest."""
-    return {"protocol": protocol.name, "built_in": protocol.is_built_in}
+    # A built-in protocol may have settings, as `tariff` does. Its name holds them.
+    bare, settings = _split(protocol.name)
+    is_ours = bare in BUILT_IN and BUILT_IN[bare].rule is protocol.rule and bool(settings)
+    return {"protocol": protocol.name, "built_in": protocol.is_built_in or is_ours}
 
 
 def domain_entry(name: str, data: Mapping[str, str] | None) -> dict[str, Any]:
@@ -90,12 +93,13 @@ class Review:
         """A built-in one, or the one that the caller named, with the saved settings if it has none of its own."""
         described = self.folder.manifest if described is None else described
         name = entry(described, "protocol", str)
-        if entry(described, "built_in", bool):
-            if name not in BUILT_IN:
-                raise Refused(f"it is about the protocol {quoted(name)}, which is not built in")
-            self._met.add(BUILT_IN[name])
-            return BUILT_IN[name]
         bare, settings = _split(name)
+        if entry(described, "built_in", bool):
+            if bare not in BUILT_IN:
+                raise Refused(f"it is about the protocol {quoted(name)}, which is not built in")
+            built_in = BUILT_IN[bare].with_settings(settings)
+            self._met.update([BUILT_IN[bare], built_in])
+            return built_in
         is_sole = described is self.folder.manifest  # then the function may have been renamed
         fitting = [named for named in self.named_protocols if named.name == name and not named.is_built_in]
         fitting += [
