@@ -54,7 +54,9 @@ class Blocking:
                 obstacles += self.home[host[0]] != host
             for i, own in zip(outsiders, content, strict=True):
                 obstacles += self._ranks[i][self.home[i]] in own
-                for rank in own[-1:] if type(own) is range else own:
+                # A range starts at her best rank, so her mind changes only at its end.
+                edges = own[-1:] if type(own) is range else own
+                for rank in edges:
                     if rank + 1 not in own:
                         self._tempt[i].setdefault(rank + 1, []).append(number)
                     if rank and rank - 1 not in own:

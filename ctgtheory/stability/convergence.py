@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..existence.decide import exists
 from ..games.game import Game, require_game
-from ..games.groups import Group, Matching, show_matching
+from ..games.groups import Matching, show_matching
 from ..games.matchings import MatchingLike, as_matching, everyone_alone, with_the_rest_alone
 from ..notions.check import Deviation, Standing
 from ..notions.moves import Move
@@ -23,6 +23,7 @@ from ..support.errors import ToolkitFault
 from ..support.tables import Records, Table, Tabular
 from ..support.verdicts import ExistenceVerdict, TextEnum
 from .blocking import Blocking, after
+from .listing import Listing, Rides
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -65,6 +66,9 @@ class Dynamics(Tabular):
         equilibria: Every equilibrium, cheapest first.
         reached: The matchings that can be reached from `start`, nearest first.
         graph: A networkx graph of the moves. Its nodes are numbers, each with its `matching`.
+
+    In a game of thousands of travellers, the matchings in the last three are sequences that equal their tuples,
+    and list those who ride alone only when they are read.
     """
 
     verdict: DynamicsVerdict
@@ -87,7 +91,9 @@ class Dynamics(Tabular):
     @property
     def reached_equilibria(self) -> tuple[Matching, ...]:
         """The equilibria that can be reached from `start`, cheapest first."""
-        return tuple(filter(set(self.reached).__contains__, self.equilibria))
+        # Both hold the same objects, and hashing thousands of long matchings would be slow.
+        reached = set(map(id, self.reached))
+        return tuple(matching for matching in self.equilibria if id(matching) in reached)
 
     def table(self) -> Table:
         """The answer in one row."""
@@ -138,25 +144,14 @@ def dynamics(
     answer = Dynamics(DynamicsVerdict.UNKNOWN, as_notion(notion), chosen.name, first)
     try:
         with deadline.enforced():
-            priced, listed = shares(game, chosen), _shared_rides(game)
-            if listed is None:
+            priced, listing = shares(game, chosen), Listing.of(game, MOST_MATCHINGS)
+            if listing is None:
                 return _by_proof(answer, priced, deadline)
-            return _by_graph(answer, priced, _graph(priced, answer.notion, listed, deadline), deadline)
+            return _by_graph(answer, priced, listing, deadline)
     except OutOfTime:
         if deadline.remaining:  # it is a caller's deadline that has passed
             raise
         return replace(answer, reason=deadline.reason)
-
-
-def _shared_rides(game: Game) -> list[tuple[Group, ...]] | None:
-    """Each matching without its solo rides, or None past the limit. A city passes it within a few groups."""
-    found: list[tuple[int, tuple[Group, ...]]] = [(0, ())]
-    for group in game.groups[len(game.travellers) :]:
-        members = _mask(game, group)
-        found += [(taken | members, (*rides, group)) for taken, rides in found if not taken & members]
-        if len(found) > MOST_MATCHINGS:
-            return None
-    return [rides for _, rides in found]
 
 
 def _by_proof(answer: Dynamics, priced: Shares, deadline: Deadline) -> Dynamics:
@@ -171,37 +166,42 @@ def _by_proof(answer: Dynamics, priced: Shares, deadline: Deadline) -> Dynamics:
     return replace(answer, reason=f"the game has over {MOST_MATCHINGS:,} matchings, and no proof applies")
 
 
-def _graph(
-    priced: Shares, notion: Notion, listed: Sequence[Sequence[Group]], deadline: Deadline
-) -> nx.DiGraph:
-    """For speed, a group is a mask of its members here, and a matching is a mask of its shared rides."""
+def _graph(priced: Shares, notion: Notion, listing: Listing, deadline: Deadline) -> nx.DiGraph:
+    """The moves between the matchings, by their numbers.
+
+    For speed, a group is a mask of its members here, and a matching is a key with one bit for each shared ride.
+    """
     import networkx as nx
 
-    game, graph = priced.game, nx.DiGraph()
-    bit = defaultdict(
-        int, {_mask(game, g): 1 << n for n, g in enumerate(game.groups[len(game.travellers) :])}
-    )
-    masks = [[_mask(game, group) for group in rides] for rides in listed]
-    nodes = {sum(map(bit.__getitem__, rides)): node for node, rides in enumerate(masks)}
-    graph.add_nodes_from(
-        (n, {"matching": with_the_rest_alone(game, rides)}) for n, rides in enumerate(listed)
-    )
-    state = Blocking(priced, notion, everyone_alone(game))
-    effects = [
-        (sum(bit[_mask(game, group)] for group in move.forms), ~_mask(game, move.target))
-        for move in state.moves
-    ]
-    for node, rides in enumerate(masks):
+    bit: dict[int, int] = defaultdict(int)  # a solo ride has none
+    for place, group in enumerate(listing.shared_groups):
+        bit[listing.mask(group)] = 1 << place
+    mask_of = {group: listing.mask(group) for group in listing.shared_groups}
+    masks = [[mask_of[ride] for ride in rides] for rides in listing.rides]
+    number_of_key = {sum(bit[ride] for ride in rides): number for number, rides in enumerate(masks)}
+
+    state = Blocking(priced, notion, everyone_alone(priced.game))
+    # For each move: the key of the rides that it forms, and the mask of those who stay where they are.
+    effects = []
+    for move in state.moves:
+        formed = sum(bit[listing.mask(group)] for group in move.forms)
+        effects.append((formed, ~listing.mask(move.target)))
+
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(len(masks)))
+    previous: Rides = ()
+    for number, rides in enumerate(listing.rides):
         deadline.check()
-        state.go_to(graph.nodes[node]["matching"])
-        made = map(effects.__getitem__, state.numbers)
-        ends = {nodes[formed + sum([bit[ride & staying] for ride in rides])] for formed, staying in made}
-        graph.add_edges_from((node, end) for end in sorted(ends))
+        now_alone = set().union(*previous).difference(*rides)
+        state.go_to([*rides, *((traveller,) for traveller in now_alone)])
+        previous = rides
+        ends = set()
+        for blocking in state.numbers:
+            formed, staying = effects[blocking]
+            left_behind = sum([bit[ride & staying] for ride in masks[number]])
+            ends.add(number_of_key[formed + left_behind])
+        graph.add_edges_from((number, end) for end in sorted(ends))
     return graph
-
-
-def _mask(game: Game, group: Group) -> int:
-    return sum(1 << game.position[i] for i in group)
 
 
 def stuck(graph: nx.DiGraph) -> set[int]:
@@ -228,29 +228,36 @@ def verdict_of(priced: Shares, notion: Notion, deadline: Deadline) -> DynamicsVe
 
     if why_moves_end(priced, notion):
         return DynamicsVerdict.CONVERGES
-    listed = _shared_rides(priced.game)
-    return DynamicsVerdict.UNKNOWN if listed is None else _verdict(_graph(priced, notion, listed, deadline))
+    listing = Listing.of(priced.game, MOST_MATCHINGS)
+    if listing is None:
+        return DynamicsVerdict.UNKNOWN
+    return _verdict(_graph(priced, notion, listing, deadline))
 
 
 def cycle_in(priced: Shares, notion: Notion, deadline: Deadline) -> tuple[Matching, ...]:
     """A shortest cycle; or nothing, if there is none or the game has too many matchings."""
-    if (listed := _shared_rides(priced.game)) is None:
+    listing = Listing.of(priced.game, MOST_MATCHINGS)
+    if listing is None:
         return ()
-    graph = _graph(priced, notion, listed, deadline)
-    return tuple(graph.nodes[node]["matching"] for node in _shortest_cycle(graph, deadline))
+    graph = _graph(priced, notion, listing, deadline)
+    return tuple(map(listing.matching, _shortest_cycle(graph, deadline)))
 
 
-def _by_graph(answer: Dynamics, priced: Shares, graph: nx.DiGraph, deadline: Deadline) -> Dynamics:
+def _by_graph(answer: Dynamics, priced: Shares, listing: Listing, deadline: Deadline) -> Dynamics:
     import networkx as nx
 
-    matchings: dict[int, Matching] = dict(graph.nodes(data="matching"))
-    verdict, ends = _verdict(graph), [node for node, moves in graph.out_degree if not moves]
-    first = next(node for node, matching in matchings.items() if matching == answer.start)
-    traps = stuck(graph) if verdict == DynamicsVerdict.TRAPPED else set()
-    trap = matchings[first if first in traps else min(traps)] if traps else None
-    cycle = tuple(map(matchings.__getitem__, _shortest_cycle(graph, deadline)))
-    for node in ends:
-        Standing(priced, matchings[node]).confirm(answer.notion)
+    graph = _graph(priced, answer.notion, listing, deadline)
+    matchings = listing.matchings
+    nx.set_node_attributes(graph, dict(enumerate(matchings)), "matching")
+    verdict, start = _verdict(graph), listing.number_of(answer.start)
+    ends = [number for number, moves in graph.out_degree if not moves]
+    _confirm(priced, answer.notion, listing, ends)
+
+    trap = None
+    if verdict == DynamicsVerdict.TRAPPED:
+        traps = stuck(graph)
+        trap = listing.matching(start if start in traps else min(traps))
+    cycle = tuple(map(listing.matching, _shortest_cycle(graph, deadline)))
     return replace(
         answer,
         verdict=verdict,
@@ -258,10 +265,25 @@ def _by_graph(answer: Dynamics, priced: Shares, graph: nx.DiGraph, deadline: Dea
         cycle=cycle,
         moves=replayed(priced, answer.notion, cycle),
         trap=trap,
-        equilibria=tuple(sorted(map(matchings.__getitem__, ends), key=priced.game.total)),
-        reached=tuple(matchings[node] for layer in nx.bfs_layers(graph, first) for node in layer),
+        equilibria=tuple(matchings[number] for number in sorted(ends, key=listing.saving, reverse=True)),
+        reached=tuple(matchings[number] for layer in nx.bfs_layers(graph, start) for number in layer),
         graph=graph,
     )
+
+
+def _confirm(priced: Shares, notion: Notion, listing: Listing, equilibria: Sequence[int]) -> None:
+    """Put each of these matchings to the plain check, which raises ToolkitFault if a move blocks it."""
+    if not equilibria:
+        return
+    Standing(priced, listing.matching(equilibria[0])).confirm(notion)
+    # A move that is written per group names only that group's members. So somebody who can never share is in no
+    # other's move, and the first check has covered her own.
+    is_per_group = all(family.is_per_group for family in notion.families)
+    if is_per_group and 0 < len(listing.sharers) < len(listing.game.travellers):
+        priced = shares(priced.as_game().restricted(listing.sharers), None)
+    for number in equilibria[1:]:
+        matching = with_the_rest_alone(priced.game, listing.rides[number])
+        Standing(priced, matching).confirm(notion)
 
 
 def _shortest_cycle(graph: nx.DiGraph, deadline: Deadline) -> list[int]:

@@ -18,8 +18,7 @@ from ..protocols import ProtocolLike, as_protocol
 from ..protocols.shares import Shares, shares
 from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import InputError, ToolkitFault
-from ..support.exact import show
-from ..support.tables import Records, Table, Tabular
+from ..support.tables import Records, Table, Tabular, in_full
 from .blocking import Blocking
 
 
@@ -61,7 +60,7 @@ class Simulation(Tabular):
     def table(self) -> Table:
         """One row for each run."""
         rows = (
-            [number, run.steps, show(run.cost), "yes" if run.is_equilibrium else "no"]
+            [number, run.steps, in_full(run.cost), "yes" if run.is_equilibrium else "no"]
             for number, run in enumerate(self.runs, 1)
         )
         return Table.of(["run", "steps", "cost", "equilibrium"], rows)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import operator
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, pairwise
 
 from ..games.game import Game
 from ..games.groups import Matching, show_name
@@ -29,7 +29,7 @@ from ..support.deadline import Deadline, OutOfTime
 from ..support.errors import InputError, NotionError, ToolkitFault
 from ..support.exact import readable
 from ..support.frozen import FrozenDict
-from ..support.tables import Records, Table, Tabular
+from ..support.tables import Records, Table, Tabular, in_short
 
 Savings = dict[str, Fraction]
 """For one blocking move, what each traveller in its `gain` saves."""
@@ -65,7 +65,7 @@ class Stabilisation(Tabular):
 
     def table(self) -> Table:
         """One row for each payment."""
-        rows = ([show_name(i), readable(paid), self.stops[i]] for i, paid in self.payments.items())
+        rows = ([show_name(i), in_short(paid), self.stops[i]] for i, paid in self.payments.items())
         return Table.of(["traveller", "payment", "stops"], rows)
 
     def records(self) -> Records:
@@ -115,37 +115,51 @@ def stabilise(
         raise InputError("name a matching, or ask for any matching, but not both")
     asked, deadline = as_notion(notion), Deadline(timeout)
     chosen = None if matching is None else as_matching(game, matching)
-    with deadline.as_timeout_error(), Solvers(1, deadline) as solvers:
+    with deadline.as_timeout_error():
         with deadline.enforced():
             priced = shares(game, protocol)
             moves = [_defined(move, asked) for move in asked.moves(game.groups)]
         if any_matching:
-            chosen = _least_tolerant(priced, asked, moves, solvers)
+            chosen = _least_tolerant(priced, asked, moves, deadline)
         elif chosen is None:
             cheapest = optimum(game, timeout=deadline.left)
             if not cheapest.is_settled:
                 raise OutOfTime
             chosen = cheapest.matching or ()
-        blocking = list(_blocking(priced, moves, chosen))
-        paid = _least_payments([saved for _, saved in blocking], solvers)
-    home, stops = {i: group for group in chosen for i in group}, {}
-    for move, saved in blocking:
-        if not (stopping := [i for i in saved if saved[i] <= paid.get(i, 0)]):
-            raise ToolkitFault(f"the payments do not stop this move: {Deviation.of(move, priced, home)}")
-        if not stopping[1:] and saved[i := stopping[0]] == paid[i]:
-            stops[i] = Deviation.of(move, priced, home)
-    if stops.keys() != paid.keys():
-        raise ToolkitFault("a payment could be lower")
+        with deadline.enforced():
+            blocking = list(_blocking(priced, moves, chosen))
+        paid = _least_payments([saved for _, saved in blocking], deadline)
+        with deadline.enforced():
+            stops = _checked_stops(priced, chosen, blocking, paid)
+            tolerance = _largest_gain(blocking)
     return Stabilisation(
         asked,
         priced.protocol.name,
         chosen,
         game.total(chosen),
-        _tolerance(priced, moves, chosen),
+        tolerance,
         sum(paid.values(), _ZERO),
         FrozenDict({i: paid[i] for i in game.travellers if i in paid}),
         FrozenDict(stops),
     )
+
+
+def _checked_stops(
+    priced: Shares, matching: Matching, blocking: Sequence[tuple[Move, Savings]], paid: Savings
+) -> dict[str, Deviation]:
+    """For each payment, a move that needs all of it. Raises ToolkitFault if one has none, or a move is not stopped."""
+    home = {i: group for group in matching for i in group}
+    stopped_by = {}
+    for move, saved in blocking:
+        stopping = [i for i in saved if saved[i] <= paid.get(i, 0)]
+        if not stopping:
+            raise ToolkitFault(f"the payments do not stop this move: {Deviation.of(move, priced, home)}")
+        traveller = stopping[0]
+        if len(stopping) == 1 and saved[traveller] == paid[traveller]:
+            stopped_by[traveller] = move
+    if stopped_by.keys() != paid.keys():
+        raise ToolkitFault("a payment could be lower")
+    return {i: Deviation.of(move, priced, home) for i, move in stopped_by.items()}
 
 
 def _defined(move: Move, notion: Notion) -> Move:
@@ -167,57 +181,86 @@ def _blocking(priced: Shares, moves: Sequence[Move], matching: Matching) -> Iter
                 yield move, {i: now[i] - new[i] for i in move.gain}
 
 
-def _tolerance(priced: Shares, moves: Sequence[Move], matching: Matching) -> Fraction:
-    return max((min(saved.values()) for _, saved in _blocking(priced, moves, matching)), default=_ZERO)
+def _largest_gain(blocking: Iterable[tuple[Move, Savings]]) -> Fraction:
+    return max((min(saved.values()) for _, saved in blocking), default=_ZERO)
 
 
-def _least_payments(blocking: Sequence[Savings], solvers: Solvers) -> Savings:
+def _least_payments(blocking: Sequence[Savings], deadline: Deadline) -> Savings:
     """A move with one traveller in `gain` forces her payment. The others make covering problems, solved apart."""
     paid: Savings = defaultdict(Fraction)
-    for i, saving in (next(iter(saved.items())) for saved in blocking if len(saved) == 1):
-        paid[i] = max(paid[i], saving)
-    unstopped = defaultdict(list)
-    for saved in blocking:
-        if all(saving > paid[i] for i, saving in saved.items()):
-            unstopped[tuple(saved)].append(saved)
-    for part in linked_sets(list(dict.fromkeys(chain(*unstopped))), list(unstopped)):
-        paid.update(_cover([saved for gain in part.groups for saved in unstopped[gain]], paid, solvers))
+    unstopped = defaultdict(list)  # by those who must gain
+    with deadline.enforced():
+        for saved in blocking:
+            if len(saved) == 1:
+                ((traveller, saving),) = saved.items()
+                paid[traveller] = max(paid[traveller], saving)
+        for saved in blocking:
+            if all(saving > paid[i] for i, saving in saved.items()):
+                unstopped[tuple(saved)].append(saved)
+        parts = linked_sets(list(dict.fromkeys(chain(*unstopped))), list(unstopped))
+    with Solvers(1, deadline) as solvers:
+        for part in parts:
+            moves = [saved for gainers in part.groups for saved in unstopped[gainers]]
+            paid.update(_cover(moves, paid, solvers))
     return {i: amount for i, amount in paid.items() if amount}
 
 
 def _cover(moves: Sequence[Savings], forced: Savings, solvers: Solvers) -> Savings:
-    """Each traveller gets one of these amounts: what is forced, or what she saves by one of the moves."""
-    offers = [*dict.fromkeys((i, s) for saved in moves for i in saved for s in (forced[i], saved[i]))]
-    own: dict[str, list[int]] = defaultdict(list)
-    for number, (i, _) in enumerate(offers):
-        own[i].append(number)
-    stopped = [[n for i in saved for n in own[i] if offers[n][1] >= saved[i]] for saved in moves]
-    scale = math.lcm(*(amount.denominator for _, amount in offers))
-    weights = [int(amount * scale) for _, amount in offers]
-    solve = Solve(Rows(list(own.values()), [], stopped), weights)
+    """The least payments that stop these moves. Each is what is forced, or what she saves by one of the moves."""
+    with solvers.deadline.enforced():
+        amounts: dict[str, set[Fraction]] = defaultdict(set)
+        for saved in moves:
+            for traveller, saving in saved.items():
+                amounts[traveller].add(saving)
+
+        # A variable says that she gets at least some amount, and weighs the step up from the amount below. So a
+        # move's row has one variable for each traveller, however many amounts would stop it.
+        variables: dict[tuple[str, Fraction], int] = {}
+        steps, rows = [], []
+        for traveller, own in amounts.items():
+            for lower, amount in pairwise([forced[traveller], *sorted(own)]):
+                variable = variables[traveller, amount] = len(steps)
+                steps.append(amount - lower)
+                if lower != forced[traveller]:
+                    rows.append([~variable, variables[traveller, lower]])
+        rows += [[variables[offer] for offer in saved.items()] for saved in moves]
+        scale = math.lcm(*{step.denominator for step in steps})
+        # The solver counts the rows of the first kind to know how many variables can be true at once.
+        each_may_be_true = [[variable, ~variable] for variable in range(len(steps))]
+        solve = Solve(Rows(each_may_be_true, [], rows), [int(step * scale) for step in steps])
     solvers.start(solve).result()
     if not solve.is_finished:
         raise OutOfTime
-    return dict(offers[n] for n in solve.found.chosen or ())
+    chosen = set(solve.found.chosen or ())
+    # Her amounts come in rising order, so the last one chosen stays.
+    return {traveller: amount for (traveller, amount), variable in variables.items() if variable in chosen}
 
 
-def _least_tolerant(priced: Shares, notion: Notion, moves: Sequence[Move], solvers: Solvers) -> Matching:
+def _least_tolerant(priced: Shares, notion: Notion, moves: Sequence[Move], deadline: Deadline) -> Matching:
     """Bisect on the tolerance. The least one is reached when no matching has less than the best so far."""
-    deadline = solvers.deadline
+
+    def tolerance(matching: Matching) -> Fraction:
+        with deadline.enforced():
+            return _largest_gain(_blocking(priced, moves, matching))
 
     def where_none_saves(compare: Better, amount: Fraction) -> Matching | None:
         relaxed = (move._replace(better=lambda new, old: compare(old - new, amount)) for move in moves)
         conditions = filter(None, (condition_of(priced, move) for move in relaxed))
         found = cheapest_meeting(priced, conditions, deadline)
-        if found is not None and compare(_tolerance(priced, moves, found), amount):
+        if found is not None and compare(tolerance(found), amount):
             raise ToolkitFault("a solver's matching has more than the tolerance asked for")
         return found
 
-    if (best := cheapest_equilibrium(priced, notion, deadline)) is not None:
-        return confirmed(priced, best, notion)
-    low, best = _ZERO, cheapest_meeting(priced, [], deadline) or ()
-    while (found := where_none_saves(operator.ge, _tolerance(priced, moves, best))) is not None:
-        middle = (low + _tolerance(priced, moves, found)) / 2
-        if (best := where_none_saves(operator.gt, middle)) is None:
-            low, best = middle, found
+    equilibrium = cheapest_equilibrium(priced, notion, deadline)
+    if equilibrium is not None:
+        return confirmed(priced, equilibrium, notion)
+    too_low = _ZERO
+    best = cheapest_meeting(priced, [], deadline) or ()
+    while (better := where_none_saves(operator.ge, tolerance(best))) is not None:
+        middle = (too_low + tolerance(better)) / 2
+        within_middle = where_none_saves(operator.gt, middle)
+        if within_middle is None:
+            too_low, best = middle, better
+        else:
+            best = within_middle
     return best
