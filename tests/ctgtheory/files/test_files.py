@@ -69,7 +69,7 @@ def test_a_guessed_code_page_is_reported_and_can_be_named():
         ("group,cost\n1,1\n1 2,2\n", "line 3: traveller 2 has no solo cost"),
         ("group,cost,shares\n1,1,1\n2,1,1\n1 2,2,1\n", "line 4: the shares"),
         ("2\n2\n7\n", "line 3: 2 lists 7, who has no list"),
-        ('{"version": 3, "groups": []}', "upgrade ctg"),
+        ('{"version": 99, "groups": []}', "upgrade ctg"),
         ('{"groups":\n[}', "line 2: not valid JSON"),
         ("", "empty"),
         ("# note\n// another\n", "only comments, and no game"),

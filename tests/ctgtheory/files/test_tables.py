@@ -176,7 +176,7 @@ def optimum_of(path, **options):
 
 
 def test_exmas_requests_must_belong_to_the_rides():
-    with pytest.raises(ctg.InputError, match="line 2: the requests .* do not belong.*--trust-requests"):
+    with pytest.raises(ctg.InputError, match="line 2: the requests .* do not belong.*trust_requests=True"):
         optimum_of("exmas-renumbered/rides.csv")
     assert optimum_of("exmas-renumbered/rides.csv", trust_requests=True) == Fraction("16.4425")
     with pytest.raises(ctg.InputError, match="raw input"):
