@@ -8,10 +8,10 @@ most one condition, about its hosts and about the others whom it asks, its *outs
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..games.domains import numbered
 from ..games.groups import Group, subgroups
@@ -44,50 +44,82 @@ def conditions_of(priced: Shares, families: Sequence[Family]) -> Iterator[Condit
     game = priced.game
     by_ranks = [family for family in families if family.needs_ranks_only(game.capacity)]
     for size, groups in groupby(game.groups, len):
-        if patterns := [pattern for family in by_ranks for pattern in _patterns_of(family, size)]:
+        patterns = [pattern for family in by_ranks for pattern in patterns_of(family, size)]
+        if patterns:
             yield from _filled_in(patterns, priced, groups)
     for family in families:
-        if family not in by_ranks:
-            yield from filter(None, (condition_of(priced, move) for move in family.moves(game.groups)))
+        if family in by_ranks:
+            continue
+        for move in family.moves(game.groups):
+            condition = condition_of(priced, move)
+            if condition is not None:
+                yield condition
+
+
+def _margin(move: Move, traveller: str) -> int:
+    """1 if she must rank her new group strictly above her old one, and 0 if a tie will do."""
+    return int(move.better is operator.lt and traveller in move.gain)
+
+
+def _asked(move: Move) -> list[tuple[str, Group]]:
+    """Each traveller who has a say in the move, with her new group."""
+    return [(i, new) for new in move.forms for i in new if i in move.gain or i in move.agree]
 
 
 def condition_of(priced: Shares, move: Move) -> Condition | None:
     """The plain reading of any move. None if a member of its hosts would not make it."""
-    ranks, is_ranked = priced.ranks, move.better in RANK_ORDERS
-
-    def margin(traveller: str) -> bool:
-        return move.better is operator.lt and traveller in move.gain
-
-    def would_leave(traveller: str, old: Group, new: Group) -> bool:
-        if is_ranked or traveller not in move.gain:
-            return ranks[traveller][new] + margin(traveller) <= ranks[traveller][old]
-        agrees = traveller not in move.agree or ranks[traveller][new] <= ranks[traveller][old]
-        return agrees and move.better(priced.of(traveller, new), priced.of(traveller, old))
-
-    def content(traveller: str, new: Group) -> Ranks:
-        if is_ranked:
-            return range(ranks[traveller][new] + margin(traveller))
-        one_at_each_rank = {rank: group for group, rank in ranks[traveller].items()}
-        found = {rank for rank, old in one_at_each_rank.items() if not would_leave(traveller, old, new)}
-        return range(len(found)) if found == set(range(len(found))) else frozenset(found)
-
     home = {i: host for host in move.hosts for i in host}
     outsiders = {}
-    for new in move.forms:
-        for i in new:
-            if i in move.gain or i in move.agree:
-                if i not in home:
-                    outsiders[i] = new
-                elif not would_leave(i, home[i], new):
-                    return None
-    return Condition(tuple(move.hosts), tuple(outsiders), tuple(map(content, outsiders, outsiders.values())))
+    for traveller, new in _asked(move):
+        if traveller not in home:
+            outsiders[traveller] = new
+        elif not _would_leave(priced, move, traveller, home[traveller], new):
+            return None
+    content = [_content_ranks(priced, move, traveller, new) for traveller, new in outsiders.items()]
+    return Condition(tuple(move.hosts), tuple(outsiders), tuple(content))
 
 
-_Test = tuple[int, int, int, int]
-"""`(seat, new, old, margin)`: this member's rank in the subgroup `new`, plus the margin, is at most that in `old`."""
+def _would_leave(priced: Shares, move: Move, traveller: str, old: Group, new: Group) -> bool:
+    rank = priced.ranks[traveller]
+    if move.better in RANK_ORDERS or traveller not in move.gain:
+        return rank[new] + _margin(move, traveller) <= rank[old]
+    if traveller in move.agree and rank[new] > rank[old]:
+        return False
+    return bool(move.better(priced.of(traveller, new), priced.of(traveller, old)))
 
 
-class _Pattern(NamedTuple):
+def _content_ranks(priced: Shares, move: Move, traveller: str, new: Group) -> Ranks:
+    """The ranks of the groups that she would not leave for the new one."""
+    own = priced.ranks[traveller]
+    if move.better in RANK_ORDERS:
+        return range(own[new] + _margin(move, traveller))
+    one_at_each_rank = {rank: group for group, rank in own.items()}
+    content = set()
+    for rank, old in one_at_each_rank.items():
+        if not _would_leave(priced, move, traveller, old, new):
+            content.add(rank)
+    from_her_best = range(len(content))
+    return from_her_best if content == set(from_her_best) else frozenset(content)
+
+
+class RankTest(NamedTuple):
+    """It passes if the member's rank in the subgroup `new`, plus the margin, is at most her rank in `old`."""
+
+    member: int
+    new: int
+    old: int
+    margin: int
+
+
+class Outsider(NamedTuple):
+    """She is content at any rank below that of the subgroup `new` plus the margin."""
+
+    member: int
+    new: int
+    margin: int
+
+
+class Pattern(NamedTuple):
     """`condition_of`, worked out once for all groups of one size. Members and subgroups go by their places.
 
     It stands for all the moves that give one condition, which applies if the `common` tests pass and so do all
@@ -95,55 +127,64 @@ class _Pattern(NamedTuple):
     """
 
     hosts: list[int]
-    common: list[_Test]
-    choices: list[list[_Test]]
-    outsiders: list[tuple[int, int, int]]  # seat, new, margin
+    common: list[RankTest]
+    choices: list[list[RankTest]]
+    outsiders: list[Outsider]
 
 
 @lru_cache(maxsize=256)
-def _patterns_of(family: Family, size: int) -> list[_Pattern]:
-    place = {part: n for n, part in enumerate(subgroups(numbered(size)))}
+def patterns_of(family: Family, size: int) -> list[Pattern]:
+    """For a family that needs ranks only: the patterns of its moves for a group of this size."""
+    members = numbered(size)
+    place_of = {subgroup: place for place, subgroup in enumerate(subgroups(members))}
 
-    def tests(move: Move) -> tuple[Any, set[_Test]]:
-        home = {i: place[host] for host in move.hosts for i in host}
-        asked = [
-            (i, numbered(size).index(i), place[new], int(move.better is operator.lt and i in move.gain))
-            for new in move.forms
-            for i in new
-            if i in move.gain or i in move.agree
-        ]
-        outsiders = [(seat, new, margin) for i, seat, new, margin in asked if i not in home]
-        insiders = {(seat, new, home[i], margin) for i, seat, new, margin in asked if i in home}
-        return (move.forms, move.hosts, outsiders), insiders
+    read = []
+    for move in family.template(size):
+        home = {i: place_of[host] for host in move.hosts for i in host}
+        outsiders, tests = [], set()
+        for traveller, new in _asked(move):
+            member, margin = members.index(traveller), _margin(move, traveller)
+            if traveller in home:
+                tests.add(RankTest(member, place_of[new], home[traveller], margin))
+            else:
+                outsiders.append(Outsider(member, place_of[new], margin))
+        read.append(((move.forms, move.hosts, outsiders), tests))
 
-    found = []
-    for (_, hosts, outsiders), alike in groupby(map(tests, family.template(size)), operator.itemgetter(0)):
-        choices = [insiders for _, insiders in alike]
-        common = set.intersection(*({(seat, new, old, 0) for seat, new, old, _ in c} | c for c in choices))
+    # Neighbouring moves that differ only in their tests give one condition, and so one pattern.
+    patterns = []
+    for (_, hosts, outsiders), alike in groupby(read, operator.itemgetter(0)):
+        choices = [tests for _, tests in alike]
+        common = set.intersection(*map(_with_weaker_tests, choices))
         rest = [sorted(choice - common) for choice in choices]
-        found.append(_Pattern([place[host] for host in hosts], sorted(common), rest, outsiders))
-    return found
+        patterns.append(Pattern([place_of[host] for host in hosts], sorted(common), rest, outsiders))
+    return patterns
 
 
-def _filled_in(patterns: list[_Pattern], priced: Shares, groups: Iterable[Group]) -> Iterator[Condition]:
-    """This is the hot loop of a large game, so it is written with plain loops and few calls."""
+def _with_weaker_tests(tests: set[RankTest]) -> set[RankTest]:
+    """One who gains also does not lose."""
+    return tests | {test._replace(margin=0) for test in tests}
+
+
+def _filled_in(patterns: list[Pattern], priced: Shares, groups: Iterable[Group]) -> Iterator[Condition]:
+    """The patterns' conditions, a group at a time. This is a hot loop, so it avoids calls."""
     ranks_of = priced.ranks.__getitem__
     for group in groups:
-        ranks, parts = [*map(ranks_of, group)], [*subgroups(group)]
+        ranks = list(map(ranks_of, group))
+        parts = list(subgroups(group))
         for hosts, common, choices, outsiders in patterns:
-            for seat, new, old, margin in common:
-                if ranks[seat][parts[new]] + margin > ranks[seat][parts[old]]:
+            for member, new, old, margin in common:
+                if ranks[member][parts[new]] + margin > ranks[member][parts[old]]:
                     break
-            else:
-                for choice in choices:
-                    for seat, new, old, margin in choice:
-                        if ranks[seat][parts[new]] + margin > ranks[seat][parts[old]]:
+            else:  # the common tests pass
+                for tests in choices:
+                    for member, new, old, margin in tests:
+                        if ranks[member][parts[new]] + margin > ranks[member][parts[old]]:
                             break
-                    else:
+                    else:  # so do those of this choice
                         names, content = [], []
-                        for seat, new, margin in outsiders:
-                            names.append(group[seat])
-                            content.append(range(ranks[seat][parts[new]] + margin))
+                        for member, new, margin in outsiders:
+                            names.append(group[member])
+                            content.append(range(ranks[member][parts[new]] + margin))
                         yield Condition(tuple(map(parts.__getitem__, hosts)), tuple(names), tuple(content))
                         break
 
@@ -165,13 +206,16 @@ def pruned_groups(priced: Shares, notion: NotionLike) -> frozenset[Group]:
     for hosts, outsiders, content in conditions(priced, as_notion(notion)):
         if len(hosts) == 1 and not outsiders:
             pruned.add(hosts[0])
+        elif not hosts and not outsiders:
+            pruned.update(priced.game.groups)
         elif not hosts:
-            left = (_groups_left(ranks[i], own) for i, own in zip(outsiders, content, strict=True))
-            pruned.update(set.intersection(*left) if outsiders else priced.game.groups)
+            left = [_groups_left(ranks[i], own) for i, own in zip(outsiders, content, strict=True)]
+            pruned.update(set.intersection(*left))
     return frozenset(pruned)
 
 
-def _groups_left(ranked: Any, content: Ranks) -> set[Group]:
+def _groups_left(ranked: Mapping[Group, int], content: Ranks) -> set[Group]:
+    """The groups of one traveller in which she is not content."""
     return {group for group, rank in ranked.items() if rank not in content}
 
 

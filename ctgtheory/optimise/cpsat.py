@@ -1,18 +1,18 @@
-"""CP-SAT on weights of any size. Each solve has one thread, so its answer does not depend on timing."""
+"""The lightest choice of some rows, by CP-SAT, for weights of any size.
+
+Each solve has one thread, and its limits count CP-SAT's own steps, so its answer does not depend on timing.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
-from itertools import compress
-from threading import Semaphore
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from ..support.deadline import Deadline
 from ..support.errors import ToolkitFault
 from .rows import Rows
+from .solvers import Model, Watcher
+from .solvers import Solvers as Solvers
 
 OBJECTIVE_BITS = 44  # CP-SAT compares objective and bound as doubles, which are exact below 2**53
 
@@ -33,25 +33,23 @@ PARAMETERS = """
 LEAN_EFFORT = 1.0
 _GROWTH = 1.5  # the linear relaxation's work grows as about this power of the model's size
 
-_FULLER = """
+FULLER = """
     add_clique_cuts:true cp_model_probing_level:2 max_presolve_iterations:3
     max_consecutive_inactive_count:10 new_constraints_batch_size:100
 """
 
-# Take the groups in a given order, and go back only on a conflict.
+# Take the variables in a given order, and go back only on a conflict.
 _GUIDED = "search_branching:FIXED_SEARCH linearization_level:0 cp_model_presolve:false"
-
-# Each attempt from the relaxation: its further rounds, and the arguments of `Relaxation.around`.
-_ATTEMPTS = (2, 0.8, 0.15), (2, 0.7, math.inf), (4, 0.9, math.inf)
-_NEAR_EFFORT = 1 / 30_000  # the deterministic time of an attempt, for each group of the part
 
 # CP-SAT 9.15 can prove a wrong optimum when it presolves linear rows against at-most-one rows:
 # https://github.com/google/or-tools/issues/5293. Only the later stages have linear rows.
-_WITH_LINEAR_ROWS = " presolve_inclusion_work_limit:0 "
+_WITH_LINEAR_ROWS = "presolve_inclusion_work_limit:0"
+
+NO_ROWS = Rows([], [], [])
 
 
 class Solution(NamedTuple):
-    """Settled without a choice means that there is none."""
+    """What is known of a solve. Settled without a choice means that there is none."""
 
     is_settled: bool
     chosen: list[int] | None = None
@@ -59,22 +57,24 @@ class Solution(NamedTuple):
 
 
 class Solve:
-    """The search for one part's lightest choice. It may stop within `slack` of the least weight.
+    """The search for the lightest choice of variables that meets some rows.
 
-    Given `stronger`, it starts from the relaxation of its rows, and asks for those others only if that falls short.
+    Attributes:
+        slack: It may stop once its choice is proved to be within this of the least weight.
+        found: What is known so far.
+        glimpse: What a watched search has passed on while it runs. This never enters an answer.
     """
 
-    def __init__(
-        self, rows: Rows, weights: Sequence[int], stronger: Callable[[], Rows] | None = None
-    ) -> None:
-        self.rows, self.weights, self.stronger = rows, list(weights), stronger
+    def __init__(self, rows: Rows, weights: Sequence[int]) -> None:
+        self.rows = rows
+        self.weights = list(weights)
         self.slack = 0
         self.found = Solution(False)
-        self.glimpse = Solution(False)  # from inside a watched search; it never enters an answer
+        self.glimpse = Solution(False)
 
     def weight(self, chosen: list[int]) -> int:
-        """Of a choice."""
-        return sum(map(self.weights.__getitem__, chosen))
+        """The weight of a choice."""
+        return sum(self.weights[variable] for variable in chosen)
 
     def better(self, last: Solution, first: Solution) -> Solution:
         """The lighter choice and the higher bound of two searches."""
@@ -86,6 +86,10 @@ class Solve:
         bounds = [found.bound for found in (last, first) if found.bound is not None]
         return Solution(False, min(choices, key=self.weight, default=None), max(bounds, default=None))
 
+    def note(self, solution: Solution) -> None:
+        """Add what a further search has found."""
+        self.found = self.better(solution, self.found)
+
     @property
     def is_finished(self) -> bool:
         """It is settled, or within the slack."""
@@ -94,190 +98,156 @@ class Solve:
             return is_settled
         return is_settled or self.weight(chosen) - bound <= self.slack
 
+    def goes_on(self, solvers: Solvers) -> bool:
+        """There is more to find out, and time for it."""
+        return not self.is_finished and solvers.may_work
 
-class Solvers:
-    """Threads for CP-SAT, which releases Python's lock. Leaving the block stops them all."""
-
-    def __init__(self, jobs: int, deadline: Deadline, *, is_watched: bool = False) -> None:
-        self.jobs, self.deadline, self._is_watched = jobs, deadline, is_watched
-        self._pool = ThreadPoolExecutor(jobs)
-        self._futures: list[Future[None]] = []
-        self._running: list[Any] = []
-        self._stopped = False
-        self._free_cores = Semaphore(max(1, jobs - 1))  # the caller keeps one while it prepares the solves
-
-    def use_every_core(self) -> None:
-        """The caller has prepared all its solves, and now only waits."""
-        self._free_cores.release()
-
-    def __enter__(self) -> Solvers:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stopped = True
-        while not all(future.done() for future in self._futures):
-            for solver in list(self._running):
-                solver.stop_search()
-            with suppress(KeyboardInterrupt):
-                wait(self._futures, 0.05)
-        self._pool.shutdown()
-
-    def start(self, solve: Solve) -> Future[None]:
-        """Run it when a core is free."""
-        self._futures.append(self._pool.submit(self._in_turn, solve))
-        return self._futures[-1]
-
-    def _in_turn(self, solve: Solve) -> None:
+    def run(self, solvers: Solvers) -> None:
         """A lean search, and if that does not finish soon, a fuller one."""
-        with self._free_cores:
-            if solve.stronger:
-                self._by_relaxation(solve)
-                if self._goes_on(solve):
-                    solve.rows = solve.stronger()
-            for settings in (_lean(solve), _FULLER):
-                if self._goes_on(solve):
-                    self._in_stages(solve, settings)
-        solve.rows, solve.stronger = Rows([], [], []), None
+        if self.goes_on(solvers):
+            self.minimise(solvers, self._lean_limit())
+        if self.goes_on(solvers):
+            self.search_fully(solvers)
+        self.rows = NO_ROWS  # a table keeps its solves to the end, and rows take much memory
 
-    def _goes_on(self, solve: Solve) -> bool:
-        return not (solve.is_finished or self._stopped) and self.deadline.remaining > 0
+    def search_fully(self, solvers: Solvers) -> None:
+        """The search that has no limit on its work."""
+        self.minimise(solvers, FULLER)
 
-    def _by_relaxation(self, solve: Solve) -> None:
-        """The relaxation gives a bound and a first choice. Where those two disagree, a small search does better."""
-        if solve.rows.at_least_one or not self._goes_on(solve):
-            return
-        from .relaxation import Relaxation  # NumPy and SciPy are slow to import
+    def first_in_order(self, solvers: Solvers, order: list[int]) -> list[int] | None:
+        """Any choice that meets the rows, taking the variables greedily in this order. None if none is found soon."""
+        strategy = f"search_strategy{{variables:{order} domain_reduction_strategy:SELECT_MAX_VALUE}}"
+        model = Model(len(self.weights), self.rows, strategy)
+        values = solvers.call(model, [PARAMETERS, self._lean_limit(), _GUIDED]).values
+        return self._chosen_in(values) if values else None
 
-        relaxation = Relaxation(solve.rows, solve.weights)
-        for rounds, sure, most_loss in _ATTEMPTS:
-            for _ in range(rounds):
-                if not self._goes_on(solve):
-                    return
-                relaxation.improve()
-            solve.found = solve.better(Solution(False, None, relaxation.bound()), solve.found)
-            if solve.found.chosen is None:
-                order = f"search_strategy{{variables:{relaxation.order()} domain_reduction_strategy:SELECT_MAX_VALUE}}"
-                values = self._solve(solve, order, f"{_lean(solve)} {_GUIDED}")[1]
-                if not values:
-                    return
-                solve.found = solve.found._replace(chosen=list(compress(range(len(values)), values)))
-            if self._goes_on(solve):
-                kept, rows = relaxation.around(solve.found.chosen or [], sure, most_loss)
-                near = Solve(rows, [solve.weights[n] for n in kept])
-                near.slack = solve.slack // 4
-                effort = _NEAR_EFFORT * len(solve.weights)
-                self._in_stages(near, f"max_deterministic_time:{effort} max_cut_rounds_at_level_zero:3")
-                if near.found.chosen is None or not near.is_finished:
-                    return  # the relaxation is weak here, so its bound will not do either
-                solve.found = solve.better(Solution(False, [kept[n] for n in near.found.chosen]), solve.found)
-
-    def _in_stages(self, solve: Solve, settings: str) -> None:
-        """Minimise the weights' leading bits, keep every choice that the other bits could still favour, repeat.
-
-        Those bits add less than one unit for each chosen group, so an optimum is within `most_chosen` units
-        of the stage's minimum. That excess becomes a variable of the next stage's objective.
-        """
-        model, most_chosen = "", len(solve.rows.exactly_one)
-        unit, count = math.gcd(*solve.weights) or 1, len(solve.weights)
-        weights, floor = [weight // unit for weight in solve.weights], 0
+    def minimise(self, solvers: Solvers, settings: str) -> None:
+        """Search with these settings, in as many stages as the size of the weights needs."""
+        most_chosen = len(self.rows.exactly_one)
+        stage = _Stage(self.weights, most_chosen)
         while True:
-            size = sum(map(abs, weights[:count])) + most_chosen * sum(weights[count:])
-            shift = max(0, size.bit_length() - OBJECTIVE_BITS)
-            leading = [weight >> shift for weight in weights]
-            used = [n for n, weight in enumerate(leading) if weight]
-            coefficients = [leading[n] for n in used]
-            gap = min(max(0, (solve.slack // unit >> shift) - most_chosen * bool(shift)), 2**53)
-            status, values, bound = self._solve(
-                solve,
-                f"{model} objective{{vars:{used} coeffs:{coefficients}}}",
-                f"{settings} absolute_gap_limit:{gap}",
-                _glimpses(solve, floor * unit, unit << shift) if self._is_watched else None,
-            )
+            gap = stage.gap_for(self.slack)
+            own_settings = [PARAMETERS, settings, f"absolute_gap_limit:{gap}", stage.settings]
+            model = Model(len(self.weights), self.rows, stage.earlier_stages + stage.objective)
+            watcher = self._watcher(stage) if solvers.is_watched else None
+            status, values, bound = solvers.call(model, own_settings, watcher)
             if status == "INFEASIBLE":
-                solve.found = solve.better(Solution(True), solve.found)
+                self.note(Solution(True))
             if not values:
                 return
-            chosen = [n for n in range(count) if values[n]]
-            least = sum(leading[n] * values[n] for n in used)
-            is_least = status == "OPTIMAL" and (not gap or bound >= least)  # within a gap it says OPTIMAL too
-            floor += (least if is_least else min(bound, least)) << shift
-            solve.found = solve.better(Solution(is_least and not shift, chosen, floor * unit), solve.found)
-            if not is_least or solve.is_finished:
-                return
-            model += f"variables{{domain:[0,{most_chosen}]}}"
-            model += f"constraints{{linear{{vars:{[*used, len(weights)]} coeffs:{[*coefficients, -1]} "
-            model += f"domain:[{least},{least}]}}}}"
-            weights = [weight - (top << shift) for weight, top in zip(weights, leading, strict=True)] + [
-                1 << shift
-            ]
-            another = f"constraints{{bool_or{{literals:{[-n - 1 for n in chosen]}}}}}"
-            if shift > OBJECTIVE_BITS and self._solve(solve, model + another, settings)[0] == "INFEASIBLE":
-                solve.found = Solution(True, chosen)
+
+            chosen = self._chosen_in(values)
+            reached = stage.objective_at(values)
+            is_least = status == "OPTIMAL" and (
+                not gap or bound >= reached
+            )  # within a gap it says OPTIMAL too
+            proved = reached if is_least else min(bound, reached)
+            self.note(Solution(is_least and stage.is_last, chosen, stage.weight_for(proved)))
+            if not is_least or self.is_finished:
                 return
 
-    def _solve(
-        self, solve: Solve, text: str, settings: str, watch: Callable[[Any, Any], object] | None = None
-    ) -> tuple[str, list[int], int]:
-        """On the rows of `solve`, and what `text` adds in CP-SAT's own format."""
-        if self._stopped or not self.deadline.remaining:
-            return "UNKNOWN", [], 0
-        # The documented `cp_model` wraps this binding, and spends half a second importing pandas.
-        from ortools.sat.python import cp_model_helper as binding
+            has_many_stages_left = stage.shift > OBJECTIVE_BITS
+            stage.advance(reached)
+            if has_many_stages_left and self._is_only_choice(solvers, chosen, stage, settings):
+                self.found = Solution(True, chosen)
+                return
 
-        model = _model(binding, solve)
-        parameters, solver = binding.SatParameters(), binding.SolveWrapper()
-        settings += f" max_time_in_seconds:{self.deadline.remaining}"
-        if "linear" in text:
-            settings += _WITH_LINEAR_ROWS
-        is_read = parameters.parse_text_format(PARAMETERS) and parameters.merge_text_format(settings)
-        if not (is_read and model.merge_text_format(text)):
-            raise ToolkitFault("CP-SAT could not read its model")
-        solver.set_parameters(parameters)
-        _callback = watch and watch(binding, solver)  # the solver does not keep it alive
-        self._running.append(solver)
-        try:
-            response = solver.solve(model)
-        finally:
-            self._running.remove(solver)
-        if response.status.name == "MODEL_INVALID":
-            raise ToolkitFault(f"CP-SAT refused its model: {response.solution_info[:200]}")
-        return response.status.name, list(response.solution), response.inner_objective_lower_bound
+    def _is_only_choice(self, solvers: Solvers, chosen: list[int], stage: _Stage, settings: str) -> bool:
+        """No other choice is left by the stages so far, so the remaining bits cannot matter."""
+        another = f"constraints{{bool_or{{literals:{[~variable for variable in chosen]}}}}}"
+        model = Model(len(self.weights), self.rows, stage.earlier_stages + another)
+        return solvers.call(model, [PARAMETERS, settings, stage.settings]).status == "INFEASIBLE"
 
+    def _chosen_in(self, values: list[int]) -> list[int]:
+        return [variable for variable in range(len(self.weights)) if values[variable]]
 
-def _glimpses(solve: Solve, floor: int, unit: int) -> Callable[[Any, Any], object]:
-    """What makes a solver pass on each choice and bound as it finds them. Its objective counts `unit`s over `floor`."""
+    def _watcher(self, stage: _Stage) -> Watcher:
+        def on_solution(values: list[int]) -> None:
+            self.glimpse = self.better(Solution(False, self._chosen_in(values)), self.glimpse)
 
-    def note(chosen: list[int] | None, bound: int | None) -> None:
-        solve.glimpse = solve.better(Solution(False, chosen, bound), solve.glimpse)
+        def on_bound(bound: float) -> None:
+            self.glimpse = self.better(
+                Solution(False, None, stage.weight_for(math.floor(bound))), self.glimpse
+            )
 
-    def watch(binding: Any, solver: Any) -> object:
-        class Callback(binding.SolutionCallback):  # type: ignore[misc]
-            def OnSolutionCallback(self) -> None:
-                note(list(compress(range(len(solve.weights)), self.Response().solution)), None)
+        return Watcher(on_solution, on_bound)
 
-        solver.add_solution_callback(callback := Callback())
-        solver.add_best_bound_callback(lambda bound: note(None, floor + math.floor(bound) * unit))
-        return callback
-
-    return watch
+    def _lean_limit(self) -> str:
+        """The limit on a lean search, by the size that the model would have as text."""
+        rows = [*self.rows.exactly_one, *self.rows.at_most_one, *self.rows.at_least_one]
+        variable_count = len(self.weights)
+        bytes_of_a_literal = math.log10(variable_count + 1) + 1.2
+        size = 23 * variable_count + 37 * len(rows) + bytes_of_a_literal * sum(map(len, rows))
+        return f"max_deterministic_time:{LEAN_EFFORT * (size / 1e6) ** _GROWTH}"
 
 
-def _model(binding: Any, solve: Solve) -> Any:
-    model, rows = binding.CpModelProto(), solve.rows
-    model.parse_text_format("variables{domain:[0,1]}" * len(solve.weights))
-    kinds = {"exactly_one": rows.exactly_one, "at_most_one": rows.at_most_one, "bool_or": rows.at_least_one}
-    add = model.constraints.add
-    for kind, listed in kinds.items():
-        for row in listed:
-            getattr(add(), kind).literals.extend(row)
-    return model
+class _Stage:
+    """An objective that fits CP-SAT: the leading bits of weights that may not.
 
+    The other bits add less than one unit for each chosen variable. So a lightest choice is within `most_chosen`
+    units of this stage's minimum. The next stage keeps every such choice. Its excess over the minimum becomes a new
+    variable, which is weighed together with the bits that are left.
 
-def _lean(solve: Solve) -> str:
-    """The limit on a lean search, by the size that the model would have as text."""
-    count, listed = (
-        len(solve.weights),
-        [*solve.rows.exactly_one, *solve.rows.at_most_one, *solve.rows.at_least_one],
-    )
-    size = 23 * count + 37 * len(listed) + (math.log10(count + 1) + 1.2) * sum(map(len, listed))
-    return f"max_deterministic_time:{LEAN_EFFORT * (size / 1e6) ** _GROWTH}"
+    Attributes:
+        shift: How many bits this stage leaves out.
+        earlier_stages: Their variables and linear rows, in CP-SAT's text format.
+    """
+
+    def __init__(self, weights: list[int], most_chosen: int) -> None:
+        self._most_chosen = most_chosen
+        self._own_count = len(weights)
+        self._divisor = math.gcd(*weights) or 1
+        self._weights = [weight // self._divisor for weight in weights]
+        self._floor = 0  # the part of every choice's weight that the earlier stages have fixed
+        self.earlier_stages = ""
+        self._take_leading_bits()
+
+    def _take_leading_bits(self) -> None:
+        own, excesses = self._weights[: self._own_count], self._weights[self._own_count :]
+        greatest_sum = sum(map(abs, own)) + self._most_chosen * sum(excesses)
+        self.shift = max(0, greatest_sum.bit_length() - OBJECTIVE_BITS)
+        self._leading = [weight >> self.shift for weight in self._weights]
+        self._variables = [variable for variable, weight in enumerate(self._leading) if weight]
+        self._coefficients = [weight for weight in self._leading if weight]
+
+    @property
+    def is_last(self) -> bool:
+        """No bits are left out."""
+        return self.shift == 0
+
+    @property
+    def objective(self) -> str:
+        """In CP-SAT's text format."""
+        return f"objective{{vars:{self._variables} coeffs:{self._coefficients}}}"
+
+    @property
+    def settings(self) -> str:
+        """What CP-SAT must be told for this stage."""
+        return _WITH_LINEAR_ROWS if self.earlier_stages else ""
+
+    def objective_at(self, values: list[int]) -> int:
+        """The objective of a solution."""
+        return sum(self._leading[variable] * values[variable] for variable in self._variables)
+
+    def weight_for(self, bound: int) -> int:
+        """The bound on the true weight that follows from a bound on the objective."""
+        return (self._floor + (bound << self.shift)) * self._divisor
+
+    def gap_for(self, slack: int) -> int:
+        """How far from its minimum the objective may stop, if the true weight may be `slack` from its own."""
+        gap = slack // self._divisor >> self.shift
+        if not self.is_last:
+            gap -= self._most_chosen
+        return min(max(0, gap), 2**53)
+
+    def advance(self, minimum: int) -> None:
+        """Become the next stage, once this one's minimum is proved."""
+        excess = len(self._weights)  # the new variable's number
+        self.earlier_stages += f"variables{{domain:[0,{self._most_chosen}]}}"
+        terms = f"vars:{[*self._variables, excess]} coeffs:{[*self._coefficients, -1]}"
+        self.earlier_stages += f"constraints{{linear{{{terms} domain:[{minimum},{minimum}]}}}}"
+        self._floor += minimum << self.shift
+
+        unit = 1 << self.shift
+        self._weights = [weight % unit for weight in self._weights] + [unit]
+        self._take_leading_bits()

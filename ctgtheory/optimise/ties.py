@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, product
 
 from ..games.game import Game, require_game
 from ..games.groups import Group, Matching
-from ..games.matchings import in_matching_order
+from ..games.matchings import in_matching_order, partitions
 from ..support.deadline import Deadline, OutOfTime
-from .cpsat import Solvers
-from .extreme_matching import Search, every_matching, extra_costs
-from .parts import Part, split_into_parts
+from .linked import Linked, linked_sets
+from .solvers import Solvers
 
 _FEW_TRAVELLERS = 7  # at most 877 matchings
 
@@ -34,31 +33,44 @@ def optimal_matchings(game: Game) -> Iterator[Matching]:
 
 def every_optimum(game: Game, deadline: Deadline) -> Iterator[Matching]:
     """Each cheapest matching once."""
-    used = game.groups if len(game.travellers) <= _FEW_TRAVELLERS else _groups_of_optima(game, deadline)
-    parts = split_into_parts(game.travellers, used, [], {})
-    for pieces in product(*(_cheapest(game, part, deadline) for part in parts)):
+    used: Sequence[Group] = game.groups
+    if len(game.travellers) > _FEW_TRAVELLERS:
+        used = _groups_of_optima(game, deadline)
+    optima_by_part = [_cheapest(game, part, deadline) for part in linked_sets(game.travellers, used)]
+    for pieces in product(*optima_by_part):
         deadline.check()
         yield in_matching_order(game, chain.from_iterable(pieces))
 
 
 def _groups_of_optima(game: Game, deadline: Deadline) -> list[Group]:
     """Favour the groups not yet seen, too slightly to outweigh any cost, until no new one comes."""
-    choice, weights = every_matching(game), extra_costs(game)
-    seen: set[Group] = set()
+    # NumPy is slow to import, and the games of few travellers do without it.
+    from .arrays.choice import Choice
+    from .arrays.numbering import Numbering
+    from .arrays.weights import Weights
+    from .search import Prepared, Search
+
+    numbering = Numbering(game)
+    prepared = Prepared(Choice.of_all(numbering))
+    weights = Weights.of_costs(numbering).of_group * (len(game.travellers) + 1) - 1
+    seen: set[int] = set()
     with Solvers(1, deadline) as solvers:
         while True:
-            favoured = {g: w * (len(game.travellers) + 1) - (g not in seen) for g, w in weights.items()}
-            is_settled, chosen, _ = Search(choice, favoured).start(solvers).result()
-            if not is_settled or chosen is None:
+            found = Search(prepared, weights).start(solvers).result()
+            if not found.is_settled or found.groups is None:
                 raise OutOfTime
-            if seen.issuperset(chosen):
-                return [group for group in game.groups if group in seen]
-            seen.update(chosen)
+            new = list(set(found.groups) - seen)
+            if not new:
+                return numbering.groups_numbered(sorted(seen))
+            seen.update(new)
+            weights[new] += 1
 
 
-def _cheapest(game: Game, part: Part, deadline: Deadline) -> list[Matching]:
-    least, found = 0, list[Matching]()
-    for matching in part.matchings():
+def _cheapest(game: Game, part: Linked, deadline: Deadline) -> list[Matching]:
+    """The part's cheapest matchings, by trying all."""
+    least = 0
+    found: list[Matching] = []
+    for matching in partitions(part.travellers, part.groups):
         deadline.check()
         cost = sum(map(game.whole_costs.__getitem__, matching))
         if not found or cost < least:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ctgcli.commands import analyse
-from ctgtheory.optimise import analysis
+from ctgtheory.optimise import scheduling
 
 CELL = "--protocol", "subgroup", "--notion", "RSIE"
 
@@ -20,10 +20,10 @@ def test_a_gap_gives_intervals_and_a_certificate_of_them(ctg, crowd):
     (exact,) = ctg("analyse", crowd, *CELL, "--json").json["rows"]
     found = ctg("analyse", crowd, *CELL, "--gap", "20%", "--json", "--certificate", "table")
     (row,) = found.json["rows"]
-    assert (found.status, row["verdict"], row["worst"], row["poa"]) == (0, "exists", None, None)
-    for bounds, true in ((row["worst_bounds"], exact["worst"]["cost"]), (row["poa_bounds"], exact["poa"])):
+    assert (found.status, row["verdict"], row["best"], row["pos"]) == (0, "exists", None, None)
+    for bounds, true in ((row["best_bounds"], exact["best"]["cost"]), (row["pos_bounds"], exact["pos"])):
         assert Fraction(bounds["lower"]) <= Fraction(true) <= Fraction(bounds["upper"])
-    interval = "{lower} to {upper}".format(**row["worst_bounds"])
+    interval = "{lower} to {upper}".format(**row["best_bounds"])
     text = ctg("analyse", crowd, *CELL, "--gap", 0.2).out
     assert interval in text and "within 20%" in text and "time limit" not in text
     checked = ctg("recheck", "table")
@@ -46,7 +46,7 @@ def test_several_games_give_one_table(ctg, crowd):
 
 
 def test_a_slow_run_names_its_open_cell_on_a_terminal_only(ctg, crowd, monkeypatch):
-    monkeypatch.setattr(analysis, "SECONDS_BETWEEN_NEWS", 0.0005)
+    monkeypatch.setattr(scheduling, "SECONDS_BETWEEN_NEWS", 0.0005)
     monkeypatch.setattr(analyse, "SLOW_SECONDS", 0)
     assert not ctg("analyse", crowd, *CELL, "--jobs", 1).err
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

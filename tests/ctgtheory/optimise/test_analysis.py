@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.optimise import cpsat, extreme_matching, rows, study, ties
+from ctgtheory.optimise import cpsat, large_parts, rows, search, study, ties
+from ctgtheory.optimise.arrays import parts
 from tests import naive
 from tests.cases import PROTOCOLS, any_costs, priced_games
 
@@ -29,12 +30,12 @@ def test_every_short_cut_agrees_with_brute_force(case):
     agrees_with_brute_force(*case)
 
 
-@pytest.mark.parametrize("most_to_widen", [0, rows.MOST_GROUPS_TO_WIDEN])
+@pytest.mark.parametrize("most_to_widen", [0, large_parts.MOST_GROUPS_TO_WIDEN])
 @given(priced_games(6))
 def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
     with (
-        mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0),
-        mock.patch.object(rows, "MOST_GROUPS_TO_WIDEN", most_to_widen),
+        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0),
+        mock.patch.object(large_parts, "MOST_GROUPS_TO_WIDEN", most_to_widen),
     ):
         agrees_with_brute_force(*case)
 
@@ -43,7 +44,7 @@ def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
 @given(priced_games(6))
 def test_the_fuller_search_agrees_with_brute_force(case):
     with (
-        mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0),
+        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0),
         mock.patch.object(cpsat, "LEAN_EFFORT", 0),
     ):
         agrees_with_brute_force(*case)
@@ -56,10 +57,10 @@ def test_the_costs_do_not_depend_on_when_the_lean_search_gives_up(effort):
         lean = ctg.analyse(game, "residual")
     with (
         mock.patch.object(cpsat, "LEAN_EFFORT", effort),
-        mock.patch.object(cpsat.Solvers, "_solve", autospec=True, side_effect=cpsat.Solvers._solve) as solved,
+        mock.patch.object(cpsat.Solvers, "call", autospec=True, side_effect=cpsat.Solvers.call) as solved,
     ):
         alone, together = (ctg.analyse(game, "residual", jobs=jobs) for jobs in (1, 3))
-    assert any(cpsat._FULLER in call.args[3] for call in solved.mock_calls)
+    assert any(cpsat.FULLER in call.args[2] for call in solved.mock_calls)
     assert alone.rows == together.rows
     assert alone.table() == lean.table() and alone.is_settled
 
@@ -87,7 +88,7 @@ def test_costs_past_64_bits_are_solved_exactly(game, data):
         [0, Fraction(1, 3), Fraction(1, 7919), Fraction(1, 10**17), Fraction(3, 10**60), 10**30]
     )
     fine = ctg.Game.from_costs({group: cost + data.draw(dust) for group, cost in game.costs.items()})
-    with mock.patch.object(extreme_matching, "MOST_GROUPS_TO_TRY", 0):
+    with mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0):
         agrees_with_brute_force(fine, "equal")
 
 
@@ -133,10 +134,10 @@ def test_a_solver_that_stops_early_gives_true_bounds():
 
 
 def test_a_wrong_answer_from_the_solver_is_a_fault_and_no_verdict():
-    def without_conditions(part, quickly):
-        return rows.Rows(rows.rows_of(part).exactly_one, [], [])
+    def without_conditions(part):
+        return rows.Rows(large_parts.rows_of(part).exactly_one, [], [])
 
-    with mock.patch.object(extreme_matching, "rows_of", without_conditions), pytest.raises(ctg.ToolkitFault):
+    with mock.patch.object(search, "rows_of", without_conditions), pytest.raises(ctg.ToolkitFault):
         ctg.analyse(ctg.random_game(10, 3, 0.8), "residual", "RUE")
 
 

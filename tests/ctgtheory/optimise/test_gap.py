@@ -2,12 +2,15 @@ from fractions import Fraction
 from functools import cache
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
 import ctgtheory as ctg
-from ctgtheory.optimise import analysis, extreme_matching, relaxation, rows, study
+from ctgtheory.optimise import analysis, large_parts, scheduling, search, study
+from ctgtheory.optimise.arrays import parts, relaxation
 from tests import naive
 from tests.cases import priced_games
 
@@ -50,7 +53,10 @@ def assert_bounds(found, row, protocol, costs):
 @given(priced_games(6), st.sampled_from(["1%", 0.1, "9/10"]))
 def test_the_bounds_hold_by_brute_force(case, gap):
     game, protocol = case
-    with mock.patch.multiple(extreme_matching, MOST_GROUPS_TO_TRY=0, LEAST_GROUPS_TO_RELAX=0):
+    with (
+        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0),
+        mock.patch.object(search, "LEAST_GROUPS_TO_RELAX", 0),
+    ):
         found = ctg.analyse(game, protocol, naive.COMBINED, gap=gap)
     for row in found.rows:
         costs = [naive.cost(game, matching) for matching in naive.equilibria(game, protocol, row.notion.name)]
@@ -60,7 +66,7 @@ def test_the_bounds_hold_by_brute_force(case, gap):
 @pytest.mark.parametrize("least_to_relax", [0, 10**6])
 @pytest.mark.parametrize("dust", [0, Fraction(1, 10**40)])
 def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust, least_to_relax, monkeypatch):
-    monkeypatch.setattr(extreme_matching, "LEAST_GROUPS_TO_RELAX", least_to_relax)
+    monkeypatch.setattr(search, "LEAST_GROUPS_TO_RELAX", least_to_relax)
     game = crowd(dust)
     exact = exact_table(dust)
     for gap in ("0.5%", "20%"):
@@ -69,7 +75,8 @@ def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust, least_to_relax,
         assert found.optimum == exact.optimum and found.is_finished
         for row, true in zip(found.rows, exact.rows, strict=True):
             assert_bounds(found, row, "subgroup", [true.best.cost, true.worst.cost])
-    assert not found.is_settled and " to " in str(study.kpi_table(found, "worst"))
+    assert not found.is_settled
+    assert any(" to " in str(study.kpi_table(found, case)) for case in ("best", "worst"))
 
 
 @settings(max_examples=30)
@@ -78,7 +85,9 @@ def test_the_bounds_hold_the_exact_costs_whatever_the_jobs(dust, least_to_relax,
     st.lists(st.floats(width=32), min_size=4, max_size=4),
 )
 def test_any_prices_give_a_true_bound(weights, prices):
-    relaxed = relaxation.Relaxation(rows.Rows([[0, 3], [1, 3, 4], [2, 4]], [[0, 1, 3]], []), weights)
+    travellers, conflicts = [[1, 0, 0, 1, 0], [0, 1, 0, 1, 1], [0, 0, 1, 0, 1]], [[1, 1, 0, 1, 0]]
+    matrices = [csr_array(np.array(rows, np.float32)) for rows in (travellers, conflicts)]
+    relaxed = relaxation.Relaxation(*matrices, weights)
     least = min(weights[3] + weights[2], weights[0] + weights[4])
     relaxed.improve()
     relaxed.improve()
@@ -88,11 +97,11 @@ def test_any_prices_give_a_true_bound(weights, prices):
 
 
 def test_the_relaxation_alone_closes_a_wide_gap(monkeypatch):
-    monkeypatch.setattr(extreme_matching, "LEAST_GROUPS_TO_RELAX", 0)
-    built = mock.Mock(wraps=rows.rows_of)
-    monkeypatch.setattr(extreme_matching, "rows_of", built)
+    monkeypatch.setattr(search, "LEAST_GROUPS_TO_RELAX", 0)
+    monkeypatch.setattr(
+        large_parts, "Conflicts", mock.Mock(side_effect=AssertionError("an exact solve began"))
+    )
     assert ctg.analyse(crowd(), "subgroup", "RUE", gap="50%").is_finished
-    assert all(call.kwargs["quickly"] for call in built.mock_calls if call.args[0].conditions)
 
 
 def test_a_time_out_is_not_taken_for_the_gap():
@@ -101,16 +110,20 @@ def test_a_time_out_is_not_taken_for_the_gap():
 
 
 def test_a_bound_that_an_equilibrium_beats_is_a_fault():
-    def too_high(search, game, sign, outcome=extreme_matching.Search.outcome):
-        found = outcome(search, game, sign)
-        return found if sign > 0 else ctg.Outcome(False, found.matching, found.lower, found.lower - 1)
+    def too_high(searched, result=search.Search.result):
+        found = result(searched)
+        seeks_the_dearest = max(searched._weights) > 0  # every shared ride of this game saves
+        return search.Found(False, found.groups, found.bound + 1) if seeks_the_dearest else found
 
-    with mock.patch.object(extreme_matching.Search, "outcome", too_high), pytest.raises(ctg.ToolkitFault):
+    with (
+        mock.patch.object(search.Search, "result", too_high),
+        pytest.raises(ctg.ToolkitFault, match="beaten"),
+    ):
         ctg.analyse(ctg.example("three-travellers"), "residual", "RUE", gap="1%")
 
 
 def test_the_bounds_so_far_are_true_and_named(monkeypatch):
-    monkeypatch.setattr(analysis, "SECONDS_BETWEEN_NEWS", 0.0005)
+    monkeypatch.setattr(scheduling, "SECONDS_BETWEEN_NEWS", 0.0005)
     news = []
     (row,) = ctg.analyse(crowd(), "residual", "RSIE", jobs=1, waiting=lambda *told: news.append(told)).rows
     worst = [so_far for name, so_far in news if name == "the worst RSIE under residual"]

@@ -1,0 +1,161 @@
+"""Step 2 of the table: when each search starts, how close it must get, and waiting for it."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..notions.builtin import RHE, TSE
+from ..notions.notion import Notion
+from ..protocols import Protocol
+from .objectives import COST
+from .planning import Cell, Goal, Plan
+from .search import NO_MATCHING, Found, Prepared, Search
+from .solvers import Solvers
+
+SECONDS_BETWEEN_NEWS = 1.0
+
+News = Callable[[Goal, Found], None]
+"""Is told now and then how far a search has got, while the table waits for it."""
+
+
+class Solved(NamedTuple):
+    """A cell, what its two searches found, and how far apart the bounds of each were allowed to stay."""
+
+    cell: Cell
+    least: Found
+    greatest: Found
+    tolerance: Fraction
+
+
+class _CellInProgress:
+    """Each of its two ends is a running search, or else what is known without one."""
+
+    def __init__(self, cell: Cell, known: Found) -> None:
+        self.cell = cell
+        self.least: Search | Found = known
+        self.greatest: Search | Found = known
+        self.tolerance = Fraction(0)
+
+
+class _Postponed(NamedTuple):
+    """What a cell still has to start once the optimum is known."""
+
+    progress: _CellInProgress
+    equilibria: Prepared
+    greatest: Search | None
+
+
+def slow_ones_first(notions: Iterable[Notion]) -> list[Notion]:
+    """The order in which to start the notions, so that no solver is still busy when all else is done."""
+    quick_families = set((TSE + RHE).families)
+    return sorted(notions, key=lambda notion: quick_families.issuperset(notion.families))
+
+
+class Schedule:
+    """Starts the search for the optimum at once, and each cell's searches as soon as they can start.
+
+    The optimum sets the size of the gap, and is often the cheapest equilibrium too. So the search for a cell's least
+    value waits for it, and with a gap both do.
+    """
+
+    def __init__(self, plan: Plan, solvers: Solvers, gap: Fraction, news: News | None) -> None:
+        self._plan = plan
+        self._solvers = solvers
+        self._gap = gap
+        self._news = news
+        self._cells: dict[tuple[Protocol, Notion], _CellInProgress] = {}
+        self._postponed: deque[_Postponed] = deque()
+        self._optimum_search = Search(plan.every_matching(), plan.optimum.weights.of_group).start(solvers)
+        self._optimum: Found | None = None
+
+    def add(self, protocol: Protocol, notion: Notion) -> None:
+        """Have a cell planned, and start what can start. It raises `OutOfTime` at the deadline."""
+        if self._solvers.jobs == 1:
+            self.optimum()
+        with self._solvers.deadline.enforced():
+            cell, equilibria = self._plan.cell(protocol, notion)
+        if equilibria is None:
+            self._cells[protocol, notion] = _CellInProgress(cell, NO_MATCHING)
+            return
+
+        self._cells[protocol, notion] = progress = _CellInProgress(cell, Found(is_settled=False))
+        greatest = self._search(equilibria, cell.greatest)
+        if self._gap:
+            self._postponed.append(_Postponed(progress, equilibria, greatest))
+        else:
+            progress.greatest = self._started(greatest, cell.greatest, progress.tolerance)
+            self._postponed.append(_Postponed(progress, equilibria, None))
+        if self._optimum_search.is_done():
+            self._start_postponed()
+
+    def start_the_rest(self) -> None:
+        """Every cell has been added. It raises `OutOfTime` at the deadline."""
+        self._solvers.use_every_core()
+        self._start_postponed()
+
+    def _start_postponed(self) -> None:
+        while self._postponed:
+            progress, equilibria, greatest = self._postponed.popleft()
+            cell, optimum = progress.cell, self.optimum()
+            progress.tolerance = self._tolerance(cell, optimum)
+            if greatest is not None:
+                progress.greatest = self._started(greatest, cell.greatest, progress.tolerance)
+            if (
+                self._plan.objective is COST
+                and optimum.is_settled
+                and equilibria.admits(optimum.groups or [])
+            ):
+                progress.least = optimum
+            else:
+                least = self._search(equilibria, cell.least)
+                progress.least = self._started(least, cell.least, progress.tolerance)
+
+    def _tolerance(self, cell: Cell, optimum: Found) -> Fraction:
+        """The gap as an amount: that part of the value which the optimum has in this cell."""
+        if not self._gap or not optimum.is_settled:
+            return Fraction(0)
+        matching = tuple(self._plan.numbering.groups_numbered(optimum.groups or []))
+        return self._gap * abs(cell.least.value_of(matching))
+
+    def _search(self, equilibria: Prepared, goal: Goal) -> Search:
+        with self._solvers.deadline.enforced():
+            return Search(equilibria, goal.weights.of_group, has_gap=bool(self._gap))
+
+    def _started(self, search: Search, goal: Goal, tolerance: Fraction) -> Search:
+        search.start(self._solvers, slack=math.floor(tolerance / abs(goal.weights.unit)))
+        if self._solvers.jobs == 1:  # planning the next cell meanwhile would take a second core
+            self._wait_for(search, goal)
+        return search
+
+    def optimum(self) -> Found:
+        """Wait for the optimum."""
+        if self._optimum is None:
+            self._optimum = self._result(self._optimum_search, self._plan.optimum)
+        return self._optimum
+
+    def solved(self, protocol: Protocol, notion: Notion) -> Solved | None:
+        """Wait for a cell. None if there was no time to plan it."""
+        progress = self._cells.get((protocol, notion))
+        if progress is None:
+            return None
+        cell = progress.cell
+        least = self._result(progress.least, cell.least)
+        greatest = self._result(progress.greatest, cell.greatest)
+        return Solved(cell, least, greatest, progress.tolerance)
+
+    def _result(self, search: Search | Found, goal: Goal) -> Found:
+        if isinstance(search, Found):
+            return search
+        self._wait_for(search, goal)
+        return search.result()
+
+    def _wait_for(self, search: Search, goal: Goal) -> None:
+        if self._news is None:
+            search.is_done(seconds=None)
+            return
+        while not search.is_done(SECONDS_BETWEEN_NEWS):
+            self._news(goal, search.so_far())
