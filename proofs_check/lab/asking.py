@@ -1,4 +1,4 @@
-"""Put a property's questions to Z3, one after another."""
+"""Put a property's questions to Z3, one after another, until all are answered or one gives a counterexample."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ctgtheory.support.deadline import OutOfTime
+from ctgtheory.support.options import option
 from ctgtheory.support.z3_queries import Answer, Query, solve
 from ctgtheory.support.z3_terms import Term, total, value_in
 from ctgtheory.usercode.unknown import NotSymbolic
@@ -19,26 +20,37 @@ from .questions import Question
 from .trials import Counterexample, Trial
 
 GIVEN_BALANCE = "given budget balance"
+"""Marks a query that assumes budget balance, which then needs a proof of its own."""
 
+# An effort is a number of Z3's own steps. One unit is about a second's work.
 _LEAN_EFFORT = 1
 _ROUNDING_EFFORT = 3  # Z3 settles a query with rounding either at once or hardly ever
-_MOST_GIVEN_UP = 3  # past this a proof is lost, and a counterexample unlikely
+_MOST_LEFT_OPEN = 3  # past this many queries a proof is lost, and a counterexample unlikely
 
 
 @dataclass
 class Attempt:
-    """What came of a series of questions."""
+    """What came of a series of questions.
+
+    Attributes:
+        queries: Those that Z3 found unsatisfiable.
+        counterexample: The game that one question led to, if any did.
+        obstacle: Why some question stayed open, if one did.
+        gave_up: The obstacle is that Z3 gave up.
+        covered: No counterexample has this many travellers, or fewer.
+        satisfied: The last question that had a solution, and that solution.
+    """
 
     queries: list[Query] = field(default_factory=list)
     counterexample: Counterexample | None = None
-    obstacle: str | None = None  # why some question stayed open
-    gave_up: bool = False  # Z3 did, on the first question that stayed open
-    covered: int = 0  # no counterexample has this many travellers, or fewer
-    satisfied: tuple[Question, Any] | None = None  # the last question that had a model, and that model
+    obstacle: str | None = None
+    gave_up: bool = False
+    covered: int = 0
+    satisfied: tuple[Question, Any] | None = None
 
     @property
     def is_proof(self) -> bool:
-        """Every question was unsatisfiable."""
+        """Whether every question was unsatisfiable."""
         return self.counterexample is None and self.obstacle is None
 
 
@@ -57,35 +69,21 @@ def attempt(
         symbolic: The protocol.
         questions: Fewest travellers first.
         effort: The limit for each query.
-        refuting: The property that a model should be a counterexample to. Without one, only a proof is wanted,
+        refuting: The property that a solution should be a counterexample to. Without one, only a proof is wanted,
             and the first question that is not unsatisfiable ends the attempt.
         assumed: What else every query may assume.
-        is_balanced: Proves budget balance, where that would serve as a lemma.
+        is_balanced: Tries to prove budget balance. It is called only where that would shorten a query.
+
+    Returns:
+        What came of it.
     """
-    result, given_up = Attempt(), 0
+    asker = _Asker(symbolic, effort, refuting, assumed, is_balanced)
+    result = asker.result
     try:
         for question in questions:
-            if result.obstacle is None:
-                result.covered = question.travellers - 1
-            is_cut = symbolic.rounds and _ROUNDING_EFFORT < effort < math.inf
-            allowed = _ROUNDING_EFFORT if is_cut else effort
-            for query, answer in _ask(symbolic, question, allowed, assumed, is_balanced):
-                if answer.is_satisfiable is False:
-                    result.queries.append(query)
-                    continue
-                why = "Z3 gave up" + (
-                    " on a query with rounding (--timeout gives it longer)" if is_cut else ""
-                )
-                if answer.is_satisfiable:
-                    why, result.satisfied = _no_replay(symbolic), (question, answer.model)
-                    if refuting is not None:
-                        result.counterexample = _witness(refuting, question, query, answer.model)
-                    if result.counterexample is not None:
-                        return result
-                result.gave_up |= result.obstacle is None and answer.is_satisfiable is None
-                result.obstacle = result.obstacle or f"{why}, for {question.title}"
-                if (given_up := given_up + 1) == _MOST_GIVEN_UP or question.game.choices or not refuting:
-                    return result
+            asker.ask(question)
+            if asker.is_finished:
+                break
     except NotSymbolic as refusal:
         result.obstacle = str(refusal)
     except OutOfTime:
@@ -93,38 +91,111 @@ def attempt(
     return result
 
 
-def _no_replay(symbolic: SymbolicProtocol) -> str:
-    if place := symbolic.protocol.notes.inexact:
-        return f"a float has no short reading ({place}), and Z3's game shows only rounding noise"
-    return "no rational counterexample replays"
+@dataclass
+class _Asker:
+    """One `attempt` in progress. It has that function's arguments, and fills in `result`."""
+
+    symbolic: SymbolicProtocol
+    effort: float
+    refuting: Property | None
+    assumed: Sequence[Term]
+    is_balanced: Callable[[], bool]
+    result: Attempt = field(default_factory=Attempt)
+    left_open: int = 0
+    is_finished: bool = False
+
+    def ask(self, question: Question) -> None:
+        """Put one question, which may take several queries."""
+        if self.result.obstacle is None:
+            self.result.covered = question.travellers - 1
+        for query, answer in self._answers(question):
+            if answer.is_satisfiable is False:
+                self.result.queries.append(query)
+            elif answer.is_satisfiable:
+                self._replay(question, query, answer.model)
+            else:
+                self._leave_open(question, self._why_z3_gave_up(), gave_up=True)
+            if self.is_finished:
+                return
+
+    def _answers(self, question: Question) -> Iterator[tuple[Query, Answer]]:
+        """Queries that are all unsatisfiable only if the question is. A solution of any is one of the question."""
+        deadline = self.symbolic.deadline
+        effort = _ROUNDING_EFFORT if self._is_cut_short else self.effort
+        lean_query = self._lean_query(question)
+        if lean_query is not None:
+            answer = solve(lean_query.assertions, deadline, min(effort, _LEAN_EFFORT))
+            # A solution of the lean query means nothing, since it may break the rest of the premise.
+            if answer.is_satisfiable is False:
+                yield lean_query, answer
+                return
+        conditions = [*self.assumed, *question.premise(), *question.failure]
+        for query in question.game.queries(question.title, conditions):
+            yield query, solve(query.assertions, deadline, effort)
+
+    def _lean_query(self, question: Question) -> Query | None:
+        """A query that assumes less than the question does, and is far quicker. None if there is no such query."""
+        if question.lean_premise is None:
+            return None
+        game = question.game
+        conditions = [*self.assumed, *question.lean_premise, *question.failure]
+        has_branches = any(priced.cases for priced in game.priced.values())
+        if not has_branches:
+            return Query(question.title, [*conditions, *game.definitions()])
+        if not self.is_balanced():
+            return None
+        # Forget how the shares come about. Often it is enough that they sum to the cost.
+        sums = [total(priced.shares) == game.costs[group] for group, priced in game.priced.items()]
+        return Query(question.title, [*conditions, *sums], GIVEN_BALANCE)
+
+    def _replay(self, question: Question, query: Query, model: Any) -> None:
+        """Z3 has found a solution. It refutes the property only if it does so as an exact game."""
+        self.result.satisfied = question, model
+        if self.refuting is not None:
+            self.result.counterexample = _counterexample(self.refuting, question, query, model)
+        if self.result.counterexample is None:
+            self._leave_open(question, self._why_no_replay(), gave_up=False)
+        else:
+            self.is_finished = True
+
+    def _leave_open(self, question: Question, why: str, *, gave_up: bool) -> None:
+        """There will be no proof. Note the first cause, and decide whether to look further for a counterexample."""
+        if self.result.obstacle is None:
+            self.result.obstacle = f"{why}, for {question.title}"
+            self.result.gave_up = gave_up
+        self.left_open += 1
+        # A question about all games of one size is followed only by harder ones.
+        is_about_all_games = bool(question.game.choices)
+        if self.refuting is None or is_about_all_games or self.left_open == _MOST_LEFT_OPEN:
+            self.is_finished = True
+
+    @property
+    def _is_cut_short(self) -> bool:
+        """Whether queries get less effort, because they round and the user has set no time limit."""
+        return self.symbolic.rounds and _ROUNDING_EFFORT < self.effort < math.inf
+
+    def _why_z3_gave_up(self) -> str:
+        if self._is_cut_short:
+            return f"Z3 gave up on a query with rounding ({option('timeout')} gives it longer)"
+        return "Z3 gave up"
+
+    def _why_no_replay(self) -> str:
+        place = self.symbolic.protocol.notes.inexact
+        if place:
+            return f"a float has no short reading ({place}), and Z3's game shows only rounding noise"
+        return "no rational counterexample replays"
 
 
-def _ask(
-    symbolic: SymbolicProtocol,
-    question: Question,
-    effort: float,
-    assumed: Sequence[Term],
-    is_balanced: Callable[[], bool],
-) -> Iterator[tuple[Query, Answer]]:
-    """Queries that are all unsatisfiable only if the question is. A model of any is one of the question."""
-    game, deadline = question.game, symbolic.deadline
-    cases = any(priced.cases for priced in game.priced.values())
-    if question.lean_premise is not None and (not cases or is_balanced()):
-        # With branches, forget how the shares come about: often it is enough that they sum to the cost.
-        sums = [total(priced.shares) == game.costs[group] for group, priced in game.priced.items() if cases]
-        assertions = [*assumed, *question.lean_premise, *question.failure, *(sums or game.definitions())]
-        if (answer := solve(assertions, deadline, min(effort, _LEAN_EFFORT))).is_satisfiable is False:
-            yield Query(question.title, assertions, GIVEN_BALANCE if sums else ""), answer
-            return
-    for query in game.queries(question.title, [*assumed, *question.premise(), *question.failure]):
-        yield query, solve(query.assertions, deadline, effort)
-
-
-def _witness(asked: Property, question: Question, query: Query, model: Any) -> Counterexample | None:
-    symbolic, assertions = question.game.symbolic, [*query.assertions, *question.game.stands_alone()]
-    for game, source in witnesses(question.game, assertions, model, symbolic.deadline):
-        values = {name: x for name, term in question.values.items() if (x := value_in(source, term)) > 0}
-        trial = Trial(game, symbolic.protocol, symbolic.deadline, symbolic.values_in(source), values=values)
-        if found := asked.counterexample(trial):
+def _counterexample(asked: Property, question: Question, query: Query, model: Any) -> Counterexample | None:
+    """The simplest game that satisfies the query, and in which the property fails on exact numbers."""
+    symbolic = question.game.symbolic
+    assertions = [*query.assertions, *question.game.stands_alone()]
+    for game, its_model in witnesses(question.game, assertions, model, symbolic.deadline):
+        values = {name: value_in(its_model, unknown) for name, unknown in question.values.items()}
+        positive_values = {name: value for name, value in values.items() if value > 0}
+        settings = symbolic.values_in(its_model)
+        trial = Trial(game, symbolic.protocol, symbolic.deadline, settings, values=positive_values)
+        found = asked.counterexample(trial)
+        if found is not None:
             return found
     return None

@@ -1,18 +1,20 @@
-"""A protocol's closed form in SymPy, and the identities that algebra alone shows."""
+"""A protocol's closed form in SymPy, and the identities that algebra alone shows.
+
+SymPy is slow to import, so each function imports it only when it runs.
+"""
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import z3
 
 from ctgtheory import RSIE, InputError, Table
-from ctgtheory.games.domains import as_domain
-from ctgtheory.games.groups import subgroups
+from ctgtheory.games.domains import as_domain, numbered
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.tables import Records, Tabular
@@ -21,8 +23,8 @@ from ctgtheory.support.z3_terms import Term, total
 from ctgtheory.usercode.referee import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
 
-from ..symbolic.games import SymbolicGame
-from ..symbolic.protocol import DEAREST, SymbolicProtocol, numbered, unknown_cost
+from ..symbolic.games import SymbolicGame, group_of_each
+from ..symbolic.protocol import DEAREST, SymbolicProtocol, unknown_cost
 from ..symbolic.shapes import Shape, shapes
 from .auditing import check_sizes
 
@@ -44,7 +46,9 @@ class Piece:
 
 @dataclass(frozen=True)
 class ClosedForm(Tabular):
-    """An identity that is false here was not shown by algebra. Only an audit refutes it.
+    """A protocol's shares as formulas, and two identities about them.
+
+    An identity that is False here may still hold: algebra alone did not show it. Only an audit refutes one.
 
     Attributes:
         pieces: Every branch, for every size of group.
@@ -58,23 +62,25 @@ class ClosedForm(Tabular):
 
     def table(self) -> Table:
         """A row for each member on each branch."""
-        rows = []
+        rows: list[list[Any]] = []
         for size in sorted({len(piece.shares) for piece in self.pieces}):
-            own = [piece for piece in self.pieces if len(piece.shares) == size]
-            for piece in own[:_MOST_BRANCHES_SHOWN]:
-                where = "" if len(own) == 1 else piece.condition
-                rows += [[size, n, share, where if n == 1 else ""] for n, share in enumerate(piece.shares, 1)]
-            if len(own) > _MOST_BRANCHES_SHOWN:
-                rows.append([size, "", f"and {len(own) - _MOST_BRANCHES_SHOWN} more branches", ""])
+            pieces = [piece for piece in self.pieces if len(piece.shares) == size]
+            for piece in pieces[:_MOST_BRANCHES_SHOWN]:
+                for member, share in enumerate(piece.shares, 1):
+                    # A branch's condition is shown once, and only if there are other branches.
+                    shows_condition = member == 1 and len(pieces) > 1
+                    rows.append([size, member, share, piece.condition if shows_condition else ""])
+            left_out = len(pieces) - _MOST_BRANCHES_SHOWN
+            if left_out > 0:
+                rows.append([size, "", f"and {left_out} more branches", ""])
         return Table.of(["size", "member", "pays", "where"], rows)
 
     def records(self) -> Records:
         """A row for each member on each branch, with none left out."""
-        rows = (
-            [len(piece.shares), member, str(share), str(piece.condition)]
-            for piece in self.pieces
-            for member, share in enumerate(piece.shares, 1)
-        )
+        rows = []
+        for piece in self.pieces:
+            for member, share in enumerate(piece.shares, 1):
+                rows.append([len(piece.shares), member, str(share), str(piece.condition)])
         return Records.of(["size", "member", "pays", "where"], rows)
 
 
@@ -108,11 +114,11 @@ def closed_form(
     (c_1_2 - c_2, -c_1 + c_1_2)
     """
     check_sizes(capacity, None)
-    symbolic = SymbolicProtocol(
-        as_protocol(protocol), as_domain(domain, data), Deadline(timeout), always_branch=True
-    )
+    deadline = Deadline(timeout)
+    # With `always_branch`, even `least` and `greatest` make branches, so no formula holds an "if".
+    symbolic = SymbolicProtocol(as_protocol(protocol), as_domain(domain, data), deadline, always_branch=True)
     try:
-        with symbolic.deadline.as_timeout_error(), symbolic.deadline.enforced():
+        with deadline.as_timeout_error(), deadline.enforced():
             return _closed_form(symbolic, capacity)
     except NotSymbolic as refusal:
         raise InputError(f"it has no closed form: {refusal}") from None
@@ -121,25 +127,43 @@ def closed_form(
 def _closed_form(symbolic: SymbolicProtocol, capacity: int) -> ClosedForm:
     import sympy
 
-    pieces, is_balanced, sizes = [], True, range(1, capacity + 1)
-    for size in sizes:
-        for condition, paid in symbolic.branches(size):
-            if isinstance(paid, tuple):
-                shares = [share + DEAREST if symbolic.protocol.adds_dearest else share for share in paid]
-                pieces.append(Piece(to_sympy(condition), tuple(sympy.factor(to_sympy(s)) for s in shares)))
-                is_balanced = is_balanced and _is_zero(total(shares) - unknown_cost(numbered(size)))
-    has_one_form = all(len(symbolic.branches(size)) == 1 and symbolic.is_total(size) for size in sizes)
-    is_aligned = has_one_form and all(_is_zero(_gap(symbolic, shape)) for shape in shapes(RSIE, capacity))
-    return ClosedForm(tuple(pieces), is_balanced, is_aligned)
+    pieces = []
+    is_balanced = True
+    for size in range(1, capacity + 1):
+        for condition, shares in symbolic.branches(size):
+            if not isinstance(shares, tuple):
+                continue  # the function divides by zero on this branch
+            if symbolic.protocol.adds_dearest:
+                shares = tuple(share + DEAREST for share in shares)
+            formulas = tuple(sympy.factor(to_sympy(share)) for share in shares)
+            pieces.append(Piece(to_sympy(condition), formulas))
+            surplus = total(shares) - unknown_cost(numbered(size))
+            is_balanced = is_balanced and _is_zero(surplus)
+    return ClosedForm(tuple(pieces), is_balanced, _mover_gains_what_system_gains(symbolic, capacity))
 
 
-def _gap(symbolic: SymbolicProtocol, shape: Shape) -> Term:
+def _mover_gains_what_system_gains(symbolic: SymbolicProtocol, capacity: int) -> bool:
+    """Whether algebra shows it for each move of RSIE. That takes a single formula for each size of group."""
+    for size in range(1, capacity + 1):
+        if len(symbolic.branches(size)) > 1 or not symbolic.is_total(size):
+            return False
+    return all(_is_zero(_difference_of_gains(symbolic, shape)) for shape in shapes(RSIE, capacity))
+
+
+def _difference_of_gains(symbolic: SymbolicProtocol, shape: Shape) -> Term:
     """What the mover gains, less what the system gains."""
-    game, (mover,), target = SymbolicGame(symbolic, shape.groups), shape.move.movers, shape.move.target
-    (origin,) = (group for group in shape.matching if mover in group)
-    rest = [group for group in subgroups(origin) if len(group) == len(origin) - 1 and mover not in group]
-    system = game.total(shape.matching) - game.total([target, *rest])
-    return game.share(mover, origin) - game.share(mover, target) - system
+    game = SymbolicGame(symbolic, shape.groups)
+    (mover,) = shape.move.movers
+    old_group = group_of_each(shape.matching)[mover]
+    new_group = shape.move.target
+    left_behind = tuple(member for member in old_group if member != mover)
+
+    new_matching = [new_group]
+    if left_behind:
+        new_matching.append(left_behind)
+    system_gain = game.total(shape.matching) - game.total(new_matching)
+    mover_gain = game.share(mover, old_group) - game.share(mover, new_group)
+    return mover_gain - system_gain
 
 
 def _is_zero(term: Term) -> bool:
@@ -154,26 +178,48 @@ def to_sympy(term: Term) -> Any:
 
     if z3.is_rational_value(term) or z3.is_int_value(term):
         return sympy.Rational(term.as_string())
+    if z3.is_true(term) or z3.is_false(term):
+        return sympy.sympify(z3.is_true(term))
     if z3.is_const(term):
-        return sympy.sympify(z3.is_true(term)) if z3.is_bool(term) else sympy.Symbol(str(term), real=True)
-    parts, kind = list(map(to_sympy, term.children())), term.decl().kind()
-    if len(parts) == 1 and kind in (z3.Z3_OP_UMINUS, z3.Z3_OP_NOT):
-        return -parts[0] if kind == z3.Z3_OP_UMINUS else sympy.Not(parts[0])
-    if kind in (z3.Z3_OP_TO_INT, z3.Z3_OP_TO_REAL):
-        return sympy.floor(parts[0]) if kind == z3.Z3_OP_TO_INT else parts[0]
-    if kind == z3.Z3_OP_IDIV:
-        return sympy.floor(parts[0] / parts[1])
-    return reduce({**_OPERATORS, z3.Z3_OP_EQ: sympy.Eq, z3.Z3_OP_DISTINCT: sympy.Ne}[kind], parts)
+        return sympy.Symbol(str(term), real=True)
+
+    kind = term.decl().kind()
+    operands = [to_sympy(child) for child in term.children()]
+    with_one_operand = _operations_on_one()
+    if kind in with_one_operand:
+        return with_one_operand[kind](*operands)
+    return reduce(_operations_on_two()[kind], operands)
 
 
-_OPERATORS: dict[int, Callable[[Any, Any], Any]] = {
-    z3.Z3_OP_ADD: operator.add,
-    z3.Z3_OP_SUB: operator.sub,
-    z3.Z3_OP_MUL: operator.mul,
-    z3.Z3_OP_DIV: operator.truediv,
-    z3.Z3_OP_LT: operator.lt,
-    z3.Z3_OP_LE: operator.le,
-    z3.Z3_OP_GT: operator.gt,
-    z3.Z3_OP_GE: operator.ge,
-    z3.Z3_OP_AND: operator.and_,
-}
+@cache
+def _operations_on_one() -> dict[int, Callable[[Any], Any]]:
+    """SymPy's operation for each of Z3's that takes one operand."""
+    import sympy
+
+    return {
+        z3.Z3_OP_UMINUS: operator.neg,
+        z3.Z3_OP_NOT: sympy.Not,
+        z3.Z3_OP_TO_INT: sympy.floor,
+        z3.Z3_OP_TO_REAL: lambda whole_number: whole_number,
+    }
+
+
+@cache
+def _operations_on_two() -> dict[int, Callable[[Any, Any], Any]]:
+    """SymPy's operation for each of Z3's that takes two operands, or more from left to right."""
+    import sympy
+
+    return {
+        z3.Z3_OP_ADD: operator.add,
+        z3.Z3_OP_SUB: operator.sub,
+        z3.Z3_OP_MUL: operator.mul,
+        z3.Z3_OP_DIV: operator.truediv,
+        z3.Z3_OP_IDIV: lambda top, bottom: sympy.floor(top / bottom),
+        z3.Z3_OP_EQ: sympy.Eq,
+        z3.Z3_OP_DISTINCT: sympy.Ne,
+        z3.Z3_OP_LT: operator.lt,
+        z3.Z3_OP_LE: operator.le,
+        z3.Z3_OP_GT: operator.gt,
+        z3.Z3_OP_GE: operator.ge,
+        z3.Z3_OP_AND: operator.and_,
+    }

@@ -1,4 +1,8 @@
-"""The values of one parameter for which a property is proved. Every interval given has a proof of its own."""
+"""The values of one parameter for which a property is proved. Every interval given has a proof of its own.
+
+The search finds one value at which the property is proved. It then moves each end of the interval outwards by
+bisection. It may miss other values, so the property can hold outside the intervals too.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import z3
@@ -21,135 +26,187 @@ from .prover import Prover
 from .questions import Question
 from .results import Interval
 
-_PRECISION = Fraction(1, 10**6)  # as a part of the range
-_MOST_STEPS = 30  # towards one end
+_PRECISION = Fraction(1, 10**6)  # of an end, as a part of the whole range
+_MOST_STEPS = 30  # of bisection, towards one end
+_ROUNDS_OF_SIMPLE_VALUES = 3  # each round puts a value between every two, so this gives nine in all
 _MOST_GUESSES = 6
+_EFFORT_FOR_A_GUESS = 1
 _MOST_UNDECIDED = 3
-_EFFORT = 1
 
 
 class _TooHard(Exception):
     """Z3 has given up too often."""
 
 
-def simplest_inside(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction with the least denominator strictly between these two, which may come in either order.
-
-    >>> simplest_inside(Fraction(1, 2), Fraction(1, 4))
-    Fraction(1, 3)
-    """
-    low, high = sorted([low, high])
-    if low < 0 < high:
-        return Fraction(0)
-    if high <= 0:
-        return -simplest_inside(-high, -low)
-    # It is no nearer than this to either end.
-    margin = Fraction(1, 2 * (low.denominator + high.denominator) ** 2)
-    return simplest_between(low + margin, high - margin)
-
-
 def proved_intervals(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> tuple[Interval, ...]:
-    """For any number of travellers, and a protocol with one range. The property may hold elsewhere too."""
+    """The intervals on which a property is proved for any number of travellers.
+
+    Args:
+        symbolic: A protocol with exactly one range.
+        asked: The property.
+        capacity: The size of the largest group.
+
+    Returns:
+        The intervals that were found in time, lowest first.
+    """
     search = _Search(symbolic, asked, capacity)
     with suppress(OutOfTime, _TooHard), symbolic.deadline.enforced():
         search.run()
     return tuple(sorted(search.found, key=lambda interval: interval.low))
 
 
+def simplest_inside(one_end: Fraction, other_end: Fraction) -> Fraction:
+    """The fraction with the least denominator strictly between these two, which may come in either order.
+
+    >>> simplest_inside(Fraction(1, 2), Fraction(1, 4))
+    Fraction(1, 3)
+    """
+    low, high = sorted([one_end, other_end])
+    if low < 0 < high:
+        return Fraction(0)
+    if high <= 0:
+        return -simplest_inside(-high, -low)
+    # `simplest_between` allows the ends. This margin shuts them out, and is too small to lose the answer, whose
+    # denominator is at most the sum of theirs.
+    margin = Fraction(1, 2 * (low.denominator + high.denominator) ** 2)
+    return simplest_between(low + margin, high - margin)
+
+
 class _Search:
-    """Find a value at which the property is proved, and widen the interval around it by bisection."""
+    """One search for intervals. Each entry of `found` is proved at all times, so it may be stopped at any point."""
 
     def __init__(self, symbolic: SymbolicProtocol, asked: Property, capacity: int) -> None:
-        self.symbolic, self.asked, self.capacity = symbolic, asked, capacity
+        self.symbolic = symbolic
+        self.asked = asked
+        self.capacity = capacity
         ((self.name, allowed),) = symbolic.protocol.ranges.items()
-        self.low, self.high = allowed.low, allowed.high
+        self.low = allowed.low
+        self.high = allowed.high
         self.unknown = symbolic.parameters[self.name]
         self.found: list[Interval] = []
-        self._escapes: list[Term] = []  # each says that the value escapes one counterexample
+        # For each counterexample so far, the condition on the parameter under which that game is none.
+        self._escapes: list[Term] = []
         self._undecided = 0
 
     def run(self) -> None:
-        for value in self._starts():
-            start = Interval(self.name, value, value)
-            if not any(value in interval for interval in self.found) and self._is_proved(start):
-                self.found.append(start)
+        """Try each starting value that no interval holds yet, and widen those that are proved."""
+        for value in self._starting_values():
+            if any(value in interval for interval in self.found):
+                continue
+            point = Interval(self.name, value, value)
+            if self._is_proved(point):
+                self.found.append(point)
                 self._widen(value, self.high)
                 self._widen(value, self.low)
 
-    def _starts(self) -> Iterator[Fraction]:
-        """The ends and some simple values; if none of them serves, values that escape every counterexample so far."""
-        values = [self.low, self.high]
-        for _ in range(3 if self.low < self.high else 0):
-            values = sorted([*values, *map(simplest_inside, values, values[1:])])
-        yield from sorted(set(values), key=lambda value: value.denominator)
+    def _starting_values(self) -> Iterator[Fraction]:
+        """The ends and some simple values. If none of them serves, values that escape every counterexample so far."""
+        yield from self._simple_values()
+        in_range = self._conditions(Interval(self.name, self.low, self.high))
         for _ in range(_MOST_GUESSES):
-            in_range = self._within(Interval(self.name, self.low, self.high))
             if self.found or not self._escapes:
                 return
-            answer = solve([*in_range, *self._escapes], self.symbolic.deadline, _EFFORT)
+            answer = solve([*in_range, *self._escapes], self.symbolic.deadline, _EFFORT_FOR_A_GUESS)
             if not answer.is_satisfiable:
                 return
-            yield min(max(value_in(answer.model, self.unknown), self.low), self.high)
+            # An irrational value comes rounded, which could put it just outside the range.
+            guess = value_in(answer.model, self.unknown)
+            yield min(max(guess, self.low), self.high)
 
-    def _widen(self, good: Fraction, limit: Fraction) -> None:
-        """Move one end of the last interval from `good` towards `limit`."""
-        if good == limit or self._extends(good, limit):
+    def _simple_values(self) -> list[Fraction]:
+        values = {self.low, self.high}
+        for _ in range(_ROUNDS_OF_SIMPLE_VALUES):
+            for lower, higher in pairwise(sorted(values)):
+                values.add(simplest_inside(lower, higher))
+        return sorted(values, key=lambda value: (value.denominator, value))
+
+    def _widen(self, start: Fraction, limit: Fraction) -> None:
+        """Move one end of the last interval from `start` towards `limit`, as far as a proof goes."""
+        if start == limit or self._extend(start, limit):
             return
-        bad, least_step = limit, _PRECISION * (self.high - self.low) * (1 if limit > good else -1)
-        has_moved_bad = has_moved_good = True
+        least_step = _PRECISION * (self.high - self.low)
+        if limit < start:
+            least_step = -least_step
+
+        # The interval reaches `good`, and cannot be made to reach `bad`. Its true end lies between them.
+        good, bad = start, limit
+        is_good_new = is_bad_new = True
         for step in range(_MOST_STEPS):
-            if has_moved_bad and self._extends(good, bad, is_closed=False):
+            # Perhaps the property holds right up to `bad`, and fails only there.
+            if is_bad_new and self._extend(good, bad, includes_end=False):
                 return
             if abs(bad - good) <= abs(least_step):
                 return
-            if has_moved_good and not self._is_proved(self._between(good, good + least_step)):
+            # Perhaps `good` is the end already.
+            if is_good_new and not self._is_proved(self._between(good, good + least_step)):
                 return
-            # An end is most often a simple fraction. Every other step is near the middle, to be sure of progress.
-            margin = (bad - good) / 3 if step % 2 else 0
-            middle = simplest_inside(good + margin, bad - margin)
-            has_moved_good = self._extends(good, middle)
-            has_moved_bad = not has_moved_good
-            good, bad = (middle, bad) if has_moved_good else (good, middle)
+            middle = _value_to_try(good, bad, step)
+            is_good_new = self._extend(good, middle)
+            is_bad_new = not is_good_new
+            if is_good_new:
+                good = middle
+            else:
+                bad = middle
 
-    def _between(self, good: Fraction, end: Fraction, is_closed: bool = True) -> Interval:
-        if end > good:
-            return Interval(self.name, good, end, has_high=is_closed)
-        return Interval(self.name, end, good, has_low=is_closed)
-
-    def _extends(self, good: Fraction, end: Fraction, is_closed: bool = True) -> bool:
-        """If the property is proved from `good` to `end`, the last interval grows by that."""
-        if not self._is_proved(self._between(good, end, is_closed)):
+    def _extend(self, good: Fraction, end: Fraction, includes_end: bool = True) -> bool:
+        """If the property is proved from `good` to `end`, add those values to the last interval, and say so."""
+        if not self._is_proved(self._between(good, end, includes_end)):
             return False
         last = self.found[-1]
         if end > good:
-            self.found[-1] = replace(last, high=end, has_high=is_closed)
+            self.found[-1] = replace(last, high=end, has_high=includes_end)
         else:
-            self.found[-1] = replace(last, low=end, has_low=is_closed)
+            self.found[-1] = replace(last, low=end, has_low=includes_end)
         return True
 
-    def _within(self, interval: Interval) -> list[Term]:
+    def _between(self, good: Fraction, end: Fraction, includes_end: bool = True) -> Interval:
+        if end > good:
+            return Interval(self.name, good, end, has_high=includes_end)
+        return Interval(self.name, end, good, has_low=includes_end)
+
+    def _conditions(self, interval: Interval) -> list[Term]:
+        """The conditions that the parameter lies in the interval."""
         low, high = real(interval.low), real(interval.high)
-        return [
-            self.unknown >= low if interval.has_low else self.unknown > low,
-            self.unknown <= high if interval.has_high else self.unknown < high,
-        ]
+        is_above_low = self.unknown >= low if interval.has_low else self.unknown > low
+        is_below_high = self.unknown <= high if interval.has_high else self.unknown < high
+        return [is_above_low, is_below_high]
 
     def _is_proved(self, interval: Interval) -> bool:
-        prover = Prover(self.symbolic, self.capacity, only_where=self._within(interval))
+        """Try for a proof on the whole interval, and learn from a failure."""
+        prover = Prover(self.symbolic, self.capacity, only_where=self._conditions(interval))
         if prover.for_any_number(self.asked):
             return True
         failed = [tried for tried in prover.attempts.values() if not tried.is_proof]
-        self._undecided += any(tried.satisfied is None for tried in failed)
+        if any(tried.satisfied is None for tried in failed):
+            self._undecided += 1
         if self._undecided == _MOST_UNDECIDED:
             raise _TooHard
         if not self.found and failed and failed[0].satisfied is not None:
-            self._escapes.append(self._escape(*failed[0].satisfied))
+            question, model = failed[0].satisfied
+            self._escapes.append(self._escape(question, model))
         return False
 
     def _escape(self, question: Question, model: Any) -> Term:
-        """With the model's costs and data, the failure does not happen. This only guides the search."""
+        """The condition on the parameter that the failure does not happen at the model's costs and data.
+
+        This only guides the search. No proof rests on it.
+        """
         game = question.game
-        fixed = [(term, model.eval(term, True)) for term in [*game.costs.values(), *game.data()]]
-        named = (share for priced in game.priced.values() if priced.cases for share in priced.shares)
-        fresh = [(share, z3.Real(f"{share}_{len(self._escapes)}")) for share in named]
-        return z3.substitute(every([*game.definitions(), z3.Not(every(question.failure))]), *fixed, *fresh)
+        replacements = []
+        for unknown in [*game.costs.values(), *game.data()]:
+            replacements.append((unknown, model.eval(unknown, model_completion=True)))
+        # The shares of a branching protocol are unknowns too. Each escape is about another game, so it needs its own.
+        for priced in game.priced.values():
+            if priced.cases:
+                for share in priced.shares:
+                    replacements.append((share, z3.Real(f"{share}_{len(self._escapes)}")))
+        does_not_fail = every([*game.definitions(), z3.Not(every(question.failure))])
+        return z3.substitute(does_not_fail, *replacements)
+
+
+def _value_to_try(good: Fraction, bad: Fraction, step: int) -> Fraction:
+    """An end is most often a simple fraction. But every other step keeps to the middle third, for progress."""
+    if step % 2 == 0:
+        return simplest_inside(good, bad)
+    third = (bad - good) / 3
+    return simplest_inside(good + third, bad - third)

@@ -1,10 +1,17 @@
-"""Which argument proves a property, and for how many travellers."""
+"""Which argument proves a property, and for how many travellers.
+
+A *local* property is decided for games of every size by its own questions. For any other the prover tries, in turn:
+
+1. the notion's moves alone;
+2. a stronger property that is local;
+3. a lemma, such as that the members of a group rank it alike;
+4. all games of up to some number of travellers, which is then as far as the proof goes.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from ctgtheory.support.deadline import OutOfTime
@@ -21,10 +28,12 @@ from .trials import Counterexample
 
 BALANCED = as_property("budget-balanced")
 
-_EFFORT = 60  # for a query, where no time limit is given
+# An effort is a number of Z3's own steps. One unit is about a second's work.
+_FULL_EFFORT = 60  # for a query, where no time limit is given
 _QUICK_EFFORT = 3  # for a query that was not asked for: a lemma, or all games of one size
-_BOUNDED_TRAVELLERS = 4
-_NOT_LOCAL = "larger games are covered only for a notion written with per_group"
+
+_USUAL_TRAVELLERS = 4  # how far a search of all games goes, unless the user says
+_FEWEST_WORTH_STATING = 3  # a proof for fewer travellers is not reported
 
 
 class Prover:
@@ -36,6 +45,10 @@ class Prover:
         travellers: How far to go where no proof covers every number; None for as far as is quick.
         sampled: Gives a counterexample that is already known, so that only smaller ones are looked for.
         only_where: Conditions on the parameters. With these the prover only tries quickly for a proof.
+
+    Attributes:
+        setting: What every verdict assumes, in words.
+        attempts: What came of the questions of each property or lemma so far, by its name.
     """
 
     def __init__(
@@ -46,102 +59,138 @@ class Prover:
         sampled: Callable[[Property], Counterexample | None] = lambda _: None,
         only_where: Sequence[Term] = (),
     ) -> None:
-        self.symbolic, self.capacity, self.travellers = symbolic, capacity, travellers
+        self.symbolic = symbolic
+        self.capacity = capacity
+        self.travellers = travellers
         self.setting = setting_text(symbolic.protocol, capacity, symbolic.domain)
         self.attempts: dict[str, Attempt] = {}
-        self._sampled, self._only_where = sampled, only_where
+        self._sampled = sampled
+        self._only_where = only_where
 
     def result(self, asked: Property) -> Result:
-        """Proved, refuted or unknown."""
-        if asked.is_local:
+        """The property as proved, refuted or unknown, by the best argument that goes through."""
+        if asked.is_local or self._sampled(asked) is not None:
             return self._by_own_questions(asked)
-        if self._sampled(asked) is None and (general := self.for_any_number(asked)) is not None:
+        general = self.for_any_number(asked)
+        if general is not None:
             return general
         if asked.stronger is not None and not asked.stronger.is_local:
             implied = self._from_stronger(asked, asked.stronger)
-            if implied is not None and implied.travellers == self._bound and self._sampled(asked) is None:
+            if implied is not None and implied.travellers == self._most_travellers:
                 return implied
         return self._by_own_questions(asked)
 
     def for_any_number(self, asked: Property) -> Result | None:
         """The result of an argument that covers every number of travellers, if one goes through."""
         if asked.is_local:
-            return self._by_own_questions(asked) or None
-        if reason := asked.by_moves_alone(self.capacity):
+            result = self._by_own_questions(asked)
+            return result if result.verdict == Verdict.PROVED else None
+        reason = asked.by_moves_alone(self.capacity)
+        if reason:
             return self._proved(asked, {}, None, reason)
-        stronger = asked.stronger
-        implied = self._from_stronger(asked, stronger) if stronger and stronger.is_local else None
-        return self._by_lemma(asked) if implied is None else implied
+        if asked.stronger is not None and asked.stronger.is_local:
+            implied = self._from_stronger(asked, asked.stronger)
+            if implied is not None:
+                return implied
+        return self._by_lemma(asked)
 
-    @property
-    def _bound(self) -> int:
-        return self.travellers or _BOUNDED_TRAVELLERS
-
-    def _from_stronger(self, asked: Property, other: Property) -> Result | None:
-        stronger = self._by_own_questions(other)
-        if stronger.verdict != Verdict.PROVED:
+    def _from_stronger(self, asked: Property, stronger: Property) -> Result | None:
+        result = self._by_own_questions(stronger)
+        if result.verdict != Verdict.PROVED:
             return None
-        return replace(stronger, property=asked.name, reason=f"follows from {stronger.property}")
+        return replace(result, property=asked.name, reason=f"follows from {stronger.name}")
 
     def _by_lemma(self, asked: Property) -> Result | None:
         symbolic = self.symbolic
-        if not asked.lemmas(self.capacity, symbolic.domain, ()) or not self._attempt(WELL_DEFINED).is_proof:
-            return None  # that attempt also finds every column that is read
+        if not asked.lemmas(self.capacity, symbolic.domain, columns=()):
+            return None
+        # This runs the protocol on every size of group, so afterwards all the columns that it reads are known.
+        if not self._attempt(WELL_DEFINED).is_proof:
+            return None
+        effort = self._effort if self.travellers else _QUICK_EFFORT
         for lemma in asked.lemmas(self.capacity, symbolic.domain, symbolic.columns):
             if lemma.name not in self.attempts:
-                effort = self._effort if self.travellers else _QUICK_EFFORT
                 self.attempts[lemma.name] = self._ask(lemma.questions(symbolic, self.capacity), effort)
-            if (tried := self.attempts[lemma.name]).is_proof:
+            tried = self.attempts[lemma.name]
+            if tried.is_proof:
                 return self._proved(asked, {lemma.name: tried}, None, f"follows from a {lemma.name}")
         return None
 
     def _by_own_questions(self, asked: Property) -> Result:
         tried = self._attempt(asked)
         if tried.counterexample is not None:
-            is_least = tried.covered + 1 >= len(tried.counterexample.game.travellers)
-            reason = f"none has fewer travellers{asked.assumed_names}" if is_least else ""
+            reason = ""
+            if len(tried.counterexample.game.travellers) <= tried.covered + 1:
+                reason = f"none has fewer travellers{asked.assumed_names}"
             return refutation(asked, tried.counterexample, self.setting, reason)
-        is_far_enough = not self.travellers and tried.covered >= max(self.capacity, 3)
-        if not asked.is_local and (tried.obstacle is None or is_far_enough):
-            limit = _NOT_LOCAL if asked.assumed_names else "larger games are not covered"
-            return self._proved(asked, {asked.name: tried}, tried.covered, tried.obstacle or limit)
-        if tried.obstacle is not None:
-            return self._unknown(asked, tried.obstacle, tried.gave_up)
-        return self._proved(asked, {asked.name: tried}, None, asked.qualifier)
+
+        steps = {asked.name: tried}
+        if tried.obstacle is None and asked.is_local:
+            return self._proved(asked, steps, None, asked.qualifier)
+        if tried.obstacle is None:
+            return self._proved(asked, steps, tried.covered, _why_no_further(asked))
+
+        # Where the user has named no number of travellers, a proof may stop early and say so.
+        is_worth_stating = tried.covered >= max(self.capacity, _FEWEST_WORTH_STATING)
+        if not asked.is_local and not self.travellers and is_worth_stating:
+            return self._proved(asked, steps, tried.covered, tried.obstacle)
+        return self._unknown(asked, tried.obstacle, tried.gave_up)
+
+    @property
+    def _most_travellers(self) -> int:
+        return self.travellers or _USUAL_TRAVELLERS
 
     @property
     def _effort(self) -> float:
+        """The effort for a query that the user has asked for."""
         if self._only_where:
             return _QUICK_EFFORT
-        return _EFFORT if self.symbolic.deadline.seconds is None else math.inf
+        has_time_limit = self.symbolic.deadline.seconds is not None
+        return math.inf if has_time_limit else _FULL_EFFORT
 
     def _attempt(self, asked: Property) -> Attempt:
+        """What comes of the property's own questions."""
         if asked.name in self.attempts:
             return self.attempts[asked.name]
-        known, effort = self._sampled(asked), self._effort
-        most = None if known is None else len(known.game.travellers) - 1
-        if not asked.is_local:
-            most = self._bound if most is None else min(most, self._bound)
-            effort = effort if self.travellers else _QUICK_EFFORT
-        questions = asked.questions(self.symbolic, self.capacity, most)
-        tried = self._ask(questions, effort, None if self._only_where else asked)
+        known = self._sampled(asked)
+        most = self._travellers_to_search(asked, known)
+        effort = self._effort if asked.is_local or self.travellers else _QUICK_EFFORT
+        refuting = None if self._only_where else asked
+
+        tried = self._ask(asked.questions(self.symbolic, self.capacity, most), effort, refuting)
         if tried.is_proof and most is not None:
             tried.covered = most
-        tried.counterexample = tried.counterexample or known
+        if tried.counterexample is None:
+            tried.counterexample = known
         self.attempts[asked.name] = tried
         return tried
 
+    def _travellers_to_search(self, asked: Property, known: Counterexample | None) -> int | None:
+        """The most travellers that the questions need to cover, or None for no limit."""
+        limits = []
+        if known is not None:
+            limits.append(len(known.game.travellers) - 1)
+        if not asked.is_local:
+            limits.append(self._most_travellers)
+        return min(limits, default=None)
+
     def _ask(self, questions: Iterable[Question], effort: float, refuting: Property | None = None) -> Attempt:
-        with suppress(OutOfTime), self.symbolic.deadline.enforced():
-            return attempt(
-                self.symbolic,
-                questions,
-                effort,
-                refuting=refuting,
-                assumed=self._only_where,
-                is_balanced=lambda: bool(self._by_own_questions(BALANCED)),
-            )
-        return Attempt(obstacle=self.symbolic.deadline.reason)
+        def is_balanced() -> bool:
+            return self._by_own_questions(BALANCED).verdict == Verdict.PROVED
+
+        deadline = self.symbolic.deadline
+        try:
+            with deadline.enforced():
+                return attempt(
+                    self.symbolic,
+                    questions,
+                    effort,
+                    refuting=refuting,
+                    assumed=self._only_where,
+                    is_balanced=is_balanced,
+                )
+        except OutOfTime:
+            return Attempt(obstacle=deadline.reason)
 
     def _unknown(self, asked: Property, reason: str, gave_up: bool = False) -> Result:
         return Result(asked.name, Verdict.UNKNOWN, self.setting, None, reason, gave_up=gave_up)
@@ -149,7 +198,7 @@ class Prover:
     def _proved(
         self, asked: Property, steps: dict[str, Attempt], travellers: int | None, reason: str
     ) -> Result:
-        """No proof counts unless the function gives shares for all costs in the domain."""
+        """The result of a proof with these steps. It counts only if the function gives shares for all costs."""
         defined = self._attempt(WELL_DEFINED)
         if defined.counterexample is not None:
             return self._unknown(
@@ -159,12 +208,23 @@ class Prover:
             )
         if defined.obstacle is not None:
             return self._unknown(asked, defined.obstacle, defined.gave_up)
-        if any(query.case == GIVEN_BALANCE for step in steps.values() for query in step.queries):
+
+        if any(_assumes_balance(step) for step in steps.values()):
             steps = steps | {BALANCED.name: self._attempt(BALANCED)}
         queries = {name: tuple(step.queries) for name, step in steps.items() if step.queries}
-        size = "any number of travellers"
-        if travellers is not None:
-            size = f"ONLY up to {travellers} travellers{asked.assumed_names}"
-        return Result(
-            asked.name, Verdict.PROVED, f"{size}; {self.setting}", travellers, reason, None, queries
-        )
+        if travellers is None:
+            scope = f"any number of travellers; {self.setting}"
+        else:
+            scope = f"ONLY up to {travellers} travellers{asked.assumed_names}; {self.setting}"
+        return Result(asked.name, Verdict.PROVED, scope, travellers, reason, None, queries)
+
+
+def _assumes_balance(step: Attempt) -> bool:
+    return any(query.case == GIVEN_BALANCE for query in step.queries)
+
+
+def _why_no_further(asked: Property) -> str:
+    """Why a proof that went as far as was asked does not cover every number of travellers."""
+    if asked.assumed_names:
+        return "larger games are covered only for a notion written with per_group"
+    return "larger games are not covered"

@@ -42,13 +42,15 @@ class Interval:
 
     def __contains__(self, value: Fraction) -> bool:
         is_above = value >= self.low if self.has_low else value > self.low
-        return is_above and (value <= self.high if self.has_high else value < self.high)
+        is_below = value <= self.high if self.has_high else value < self.high
+        return is_above and is_below
 
     def __str__(self) -> str:
         if self.low == self.high:
             return f"{self.parameter} = {show(self.low)}"
-        above, below = ("<=" if is_closed else "<" for is_closed in (self.has_low, self.has_high))
-        return f"{show(self.low)} {above} {self.parameter} {below} {show(self.high)}"
+        low_sign = "<=" if self.has_low else "<"
+        high_sign = "<=" if self.has_high else "<"
+        return f"{show(self.low)} {low_sign} {self.parameter} {high_sign} {show(self.high)}"
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class Audit(Tabular):
 
     @property
     def is_settled(self) -> bool:
-        """Every property is proved or refuted."""
+        """Whether every property is proved or refuted."""
         return all(result.verdict in (Verdict.PROVED, Verdict.REFUTED) for result in self.results)
 
     @property
@@ -119,20 +121,28 @@ class Audit(Tabular):
         return iter(self.results)
 
     def __getitem__(self, name: str | Callable[..., Any]) -> Result:
+        """The result for a property, which is given by its name or by the user's function."""
         by_name = {result.property: result for result in self.results}
         if callable(name):
-            return by_name[next((one.name for one in self.properties if one.is_of(name)), "")]
-        return by_name[name if name in by_name else as_property(name).name]
+            for asked in self.properties:
+                if asked.is_of(name):
+                    return by_name[asked.name]
+            raise KeyError(name)
+        if name in by_name:
+            return by_name[name]
+        return by_name[as_property(name).name]  # it may be spelt in another case
 
     def table(self) -> Table:
         """A row for each property, with its verdict and its scope."""
-        return Table.of(
-            ["property", "verdict", "scope"], ([r.property, r.verdict, r.scope] for r in self.results)
-        )
+        rows = [[result.property, result.verdict, result.scope] for result in self.results]
+        return Table.of(["property", "verdict", "scope"], rows)
 
     def records(self) -> Records:
         """A row for each property. Its scope ends with what it assumes."""
-        rows = ([r.property, r.verdict, r.scope, ", or ".join(map(str, r.holds_for))] for r in self.results)
+        rows = []
+        for result in self.results:
+            holds_for = ", or ".join(str(interval) for interval in result.holds_for)
+            rows.append([result.property, result.verdict, result.scope, holds_for])
         return Records.of(["property", "verdict", "scope", "holds_for"], rows, protocol=self.protocol.name)
 
     def __repr__(self) -> str:
@@ -146,15 +156,15 @@ def setting_text(protocol: Protocol, capacity: int, domain: Domain) -> str:
 
 def assumptions(protocol: Protocol | None, domain: Domain) -> list[str]:
     """The costs, the parameters' ranges, and what is assumed of the travellers' data."""
-    ranges = protocol.ranges.items() if protocol else ()
-    return [
-        domain.text,
-        *(f"{name} from {show(r.low)} to {show(r.high)}" for name, r in ranges),
-        *domain.assumptions,
-    ]
+    phrases = [domain.text]
+    if protocol is not None:
+        for name, allowed in protocol.ranges.items():
+            phrases.append(f"{name} from {show(allowed.low)} to {show(allowed.high)}")
+    return [*phrases, *domain.assumptions]
 
 
 def refutation(asked: Property, found: Counterexample, setting: str, reason: str) -> Result:
     """The result that this counterexample gives."""
-    scope = f"by a game of {counted(len(found.game.travellers), 'traveller')}; {setting}"
+    size = counted(len(found.game.travellers), "traveller")
+    scope = f"by a game of {size}; {setting}"
     return Result(asked.name, Verdict.REFUTED, scope, None, reason, found)

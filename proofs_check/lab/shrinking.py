@@ -1,104 +1,152 @@
-"""Make a counterexample easy to read: few travellers, few groups, and small whole numbers."""
+"""Make a counterexample easy to read: few travellers, few groups, and small whole numbers.
+
+The method is greedy. It tries small changes to the counterexample, keeps the first that is simpler and still a
+counterexample, and starts again from there.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ctgtheory import Game, Group
 from ctgtheory.games.domains import numbered
 
 from .trials import Case, Counterexample
 
-K = TypeVar("K")
+Key = TypeVar("Key")
 
 _MOST_TRIES = 400
-_SMALL = 25
-_TOPS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 20, 50, 100)
-
-
-def _numbers(case: Case) -> tuple[list[Fraction], ...]:
-    data = [value for column in case.data.values() for value in column.values()]
-    return [*case.costs.values()], [*case.settings.values(), *case.values.values()], data
-
-
-def _size(case: Case) -> tuple[int, ...]:
-    """The smaller, the easier to read."""
-    heights = (sum(map(_height, kind)) for kind in _numbers(case))
-    return sum(len(group) == 1 for group in case.costs), len(case.costs), *heights
-
-
-def has_small_numbers(case: Case) -> bool:
-    """It reads well enough without shrinking."""
-    costs, parameters, data = _numbers(case)
-    return all(_height(x) <= _SMALL for x in [*costs, *data]) and all(
-        x.denominator <= _SMALL for x in parameters
-    )
-
-
-def _height(number: Fraction) -> int:
-    """Any whole number up to 1,000 reads better than a fraction."""
-    return abs(number.numerator) + 1000 * (number.denominator - 1)
-
-
-def descended(start: K, steps: Callable[[K], Iterable[K | None]]) -> K:
-    """Take the first step that is not None, again and again, until there is none."""
-    while (step := next((one for one in steps(start) if one is not None), None)) is not None:
-        start = step
-    return start
+_LARGEST_SMALL_NUMBER = 25
+_ROUND_NUMBERS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 20, 50, 100)
 
 
 def shrunk(found: Counterexample, refute: Callable[[Case], Counterexample | None]) -> Counterexample:
-    """Take one simpler case after another, as long as `refute` makes a counterexample of it."""
-    tries = iter(range(_MOST_TRIES))
+    """The simplest counterexample that small changes lead to.
 
-    def steps(last: Counterexample) -> Iterator[Counterexample | None]:
-        size = _size(case := Case.of(last))
-        simpler = (other for other in _neighbours(case) if _size(other) < size)
-        return (refute(other) for other, _ in zip(simpler, tries, strict=False))
+    Args:
+        found: The counterexample to start from.
+        refute: Gives the counterexample that a case is, or None if it is none.
 
-    return descended(found, steps)
+    Returns:
+        The last counterexample that `refute` gave, or else `found`.
+    """
+    candidates = _simpler_cases(Case.of(found))
+    for _ in range(_MOST_TRIES):
+        candidate = next(candidates, None)
+        if candidate is None:
+            break
+        simpler = refute(candidate)
+        if simpler is not None:
+            found = simpler
+            candidates = _simpler_cases(Case.of(found))
+    return found
 
 
 def with_fewer_groups(game: Game, fails: Callable[[Game], bool]) -> Game:
-    """For a game with shares or other measures, which a `Case` does not hold."""
-
-    def steps(last: Game) -> Iterator[Game]:
-        rides = last.rides(with_filled=True)
-        smaller = (Game.from_rides(r for r in rides if not set(lost) <= set(r.group)) for lost in last.groups)
-        return filter(fails, smaller)
-
-    return descended(game, steps)
+    """Drop groups from a game for as long as it still `fails`. Unlike a `Case`, it keeps its shares and measures."""
+    while True:
+        smaller = next(filter(fails, _with_one_group_dropped(game)), None)
+        if smaller is None:
+            return game
+        game = smaller
 
 
-def _neighbours(case: Case) -> Iterator[Case]:
-    for lost in case.costs:
-        yield _without(case, lost)
+def _with_one_group_dropped(game: Game) -> Iterator[Game]:
+    rides = game.rides(with_filled=True)
+    for dropped in game.groups:
+        yield Game.from_rides(ride for ride in rides if not _contains(ride.group, dropped))
+
+
+def _contains(group: Group, part: Group) -> bool:
+    return set(part) <= set(group)
+
+
+def has_small_numbers(case: Case) -> bool:
+    """Whether the case reads well enough without shrinking."""
+    numbers = [*case.costs.values(), *_data_values(case)]
+    if any(_clumsiness(number) > _LARGEST_SMALL_NUMBER for number in numbers):
+        return False
+    return all(value.denominator <= _LARGEST_SMALL_NUMBER for value in _parameter_values(case))
+
+
+def _data_values(case: Case) -> list[Fraction]:
+    return [value for column in case.data.values() for value in column.values()]
+
+
+def _parameter_values(case: Case) -> list[Fraction]:
+    return [*case.settings.values(), *case.values.values()]
+
+
+def _clumsiness(number: Fraction) -> int:
+    """How hard a number is to read. Any whole number up to 1,000 reads better than a fraction."""
+    return abs(number.numerator) + 1000 * (number.denominator - 1)
+
+
+class _Size(NamedTuple):
+    """How hard a case is to read. Sizes compare field by field, so fewer travellers matter most."""
+
+    travellers: int
+    groups: int
+    costs: int
+    parameters: int
+    data: int
+
+
+def _size(case: Case) -> _Size:
+    def clumsiness(numbers: Iterable[Fraction]) -> int:
+        return sum(_clumsiness(number) for number in numbers)
+
+    return _Size(
+        travellers=sum(len(group) == 1 for group in case.costs),
+        groups=len(case.costs),
+        costs=clumsiness(case.costs.values()),
+        parameters=clumsiness(_parameter_values(case)),
+        data=clumsiness(_data_values(case)),
+    )
+
+
+def _simpler_cases(case: Case) -> Iterator[Case]:
+    size = _size(case)
+    return (other for other in _small_changes(case) if _size(other) < size)
+
+
+def _small_changes(case: Case) -> Iterator[Case]:
+    """The case with one thing changed, the boldest changes first. Not all of them are simpler."""
+    for group in case.costs:
+        yield _without(case, group)
     for costs in _with_simpler_numbers(case.costs):
         yield case._replace(costs=costs)
     for name, value in case.settings.items():
-        for simple in dict.fromkeys(value.limit_denominator(most) for most in (*_TOPS, 1000)):
-            yield case._replace(settings={**case.settings, name: simple})
-    yield from (case._replace(values=values) for values in _with_simpler_numbers(case.values))
+        nearby = [value.limit_denominator(largest) for largest in (*_ROUND_NUMBERS, 1000)]
+        for simple_value in dict.fromkeys(nearby):
+            yield case._replace(settings={**case.settings, name: simple_value})
+    for values in _with_simpler_numbers(case.values):
+        yield case._replace(values=values)
     for name, column in case.data.items():
-        for values in _with_simpler_numbers(column):
-            yield case._replace(data={**case.data, name: values})
+        for simple_column in _with_simpler_numbers(column):
+            yield case._replace(data={**case.data, name: simple_column})
 
 
-def _without(case: Case, lost: Group) -> Case:
+def _without(case: Case, dropped: Group) -> Case:
     """Without this group and those that contain it. The travellers who remain are numbered afresh."""
-    kept = [group for group in case.costs if not set(lost) <= set(group)]
+    kept = [group for group in case.costs if not _contains(group, dropped)]
     travellers = [group[0] for group in kept if len(group) == 1]
-    return case.renamed(dict(zip(travellers, numbered(len(travellers)), strict=True)), kept)
+    new_names = dict(zip(travellers, numbered(len(travellers)), strict=True))
+    return case.renamed(new_names, kept)
 
 
-def _with_simpler_numbers(numbers: Mapping[K, Fraction]) -> Iterator[dict[K, Fraction]]:
-    largest = max(map(abs, numbers.values()), default=0) or 1
-    for top in _TOPS:
-        yield {key: Fraction(round(number * top / largest)) for key, number in numbers.items()}
+def _with_simpler_numbers(numbers: Mapping[Key, Fraction]) -> Iterator[dict[Key, Fraction]]:
+    # First change them all alike: scale them so that the largest is a round number, round them, or take 1 off.
+    largest = max((abs(number) for number in numbers.values()), default=0) or 1
+    for new_largest in _ROUND_NUMBERS:
+        yield {key: Fraction(round(number * new_largest / largest)) for key, number in numbers.items()}
     yield {key: Fraction(round(number)) for key, number in numbers.items()}
     yield {key: number - 1 for key, number in numbers.items()}
+
+    # Then change one at a time.
     for key, number in numbers.items():
-        for lower in dict.fromkeys([*map(Fraction, (1, number // 2, round(number))), number - 1]):
-            yield {**numbers, key: lower}
+        replacements = [Fraction(1), Fraction(number // 2), Fraction(round(number)), number - 1]
+        for replacement in dict.fromkeys(replacements):
+            yield {**numbers, key: replacement}

@@ -1,15 +1,20 @@
-"""One exact game under one protocol, and the counterexample that it may turn out to be."""
+"""One exact game under one protocol, and the counterexample that it may turn out to be.
+
+A `Case` is just numbers, which are easy to change. A `Trial` is the game with those numbers under a protocol, with
+its shares and optima. A property looks at a trial, and returns a `Counterexample` if it fails there.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ctgtheory import Game, Group, InputError, Matching, ProtocolError, Shares, shares
-from ctgtheory.games.domains import Costs, SeatData, data_of, game_of
+from ctgtheory.games.domains import Costs, Seat, SeatData, data_of, game_of
 from ctgtheory.games.groups import in_order, show_group, subgroups
 from ctgtheory.optimise.ties import every_optimum
 from ctgtheory.protocols import Protocol
@@ -43,21 +48,23 @@ class Counterexample:
 
     def particulars(self) -> list[str]:
         """The parameters' values and the travellers' data, a phrase each."""
-
-        def seat(traveller: str, ride: Group) -> str:
-            return show_group(ride) if len(ride) == 1 else f"{traveller} in {show_group(ride)}"
-
-        columns = (
-            f"{name} " + ", ".join(f"{seat(*own)} {show(value)}" for own, value in column.items())
-            for name, column in data_of(self.game).items()
-        )
-        return [
-            *(f"{name} = {show(x)}" for name, x in [*self.settings.items(), *self.values.items()]),
-            *columns,
-        ]
+        phrases = []
+        for name, value in [*self.settings.items(), *self.values.items()]:
+            phrases.append(f"{name} = {show(value)}")
+        for name, column in data_of(self.game).items():
+            entries = [f"{_show_seat(seat)} {show(value)}" for seat, value in column.items()]
+            phrases.append(f"{name} {', '.join(entries)}")
+        return phrases
 
     def __str__(self) -> str:
         return "\n".join([str(self.game), *self.particulars(), self.story])
+
+
+def _show_seat(seat: Seat) -> str:
+    traveller, ride = seat
+    if len(ride) == 1:
+        return show_group(ride)
+    return f"{traveller} in {show_group(ride)}"
 
 
 class Case(NamedTuple):
@@ -82,35 +89,60 @@ class Case(NamedTuple):
         """The game with these costs and data."""
         return game_of(self.costs, self.data)
 
-    def renamed(self, name: Mapping[str, str], kept: Iterable[Group] | None = None) -> Case:
-        """With other names for the travellers, and perhaps with only some of the groups."""
-        new = {
-            group: in_order(map(name.__getitem__, group)) for group in (self.costs if kept is None else kept)
-        }
-        data = {
-            title: {(name[i], new[ride]): value for (i, ride), value in column.items() if ride in new}
-            for title, column in self.data.items()
-        }
-        return self._replace(costs={new[group]: self.costs[group] for group in new}, data=data)
+    def renamed(self, new_names: Mapping[str, str], kept: Iterable[Group] | None = None) -> Case:
+        """With other names for the travellers. If `kept` is given, only those groups remain."""
+        if kept is None:
+            kept = self.costs
+        new_groups = {group: in_order(new_names[member] for member in group) for group in kept}
+        costs = {new_group: self.costs[group] for group, new_group in new_groups.items()}
+        data: dict[str, dict[Seat, Fraction]] = {}
+        for name, column in self.data.items():
+            data[name] = {}
+            for (traveller, ride), value in column.items():
+                if ride in new_groups:
+                    data[name][new_names[traveller], new_groups[ride]] = value
+        return self._replace(costs=costs, data=data)
 
 
 def are_in_range(settings: Mapping[str, Fraction], protocol: Protocol) -> bool:
-    """They give each of the protocol's ranges a value in it, and set nothing else."""
+    """Whether the settings give each of the protocol's ranges a value in it, and set nothing else."""
     ranges = protocol.ranges
-    return set(settings) == set(ranges) and all(
-        r.low <= settings[name] <= r.high for name, r in ranges.items()
-    )
+    if set(settings) != set(ranges):
+        return False
+    return all(allowed.low <= settings[name] <= allowed.high for name, allowed in ranges.items())
+
+
+@contextmanager
+def where_defined() -> Iterator[None]:
+    """Leave the block if the protocol divides by zero. At costs that are not the game's own, that is no breach."""
+    try:
+        yield
+    except ProtocolError as error:
+        if not divides_by_zero(error):
+            raise
 
 
 class NeedsFunction(BaseException):
-    """An axiom asked about other costs, and there are only a game's own shares."""
+    """An axiom asked about other costs, and there are only a game's own shares.
+
+    It is no `Exception`, so that the axiom's own handlers leave it alone.
+    """
 
 
 class Trial:
-    """One game under one protocol. Its shares and its optima serve every property.
+    """One game under one protocol. Its shares and its optima are worked out once, and serve every property.
 
-    `settings` fixes the parameters that the protocol has a range for, and `values` suggests some for an axiom's.
-    `known` is a memo of shares, which trials of one protocol at the same settings may have in common.
+    Args:
+        game: The game.
+        protocol: The protocol, whose parameters may have ranges.
+        deadline: The user's time limit.
+        settings: A value for each parameter that has a range.
+        known: A memo, which trials of one protocol at the same settings may have in common.
+        values: Values that an axiom should try for its own parameters.
+
+    Attributes:
+        protocol: The protocol at those settings.
+        memo: Where properties keep what several of them would work out alike.
     """
 
     def __init__(
@@ -122,12 +154,17 @@ class Trial:
         known: dict[Any, Any] | None = None,
         values: Mapping[str, Fraction] = FrozenDict(),
     ) -> None:
-        self.game, self.protocol, self.values = game, at_values(protocol, settings), values
-        self.deadline, self.settings, self._known = deadline or Deadline(), FrozenDict(settings), known
-        self.memo: dict[Any, Any] = {}  # for what several properties work out alike
+        self.game = game
+        self.protocol = at_values(protocol, settings)
+        self.deadline = deadline or Deadline()
+        self.settings = FrozenDict(settings)
+        self.values = values
+        self.memo: dict[Any, Any] = {}
+        self._known = known
 
     @cached_property
-    def _priced(self) -> Shares | ProtocolError:
+    def _shares_or_error(self) -> Shares | ProtocolError:
+        """A division by zero is a finding about the protocol. Any other error is raised."""
         try:
             return shares(self.game, self.protocol, known=self._known)
         except ProtocolError as error:
@@ -138,18 +175,20 @@ class Trial:
     @property
     def undefined(self) -> ProtocolError | None:
         """Where the protocol divides by zero, if it does in some group of the game."""
-        return self._priced if isinstance(self._priced, ProtocolError) else None
+        if isinstance(self._shares_or_error, ProtocolError):
+            return self._shares_or_error
+        return None
 
     @cached_property
     def is_defined(self) -> bool:
-        """The protocol divides by zero in no group of the game."""
+        """Whether the protocol gives shares in every group of the game."""
         return self.undefined is None
 
     @property
     def priced(self) -> Shares:
-        """The shares, where it is defined."""
-        assert isinstance(self._priced, Shares)
-        return self._priced
+        """The shares in every group. Ask `is_defined` first."""
+        assert isinstance(self._shares_or_error, Shares)
+        return self._shares_or_error
 
     def with_shares(self) -> Game:
         """The game with the protocol's shares as its own, so that it replays without the protocol's file."""
@@ -161,65 +200,84 @@ class Trial:
         return list(every_optimum(self.game, self.deadline))
 
     def costs_of(self, members: Group) -> list[Fraction]:
-        """What a protocol sees of these members, in this order."""
-        parts = subgroups(members) if members in self.game.costs else map(in_order, subgroups(members))
-        return [Fraction(0), *map(self.game.costs.__getitem__, parts)]
+        """The costs that a protocol sees of these members, who may come in any order: 0, and then each subgroup's."""
+        parts: Iterable[Group] = subgroups(members)
+        if members not in self.game.costs:
+            parts = (in_order(part) for part in parts)
+        return [Fraction(0), *(self.game.costs[part] for part in parts)]
 
     def groups_to_try(self, asked: object, *, reads_data: bool = False) -> Iterator[Group]:
-        """Those that a property of groups has not passed at the same costs. To ask for the next is to pass one."""
+        """The groups on which a property of groups still has to be tried.
+
+        Sampled games have many groups with the same costs. So a group is skipped if the property has passed at
+        those costs before. A group counts as passed when the caller asks for the next one.
+        """
         protocol = self.protocol
-        sees_more = (
-            reads_data or protocol.reads_data or protocol.adds_dearest or protocol.rule is None or self.values
-        )
-        passed = set() if self._known is None or sees_more else self._known.setdefault(asked, set())
-        for group, costs in self._sub_games.items():
-            if sees_more or costs not in passed:
+        protocol_sees_more = protocol.reads_data or protocol.adds_dearest or protocol.rule is None
+        if protocol_sees_more or reads_data or self.values:
+            yield from self.game.costs
+            return
+        passed = set() if self._known is None else self._known.setdefault(asked, set())
+        for group, costs in self._subgroup_costs.items():
+            if costs not in passed:
                 yield group
                 passed.add(costs)
 
     @cached_property
-    def _sub_games(self) -> dict[Group, tuple[tuple[int, int], ...]]:
-        ratio = {group: cost.as_integer_ratio() for group, cost in self.game.costs.items()}
-        return {group: tuple(map(ratio.__getitem__, subgroups(group))) for group in ratio}
+    def _subgroup_costs(self) -> dict[Group, tuple[tuple[int, int], ...]]:
+        """For each group, the costs of its subgroups. Pairs of integers are much quicker to hash than fractions."""
+        ratios = {group: cost.as_integer_ratio() for group, cost in self.game.costs.items()}
+        return {group: tuple(ratios[part] for part in subgroups(group)) for group in ratios}
 
     def paid(self, members: Group, costs: Sequence[Fraction] | None = None) -> Paid:
-        """The shares of a group's members in any order, and perhaps at other costs."""
+        """The shares of a group's members.
+
+        Args:
+            members: The members of a feasible group, in any order.
+            costs: Other costs than the game's, in the order of `costs_of`.
+
+        Returns:
+            A share for each member, in that order.
+        """
         if costs is None and members in self.game.costs:
             return Paid(self.priced.paid[members], self.priced.is_numerical)
-        protocol, ride = self.protocol, in_order(members)
+        protocol = self.protocol
         if protocol.rule is None:
             raise NeedsFunction
         if protocol.adds_dearest and costs is not None:
             raise InputError(
                 f"{protocol.name} depends on the whole game, so an axiom cannot give it other costs"
             )
-        datum = (lambda i, column: self.game.datum(i, column, ride)) if protocol.reads_data else None
-        inputs = Inputs(members, costs or self.costs_of(members), datum)
-        paid = (
-            Paid(call(protocol.function, inputs, exact))
-            if protocol.is_built_in
-            else paid_in(protocol, [inputs])[0]
-        )
-        if not protocol.adds_dearest:
-            return paid
-        dearest = max(self.game.costs.values())
-        return paid._replace(shares=tuple(share + dearest for share in paid.shares))
+
+        def datum(traveller: str, column: str) -> Fraction:
+            return self.game.datum(traveller, column, in_order(members))
+
+        inputs = Inputs(members, costs or self.costs_of(members), datum if protocol.reads_data else None)
+        if protocol.is_built_in:
+            paid = Paid(call(protocol.function, inputs, exact))
+        else:
+            paid = paid_in(protocol, [inputs])[0]
+        if protocol.adds_dearest:
+            dearest = max(self.game.costs.values())
+            return paid._replace(shares=tuple(share + dearest for share in paid.shares))
+        return paid
 
     @cached_property
     def noise(self) -> Fraction:
-        """Where shares were worked out in floats, a violation up to this size refutes nothing."""
+        """Where shares were worked out in floats, a violation up to this size refutes nothing. Otherwise it is 0."""
         if self.is_defined and self.priced.is_numerical:
             return self.noise_among(share for paid in self.priced.paid.values() for share in paid)
         return Fraction(0)
 
-    def noise_among(self, shares: Iterable[Fraction]) -> Fraction:
+    def noise_among(self, amounts: Iterable[Fraction]) -> Fraction:
         """The rounding noise that these shares may hold, if they were worked out in floats."""
-        return _NOISE * max([Fraction(1), *map(abs, self.game.costs.values()), *map(abs, shares)])
+        numbers = [Fraction(1), *self.game.costs.values(), *amounts]
+        return _NOISE * max(abs(number) for number in numbers)
 
     def failure(
         self, story: str, matching: Matching | None = None, values: Mapping[str, Fraction] = FrozenDict()
     ) -> Counterexample:
-        """This game as a counterexample."""
+        """This game as a counterexample. The arguments are those of `Counterexample`."""
         return Counterexample(self.game, story, matching, self.settings, FrozenDict(values))
 
     def counterexample(self, asked: Any) -> Counterexample | None:

@@ -1,19 +1,28 @@
-"""The finitely many ways in which a move can touch a matching. The lemma is in paper_notes/locality.md."""
+"""The finitely many ways in which a move can touch a matching.
+
+Whether a move blocks a matching depends only on the groups that it forms, and on the groups of the matching that it
+takes travellers from. Those groups, without their costs, are the move's *shape*. By the locality lemma in
+paper_notes/locality.md, a protocol whose optima withstand every shape has stable optima in games of any size.
+
+A move's *hosts* are groups that must ride for it to be possible. Its *outsiders* are the travellers who move and are
+in no host. The move does not say where they come from, so there is a shape for each way to seat them.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from ctgtheory import Group, Matching, Notion, show_matching
+from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import in_order, show_group, subgroups
 from ctgtheory.games.matchings import partitions
 from ctgtheory.notions.moves import Move
 
 from .forbidden import all_groups
-from .protocol import numbered
+from .games import group_of_each
 
 _MOST_OBSERVED = 5  # travellers in the games where the moves of a notion that is not local are looked at
 
@@ -22,7 +31,9 @@ _MOST_OBSERVED = 5  # travellers in the games where the moves of a notion that i
 class Shape:
     """Moves that form the same groups, and the groups of the matching that they touch.
 
-    Travellers are numbered in their order. A merge, for example, has one move for each member who may gain.
+    Attributes:
+        matching: The touched groups. Their travellers are numbered from 1, in their order.
+        moves: The moves. A merge, for example, has one for each member who may gain.
     """
 
     matching: Matching
@@ -40,107 +51,190 @@ class Shape:
 
     @property
     def groups(self) -> list[Group]:
-        """The touched groups, the groups that form, and their subgroups."""
-        every = {part for group in (*self.matching, *self.forms) for part in subgroups(group)}
-        return sorted(every, key=lambda group: (len(group), *map(int, group)))
+        """The touched groups, the groups that form, and their subgroups, smallest first."""
+        found: set[Group] = set()
+        for group in (*self.matching, *self.forms):
+            found.update(subgroups(group))
+        return sorted(found, key=lambda group: (len(group), *map(int, group)))
 
     def __str__(self) -> str:
         """Saved certificates refer to a shape by this title."""
-        movers = f" by {' '.join(self.move.gain)}" if self.move.kind == "join" else ""
-        forms = " and ".join(map(show_group, sorted(self.forms))) or "nothing"
-        return f"{self.move.kind}{movers} to {forms} from {show_matching(self.matching)}"
-
-
-def most_travellers(notion: Notion, capacity: int) -> int:
-    """No shape has more: a move's hosts, and a full group around each of its other members."""
-    return _most_travellers(_distinct_moves(notion, capacity), capacity)
+        kind = self.move.kind
+        if kind == "join":
+            kind += f" by {' '.join(self.move.gain)}"
+        forms = " and ".join(show_group(group) for group in sorted(self.forms)) or "nothing"
+        return f"{kind} to {forms} from {show_matching(self.matching)}"
 
 
 def shapes(notion: Notion, capacity: int, most: int | None = None) -> Iterator[Shape]:
-    """Every shape, fewest travellers first, in every order that a protocol can tell apart.
+    """Every shape of a notion's moves, in every order of the travellers that a protocol can tell apart.
 
     If the notion is not local, these are only the shapes of the moves that it forbids in some small games. They
     are good places to look for a counterexample, and prove nothing.
+
+    Args:
+        notion: The notion.
+        capacity: The size of the largest group.
+        most: Leave out the shapes with more travellers than this.
+
+    Yields:
+        The shapes, fewest travellers first.
     """
     moves = _distinct_moves(notion, capacity)
-    for travellers in range(1, (_most_travellers(moves, capacity) if most is None else most) + 1):
+    if most is None:
+        most = _most_touched(moves, capacity)
+    for travellers in range(1, most + 1):
+        # Moves that touch and form the same groups have one title, and become one shape.
         by_title: dict[str, Shape] = {}
-        for shape in chain.from_iterable(_placements(move, capacity, travellers) for move in moves):
-            earlier = by_title.get(title := str(shape))
-            by_title[title] = Shape(shape.matching, earlier.moves + shape.moves) if earlier else shape
+        for move in moves:
+            for shape in _shapes_of_move(move, capacity, travellers):
+                title = str(shape)
+                if title in by_title:
+                    shape = Shape(shape.matching, by_title[title].moves + shape.moves)
+                by_title[title] = shape
         yield from by_title.values()
 
 
-def _most_travellers(moves: list[Move], capacity: int) -> int:
-    return max((sum(map(len, move.hosts)) + capacity * len(_outsiders(move)) for move in moves), default=0)
+def most_travellers(notion: Notion, capacity: int) -> int:
+    """A number of travellers that no shape of the notion exceeds."""
+    return _most_touched(_distinct_moves(notion, capacity), capacity)
+
+
+def _most_touched(moves: Iterable[Move], capacity: int) -> int:
+    """At most, a move touches its hosts and a full group around each outsider."""
+    return max((_hosted_count(move) + capacity * len(_outsiders(move)) for move in moves), default=0)
+
+
+def _hosted_count(move: Move) -> int:
+    return sum(len(host) for host in move.hosts)
+
+
+def _outsiders(move: Move) -> Group:
+    hosted = set(chain.from_iterable(move.hosts))
+    return tuple(traveller for traveller in move.target if traveller not in hosted)
 
 
 def _distinct_moves(notion: Notion, capacity: int) -> list[Move]:
-    """Without moves whose hosts overlap, and so never ride together."""
+    """One move of each form that the notion forbids."""
     moves = notion.local_moves(capacity) if notion.is_local else _observed_moves(notion, capacity)
     distinct: dict[Any, Move] = {}
     for move in moves:
-        if sum(map(len, move.hosts)) == len(set(chain.from_iterable(move.hosts))):
-            distinct.setdefault(_as_a_protocol_sees(move), move)
+        # Hosts that overlap never ride together, so such a move blocks nothing.
+        hosts_overlap = len(set(chain.from_iterable(move.hosts))) < _hosted_count(move)
+        if not hosts_overlap:
+            distinct.setdefault(_form_of(move), move)
     return list(distinct.values())
 
 
 def _observed_moves(notion: Notion, capacity: int) -> Iterator[Move]:
+    """The moves that a notion forbids in small games where every group is feasible, each renumbered from 1."""
     for travellers in range(1, max(capacity, _MOST_OBSERVED) + 1):
         for move in notion.moves(all_groups(travellers, capacity)):
-            if named := move.travellers:
-                yield _renamed(move, dict(zip(named, numbered(len(named)), strict=True)))
+            named = move.travellers
+            if named:
+                new_names = dict(zip(named, numbered(len(named)), strict=True))
+                yield _renamed(move, new_names)
 
 
-def _as_a_protocol_sees(move: Move) -> Any:
-    """Each traveller's seats and role. The order of two travellers who share no group is left out."""
+def _form_of(move: Move) -> Any:
+    """A key that is equal for moves which no protocol can tell apart.
 
-    def seat(traveller: str, groups: Any) -> tuple[int, int] | None:
-        return next(((n, g.index(traveller)) for n, g in enumerate(groups) if traveller in g), None)
-
-    roles = (
-        (seat(i, move.forms), seat(i, move.hosts), i in move.gain, i in move.agree) for i in move.travellers
-    )
+    It holds each traveller's seats and role. It leaves out the order of two travellers who share no group.
+    """
+    roles = set()
+    for traveller in move.travellers:
+        new_seat = _seat_of(traveller, move.forms)
+        old_seat = _seat_of(traveller, move.hosts)
+        roles.add((new_seat, old_seat, traveller in move.gain, traveller in move.agree))
     return frozenset(roles), move.better
 
 
-def _outsiders(move: Move) -> Group:
-    return tuple(i for i in move.target if not any(i in host for host in move.hosts))
+def _seat_of(traveller: str, groups: Collection[Group]) -> tuple[int, int] | None:
+    """Which of the groups she is in, and her position there."""
+    for number, group in enumerate(groups):
+        if traveller in group:
+            return number, group.index(traveller)
+    return None
 
 
-def _placements(move: Move, capacity: int, travellers: int) -> Iterator[Shape]:
-    """Every way to put the move's outsiders in groups, so that this many travellers are touched."""
-    outsiders, to_seat = _outsiders(move), travellers - sum(map(len, move.hosts))
-    if not len(outsiders) <= to_seat <= capacity * len(outsiders):
+class _Origin(NamedTuple):
+    """A group of the matching that some outsiders come from. Bystanders take its other seats."""
+
+    outsiders: Group
+    size: int
+    seats: tuple[int, ...]  # the outsiders' positions in the group
+
+
+def _shapes_of_move(move: Move, capacity: int, travellers: int) -> Iterator[Shape]:
+    """The shapes of one move in which exactly this many travellers are touched."""
+    for origins in _ways_to_seat(_outsiders(move), travellers - _hosted_count(move), capacity):
+        shape = _shape_with(move, origins)
+        if not shape.move.is_idle(group_of_each(shape.matching)):
+            yield shape
+
+
+def _ways_to_seat(outsiders: Group, all_seats: int, capacity: int) -> Iterator[list[_Origin]]:
+    """Every way to put the outsiders in groups that have this many seats in all."""
+    if not len(outsiders) <= all_seats <= capacity * len(outsiders):
         return
-    for blocks in partitions(outsiders, (block for block in subgroups(outsiders) if len(block) <= capacity)):
-        for sizes in product(*(range(len(block), capacity + 1) for block in blocks)):
-            if sum(sizes) == to_seat:
-                for seats in product(*map(combinations, map(range, sizes), map(len, blocks))):
-                    shape = _seated(move, blocks, sizes, seats)
-                    if not shape.move.is_idle({i: group for group in shape.matching for i in group}):
-                        yield shape
+    can_ride_together = [part for part in subgroups(outsiders) if len(part) <= capacity]
+    # Choose who rides with whom, then how large their groups are, and then where they sit.
+    for parts in partitions(outsiders, can_ride_together):
+        possible_sizes = [range(len(part), capacity + 1) for part in parts]
+        for sizes in product(*possible_sizes):
+            if sum(sizes) != all_seats:
+                continue
+            possible_origins = []
+            for part, size in zip(parts, sizes, strict=True):
+                seatings = combinations(range(size), len(part))
+                possible_origins.append([_Origin(part, size, seats) for seats in seatings])
+            for origins in product(*possible_origins):
+                yield list(origins)
 
 
-def _seated(
-    move: Move, blocks: Matching, sizes: tuple[int, ...], seats: tuple[tuple[int, ...], ...]
-) -> Shape:
-    """Each block of outsiders takes these seats in a group of this size, and new travellers take the rest."""
-    origins = [[(int(i), 0, 0) for i in host] for host in move.hosts]
-    for number, (block, size, taken) in enumerate(zip(blocks, sizes, seats, strict=True), 1):
-        members, last, origin = iter(block), 0, []
-        for seat in range(size):
-            last = int(next(members)) if seat in taken else last
-            origin.append((last, 0, 0) if seat in taken else (last, number, seat))
-        origins.append(origin)
-    name = {key: str(n) for n, key in enumerate(sorted(key for origin in origins for key in origin), 1)}
-    matching = tuple(tuple(name[key] for key in origin) for origin in sorted(origins))
-    return Shape(matching, (_renamed(move, {i: name[int(i), 0, 0] for i in move.travellers}),))
+class _Place(NamedTuple):
+    """A traveller's place in the order of a shape. Sorting these keeps the order within every group.
+
+    A traveller whom the move names has just her own number. A bystander comes right after the last outsider who
+    sits before her in her group, or before everyone if there is none.
+    """
+
+    after: int
+    origin: int = 0
+    seat: int = 0
 
 
-def _renamed(move: Move, name: Mapping[str, str]) -> Move:
-    def renamed(group: Any) -> Group:
-        return in_order(name[i] for i in group)
+def _shape_with(move: Move, origins: Sequence[_Origin]) -> Shape:
+    """The shape in which the move's outsiders come from these groups. All travellers are numbered afresh."""
+    touched = [[_Place(int(member)) for member in host] for host in move.hosts]
+    for number, origin in enumerate(origins, 1):
+        touched.append(_places_in(origin, number))
 
-    forms, hosts = (tuple(map(renamed, groups)) for groups in (move.forms, move.hosts))
+    everyone = sorted(chain.from_iterable(touched))
+    name_at = dict(zip(everyone, numbered(len(everyone)), strict=True))
+    matching = tuple(tuple(name_at[place] for place in group) for group in sorted(touched))
+    new_names = {traveller: name_at[_Place(int(traveller))] for traveller in move.travellers}
+    return Shape(matching, (_renamed(move, new_names),))
+
+
+def _places_in(origin: _Origin, number: int) -> list[_Place]:
+    """The place of the traveller in each seat of this group."""
+    outsider_in = dict(zip(origin.seats, origin.outsiders, strict=True))
+    places = []
+    last_outsider = 0
+    for seat in range(origin.size):
+        if seat in outsider_in:
+            last_outsider = int(outsider_in[seat])
+            places.append(_Place(last_outsider))
+        else:
+            places.append(_Place(last_outsider, number, seat))
+    return places
+
+
+def _renamed(move: Move, new_names: Mapping[str, str]) -> Move:
+    def renamed(members: Iterable[str]) -> Group:
+        return in_order(new_names[member] for member in members)
+
+    forms = tuple(renamed(group) for group in move.forms)
+    hosts = tuple(renamed(group) for group in move.hosts)
     return Move(forms, hosts, renamed(move.gain), renamed(move.agree), move.better)

@@ -1,6 +1,7 @@
 """The built-in axioms, each just as a user would write it. To add one, change this file alone.
 
-Its name is that of its function, with `-` for `_`, and its docstring says what it means.
+An axiom gets a group, the function `cost`, and the protocol as the function `rule`. It says whether the rule treats
+that group rightly. Its name is that of its function, with `-` for `_`, and its docstring says what it means.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from typing import Any
 from ctgtheory.games.groups import one_fewer, subgroups
 from ctgtheory.usercode.calling import Cost, Members, Rule
 
-from .of_groups import built_in, on_request
+from .of_axioms import built_in, on_request
 
 
 @built_in
@@ -42,16 +43,20 @@ def non_negative(group: Members, cost: Cost, rule: Rule) -> Any:
 def residual(group: Members, cost: Cost, rule: Rule) -> Any:
     """The budget balances, and in each group all pay at most their solo costs, or all at least."""
     paid = rule(group, cost)
-    return sum(paid.values()) == cost(group) and (
-        all(paid[i] <= cost([i]) for i in group) or all(paid[i] >= cost([i]) for i in group)
-    )
+    if sum(paid.values()) != cost(group):
+        return False
+    return all(paid[i] <= cost([i]) for i in group) or all(paid[i] >= cost([i]) for i in group)
 
 
 @on_request
 def cross_monotone(group: Members, cost: Cost, rule: Rule) -> Any:
     """Nobody pays more when another member is added."""
     paid = rule(group, cost)
-    return all(paid[i] <= before for part in one_fewer(group) for i, before in rule(part, cost).items())
+    for smaller_group in one_fewer(group):
+        paid_before = rule(smaller_group, cost)
+        if not all(paid[i] <= paid_before[i] for i in smaller_group):
+            return False
+    return True
 
 
 @on_request
@@ -65,9 +70,11 @@ def in_core(group: Members, cost: Cost, rule: Rule) -> Any:
 def dummy(group: Members, cost: Cost, rule: Rule) -> Any:
     """Whoever adds exactly her solo cost to every subgroup pays that."""
 
-    def is_dummy(i: Any) -> Any:  # one comparison, since each is a branch of a proof
-        others = subgroups(tuple(j for j in group if j != i))
-        return sum(abs(cost([*part, i]) - cost(part) - cost([i])) for part in others) == 0
+    def is_dummy(i: Any) -> Any:
+        others = tuple(j for j in group if j != i)
+        differences = [cost([*part, i]) - cost(part) - cost([i]) for part in subgroups(others)]
+        # Each comparison is a branch of a proof, so one sum stands for "all of them are 0".
+        return sum(abs(difference) for difference in differences) == 0
 
     paid = rule(group, cost)
     return all(paid[i] == cost([i]) for i in group if is_dummy(i))
@@ -76,12 +83,19 @@ def dummy(group: Members, cost: Cost, rule: Rule) -> Any:
 @on_request
 def aggregate_monotone(group: Members, cost: Cost, rule: Rule, extra: Any) -> Any:
     """Raising only the whole group's cost lowers nobody's share."""
+
+    def raised_cost(part: Members) -> Any:
+        if len(part) == len(group):
+            return cost(part) + extra
+        return cost(part)
+
     before = rule(group, cost)
-    after = rule(group, lambda part: cost(part) + extra if len(part) == len(group) else cost(part))
+    after = rule(group, raised_cost)
     return all(after[i] >= before[i] for i in group)
 
 
 def deficit_at_most(group: Members, cost: Cost, rule: Rule, *, part: Fraction) -> Any:
     """The shares leave at most that part of a group's cost unpaid."""
-    top, bottom = (1 - part).as_integer_ratio()
-    return sum(rule(group, cost).values()) * bottom >= cost(group) * top
+    collected = sum(rule(group, cost).values())
+    numerator, denominator = (1 - part).as_integer_ratio()
+    return collected * denominator >= cost(group) * numerator

@@ -1,4 +1,4 @@
-"""What every property can do: find a breach on numbers, give the queries that prove it, and describe itself."""
+"""What every property can do: find a breach in an exact game, give the questions that prove it, and describe itself."""
 
 from __future__ import annotations
 
@@ -19,28 +19,31 @@ class Lemma(typing.Protocol):
 
     @property
     def name(self) -> str:
-        """It completes "follows from a". Certificates file its queries under this name."""
+        """It completes the words "follows from a". Certificates file the lemma's queries under this name."""
 
     def questions(self, symbolic: SymbolicProtocol, capacity: int) -> Iterable[Question]:
-        """None of them has a model if it is true."""
+        """The lemma is true if none of these has a solution."""
 
     def titles(self, capacity: int) -> Iterable[str]:
-        """Those of its questions. They need no protocol."""
+        """The titles of its questions, for checking a certificate without the protocol."""
 
 
 class Property:
-    """By default it is a property of each group, with one question for each size.
+    """Something that a protocol may or may not have.
+
+    A subclass gives `breach`, for exact games. For proofs it gives either `question`, if it is about one group at a
+    time, or `questions` and `titles`.
 
     Attributes:
         name: As the user writes it, such as `optimum-is-RUE`.
-        meaning: For help texts and the manual.
+        meaning: One sentence, for help texts and the manual.
         notion: The notion that it is about, if any.
-        is_local: Its own questions decide it for games of every size.
-        stronger: A property that implies it.
-        is_own: It is a user's function, which a certificate cannot hold.
-        reads_data: It reads travellers' data itself.
-        needs_function: A game's own shares cannot show a breach, which takes the protocol itself.
-        qualifier: What else a proof of it ranges over.
+        is_local: Whether its own questions decide it for games of every size.
+        stronger: A property that implies it, if there is one.
+        is_own: Whether it is a user's function, which a certificate cannot hold.
+        reads_data: Whether it reads travellers' data itself.
+        needs_function: Whether it takes the protocol itself to show a breach, and not only a game's shares.
+        qualifier: What else a proof of it ranges over, such as "for every positive factor".
     """
 
     name: str
@@ -48,42 +51,47 @@ class Property:
     notion: Notion | None = None
     is_local = True
     stronger: Property | None = None
-    is_own = reads_data = needs_function = False
+    is_own = False
+    reads_data = False
+    needs_function = False
     qualifier = ""
 
     def breach(self, trial: Trial) -> Counterexample | None:
-        """How it fails in this game, in which the protocol gives shares."""
+        """How it fails in this game, if it does. The protocol is known to give shares in every group."""
         raise NotImplementedError
 
     def counterexample(self, trial: Trial) -> Counterexample | None:
-        """How it fails in this game, if it does."""
-        return self.breach(trial) if trial.is_defined else None
-
-    def questions(
-        self, symbolic: SymbolicProtocol, capacity: int, most: int | None = None
-    ) -> Iterator[Question]:
-        """Fewest travellers first, up to `most`. A model of one is a counterexample."""
-        sizes = range(1, capacity + 1 if most is None else min(most, capacity) + 1)
-        return (self.question(symbolic, size) for size in sizes)
+        """How it fails in this game, if it does. A game in which the protocol divides by zero does not count."""
+        if not trial.is_defined:
+            return None
+        return self.breach(trial)
 
     def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
         """Does it fail in some group of this size?"""
         raise NotImplementedError
 
+    def questions(
+        self, symbolic: SymbolicProtocol, capacity: int, most: int | None = None
+    ) -> Iterator[Question]:
+        """The questions whose solutions are its counterexamples, fewest travellers first, up to `most` travellers."""
+        largest = capacity if most is None else min(most, capacity)
+        for size in range(1, largest + 1):
+            yield self.question(symbolic, size)
+
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
-        """Those of its questions. They need no protocol."""
-        return map(group_title, range(1, capacity + 1))
+        """The titles of its questions, for checking a certificate without the protocol."""
+        return [group_title(size) for size in range(1, capacity + 1)]
 
     def promising_games(self, capacity: int, domain: Domain, chance: Random) -> Iterator[Costs]:
         """Random costs on which it is likely to fail, if it knows of any."""
         return iter(())
 
     def by_moves_alone(self, capacity: int) -> str:
-        """Why it holds whatever the shares are, if it does."""
+        """Why it holds whatever the shares are. This is empty unless it does."""
         return ""
 
     def lemmas(self, capacity: int, domain: Domain, columns: Iterable[str]) -> Sequence[Lemma]:
-        """Any one of these, if it is true of a protocol that reads these columns, proves it for games of every size."""
+        """Lemmas to try for a protocol that reads these columns. Any one proves it for games of every size."""
         return ()
 
     def is_of(self, function: object) -> bool:
@@ -91,10 +99,12 @@ class Property:
         return False
 
     def replay(self, found: Counterexample) -> list[str]:
-        """The command that shows a breach, and its options but for the game and the protocol."""
+        """The `ctg` command that shows a breach, with its options other than the game and the protocol."""
         return ["shares"]
 
     @property
     def assumed_names(self) -> str:
-        """A notion that is not local can read names, and is run on these names only."""
-        return "" if self.notion is None or self.notion.is_local else " named 1, 2, ..."
+        """Words to put after "travellers". A notion that is not local can read names, and is run on these only."""
+        if self.notion is None or self.notion.is_local:
+            return ""
+        return " named 1, 2, ..."

@@ -1,329 +1,110 @@
-"""Properties of one group: that the function gives shares, symmetry, and any axiom."""
+"""Two properties of one group at a time: that the protocol gives shares, and that it is symmetric."""
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
-from urllib.parse import quote
+from typing import NamedTuple
 
 import z3
 
-from ctgtheory import Group, InputError, ProtocolError
+from ctgtheory import Group
 from ctgtheory.games.domains import numbered
-from ctgtheory.games.groups import in_order, show_group, show_name, subgroups
-from ctgtheory.support.deadline import Deadline
+from ctgtheory.games.groups import show_group, show_name, subgroups
 from ctgtheory.support.exact import show
-from ctgtheory.support.z3_terms import Term, every, real, some, value_in
-from ctgtheory.usercode.amounts import as_amount, as_share, reading
-from ctgtheory.usercode.answers import ADVICE
-from ctgtheory.usercode.axioms import AxiomError, AxiomFunction, Record
-from ctgtheory.usercode.calling import Inputs, Members, divides_by_zero
-from ctgtheory.usercode.diagnostics import NoteTaker
-from ctgtheory.usercode.explorer import Branch, Explorer
-from ctgtheory.usercode.source import definition_of
-from ctgtheory.usercode.unknown import NotSymbolic
+from ctgtheory.support.z3_terms import every, some
 
 from ...symbolic.games import SymbolicGame
-from ...symbolic.protocol import Priced, SymbolicProtocol, unknown_cost
+from ...symbolic.protocol import SymbolicProtocol
 from ..questions import Question, group_title
-from ..trials import Counterexample, Trial
+from ..trials import Counterexample, Trial, where_defined
 from .base import Property
-
-_VALUES = tuple(map(Fraction, ["1", "2", "1/2", "10"]))  # tried for an axiom's parameters, beside Z3's
-_MOST_CALLS_TOLD = 8
-
-TermPrice = Callable[[Explorer, Group, Sequence[Term] | None], Sequence[Term]]
-"""As `Price`, on terms."""
-
-
-class Call(NamedTuple):
-    """One call of `rule` by an axiom, on terms."""
-
-    members: Group
-    costs: Sequence[Term] | None
-    shares: Sequence[Term]
+from .of_axioms import AXIOMS as AXIOMS
+from .of_axioms import Axiom as Axiom
 
 
 class WellDefined(Property):
-    """No other property is proved unless this one is."""
+    """The protocol gives shares for all costs in the domain. No other property is proved unless this one is."""
 
-    name, meaning = "well-defined", "The function never divides by zero."
+    name = "well-defined"
+    meaning = "The function never divides by zero."
     needs_function = True
 
     def counterexample(self, trial: Trial) -> Counterexample | None:
-        """The group in which it does."""
-        return None if trial.is_defined else trial.failure(str(trial.undefined))
+        """The group in which the protocol divides by zero, if there is one."""
+        if trial.is_defined:
+            return None
+        return trial.failure(str(trial.undefined))
 
     def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
-        """Can it divide by zero?"""
-        game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
-        return Question(group_title(size), size, game, [z3.Not(game.shares(group).is_defined)], game.is_game)
+        """Can the protocol divide by zero in a group of this size?"""
+        group = numbered(size)
+        game = SymbolicGame(symbolic, subgroups(group))
+        is_undefined = z3.Not(game.shares(group).is_defined)
+        return Question(group_title(size), size, game, [is_undefined], game.is_game)
+
+
+class _Swap(NamedTuple):
+    """Two members who are neighbours in a group's order, and that order with the two exchanged."""
+
+    first: str
+    second: str
+    new_order: Group
+
+
+def _swaps(group: Group) -> Iterator[_Swap]:
+    for position, (first, second) in enumerate(pairwise(group)):
+        new_order = (*group[:position], second, first, *group[position + 2 :])
+        yield _Swap(first, second, new_order)
 
 
 class Symmetric(Property):
-    """Swaps of neighbours in the order generate every renaming. A traveller's data goes with her."""
+    """A protocol sees names only as the order of a group. So it is symmetric if no share depends on that order.
 
-    name, meaning = "symmetric", "Renaming the travellers renames the shares."
+    Every order can be reached by swapping neighbours, so only such swaps are tried. A traveller's data goes with her.
+    """
+
+    name = "symmetric"
+    meaning = "Renaming the travellers renames the shares."
     needs_function = True
 
     def breach(self, trial: Trial) -> Counterexample | None:
         """A swap that changes somebody's share."""
         for group in trial.groups_to_try(self):
-            for first, second, order in _swaps(group):
-                with _where_defined():
-                    before, after = trial.paid(group), trial.paid(order)
-                    is_numerical = before.is_numerical or after.is_numerical
-                    noise = trial.noise_among([*before.shares, *after.shares]) if is_numerical else 0
-                    for i, was in zip(group, before.shares, strict=True):
-                        if was != (now := after.shares[order.index(i)]) and abs(was - now) > noise:
-                            return trial.failure(
-                                f"In {show_group(group)}, {show_name(i)} pays {show(was)}. If {show_name(first)} and "
-                                f"{show_name(second)} swap names, and nothing else changes, she pays {show(now)}"
-                            )
+            for swap in _swaps(group):
+                with where_defined():
+                    story = _changed_share(trial, group, swap)
+                    if story:
+                        return trial.failure(story)
         return None
 
     def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
-        """Can a swap change somebody's share?"""
-        game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
-        differs = (
-            every(
-                [
-                    game.shares(order).is_defined,
-                    some([game.share(i, order) != game.share(i, group) for i in group]),
-                ]
+        """Can a swap change somebody's share in a group of this size?"""
+        group = numbered(size)
+        game = SymbolicGame(symbolic, subgroups(group))
+        swap_matters = []
+        for swap in _swaps(group):
+            is_defined = game.shares(swap.new_order).is_defined
+            changes = [game.share(member, swap.new_order) != game.share(member, group) for member in group]
+            swap_matters.append(every([is_defined, some(changes)]))
+        failure = [some(swap_matters), *game.is_defined()]
+        return Question(group_title(size), size, game, failure, game.is_game)
+
+
+def _changed_share(trial: Trial, group: Group, swap: _Swap) -> str:
+    """How the swap changes some member's share, in words. This is empty if it changes none."""
+    before = trial.paid(group)
+    after = trial.paid(swap.new_order)
+    noise = Fraction(0)
+    if before.is_numerical or after.is_numerical:
+        noise = trial.noise_among([*before.shares, *after.shares])
+    for member, old_share in zip(group, before.shares, strict=True):
+        new_share = after.shares[swap.new_order.index(member)]
+        if new_share != old_share and abs(new_share - old_share) > noise:
+            return (
+                f"In {show_group(group)}, {show_name(member)} pays {show(old_share)}. "
+                f"If {show_name(swap.first)} and {show_name(swap.second)} swap names, and nothing else changes, "
+                f"she pays {show(new_share)}"
             )
-            for *_, order in _swaps(group)
-        )
-        return Question(
-            group_title(size), size, game, [some(list(differs)), *game.is_defined()], game.is_game
-        )
-
-
-def _swaps(group: Group) -> Iterator[tuple[str, str, Group]]:
-    for n, (first, second) in enumerate(pairwise(group)):
-        yield first, second, (*group[:n], second, first, *group[n + 2 :])
-
-
-@contextmanager
-def _where_defined() -> Iterator[None]:
-    """The protocol may divide by zero at costs that are not the game's own. That is no breach."""
-    try:
-        yield
-    except ProtocolError as error:
-        if not divides_by_zero(error):
-            raise
-
-
-class Axiom(Property):
-    """A function that says whether a rule treats one group rightly. That one function serves numbers and proofs."""
-
-    def __init__(self, name: str, function: Callable[..., Any], *, is_own: bool = False) -> None:
-        self.name, self.is_own, self.function = name, is_own, AxiomFunction(function, is_own=is_own)
-        self.meaning = inspect.getdoc(getattr(function, "func", function)) or ""
-        self.reads_data, self.notes = self.function.reads_data, self.function.notes
-        self.unknowns = {name: z3.Real(f"value_{quote(name)}") for name in self.function.parameters}
-        self._free: dict[int, tuple[Term, list[Call]]] = {}
-        self.qualifier = f"for every positive {' and '.join(self.unknowns)}" * bool(self.unknowns)
-
-    def is_of(self, function: object) -> bool:
-        """Whether it was made from this function."""
-        return function is self.function.function
-
-    def sample_values(self) -> list[dict[str, Fraction]]:
-        """A few values for its parameters."""
-        steps = {0, len(self.unknowns) > 1}
-        starts = range(len(_VALUES)) if self.unknowns else [0]
-        return [
-            {name: _VALUES[(start + step * n) % len(_VALUES)] for n, name in enumerate(self.unknowns)}
-            for step in sorted(steps)
-            for start in starts
-        ]
-
-    def breach(self, trial: Trial) -> Counterexample | None:
-        """The first group for which the function says no."""
-        given = [trial.values] if trial.values and set(trial.values) == set(self.unknowns) else []
-        tried = [*self.sample_values(), *given]
-        for group in trial.groups_to_try(self, reads_data=self.reads_data):
-            if group not in trial.memo:
-                trial.memo[group] = trial.costs_of(group)
-            for values in tried:
-                if story := self._story(trial, group, trial.memo[group], values):
-                    return trial.failure(story, values=values)
-        return None
-
-    def _story(self, trial: Trial, group: Group, costs: Sequence[Any], values: Mapping[str, Fraction]) -> str:
-        """Empty if it holds, or fails by rounding noise only."""
-        calls: dict[tuple[Group, Any], Sequence[Fraction]] = {}
-        answers: list[Sequence[Fraction]] = []
-        reader = NoteTaker(self.function.function, self.notes, drops_tolerances=False)
-
-        def price(members: Members, other: Sequence[Any] | None) -> list[Any]:
-            key = tuple(map(group.__getitem__, members)), other and tuple(map(as_share, other))
-            calls[key], is_numerical, _ = trial.paid(*key)
-            reader.is_numerical |= is_numerical
-            answers.append(calls[key])
-            return list(map(as_amount, calls[key]))
-
-        def datum(traveller: str, column: str) -> Fraction:
-            return trial.game.datum(traveller, column, group)
-
-        inputs = Inputs(group, costs, datum if self.reads_data else None, values)
-        holds = partial(self.function.holds, inputs.converted(as_amount, as_amount), price)
-        with _where_defined(), reading(reader):
-            fails = not holds()
-            is_watched = self.is_own and (self.notes.is_watched(len(group)) or fails)
-            if is_watched and (differs := self.function.referee(Record(inputs, answers))):
-                raise AxiomError(
-                    f"the axiom {differs}, at {inputs}. {ADVICE}", *definition_of(self.function.function)
-                )
-            if fails and reader.is_numerical:
-                reader.noise = trial.noise_among(share for paid in calls.values() for share in paid)
-                fails = not holds()
-            told = [_told(trial, *key, paid) for key, paid in calls.items() if fails][:_MOST_CALLS_TOLD]
-            return ". ".join([f"It fails for {show_group(group)}"] * (fails and len(calls) != 1) + told)
-        return ""
-
-    def question(self, symbolic: SymbolicProtocol, size: int) -> Question:
-        """Can the function say no, or give no answer?"""
-        game = SymbolicGame(symbolic, subgroups(group := numbered(size)))
-        definitions, is_defined = dict[Any, Priced](), game.is_defined()  # which explores the protocol first
-
-        def price(explorer: Explorer, members: Group, costs: Sequence[Term] | None) -> Sequence[Term]:
-            if costs is None:
-                return game.shares(members).shares
-            if (key := (members, *(cost.sexpr() for cost in costs))) not in definitions:
-                label = f"_call_{len(definitions) + 1}"
-                definitions[key] = symbolic.priced_at(members, costs, explorer.assumed, label)
-            priced = definitions[key]
-            if not explorer.is_true(priced.is_defined, is_written=False):
-                raise ZeroDivisionError
-            return priced.shares
-
-        def datum(traveller: str, column: str) -> Term:
-            symbolic.columns += [column] * (column not in symbolic.columns)
-            return symbolic.datum(traveller, column, group)
-
-        branches, symbolic.rounds = self.branches(
-            size, game.is_game(), symbolic.deadline, price, datum, symbolic.rounds
-        )
-        fails = some([condition for condition, outcome in branches if outcome is not True])
-        known = [
-            *map(symbolic.definition, definitions.values()),
-            *(value > 0 for value in self.unknowns.values()),
-        ]
-        known += symbolic.assumptions(group) if self.reads_data else []
-        return Question(
-            group_title(size),
-            size,
-            game,
-            [fails, *known, *is_defined],
-            game.is_game,
-            None,
-            self.unknowns,
-        )
-
-    def on_any_shares(self, size: int) -> tuple[Term, list[Call]]:
-        """The condition under which it holds, or has no answer, with a free unknown for each share that it reads."""
-        if size not in self._free:
-            calls: dict[Any, Call] = {}
-
-            def price(_: Explorer, members: Group, costs: Sequence[Term] | None) -> Sequence[Term]:
-                shares = [z3.Real(f"share_{len(calls)}_{i}") for i in members]
-                key = members, *(cost.sexpr() for cost in costs or ())
-                return calls.setdefault(key, Call(members, costs, shares)).shares
-
-            def datum(*_: str) -> Term:
-                raise NotSymbolic("it reads travellers' data, which these games lack")
-
-            branches, _ = self.branches(size, [], Deadline(), price, datum)
-            self._free[size] = (
-                some([when for when, outcome in branches if outcome is not False]),
-                [*calls.values()],
-            )
-        return self._free[size]
-
-    def branches(
-        self,
-        size: int,
-        assumed: Sequence[Term],
-        deadline: Deadline,
-        price: TermPrice,
-        datum: Callable[[str, str], Term],
-        has_rounded: bool = False,
-    ) -> tuple[list[Branch], bool]:
-        """Every way through the function, with its answer or a division by zero; and whether anything is rounded."""
-        group, function, where = numbered(size), self.function, definition_of(self.function.function)
-        if function.snapshot and function.snapshot.obstacle:
-            raise NotSymbolic(f"the axiom ({where}) {function.snapshot.obstacle}")
-        explorer = Explorer(
-            function.function, [*assumed, *(value > 0 for value in self.unknowns.values())], deadline
-        )
-        costs, answers = [real(0), *map(unknown_cost, subgroups(group))], list[Sequence[Term]]()
-
-        terms = Inputs(group, costs, datum if self.reads_data else None, self.unknowns)
-
-        def priced(members: Members, other: Sequence[Any] | None) -> list[Any]:
-            given = other and [*map(explorer.term, other)]
-            try:
-                answers.append(price(explorer, tuple(map(group.__getitem__, members)), given))
-            except NotSymbolic as refusal:
-                explorer.give_up(refusal)
-            return [*map(explorer.unknown, answers[-1])]
-
-        def run() -> bool:
-            answers.clear()
-            with reading(NoteTaker(function.function, self.notes, drops_tolerances=False)):
-                return function.holds(terms.converted(explorer.unknown, explorer.unknown), priced)
-
-        found = []
-        for branch in explorer.branches(run):
-            if isinstance(branch.outcome, InputError) and not divides_by_zero(branch.outcome):
-                raise NotSymbolic(f"on unknown costs, {branch.outcome}")
-            if (
-                self.is_own
-                and branch.outcome is True
-                and (point := explorer.rational_point(branch)) is not None
-            ):
-                value = partial(value_in, point)
-                record = Record(terms.converted(value, value), [[*map(value, paid)] for paid in answers])
-                if obstacle := function.obstacle_at(record):
-                    raise NotSymbolic(f"the axiom ({where}) {obstacle}")
-            found.append(branch)
-        return found, has_rounded or explorer.has_rounded
-
-
-def _told(trial: Trial, members: Group, costs: Sequence[Fraction] | None, paid: Sequence[Fraction]) -> str:
-    own = dict(zip(subgroups(members), (costs or trial.costs_of(members))[1:], strict=True))
-    each = (
-        f"{show_name(i)} pays {show(p)} (solo cost {show(own[i,])})"
-        for i, p in zip(members, paid, strict=True)
-    )
-    changed = [f"{show_group(g)} {show(c)}" for g, c in own.items() if c != trial.game.costs[in_order(g)]]
-    return (
-        f"With the costs {', '.join(changed)} instead, " * bool(changed)
-        + f"{show_group(members)} costs {show(own[members])}, and its shares sum to {show(sum(paid))}: "
-        + ", ".join(each)
-    )
-
-
-AXIOMS: dict[str, Axiom] = {}
-"""The built-in axioms, by name."""
-BY_DEFAULT: list[str] = []
-"""Those that an audit checks unless it is told which."""
-
-
-def on_request(function: Callable[..., Any]) -> Axiom:
-    """Decorator: add a built-in axiom, which an audit checks where it is named."""
-    axiom = Axiom(function.__name__.replace("_", "-"), function)
-    return AXIOMS.setdefault(axiom.name, axiom)
-
-
-def built_in(function: Callable[..., Any]) -> Axiom:
-    """Decorator: add a built-in axiom, which an audit checks by default."""
-    BY_DEFAULT.append((axiom := on_request(function)).name)
-    return axiom
+    return ""

@@ -15,7 +15,7 @@ from ctgtheory.notions.moves import Move
 from ctgtheory.support.exact import show
 from ctgtheory.support.z3_terms import Term, every, some
 
-from ...symbolic.games import SymbolicGame, all_groups
+from ...symbolic.games import SymbolicGame, all_groups, group_of_each
 from ...symbolic.protocol import SymbolicProtocol
 from ...symbolic.shapes import shapes
 from ..questions import Question, shape_question
@@ -24,26 +24,17 @@ from .base import Lemma, Property
 from .rankings import always_exists, sufficient_lemmas
 
 
-class OfNotion(Property):
-    """By default it has one question for each number of travellers, about all games of that size.
+class OfGames(Property):
+    """A property of whole games. For each number of travellers, it asks about all games of that size at once."""
 
-    Attributes:
-        form: Its name, with `{}` for the notion's.
-    """
-
-    form: str
-    notion: Notion
     is_local = False
 
-    def __init__(self, notion: Notion) -> None:
-        self.notion, self.name = notion, self.form.format(notion)
-
     def failure(self, game: SymbolicGame, case: Matching) -> list[Term]:
-        """That it fails in this game, in this one of its `cases`."""
+        """The conditions under which it fails in this game, in this one of its `cases`."""
         raise NotImplementedError
 
     def cases(self, travellers: int, capacity: int) -> Iterable[Matching]:
-        """The optima that get a question each; or one empty matching."""
+        """A subclass may ask one question for each matching that could be the optimum. By default there is just one."""
         return [()]
 
     def questions(
@@ -57,60 +48,92 @@ class OfNotion(Property):
                 yield Question(_title(travellers, case), travellers, game, failure, game.is_game)
 
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
-        """Those of its questions."""
-        return (_title(n, case) for n in range(1, (most or 0) + 1) for case in self.cases(n, capacity))
-
-    def replay(self, found: Counterexample) -> list[str]:
-        """Check the optimum."""
-        return ["check", "--matching", show_matching(found.matching or ()), "--notion", self.notion.name]
-
-    def _deviation(self, trial: Trial, matching: Matching) -> Deviation | None:
-        """How the matching is broken. None if it is not, or by rounding noise only."""
-        if (key := (self.notion, matching)) not in trial.memo:
-            found = first_deviation(trial.priced, matching, self.notion)
-            moves = self.notion.moves(trial.game.groups, set(matching))
-            is_noise = (
-                found is not None
-                and trial.noise
-                and not any(blocks_clearly(trial, matching, m) for m in moves)
-            )
-            trial.memo[key] = None if is_noise else found
-        deviation: Deviation | None = trial.memo[key]
-        return deviation
-
-    def _all_broken(self, trial: Trial, matchings: Iterable[Matching], subject: str) -> Counterexample | None:
-        """`subject` may hold `{}`, for the optimum's cost."""
-        broken = {}
-        for matching in matchings:
-            if (deviation := self._deviation(trial, matching)) is None:
-                return None
-            broken[matching] = deviation
-        head = f"No {subject.format(show(trial.game.total(trial.optima[0])))} is {self.notion.with_article}:"
-        stories = (f"in {show_matching(matching)}, {deviation}" for matching, deviation in broken.items())
-        return trial.failure("\n  ".join([head, *stories]), trial.optima[0])
-
-
-def blocks_clearly(trial: Trial, matching: Matching, move: Move) -> bool:
-    """The move still blocks if the new shares of those who gain are off by rounding noise, either way."""
-    priced, home = trial.priced, {i: group for group in matching for i in group}
-
-    def blocks(error: Fraction) -> bool:
-        def after(i: str) -> Fraction:
-            return priced.of(i, move.new_group(i)) + (error if i in move.gain else 0)
-
-        return bool(move.blocks(lambda i: priced.of(i, home[i]), after))
-
-    return all(blocks(sign * trial.noise) for sign in (0, 1, -1))
+        """The titles of its questions."""
+        for travellers in range(1, (most or 0) + 1):
+            for case in self.cases(travellers, capacity):
+                yield _title(travellers, case)
 
 
 def _title(travellers: int, optimum: Matching) -> str:
-    return f"games of {travellers} travellers" + f" with the optimum {show_matching(optimum)}" * bool(optimum)
+    title = f"games of {travellers} travellers"
+    if optimum:
+        title += f" with the optimum {show_matching(optimum)}"
+    return title
+
+
+class OfNotion(OfGames):
+    """A property that says something of one notion's equilibria.
+
+    Attributes:
+        form: Its name, with `{}` in place of the notion's.
+    """
+
+    form: str
+    notion: Notion
+
+    def __init__(self, notion: Notion) -> None:
+        self.notion = notion
+        self.name = self.form.format(notion)
+
+    def replay(self, found: Counterexample) -> list[str]:
+        """The command that checks the counterexample's optimum."""
+        return ["check", "--matching", show_matching(found.matching or ()), "--notion", self.notion.name]
+
+    def _unless_one_is_stable(
+        self, trial: Trial, matchings: Iterable[Matching], subject: str
+    ) -> Counterexample | None:
+        """A counterexample that tells how each of these matchings is broken. `subject` says what they are."""
+        broken = {}
+        for matching in matchings:
+            deviation = clear_deviation(trial, matching, self.notion)
+            if deviation is None:
+                return None
+            broken[matching] = deviation
+        lines = [f"No {subject} is {self.notion.with_article}:"]
+        for matching, deviation in broken.items():
+            lines.append(f"  in {show_matching(matching)}, {deviation}")
+        return trial.failure("\n".join(lines), trial.optima[0])
+
+
+def clear_deviation(trial: Trial, matching: Matching, notion: Notion) -> Deviation | None:
+    """How a matching is broken. None if it is an equilibrium, or is broken by rounding noise only."""
+    key = notion, matching
+    if key not in trial.memo:
+        found = first_deviation(trial.priced, matching, notion)
+        if found is not None and trial.noise:
+            moves = notion.moves(trial.game.groups, set(matching))
+            if not any(blocks_clearly(trial, matching, move) for move in moves):
+                found = None
+        trial.memo[key] = found
+    deviation: Deviation | None = trial.memo[key]
+    return deviation
+
+
+def blocks_clearly(trial: Trial, matching: Matching, move: Move) -> bool:
+    """Whether the move blocks, even if the new shares of those who gain are off by rounding noise either way."""
+    home = group_of_each(matching)
+
+    def before(traveller: str) -> Fraction:
+        return trial.priced.of(traveller, home[traveller])
+
+    def blocks_despite(error: Fraction) -> bool:
+        def after(traveller: str) -> Fraction:
+            share = trial.priced.of(traveller, move.new_group(traveller))
+            return share + error if traveller in move.gain else share
+
+        return bool(move.blocks(before, after))
+
+    return all(blocks_despite(error) for error in (Fraction(0), trial.noise, -trial.noise))
 
 
 class EveryOptimum(OfNotion):
-    """For a local notion, the locality lemma lets one question for each shape of move cover games of any size."""
+    """Every optimum is an equilibrium.
 
-    form, meaning = "optimum-is-{}", "Every optimum is an N."
+    For a local notion, the locality lemma lets one question for each shape of move cover games of any size.
+    """
+
+    form = "optimum-is-{}"
+    meaning = "Every optimum is an N."
 
     def __init__(self, notion: Notion) -> None:
         super().__init__(notion)
@@ -119,11 +142,13 @@ class EveryOptimum(OfNotion):
     def breach(self, trial: Trial) -> Counterexample | None:
         """The first optimum that is broken."""
         for matching in trial.optima:
-            if (deviation := self._deviation(trial, matching)) is not None:
-                story = f"in {show_matching(matching)}, {deviation}"
-                fault = f"no {self.notion}" if self.notion.is_built_in else f"not {self.notion.with_article}"
-                cost = show(trial.game.total(matching))
-                return trial.failure(f"An optimum, at cost {cost}, is {fault}: {story}", matching)
+            deviation = clear_deviation(trial, matching, self.notion)
+            if deviation is None:
+                continue
+            cost = show(trial.game.total(matching))
+            fault = f"no {self.notion}" if self.notion.is_built_in else f"not {self.notion.with_article}"
+            story = f"An optimum, at cost {cost}, is {fault}: in {show_matching(matching)}, {deviation}"
+            return trial.failure(story, matching)
         return None
 
     def questions(
@@ -135,26 +160,25 @@ class EveryOptimum(OfNotion):
         return (shape_question(symbolic, shape) for shape in shapes(self.notion, capacity, most))
 
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
-        """Those of its questions."""
-        return map(str, shapes(self.notion, capacity)) if self.is_local else super().titles(capacity, most)
+        """The titles of its questions."""
+        if not self.is_local:
+            return super().titles(capacity, most)
+        return (str(shape) for shape in shapes(self.notion, capacity))
 
     def cases(self, travellers: int, capacity: int) -> Iterable[Matching]:
-        """Each matching in turn."""
+        """Each matching in turn is taken to be the optimum."""
         return partitions(numbered(travellers), all_groups(travellers, capacity))
 
     def failure(self, game: SymbolicGame, case: Matching) -> list[Term]:
         """This matching is optimal, and broken."""
-        cost = game.total(case)
-        is_cheapest = [
-            z3.Implies(game.are_feasible(rival), cost <= game.total(rival)) for rival in game.matchings
-        ]
-        return [game.are_feasible(case), game.is_broken(case, self.notion), *is_cheapest]
+        return [game.is_broken(case, self.notion), *game.is_optimum(case)]
 
 
 class SomeOptimum(OfNotion):
-    """The price of stability is 1."""
+    """Some optimum is an equilibrium. In other words, the price of stability is 1."""
 
-    form, meaning = "pos-1-{}", "Some optimum is an N."
+    form = "pos-1-{}"
+    meaning = "Some optimum is an N."
 
     def __init__(self, notion: Notion) -> None:
         super().__init__(notion)
@@ -162,34 +186,49 @@ class SomeOptimum(OfNotion):
 
     def breach(self, trial: Trial) -> Counterexample | None:
         """How each optimum is broken."""
-        return self._all_broken(trial, trial.optima, "optimum (cost {})")
+        cost = trial.game.total(trial.optima[0])
+        return self._unless_one_is_stable(trial, trial.optima, f"optimum (cost {show(cost)})")
 
     def failure(self, game: SymbolicGame, case: Matching) -> list[Term]:
         """Some matching is cheaper than every equilibrium."""
-        rival = z3.Real("cheaper_than_every_equilibrium")
-        return [
-            *(z3.Implies(game.is_equilibrium(m, self.notion), rival < game.total(m)) for m in game.matchings),
-            some([every([game.are_feasible(m), rival == game.total(m)]) for m in game.matchings]),
-        ]
+        cheaper = z3.Real("cheaper_than_every_equilibrium")
+        conditions = []
+        for matching in game.matchings:
+            is_equilibrium = game.is_equilibrium(matching, self.notion)
+            conditions.append(z3.Implies(is_equilibrium, cheaper < game.total(matching)))
+        is_cost_of = []
+        for matching in game.matchings:
+            is_cost_of.append(every([game.are_feasible(matching), cheaper == game.total(matching)]))
+        return [*conditions, some(is_cost_of)]
 
 
-class SomeMatching(SomeOptimum):
+class SomeMatching(OfNotion):
     """An equilibrium exists."""
 
-    form, meaning = "{}-exists", "Some matching is an N."
+    form = "{}-exists"
+    meaning = "Some matching is an N."
+
+    def __init__(self, notion: Notion) -> None:
+        super().__init__(notion)
+        self.stronger = EveryOptimum(notion)
 
     def breach(self, trial: Trial) -> Counterexample | None:
-        """How each matching is broken. Mostly an optimum is not, which spares a search of them all."""
-        return super().breach(trial) and self._all_broken(trial, all_matchings(trial.game), "matching")
+        """How each matching is broken."""
+        # In most games an optimum is an equilibrium, which spares a search of all matchings.
+        if any(clear_deviation(trial, optimum, self.notion) is None for optimum in trial.optima):
+            return None
+        return self._unless_one_is_stable(trial, all_matchings(trial.game), "matching")
 
     def failure(self, game: SymbolicGame, case: Matching) -> list[Term]:
         """No matching is an equilibrium."""
         return [z3.Not(game.is_equilibrium(matching, self.notion)) for matching in game.matchings]
 
     def by_moves_alone(self, capacity: int) -> str:
-        """As for TNE, RHE and RUE."""
-        return "every game has one, whatever its shares" * always_exists(self.notion, capacity)
+        """Some notions, such as TNE, RHE and RUE, have an equilibrium under any shares."""
+        if always_exists(self.notion, capacity):
+            return "every game has one, whatever its shares"
+        return ""
 
     def lemmas(self, capacity: int, domain: Domain, columns: Iterable[str]) -> Sequence[Lemma]:
-        """That the members of a group rank it alike."""
+        """That the members of a group rank it alike, in one of several senses."""
         return sufficient_lemmas(self.notion, capacity, domain, columns)

@@ -1,6 +1,10 @@
 """Why an equilibrium exists in games of any size: by the notion's moves alone, or by a lemma about one group.
 
 The arguments are in paper_notes/locality.md. Each needs a local notion, and reads what it needs off the moves.
+
+The lemmas use *levels*. A traveller's level is her share on a scale of her own, such as her share over her solo
+cost. It rises with her share, so she prefers the group in which her level is lower. If all members of each group
+have one level there, they rank the groups alike.
 """
 
 from __future__ import annotations
@@ -8,12 +12,11 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import product
 
 import z3
 
 from ctgtheory import Group, InputError, Notion
-from ctgtheory.games.domains import Domain
+from ctgtheory.games.domains import Domain, Seat, numbered
 from ctgtheory.games.groups import subgroups
 from ctgtheory.notions.moves import Better, Move
 from ctgtheory.stability.potentials import follows_a_ranking, harms_nobody
@@ -22,25 +25,49 @@ from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some
 
 from ...symbolic.games import SymbolicGame
-from ...symbolic.protocol import SymbolicProtocol, numbered, unknown_datum
+from ...symbolic.protocol import SymbolicProtocol, unknown_datum
 from ..questions import Question, group_title
 
-_COLUMN = " the column "
+_BEFORE_A_COLUMN = " the column "
 
 
 def always_exists(notion: Notion, capacity: int) -> bool:
     """Do the moves alone show that every game has an equilibrium, whatever its shares?"""
     if not notion.is_local:
         return False
+    # The proof starts with everyone alone, and nobody ever pays more than that. So nobody gains by riding alone.
     moves = [move for move in plain_moves(notion, capacity) if not _someone_gains_alone(move)]
-    spares_everyone_alone = all(any(len(host) > 1 for host in move.hosts) for move in moves)
-    return spares_everyone_alone or all(map(harms_nobody, moves))
+    # If each move needs a shared ride, then the matching with none is an equilibrium.
+    if all(_has_a_shared_host(move) for move in moves):
+        return True
+    # If no move harms anybody, then each lowers the sum of all shares, so they come to an end.
+    return all(harms_nobody(move) for move in moves)
 
 
 def plain_moves(notion: Notion, capacity: int) -> list[Move]:
     """A local notion's moves. A `better` that asks for some saving only makes a move rarer, so `<` stands for it."""
-    moves = notion.local_moves(capacity)
-    return [move._replace(better=operator.lt) if _means_paying_less(move.better) else move for move in moves]
+    moves = []
+    for move in notion.local_moves(capacity):
+        if _means_paying_less(move.better):
+            move = move._replace(better=operator.lt)
+        moves.append(move)
+    return moves
+
+
+def _means_paying_less(better: Better) -> bool:
+    """Whether Z3 shows that a better share is always a lower one.
+
+    This is not cached, because the function may read a variable that has changed since the last audit.
+    """
+    if better is operator.lt:
+        return True
+    new, old = z3.Reals("new old")
+    one_traveller_moves = Move([("1",)], gain=["1"], better=better)
+    try:
+        is_better = one_traveller_moves.blocks(lambda _: old, lambda _: new, Z3_LOGIC)
+    except InputError:  # it has no formula
+        return False
+    return solve([is_better, new >= old], Deadline(), effort=1).is_satisfiable is False
 
 
 def _gainers(move: Move) -> set[str]:
@@ -48,20 +75,12 @@ def _gainers(move: Move) -> set[str]:
     return set(move.gain) if move.better is operator.lt else set()
 
 
-def _means_paying_less(better: Better) -> bool:
-    """Not cached: the function may read a variable that has changed since the last audit."""
-    if better is operator.lt:
-        return True
-    new, old = z3.Reals("new old")
-    try:
-        is_better = Move([("1",)], gain=["1"], better=better).blocks(lambda _: old, lambda _: new, Z3_LOGIC)
-    except InputError:
-        return False
-    return solve([is_better, new >= old], Deadline(), effort=1).is_satisfiable is False
-
-
 def _someone_gains_alone(move: Move) -> bool:
-    return any((i,) in move.forms for i in _gainers(move))
+    return any((gainer,) in move.forms for gainer in _gainers(move))
+
+
+def _has_a_shared_host(move: Move) -> bool:
+    return any(len(host) > 1 for host in move.hosts)
 
 
 def _a_whole_group_gains(move: Move) -> bool:
@@ -70,80 +89,110 @@ def _a_whole_group_gains(move: Move) -> bool:
 
 @dataclass(frozen=True)
 class Ranking:
-    """A statement about the members' levels in one group. A traveller's level rises with her share.
+    """The lemma that the members of a group have one level.
 
-    If `is_common`, all members of a group have one level. If not, that is asked only of a group whose lowest
-    level is below every level in its proper subgroups.
+    Attributes:
+        is_common: Whether that is asked of every group. If not, it is asked only of a *leading* group: one whose
+            lowest level is below every level in its proper subgroups.
+        is_less_solo: Whether the level starts from her share less her solo cost, and not from her share.
+        is_over_solo: Whether it is then divided by her solo cost.
+        column: If this is given, it is divided by her number in this column.
     """
 
     is_common: bool
-    is_less_solo: bool = False  # the level starts from her share less her solo cost, and not from her share
+    is_less_solo: bool = False
     is_over_solo: bool = False
-    column: str = ""  # it is divided by her number in this column
+    column: str = ""
 
     @property
     def name(self) -> str:
         """Such as "greedy ranking by share". Certificates refer to the lemma by it."""
-        level = "share less solo cost" if self.is_less_solo else "share"
-        over = f"{',' * self.is_less_solo} over{_COLUMN}{self.column}" if self.column else ""
-        over += " over solo cost" * self.is_over_solo
-        return f"{'common' if self.is_common else 'greedy'} ranking by {level}{over}"
+        kind = "common" if self.is_common else "greedy"
+        return f"{kind} ranking by {self._level_in_words()}"
+
+    def _level_in_words(self) -> str:
+        words = "share less solo cost" if self.is_less_solo else "share"
+        if self.column:
+            comma = "," if self.is_less_solo else ""
+            return f"{words}{comma} over{_BEFORE_A_COLUMN}{self.column}"
+        if self.is_over_solo:
+            return f"{words} over solo cost"
+        return words
 
     def titles(self, capacity: int) -> Iterable[str]:
-        """Those of its questions."""
-        return map(group_title, range(1, capacity + 1))
+        """The titles of its questions."""
+        return [group_title(size) for size in range(1, capacity + 1)]
 
     def questions(self, symbolic: SymbolicProtocol, capacity: int) -> Iterator[Question]:
-        """For each size of group: can the statement fail there?"""
+        """For each size of group: can two members have different levels there?"""
         for size in range(1, capacity + 1):
             group = numbered(size)
             game = SymbolicGame(symbolic, subgroups(group))
-            gaps = (self._gap(game, (i, group), (group[0], group)) for i in group[1:])
-            failure = [some([gap != 0 for gap in gaps])]
+            first, *others = group
+            differs = [self._gap(game, (other, group), (first, group)) != 0 for other in others]
+            failure = [some(differs)]
             if not self.is_common:
-                below = [(j, part) for part in subgroups(group) if part != group for j in part]
-                is_lowest = (every([self._gap(game, (i, group), seat) < 0 for seat in below]) for i in group)
-                failure.append(some(list(is_lowest)))
+                failure.append(self._is_leading(game, group))
             yield Question(group_title(size), size, game, [*failure, *game.is_defined()], game.is_game)
 
-    def _gap(self, game: SymbolicGame, first: tuple[str, Group], second: tuple[str, Group]) -> Term:
-        """It has the sign of the first traveller's level in her group, less the second's in hers."""
-        (top, bottom), (other_top, other_bottom) = self._level(game, *first), self._level(game, *second)
-        return top * other_bottom - other_top * bottom
+    def _is_leading(self, game: SymbolicGame, group: Group) -> Term:
+        """The condition that some member's level is below every level in the group's proper subgroups."""
+        smaller_groups = [part for part in subgroups(group) if part != group]
+        other_seats = [(member, part) for part in smaller_groups for member in part]
+        is_lowest = []
+        for member in group:
+            is_lowest.append(every([self._gap(game, (member, group), seat) < 0 for seat in other_seats]))
+        return some(is_lowest)
+
+    def _gap(self, game: SymbolicGame, first: Seat, second: Seat) -> Term:
+        """A term with the sign of the first seat's level less the second's. It spares Z3 a division."""
+        first_top, first_bottom = self._level(game, *first)
+        second_top, second_bottom = self._level(game, *second)
+        return first_top * second_bottom - second_top * first_bottom
 
     def _level(self, game: SymbolicGame, traveller: str, group: Group) -> tuple[Term, Term]:
-        """A numerator, and a positive denominator that does not depend on the group."""
-        share, solo = game.share(traveller, group), game.costs[traveller,]
-        bottom = unknown_datum(traveller, self.column) if self.column else solo if self.is_over_solo else 1
-        return share - solo if self.is_less_solo else share, bottom
+        """Her level as a numerator, and a positive denominator that does not depend on the group."""
+        solo_cost = game.costs[traveller,]
+        top = game.share(traveller, group)
+        if self.is_less_solo:
+            top = top - solo_cost
+        if self.column:
+            return top, unknown_datum(traveller, self.column)
+        if self.is_over_solo:
+            return top, solo_cost
+        return top, 1
 
 
 def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: Iterable[str]) -> list[Ranking]:
-    """Any one of these, if it is true of a protocol, gives every game an equilibrium of this notion."""
+    """Lemmas of which any one, if it is true of a protocol, gives every game an equilibrium of this notion."""
     if not notion.is_local:
         return []
     moves = plain_moves(notion, capacity)
-    is_common = not all(map(_a_whole_group_gains, moves))
-    if is_common and not all(map(follows_a_ranking, moves)):
-        return []
-    return rankings(domain, columns, is_common=is_common)
+    if all(_a_whole_group_gains(move) for move in moves):
+        return rankings(domain, columns, is_common=False)
+    if all(follows_a_ranking(move) for move in moves):
+        return rankings(domain, columns, is_common=True)
+    return []
 
 
 def rankings(domain: Domain, columns: Iterable[str], *, is_common: bool) -> list[Ranking]:
-    """The levels worth trying. A divisor must be positive, and the same in all of a traveller's groups."""
-    fixed = [
-        name for name in columns if domain.column(name).is_positive and not domain.column(name).is_per_ride
-    ]
-    found = [
-        Ranking(is_common),
-        Ranking(is_common, True),
-        *[Ranking(is_common, False, True)] * (domain.least == 1),
-    ]
-    return found + [
-        Ranking(is_common, is_less, column=name) for is_less, name in product([False, True], fixed)
-    ]
+    """A ranking for each level that is worth trying, for a protocol that reads these columns."""
+    found = [Ranking(is_common), Ranking(is_common, is_less_solo=True)]
+
+    # A divisor must be positive, and the same in all of a traveller's groups.
+    costs_are_positive = domain.least == 1
+    if costs_are_positive:
+        found.append(Ranking(is_common, is_over_solo=True))
+    divisors = []
+    for name in columns:
+        column = domain.column(name)
+        if column.is_positive and not column.is_per_ride:
+            divisors.append(name)
+    found.extend(Ranking(is_common, column=name) for name in divisors)
+    found.extend(Ranking(is_common, is_less_solo=True, column=name) for name in divisors)
+    return found
 
 
 def columns_named(lemmas: Iterable[str]) -> list[str]:
     """The columns in the names under which a certificate has filed its queries."""
-    return [name.partition(_COLUMN)[2] for name in lemmas if _COLUMN in name]
+    return [name.partition(_BEFORE_A_COLUMN)[2] for name in lemmas if _BEFORE_A_COLUMN in name]
