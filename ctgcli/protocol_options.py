@@ -21,7 +21,7 @@ from .terminal import say
 
 PROTOCOLS = (
     "externality, overcharging, residual, residual-uniform, subgroup, equal, leader, shapley, by-distance, "
-    "given, or FILE.py:FUNCTION"
+    "tariff, given, or FILE.py:FUNCTION"
 )
 
 
