@@ -20,8 +20,11 @@ def _three_digits(number: Fraction, rounding: str) -> str:
 
 
 def percent(part: Fraction, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
-    """A part as a percentage with three digits, such as `21.5%`."""
-    return _three_digits(100 * part, rounding) + "%"
+    """A part as a percentage with three digits, such as `21.5%`. Only the whole is written as `100%`."""
+    text = _three_digits(100 * part, rounding)
+    if text == "100" and rounding == decimal.ROUND_HALF_EVEN and part != 1:
+        return "just under 100%" if part < 1 else "just over 100%"
+    return f"{text}%"
 
 
 def percent_span(parts: Sequence[Fraction]) -> str:

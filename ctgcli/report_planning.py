@@ -66,7 +66,7 @@ class Planning:
         """The findings, a paragraph at a time."""
         if self._optima:
             yield self._on_the_optimum()
-            yield " ".join(self._on_losers(name, own) for name, own in self.seats_in_optimum.items())
+            yield " ".join(self._on_losers())
             if on_fares := self._on_fares():
                 yield on_fares
         if self._equilibria:
@@ -91,20 +91,25 @@ class Planning:
             text += f" These totals rest on {counted(total.filled_in, 'filled-in ride')}."
         return text
 
-    @staticmethod
-    def _on_losers(protocol: str, own_seats: Sequence[Seat]) -> str:
-        opening = under(protocol)[0].upper() + under(protocol)[1:]
-        losers = sorted((seat for seat in own_seats if seat.saving < 0), key=lambda seat: seat.saving)
-        if not losers:
-            return f"{opening}, nobody loses by it against riding alone."
-        named = ", ".join(
-            f"traveller {show_name(seat.traveller)} ({money(-seat.saving)})"
-            for seat in losers[:_MOST_LOSERS_NAMED]
-        )
-        if len(losers) > _MOST_LOSERS_NAMED:
-            named = f"most of all {named}"
-        verb = "loses" if len(losers) == 1 else "lose"
-        return f"{opening}, {len(losers)} {verb} by it against riding alone: {named}."
+    def _on_losers(self) -> Iterator[str]:
+        harmless = []
+        for protocol, own_seats in self.seats_in_optimum.items():
+            losers = sorted((seat for seat in own_seats if seat.saving < 0), key=lambda seat: seat.saving)
+            if not losers:
+                harmless.append(under(protocol))
+                continue
+            named = [
+                f"traveller {show_name(seat.traveller)} by {money(-seat.saving)}"
+                for seat in losers[:_MOST_LOSERS_NAMED]
+            ]
+            verb = "is" if len(losers) == 1 else "are"
+            most = "most of all " if len(losers) > len(named) else ""
+            yield (
+                f"{counted(len(losers), 'traveller')} {verb} worse off in it than alone {under(protocol)}: "
+                f"{most}{_listed(named)}."
+            )
+        if harmless:
+            yield f"Nobody is worse off in it than alone {_listed(harmless)}."
 
     def _on_fares(self) -> str | None:
         parts = [

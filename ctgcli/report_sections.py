@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from matplotlib.figure import Figure
 
@@ -280,15 +281,8 @@ def _excess(found: Analysis) -> Section:
     texts = [
         "In the best equilibrium, how much higher each traveller's share is than in her cheapest feasible group."
     ]
-    far = {case: [x for x in values if x > costs.FAR_EXCESS] for case, values in by_case.items()}
-    if any(far.values()):
-        protocol, notion = max(far, key=lambda case: len(far[case]))
-        worst_off = far[protocol, notion]
-        texts.append(
-            f"In the best {notion} {under(protocol)}, the extra is beyond +100% for "
-            f"{counted(len(worst_off), 'traveller')}, and reaches +{percent(max(worst_off))}. The lower panels show "
-            "each such traveller."
-        )
+    for priced in found.priced:
+        texts += _on_the_far(priced.protocol.name, by_case)
     everyone = len(found.game.travellers)
     uncounted = {protocol: everyone - len(values) for (protocol, _), values in by_case.items()}
     notes = [
@@ -297,3 +291,19 @@ def _excess(found: Analysis) -> Section:
         if count
     ]
     return Section("Over the cheapest option", texts, {"excess": costs.excess(found, by_case)}, notes=notes)
+
+
+def _on_the_far(protocol: str, by_case: costs.Excesses) -> list[str]:
+    """A sentence on the travellers who bear over twice their least share under this protocol, if there are any."""
+    counts, furthest = [], Fraction(0)
+    for (name, notion), values in by_case.items():
+        far = [value for value in values if value > costs.FAR_EXCESS]
+        if name == protocol and far:
+            counts.append(f"{counted(len(far), 'traveller')} in the best {notion}")
+            furthest = max(furthest, *far)
+    if not counts:
+        return []
+    return [
+        f"The extra is beyond +100% {under(protocol)} for {', '.join(counts)}. The highest is {percent(furthest)}. "
+        "The lower panels have a mark for each of them."
+    ]

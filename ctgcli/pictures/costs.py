@@ -13,7 +13,6 @@ from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from ctgtheory import Analysis, Game, Group, Notion
 from ctgtheory.optimise import study
-from ctgtheory.support.exact import counted
 
 from .style import DASHES, GREY, MARKERS, colour, panels, plotted, short, styled, title_lines
 
@@ -24,6 +23,7 @@ Excesses = Mapping[tuple[str, Notion], Sequence[Fraction]]
 """For each protocol and notion with a best equilibrium, its `excess_over_cheapest`."""
 
 FAR_EXCESS = 1  # a traveller beyond this bears over twice her least share, and is drawn on her own
+_WIDEST_ON_A_PLAIN_AXIS = 10
 
 
 def _line_style(number: int) -> dict[str, Any]:
@@ -161,9 +161,9 @@ def excess(found: Analysis, by_case: Excesses) -> Figure:
             _draw_far(axes[1][column], values, widest)
 
     right = min(max(widest, 0.05) * 1.05, FAR_EXCESS)
-    axes[0][0].set(ylabel="travellers with at most that extra", xlim=(-0.03 * right, right))
+    axes[0][0].set(ylabel="travellers with at\nmost that extra", xlim=(-0.03 * right, right))
     if has_far:
-        axes[1][0].set_ylabel("each traveller beyond +100%")
+        axes[1][0].set_ylabel("each traveller\nbeyond +100%")
     keys = [Line2D([], [], label=short(name, 44), **_line_style(n)) for n, name in enumerate(protocols)]
     figure.legend(handles=keys, loc="outside lower center", ncols=min(len(notions), 3))
     return figure
@@ -192,17 +192,20 @@ def _name_missing(ax: Any, found: Analysis, notion: Notion, by_protocol: Mapping
 
 
 def _draw_far(ax: Any, by_protocol: Mapping[str, Sequence[Fraction] | None], widest: float) -> None:
-    """A row of marks for each protocol, on a logarithmic axis, under their number."""
-    for number, values in enumerate(by_protocol.values()):
+    """For each protocol, how many travellers are far out, and a mark for each of them."""
+    for number, (protocol, values) in enumerate(by_protocol.items()):
         if values is None:
             continue
         far = [plotted(value) for value in values if value > FAR_EXCESS]
-        ax.plot(far, [number] * len(far), "|", color=colour(number), markersize=9)
-        label = counted(len(far), "traveller") if far else "nobody"
-        beside = ax.get_yaxis_transform()
-        ax.text(0.03, number - 0.22, label, transform=beside, color=colour(number), fontsize=8)
-    ax.set(xscale="log", xlim=(0.9 * FAR_EXCESS, max(1.2 * widest, 11)), xlabel="her extra (log scale)")
-    ax.set(yticks=[], ylim=(len(by_protocol) - 0.5, -0.7))
-    ax.xaxis.get_major_locator().set_params(numticks=4)
+        ax.plot(far, [number] * len(far), "|", color=colour(number), markersize=9, markeredgewidth=0.6)
+        label = f"{short(protocol, 18)}: {len(far) or 'nobody'}"
+        ax.text(0.03, number - 0.22, label, transform=ax.get_yaxis_transform(), fontsize=8)
+    ax.set(yticks=[], ylim=(len(by_protocol) - 0.5, -0.7), xlabel="her extra")
+    if widest > _WIDEST_ON_A_PLAIN_AXIS:
+        ax.set(xscale="log", xlabel="her extra (log scale)")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.locator_params(axis="x", numticks=3)
+    else:
+        ax.locator_params(axis="x", nbins=3)
+    ax.set_xlim(0.95 * FAR_EXCESS, 1.1 * widest)
     ax.xaxis.set_major_formatter(lambda part, _: f"{100 * part:g}%")
-    ax.xaxis.set_minor_formatter(NullFormatter())
