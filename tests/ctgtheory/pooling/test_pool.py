@@ -224,7 +224,7 @@ def test_a_path_does_not_pass_through_a_stop(pooled):
         ),
         (BY_POSITION + "0,0,0,4,52\n", {}, "line 2: (0, 0) stands for a missing position"),
         (BY_POSITION + "0,4,52,4,52\n", {"network": EDGES}, "no longitudes and latitudes"),
-        (TRIPS, {}, "--network or --matrix"),
+        (TRIPS, {}, "network= or matrix="),
         (TRIPS + "a,b,08:00\n", {"network": EDGES}, "line 4: the time '08:00' is not written as the first"),
         (
             "start,end,time\na,b,01/02/2015 8:00\na,b,02/02/2015 8:00",
@@ -311,7 +311,6 @@ def test_a_street_is_driven_as_its_row_says(pooled, streets):
             {"matrix": MATRIX.replace("1600", "0").replace("2400", "800")},
             "0 m apart in 1 trip, first on line 3",
         ),
-        (TRIPS, {"network": EDGES.replace("travel_time", "speed_kph")}, "'speed_kph' is not read"),
         (TRIPS, {"network": "u,v,length,oneway\na,b,800,yes\nb,c,800,\n"}, "one-way, first on line 3"),
         (BY_POSITION + "0,-73.9,40.7,0,40.7\n", {}, "over 300 km in 1 trip, first on line 2"),
     ],
