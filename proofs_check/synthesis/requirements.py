@@ -17,7 +17,8 @@ from ctgtheory.games.matchings import partitions
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..lab.properties import Property, as_property
-from ..lab.properties.of_groups import Axiom, Symmetric
+from ..lab.properties.of_axioms import Axiom
+from ..lab.properties.of_groups import Symmetric
 from ..symbolic.protocol import unknown_cost
 from .formulas import (
     FORMULA_LOGIC,
