@@ -9,8 +9,8 @@ from ctgtheory.files.costs.coalitions import ORDERS
 from ctgtheory.files.lists.layout import CHOICES
 
 RATES = {
-    "time_value": "money per hour on board (9)",
-    "wait_value": "money per hour of waiting (13.5)",
+    "time_value": "money per hour on board (9), or a column with each traveller's own",
+    "wait_value": "money per hour of waiting (13.5), or such a column",
     "km_cost": "money per km driven (1)",
     "speed": "m/s (8, or an ExMAS run's own)",
     "ride_cost": "money per ride (1)",
@@ -38,6 +38,13 @@ def reading(parser: ArgumentParser) -> None:
     add("--brackets", choices=CHOICES["brackets"], help="lists: what brackets round a whole list mean")
     add("--requests", metavar="FILE", help="ExMAS's requests (default: beside the rides)")
     add("--trust-requests", action="store_true", help="ExMAS: use requests that disagree with the solo rides")
+    add(
+        "--keep",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="ExMAS: keep this column of the requests as travellers' data; repeatable",
+    )
     rates(parser)
 
 

@@ -49,10 +49,12 @@ _INPUTS = (
 
 def rates_from(arguments: Namespace) -> RideRates:
     """The rates that were given, checked, with the defaults for the others."""
-    given = {name: exact(value) for name in RATES if (value := getattr(arguments, name)) is not None}
-    if min(given.values(), default=0) < 0 or given.get("speed") == 0:
+    given = {name: value for name in RATES if (value := getattr(arguments, name)) is not None}
+    columns = RideRates(**given).columns  # these rates name a column, and stay text
+    numbers = {name: exact(value) for name, value in given.items() if name not in columns}
+    if min(numbers.values(), default=0) < 0 or numbers.get("speed") == 0:
         raise InputError("the rates cannot be negative, and the speed must be above 0")
-    return RideRates(**given)
+    return RideRates(**numbers, **columns)
 
 
 def read_game(arguments: Namespace, path: str | None = None) -> Game:
@@ -186,6 +188,18 @@ def deliver_game(arguments: Namespace, game: Game, usual: str = "csv") -> Reply:
         return deliver(arguments, game.to_latex(), summary(game), game)
     chosen = arguments.to or (usual if arguments.output is None else format_for(arguments.output))
     return deliver(arguments, game_text(game, chosen), summary(game), game)
+
+
+def deliver_pooled_game(arguments: Namespace, game: Game) -> Reply:
+    """As `deliver_game`, with what was read and the warnings: on standard error, and in the JSON."""
+    about: dict[str, object] = {"warnings": game.warnings()}
+    if game.reading is not None:
+        say(str(game.reading))
+        about["read"] = game.reading.document()
+    for warning in game.warnings():
+        warn(warning)
+    reply = deliver_game(arguments, game)
+    return reply._replace(document=lambda: reply.document() | about)
 
 
 def deliver_lists(arguments: Namespace, lists: Roommates) -> Reply:

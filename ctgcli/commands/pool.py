@@ -12,7 +12,7 @@ from ctgtheory.pooling.shareable_groups import STARTS
 from ctgtheory.support.errors import quoted
 
 from .. import file_options, options
-from ..files import check_output, deliver_game, rates_from, warn
+from ..files import check_output, deliver_pooled_game, rates_from
 from ..progress import progress_bar
 from ..reply import Reply
 
@@ -59,7 +59,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Reply:
-    """Write the game of the trips, and warn of what had to be assumed."""
+    """Write the game of the trips. Say what was read, and warn of what had to be assumed."""
     check_output(arguments, arguments.output)
     if arguments.street_factor is not None and (arguments.network or arguments.matrix):
         raise InputError("--street-factor applies only without --network and --matrix")
@@ -67,9 +67,7 @@ def run(arguments: Namespace) -> Reply:
     given |= {"rates": rates_from(arguments), "columns": _columns(arguments.column or [])}
     with progress_bar("trips") as progress, warnings.catch_warnings(action="ignore", category=DataWarning):
         game = pool(arguments.trips, arguments.network, arguments.matrix, progress=progress, **given)
-    for warning in game.warnings():
-        warn(warning)
-    return deliver_game(arguments, game)
+    return deliver_pooled_game(arguments, game)
 
 
 def _columns(choices: list[str]) -> dict[str, str]:

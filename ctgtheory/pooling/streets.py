@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..games.reading import StreetsRead
 from ..support import limits
 from ..support.errors import LimitError
 from .routes import NO_PATH, Legs
@@ -51,18 +52,33 @@ def straight_legs(places: Collection[Position], street_factor: float, speed: flo
     return legs
 
 
-def tabled_legs(places: Collection[str], rows: Callable[[list[str]], Iterable[tuple[Any, Any]]]) -> Legs:
-    """`rows` gives, for one place after another, arrays of the seconds and the metres to them all."""
+def tabled_legs(
+    places: Collection[str],
+    rows: Callable[[list[str]], Iterable[tuple[Any, Any]]],
+    free_drives: dict[str, str],
+) -> Legs:
+    """The drives between these places, from a table of them all.
+
+    Args:
+        places: The nodes.
+        rows: Gives, for one place after another, arrays of the seconds and the metres to them all.
+        free_drives: Gets each place from which another is 0 m away, with that other.
+    """
     import numpy as np
 
     if len(places) > limits.PLACES_AT_ONCE:
         raise LimitError(
             f"trips that overlap in time are past the limit of {limits.PLACES_AT_ONCE:,} places: pool fewer"
         )
-    seconds, metres = table = np.empty((2, len(places), len(places)), np.int32)
-    for n, row in enumerate(rows(list(places))):
+    names = list(places)
+    seconds, metres = table = np.empty((2, len(names), len(names)), np.int32)
+    for n, row in enumerate(rows(names)):
         table[:, n] = np.rint(np.fmin(row, NO_PATH))
         table[:, n, n] = 0
+        is_free = (row[1] == 0) & (seconds[n] < NO_PATH)
+        for other in np.flatnonzero(is_free)[:2]:  # one of the two may be the place itself
+            if other != n:
+                free_drives[names[n]] = names[other]
     return lambda start, end: (seconds[start, end], metres[start, end])
 
 
@@ -84,6 +100,10 @@ class Network:
     is_in_degrees: bool = False
     # Nodes at which a path may start or end, but that it may not pass.
     stops_only: frozenset[str] = frozenset()
+    closed_streets: Sequence[tuple[str, str]] = ()  # the ends of those that were left out
+    reading: StreetsRead | None = None
+    # For some places that the search has met, another place that is 0 m away.
+    free_drives: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
     _reached_bits: dict[int, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
@@ -91,6 +111,16 @@ class Network:
         """The number of each node that a street touches."""
         names = dict.fromkeys(node for street in self.streets for node in (street.start, street.end))
         return {name: n for n, name in enumerate(names)}
+
+    @cached_property
+    def closed_nodes(self) -> set[str]:
+        """The nodes that only closed streets touch."""
+        return {node for ends in self.closed_streets for node in ends} - self.nodes.keys()
+
+    @property
+    def uses_speed(self) -> bool:
+        """Whether the time or the length of some street follows from the speed."""
+        return self.reading is not None and bool(self.reading.without_length or self.reading.without_time)
 
     def nearest_nodes(self, positions: Sequence[Position], snap: float = math.inf) -> list[tuple[str, float]]:
         """A node, and its distance in metres, for the longitude and latitude of each origin and destination in turn.
@@ -128,6 +158,20 @@ class Network:
             self._reached_bits[part] = np.packbits(_reached(self._matrices[0], start), bitorder="little")
         return bool(self._reached_bits[part][end // 8] >> end % 8 & 1)
 
+    def why_no_path(self, origin: str, destination: str) -> str:
+        """What keeps a vehicle from driving between two nodes that no path joins, for a message."""
+        open_parts, all_parts = self._parts_in_any_direction
+        if open_parts[origin] == open_parts[destination]:
+            cause = "every way goes against a one-way street"
+            if self.reading and all(column.role != "oneway" for column in self.reading.columns):
+                cause += " (a street is one-way unless its way back is listed, or a column oneway says false)"
+            if self.stops_only:
+                cause += ", or passes a node that is only a stop"
+            return cause
+        if all_parts[origin] == all_parts[destination]:
+            return "only streets that are closed to cars join them"
+        return "no streets join them"
+
     def path(self, origin: str, destination: str) -> list[str]:
         """The nodes of a quickest path from one node to the other, or none if there is no path."""
         from scipy.sparse.csgraph import dijkstra
@@ -141,7 +185,7 @@ class Network:
 
     def legs_among(self, places: Collection[str]) -> Legs:
         """The quickest paths between these nodes."""
-        return tabled_legs(places, self._quickest_paths)
+        return tabled_legs(places, self._quickest_paths, self.free_drives)
 
     @cached_property
     def _arrivals(self) -> dict[str, int]:
@@ -170,6 +214,19 @@ class Network:
         from scipy.sparse.csgraph import connected_components
 
         return connected_components(self._matrices[0], connection="strong")[1]
+
+    @cached_property
+    def _parts_in_any_direction(self) -> tuple[dict[str, int], dict[str, int]]:
+        """A number for each node, shared by those that open streets join it to; and the same for all streets."""
+        import networkx as nx
+
+        def numbered(graph: nx.Graph) -> dict[str, int]:
+            return {node: n for n, part in enumerate(nx.connected_components(graph)) for node in part}
+
+        graph = nx.Graph((street.start, street.end) for street in self.streets)
+        open_parts = numbered(graph)
+        graph.add_edges_from(self.closed_streets)
+        return open_parts, numbered(graph)
 
     def _districts(self) -> Iterator[list[str]]:
         """Sets of nodes with positions that all have paths to each other, the largest first.

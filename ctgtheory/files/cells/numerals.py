@@ -10,6 +10,7 @@ from fractions import Fraction
 from ...games.groups import without_numpy
 from ...support.errors import InputError, LimitError, quoted
 from ...support.exact import exact
+from ...support.options import option
 
 _CURRENCY = r"(?:[€$£¥₹₩₽₺₪]|EUR|USD|GBP|CHF)"
 _SIGNED_CURRENCY = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|{_CURRENCY}$")
@@ -30,6 +31,17 @@ _ONLY_SPACES = re.compile(r"[0-9./ ]*")
 
 _GAPS = ("", "nan", "na", "n/a", "none", "null", "inf", "-")
 _LARGEST = 10**12
+
+YES = ("true", "yes", "t", "y", "1", "1.0")
+NO = ("false", "no", "f", "n", "0", "0.0")
+TRUTHS = {
+    "True": "1",
+    "TRUE": "1",
+    "true": "1",
+    "False": "0",
+    "FALSE": "0",
+    "false": "0",
+}  # in a column of data
 
 Seconds = int | Fraction
 
@@ -94,7 +106,7 @@ class Numerals:
         if mark is None and _EITHER.fullmatch(bare) and ("," in bare or not self.point_by_default):
             raise UnclearMark(
                 f"{quoted(text)} could be {bare.replace(',', '.')} or {re.sub('[.,]', '', bare)}: "
-                "say which mark is the decimal one, with --decimal comma or --decimal point"
+                f"say which mark is the decimal one, with {option('decimal', 'comma')} or {option('decimal', 'point')}"
             )
         mark = mark or "."
         thousands = "," if mark == "." else "."

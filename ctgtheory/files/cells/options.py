@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ...games.game import Game
 from ...pooling.routes import RideRates
-from ...support.errors import DataWarning
+from ...support.errors import DataWarning, InputError
 from .frames import Frame
 
 
@@ -29,6 +31,7 @@ class ReadOptions:
             of its place in the file. `label`: that of the name before the colon, and of no other.
         first_line: `count` or `list`, for a lone number at the top of preference lists.
         brackets: `list` or `tie`, for brackets round a whole preference list.
+        keep: Columns of ExMAS's requests to keep as travellers' data.
     """
 
     format: str | None = None
@@ -43,6 +46,17 @@ class ReadOptions:
     owner: str | None = None
     first_line: str | None = None
     brackets: str | None = None
+    keep: Sequence[str] = ()
+
+
+@contextmanager
+def notes_shown_with_errors(notes: Sequence[str]) -> Iterator[None]:
+    """Add the warnings that were gathered so far to an input error, since they often explain it."""
+    try:
+        yield
+    except InputError as error:
+        error.cause += "".join(f". Warning: {note}" for note in notes)
+        raise
 
 
 def warn_of(game: Game, depth: int = 1) -> Game:

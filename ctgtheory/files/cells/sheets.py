@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import TypeVar
 
-from ...games.columns import column_name
+from ...games.column_names import column_name
 from ...support import limits
 from ...support.errors import InputError, LimitError, at, quoted
+from ...support.options import option
 from .text import COMMENT, Source, refuse_other_formats
 
 Cell = TypeVar("Cell", bound=Hashable)
@@ -24,6 +25,7 @@ _DELIMITERS = ",;\t|"
 _RULE = re.compile(r":?---[-: ]*")  # under the header of a Markdown table
 _LETTER = re.compile(r"[^\W\d]")
 _HEADER_WITHIN = 100  # lines
+_TITLES_SHOWN = 24  # in an error
 
 
 @dataclass(frozen=True)
@@ -102,9 +104,19 @@ class Sheet:
 
     def place_of(self, names: Collection[str]) -> int | None:
         """Where the first of these columns stands."""
-        if (name := self.first_of(names)) and self.header.count(name) > 1:
-            raise InputError(f"two columns are called {name}", self.source.path, self.header_line)
-        return None if name is None else self.header.index(name)
+        name = self.first_of(names)
+        if name is None:
+            return None
+        titles = [title for key, title in zip(self.header, self.written_header, strict=True) if key == name]
+        if len(titles) > 1:
+            cause = f"two columns are called {name}, {quoted(titles[0])} and {quoted(titles[1])}: rename or remove one"
+            raise InputError(cause, self.source.path, self.header_line)
+        return self.header.index(name)
+
+    def titles_other_than(self, used: Iterable[str]) -> tuple[str, ...]:
+        """The headers that are not among these, and are not empty."""
+        skipped = {"", *used}
+        return tuple(title for title in self.written_header if title not in skipped)
 
     def columns(self, names: Collection[str], bracketed: Collection[str] = ()) -> Columns:
         """Those of these columns that the table has."""
@@ -169,13 +181,8 @@ class Sheet:
             self.source.notes.append(note)
 
     def _holds_values(self, cells: list[str]) -> bool:
-        if (
-            not (text := "".join(cells).strip())
-            or _is_comment(cells)
-            or (self.delimiter == "|" and _RULE.fullmatch(text))
-        ):
-            return False
-        return not (cells[-1][:1].isalpha() and tuple(map(column_name, cells)) == self.header)
+        is_markdown_rule = self.delimiter == "|" and _RULE.fullmatch("".join(cells).strip())
+        return not is_markdown_rule and holds_values(cells, self.header)
 
     def _fitted(self, cells: list[str], bracketed: Sequence[int]) -> list[str]:
         for place in bracketed:
@@ -191,25 +198,40 @@ def _brackets_opened(cell: str) -> int:
     return sum(map(cell.count, "{[(")) - sum(map(cell.count, "}])"))
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("# ", "// ")) or (
-        cells[0].startswith(COMMENT) and not "".join(cells[1:]).strip()
-    )
+def holds_values(cells: Sequence[str], header: Header) -> bool:
+    """Whether a row is neither empty, nor a comment, nor the header once more."""
+    if not "".join(cells).strip() or _is_comment(cells):
+        return False
+    return not (cells[-1][:1].isalpha() and tuple(map(column_name, cells)) == header)
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """Without a space after it, a comment's mark may start a name, such as `#1`."""
+    if cells[0].startswith(("# ", "// ")):
+        return True
+    return cells[0].startswith(COMMENT) and not "".join(cells[1:]).strip()
+
+
+def sheet_of_grid(source: Source) -> Sheet:
+    """The table of a source that is in cells already."""
+    titles = source.grid.header if source.grid else ()
+    return Sheet(source, ",", 0, tuple(map(column_name, titles)), titles)
 
 
 def possible_sheets(source: Source) -> Iterator[Sheet]:
     """The table that each of the first lines would head, with each delimiter that it holds."""
     if source.grid:
-        yield Sheet(source, ",", 0, tuple(map(column_name, source.grid.header)), source.grid.header)
+        yield sheet_of_grid(source)
     for number, line in enumerate(source.lines[:_HEADER_WITHIN], 1):
-        may_be_header = len(line) < csv.field_size_limit() and not line.startswith(("# ", "// "))
-        may_be_header = may_be_header and (number == 1 or _LETTER.search(line) is not None)
-        for delimiter in _DELIMITERS if may_be_header else "":
+        if len(line) >= csv.field_size_limit() or line.startswith(("# ", "// ")):
+            continue
+        if number > 1 and not _LETTER.search(line):
+            continue
+        for delimiter in _DELIMITERS:
             if 0 < line.count(delimiter) < limits.COLUMNS:
-                cells = tuple(
-                    map(str.strip, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
-                )
-                yield Sheet(source, delimiter, number, tuple(map(column_name, cells)), cells)
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+                titles = tuple(map(str.strip, cells))
+                yield Sheet(source, delimiter, number, tuple(map(column_name, titles)), titles)
 
 
 def find_sheet(source: Source, fits: Callable[[Sheet], object]) -> Sheet | None:
@@ -220,7 +242,7 @@ def find_sheet(source: Source, fits: Callable[[Sheet], object]) -> Sheet | None:
     )
     found = [sheet for sheet in tables if sheet is not None]
     if len(found) > 1:
-        choices = " or ".join(f'--sheet "{sheet.source.title}"' for sheet in found[:5])
+        choices = " or ".join(option("sheet", sheet.source.title) for sheet in found[:5])
         raise InputError(f"several worksheets hold such a table: choose with {choices}", source.path)
     return found[0] if found else None
 
@@ -249,5 +271,7 @@ def no_header(source: Source, wanted: str) -> InputError:
     sheet = likeliest_sheet(source)
     if sheet is None or not sheet.header:
         return InputError(f"found no header {wanted}", source.path, 0 if source.grid else 1)
-    titles = ", ".join(map(quoted, sheet.written_header[:24])) + ", ..." * (len(sheet.header) > 24)
+    titles = ", ".join(map(quoted, sheet.written_header[:_TITLES_SHOWN]))
+    if len(sheet.header) > _TITLES_SHOWN:
+        titles += ", ..."
     return InputError(f"found no header {wanted}. It has {titles}", source.path, sheet.header_line)

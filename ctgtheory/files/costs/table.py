@@ -13,13 +13,13 @@ from typing import Any
 from ...games.columns import is_further_column
 from ...games.game import Game
 from ...games.groups import in_order, show_group
-from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
+from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride, ride_values
 from ...support.errors import InputError, at, quoted
 from ...support.exact import show
 from ...support.frozen import FrozenDict
 from ...support.garbage import collector_paused
 from ...support.tables import csv_text, reads_as_formula
-from ..cells.numerals import Numerals, split_numbers
+from ..cells.numerals import TRUTHS, Numerals, split_numbers
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
 from ..cells.text import Source
@@ -28,7 +28,6 @@ from .coalitions import evident_separator, groups_in_order, may_be_empty, number
 from .layout import PER_MEMBER, TOTAL
 
 Numbers = tuple[Fraction, ...]
-_TRUTHS = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
 
 
 def read(source: Source, options: ReadOptions) -> Game:
@@ -173,7 +172,7 @@ def _data_column(
     notes: list[str],
 ) -> list[Numbers | None]:
     """A number for each member on every row, or else on the solo rows, or else the column is only text."""
-    cells = [_TRUTHS.get(cell, cell) for cell in cells]
+    cells = [TRUTHS.get(cell, cell) for cell in cells]
     solo_cells = [cell if len(members) == 1 else "" for cell, members in zip(cells, written, strict=True)]
     for attempt in (cells, solo_cells):
         try:
@@ -183,13 +182,6 @@ def _data_column(
     if 2 * sum(cell[:1].isdigit() for cell in solo_cells) > sum(map(bool, solo_cells)):
         notes.append(f"the column {quoted(column)} is not read as data: {at(fault.line)}: {fault.cause}")
     return [None] * len(cells)
-
-
-def ride_values(ride: Ride) -> dict[str, Fraction | Numbers]:
-    """What is known of a ride, by column."""
-    values = {"cost": ride.cost, "shares": ride.shares}
-    values |= {name: getattr(ride.measures, name) for name in (*SINGLE_MEASURES, "direct_costs")}
-    return {name: value for name, value in values.items() if value is not None} | dict(ride.measures.further)
 
 
 @collector_paused()

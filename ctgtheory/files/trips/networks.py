@@ -1,343 +1,285 @@
-"""Reading streets: a list of edges, in a file or a DataFrame, and a graph, as GraphML or from NetworkX."""
+"""Reading streets. A file, a DataFrame and a graph all become one table of edges, to which one set of rules applies."""
 
 from __future__ import annotations
 
-import io
 import math
-import os
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...games.columns import column_name
-from ...pooling.streets import Network, Position, Street
+from ...games.reading import ColumnRead, StreetsRead
+from ...pooling.streets import Network, Position, Street, metres_between
 from ...support import limits
-from ...support.errors import InputError, at, located, quoted, unknown_name
+from ...support.errors import InputError, at, located, quoted
 from ...support.exact import exact
-from ..cells.frames import cell_text, frame_source, in_memory
+from ..cells.frames import table_source
 from ..cells.numerals import Numerals, whole_name
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, Sheet, find_sheet, having, require_sheet
-from ..cells.text import Source, not_read, read_source, refuse_other_formats
-from .layout import METRES, SECONDS, STREET_NODES, STREETS, TWO_WAY, unit_of
+from ..cells.text import Source
+from .access import closed_to_cars, first_cause
+from .directions import Way, ways_of
+from .graphs import GraphTables, graph_tables, graphml_tables, is_graph, is_xml
+from .layout import METRES, SECONDS, STREETS, Unit, unit_of
+from .nodes import Nodes, configured_unit, node_columns, nodes_beside, read_nodes
 
-Graph = Any
-Element = tuple[str, Mapping[str, Any]]  # `graph`, `node` or `edge`, and its attributes
-
-_YES, _NO = ("true", "yes", "t", "y", "1", "1.0"), ("false", "no", "f", "n", "0", "0.0")
-_WAYS = {  # in which directions a row's street is driven
-    **dict.fromkeys(("", "nan", *_YES), "forwards"),
-    **dict.fromkeys(_NO, "both"),
-    **dict.fromkeys(("-1", "-1.0", "reverse"), "backwards"),  # OpenStreetMap's: it runs against its nodes
-    "undirected": "undirected",
-}
-_LOOKS_LIKE = {"time": re.compile("time|speed|duration"), "length": re.compile("length|dist")}
-_ATTRIBUTES = {
-    "start": ("source",),
-    "end": ("target",),
-    "length": ("length", "distance"),
-    "time": ("travel_time", "time"),
-    **{role: STREETS[role] for role in ("uses", "highway", "access")},
-}
-_CARS = r"auto(?:mobile)?s?|(?:private_|passenger_)?cars?|all|sov|hov\d?|taxis?|driv(?:e|ing)|motor(?:car|ized|ised)?"
-_FOR_CARS = re.compile(
-    rf"(?<![\w-])(?<!no )(?:{_CARS}|(?:motor_?)?vehicles?)(?![\w-])|^(?:nan)?$", re.IGNORECASE
-)
-_PATH = re.compile(
-    r"\b(?:footway|cycleway|path|steps|pedestrian|bridleway|corridor|busway|construction|proposed)\b"
-)
-_IS_CLOSED: Mapping[str, Callable[[str], object]] = {
-    "uses": lambda cell: not _FOR_CARS.search(cell),
-    "highway": _PATH.search,
-    "access": lambda cell: cell.lower() == "no",
-}
 _METRES_IN_A_DEGREE = 111_195
+_FEWEST_METRES_IN_A_DEGREE = 2000  # streets that are shorter than this, for a span of 1, lie in a plane
+_MOST_DEGREES_IN_A_STREET = 0.2
+
+
+class _Edges(NamedTuple):
+    """The streets as a table, whatever they came from."""
+
+    sheet: Sheet
+    table: Columns
+    nodes: Nodes
+    numerals: Numerals
+    length_unit: Unit | None = None  # unless the header has one
+    undirected: Collection[int] = ()  # the rows that are edges of an undirected graph
+
+
+class _Row(NamedTuple):
+    """One open street, as its row gives it."""
+
+    start: str
+    end: str
+    metres: float | None
+    seconds: float | None
+    way: Way
+    place: int  # of the row in the table
 
 
 def read_network(streets: Any, options: ReadOptions, notes: list[str]) -> Network:
     """The streets in a file, a DataFrame or a graph. What had to be assumed is added to `notes`."""
-    if hasattr(streets, "is_multigraph"):
+    if is_graph(streets):
         source = Source("", "the graph")
-    elif isinstance(streets, str | os.PathLike):
-        source = read_source(streets, options.encoding, limit=limits.STREETS_BYTES)
     else:
-        source = frame_source(streets, "the streets")
-    with located(source.path):
-        if hasattr(streets, "is_multigraph"):
-            lines = in_memory(f"edge {ends}" for ends in streets.edges())
-            network = _graph(_graph_elements(streets), source.path, lines, options, notes)
-        elif re.match(r"\s*<(?![A-Z ]+>)", source.text):  # TNTP starts with <NUMBER OF ...>
-            network = _graph(_xml_elements(source), source.path, _edge_lines(source.text), options, notes)
-        else:
-            network = _edge_list(source, options, notes)
-        if not network.streets:
-            raise InputError("it has no streets")
-    notes += [*_doubts(network, float(exact(options.rates.speed))), *source.notes]
+        source = table_source(streets, "the streets", options.encoding, limit=limits.STREETS_BYTES)
+    speed = float(exact(options.rates.speed))
+    try:
+        with located(source.path):
+            if is_graph(streets):
+                edges = _edges_of_graph(graph_tables(streets, source.path))
+            elif is_xml(source):
+                edges = _edges_of_graph(graphml_tables(source))
+            else:
+                edges = _edges_of_list(source, options)
+            network = _network(edges, speed, source.notes)
+    finally:
+        notes += source.notes
+    notes += _doubts(network, speed)
     return network
+
+
+def _edges_of_graph(graph: GraphTables) -> _Edges:
+    numerals = Numerals(".")  # a program wrote these numbers
+    nodes = read_nodes(node_columns(graph.nodes), numerals)
+    return _Edges(graph.edges, _street_columns(graph.edges), nodes, numerals, undirected=graph.undirected)
+
+
+def _edges_of_list(source: Source, options: ReadOptions) -> _Edges:
+    ends, measures = (STREETS["start"], STREETS["end"]), [*STREETS["length"], *STREETS["time"]]
+    sheet = find_sheet(source, having(*ends, measures))
+    # Without lengths, the nodes' positions may still give them.
+    sheet = sheet or find_sheet(source, having(*ends)) or require_sheet(source, *ends, measures)
+    table = _street_columns(sheet)
+    needed = dict.fromkeys(filter(None, [*table.cells["start"], *table.cells["end"]]))
+    nodes = nodes_beside(source, needed, options, source.notes)
+    numerals = Numerals.of({*table.cells["length"], *table.cells["time"]}, options.decimal, sheet.delimiter)
+    return _Edges(sheet, table, nodes, numerals, configured_unit(source, options))
+
+
+def _street_columns(sheet: Sheet) -> Columns:
+    """The columns by role. Where lengths or times are missing, their cells are empty."""
+    places = {role: sheet.place_of(keys) for role, keys in STREETS.items()}
+    has_own_direction = None not in (places["from"], places["to"]) and places["from"] != places["start"]
+    if not has_own_direction:
+        del places["from"], places["to"]
+    table = sheet.select(places)
+    cells = {role: table.cells.get(role, [""] * len(table.lines)) for role in ("length", "time")}
+    for role in table.cells.keys() & {"start", "end", "from", "to"}:
+        cells[role] = list(map(whole_name, table.cells[role]))
+    return table.with_cells(**cells)
+
+
+def _network(edges: _Edges, speed: float, notes: list[str]) -> Network:
+    listed = edges.table
+    with located(line=edges.sheet.header_line):
+        units = {
+            "length": unit_of(listed.titles.get("length", ""), METRES) or edges.length_unit or METRES["m"],
+            "time": unit_of(listed.titles.get("time", ""), SECONDS) or SECONDS["s"],
+        }
+    closed = closed_to_cars(listed, notes)
+    rows = _rows(edges, closed, units)
+    # OSMnx lists both directions of a street, with one length. A row of another length is a parallel street.
+    two_way_rows = {_identity(row.start, row.end, row.metres) for row in rows if row.way is Way.BOTH}
+    closed |= _endless(listed)
+    rows = [row for row in rows if row.place not in closed]
+    if not rows:
+        raise InputError("it has no streets")
+
+    has_positions = all(
+        row.start in edges.nodes.positions and row.end in edges.nodes.positions for row in rows
+    )
+    positions = edges.nodes.positions if has_positions else {}
+    is_in_degrees = has_positions and _are_degrees(positions, rows, speed)
+    rows = _with_straight_lengths(rows, edges, positions if is_in_degrees else {}, notes)
+    streets = [street for row in rows for street in _streets_of(row, two_way_rows, speed)]
+
+    joined = {(street.start, street.end) for street in streets}
+    one_way = [row for row in rows if not {(row.start, row.end), (row.end, row.start)} <= joined]
+    notes += _doubts_of_table(edges, rows, one_way)
+    used = [
+        ColumnRead(role, title, units[role].name if role in units else None)
+        for role, title in listed.titles.items()
+    ]
+    reading = StreetsRead(
+        source=listed.path,
+        count=len(listed.lines),
+        one_way=len(one_way),
+        left_out=len(closed),
+        first_left_out=first_cause(listed, closed) if closed else None,
+        columns=tuple(used),
+        unused_columns=edges.sheet.titles_other_than(listed.titles.values()),
+        without_length=sum(row.metres is None for row in rows),
+        without_time=sum(row.seconds is None for row in rows),
+        speed=speed,
+        positions=edges.nodes.source if has_positions else None,
+    )
+    closed_streets = [(listed.cells["start"][row], listed.cells["end"][row]) for row in closed]
+    return Network(streets, positions, is_in_degrees, edges.nodes.stops_only, closed_streets, reading)
+
+
+def _rows(edges: _Edges, closed: Collection[int], units: Mapping[str, Unit]) -> list[_Row]:
+    """The rows that are not `closed`. The cells of those are not read, so they may hold anything."""
+    places = [place for place in range(len(edges.table.lines)) if place not in closed]
+    table = edges.table.without(closed)
+    lengths = table.read("length", partial(_amount, edges.numerals, units["length"]))
+    times = table.read("time", partial(_amount, edges.numerals, units["time"]))
+    ways = ways_of(table, {row for row, place in enumerate(places) if place in edges.undirected})
+    return list(map(_Row, table.cells["start"], table.cells["end"], lengths, times, ways, places))
+
+
+def _amount(numerals: Numerals, unit: Unit, cell: str) -> float | None:
+    if cell.startswith("[") and "," in cell:
+        raise InputError(f"the length or time {quoted(cell)} is a list: give its sum")
+    return numerals.amount(cell, unit.size)
+
+
+def _endless(table: Columns) -> dict[int, str]:
+    """The rows whose length or time is `inf`, which closes a street, each with that role."""
+    return {
+        row: role
+        for role in ("length", "time")
+        for row, cell in enumerate(table.cells[role])
+        if cell.lower() == "inf"
+    }
+
+
+def _identity(start: str, end: str, metres: float | None) -> tuple[str, str, int | None]:
+    return start, end, None if metres is None else round(metres)
+
+
+def _are_degrees(positions: Mapping[str, Position], rows: Sequence[_Row], speed: float) -> bool:
+    """Positions are degrees if they can be, and if the streets are then about as long as they say."""
+    spans, measured_span, metres = [], 0.0, 0.0
+    for row in rows:
+        (x, y), (u, v) = positions[row.start], positions[row.end]
+        if max(abs(x), abs(u)) > 180 or max(abs(y), abs(v)) > 90:
+            return False
+        spans.append(max(abs(x - u), abs(y - v)))
+        if row.metres is not None or row.seconds is not None:
+            measured_span += spans[-1]
+            metres += _metres_and_seconds(row, speed)[0]
+    if metres or measured_span:
+        return metres > _FEWEST_METRES_IN_A_DEGREE * measured_span
+    return median(spans) < _MOST_DEGREES_IN_A_STREET
+
+
+def _with_straight_lengths(
+    rows: Sequence[_Row], edges: _Edges, degrees: Mapping[str, Position], notes: list[str]
+) -> list[_Row]:
+    """A street with neither a length nor a time is as long as the line between its nodes, as GMNS allows."""
+    table, completed, unmeasured = edges.table, [], []
+    for row in rows:
+        if not (row.start and row.end):
+            cause = f"the street from {quoted(row.start)} to {quoted(row.end)} needs two nodes"
+            raise table.placed(InputError(cause), row.place, "end" if row.start else "start")
+        if row.metres is None and row.seconds is None:
+            if not degrees:
+                raise table.placed(_no_length(row, edges), row.place, "length")
+            unmeasured.append(row.place)
+            row = row._replace(metres=metres_between(degrees[row.start], degrees[row.end]))
+        completed.append(row)
+    if unmeasured:
+        notes.append(
+            f"{len(unmeasured)} of {len(rows)} streets have no length, and are taken to be straight lines between "
+            f"their nodes, first on {at(table.lines[unmeasured[0]])}"
+        )
+    return completed
+
+
+def _no_length(row: _Row, edges: _Edges) -> InputError:
+    cause = (
+        f"the street from {quoted(row.start)} to {quoted(row.end)} needs a length or a travel_time, or else a "
+        "longitude and a latitude for every node"
+    )
+    unused = edges.sheet.titles_other_than(edges.table.titles.values())
+    if unused and "length" not in edges.table.titles:
+        cause += f". If one of {', '.join(map(quoted, unused[:10]))} is the length, call it length"
+    return InputError(cause)
+
+
+def _metres_and_seconds(row: _Row, speed: float) -> tuple[float, float]:
+    """A row has at least one of the two, and the other follows from the speed."""
+    metres = (row.seconds or 0) * speed if row.metres is None else row.metres
+    seconds = metres / speed if row.seconds is None else row.seconds
+    return metres, seconds
+
+
+def _streets_of(row: _Row, two_way_rows: Collection[object], speed: float) -> Iterator[Street]:
+    """Each direction in which the row's street is driven."""
+    metres, seconds = _metres_and_seconds(row, speed)
+    if row.way is not Way.BACKWARDS:
+        yield Street(row.start, row.end, metres, seconds)
+    lacks_row_back = row.way is Way.BOTH and _identity(row.end, row.start, row.metres) not in two_way_rows
+    if lacks_row_back or row.way in (Way.BACKWARDS, Way.UNDIRECTED):
+        yield Street(row.end, row.start, metres, seconds)
+
+
+def _doubts_of_table(edges: _Edges, rows: Sequence[_Row], one_way: Sequence[_Row]) -> Iterator[str]:
+    """Where the table leaves something open that changes the drives."""
+    table = edges.table
+    unsaid = [row for row in one_way if row.way is Way.UNSAID]
+    if unsaid and "oneway" in table.titles:
+        line = at(table.lines[unsaid[0].place])
+        yield f"a street whose {table.titles['oneway']} is empty is read as one-way, first on {line}"
+    gaps = {
+        "time": sum(row.seconds is None for row in rows),
+        "length": sum(row.metres is None for row in rows),
+    }
+    for what, count in gaps.items():
+        if 0 < count < len(rows):
+            yield f"{count} of {len(rows)} streets have no {what}: it follows from the speed"
+    if {"distance", "length"} <= set(edges.sheet.header):
+        yield f"the streets have both a distance and a length, and {quoted(table.titles['length'])} is taken"
 
 
 def _doubts(network: Network, speed: float) -> Iterator[str]:
     """The lengths are checked against the times, and against the positions."""
     speeds = [street.metres / street.seconds for street in network.streets if street.seconds]
-    if speeds and not 0.5 <= (usual := median(speeds)) <= 70 and usual != speed:
-        yield f"the streets' usual speed is {usual:.3g} m/s: are they in metres and seconds?"
+    usual_speed = median(speeds) if speeds else speed
+    if not 0.5 <= usual_speed <= 70 and usual_speed != speed:
+        yield f"the streets' usual speed is {usual_speed:.3g} m/s: are they in metres and seconds?"
+    if not network.is_in_degrees:
+        return
     ratios = []
-    for street in network.streets if network.is_in_degrees else ():
+    for street in network.streets:
         (x, y), (u, v) = network.positions[street.start], network.positions[street.end]
-        if degrees := math.hypot((x - u) * math.cos(math.radians(y)), y - v):
-            ratios.append(street.metres / (degrees * _METRES_IN_A_DEGREE))
-    if ratios and not 0.5 <= (usual := median(ratios)) <= 2.5:
-        yield f"a street is usually {usual:.3g} times as long as the line between its nodes: is it in metres?"
-
-
-def _streets(
-    table: Columns, numerals: Numerals, units: Sequence[float], options: ReadOptions, notes: list[str]
-) -> list[Street]:
-    """From a column for each role of `STREETS`."""
-    speed, table = float(exact(options.rates.speed)), _for_cars(table, notes)
-    lengths, times = (
-        table.read(role, partial(numerals.amount, unit=unit))
-        for role, unit in zip(("length", "time"), units, strict=True)
-    )
-    ways = table.read("oneway", _way)
-    starts, ends = table.cells["start"], table.cells["end"]
-    # OSMnx lists both directions of a street, with one length. A row of another length is a parallel street.
-    whole = [None if metres is None else round(metres) for metres in lengths]
-    listed = {row[:3] for row in zip(starts, ends, whole, ways, strict=True) if row[3] == "both"}
-    streets = []
-    for n, (start, end, metres, seconds) in enumerate(zip(starts, ends, lengths, times, strict=True)):
-        if "inf" in (table.cells["length"][n].lower(), table.cells["time"][n].lower()):  # a closed street
-            continue
-        if not (start and end) or (metres is None and seconds is None):
-            cause = f"the street from {quoted(start)} to {quoted(end)} needs two nodes, and a length or a travel_time"
-            raise table.placed(
-                InputError(cause), n, "length" if start and end else "end" if start else "start"
-            )
-        metres = (seconds or 0) * speed if metres is None else metres
-        seconds = metres / speed if seconds is None else seconds
-        if ways[n] != "backwards":
-            streets.append(Street(start, end, metres, seconds))
-        if ways[n] in ("backwards", "undirected") or (
-            ways[n] == "both" and (end, start, whole[n]) not in listed
-        ):
-            streets.append(Street(end, start, metres, seconds))
-    for what, values in (("time", times), ("length", lengths)):
-        gaps = values.count(None) - sum(cell.lower() == "inf" for cell in table.cells[what])
-        if 0 < gaps < len(values):
-            notes.append(f"{gaps} of {len(values)} streets have no {what}: it follows from --speed")
-    return streets
-
-
-def _for_cars(table: Columns, notes: list[str]) -> Columns:
-    """Without the streets that GMNS's `allowed_uses`, or OpenStreetMap's `highway` or `access`, closes to cars."""
-    for role, is_closed in _IS_CLOSED.items():
-        closed = [row for row, mark in enumerate(table.read(role, is_closed)) if mark]
-        if not closed:
-            continue
-        example = (
-            f"{table.titles[role]} is {quoted(table.cells[role][closed[0]])} on {at(table.lines[closed[0]])}"
-        )
-        if len(closed) == len(table.lines):
-            notes.append(f"no street seems to be for cars, so all are driven: {example}")
-        else:
-            notes.append(
-                f"{len(closed)} of {len(table.lines)} streets are not for cars, and are left out: {example}"
-            )
-            table = table.without(closed)
-    return table
-
-
-def _way(oneway: str) -> str:
-    if oneway.lower() not in _WAYS:
-        raise InputError(f"{quoted(oneway)} does not say whether the street is one-way: write true or false")
-    return _WAYS[oneway.lower()]
-
-
-def _unread(titles: Iterable[str], cells: Mapping[str, list[str]]) -> Iterator[str]:
-    """A note on what the file seems to hold, and is worked out from the speed instead."""
-    for role, name in (("time", "travel_time"), ("length", "length")):
-        title = next((title for title in titles if _LOOKS_LIKE[role].search(title.lower())), None)
-        if title and not any(cells[role]):
-            yield f"{quoted(title)} is not read: without a {name}, a street's {role} follows from --speed"
-
-
-def _edge_list(source: Source, options: ReadOptions, notes: list[str]) -> Network:
-    sheet = require_sheet(source, STREETS["start"], STREETS["end"], [*STREETS["length"], *STREETS["time"]])
-    table = sheet.select({role: sheet.place_of(names) for role, names in STREETS.items()})
-    cells = {role: table.cells.get(role, [""] * len(table.lines)) for role in STREETS}
-    cells |= {role: list(map(whole_name, cells[role])) for role in ("start", "end")}
-    if column_name(oneway := table.titles.get("oneway", "")) in TWO_WAY:
-        opposite = dict.fromkeys(_YES, "no") | dict.fromkeys(_NO, "yes")
-        cells["oneway"] = [opposite.get(cell.lower(), cell) for cell in cells["oneway"]]
-    notes += _unread(sheet.written_header, cells)
-    numerals = Numerals.of({*cells["length"], *cells["time"]}, options.decimal, sheet.delimiter)
-    with located(line=sheet.header_line):
-        metre = unit_of(table.titles.get("length", ""), METRES) or _configured_unit(source, options)
-        second = unit_of(table.titles.get("time", ""), SECONDS) or 1
-    network = Network(_streets(table.with_cells(**cells), numerals, (metre, second), options, notes))
-    ways = {(street.start, street.end) for street in network.streets}
-    if ways and not oneway and not any((end, start) in ways for start, end in ways if start != end):
-        notes.append("every street is one-way: list each direction, or add a column oneway that says false")
-    rows = zip(table.lines, cells["start"], cells["end"], cells["oneway"], strict=True)
-    unsaid = [
-        line for line, start, end, way in rows if way.lower() in ("", "nan") and (end, start) not in ways
-    ]
-    if unsaid and oneway:
-        notes.append(f"a street whose {oneway} is empty is read as one-way, first on {at(unsaid[0])}")
-    is_gmns = os.path.basename(source.path) == "link.csv" and not os.path.isfile(
-        _path_beside(source, "nodes.csv")
-    )
-    name = "node.csv" if is_gmns else "nodes.csv"
-    nodes = _beside(source, name, [STREET_NODES[role] for role in ("node", "x", "y")], options)
-    if nodes is None and not source.grid and os.path.isfile(path := _path_beside(source, name)):
-        notes.append(f"{path} is not read, since it has no header such as node_index, pos_x, pos_y")
-    return _with_nodes(network, nodes, options, notes) if nodes else network
-
-
-def _path_beside(source: Source, name: str) -> str:
-    return os.path.join(os.path.dirname(source.path), name)
-
-
-def _beside(
-    source: Source, name: str, required: Sequence[Sequence[str]], options: ReadOptions
-) -> Sheet | None:
-    if source.grid or not os.path.isfile(path := _path_beside(source, name)):
-        return None
-    return find_sheet(read_source(path, options.encoding), having(*required))
-
-
-def _configured_unit(source: Source, options: ReadOptions) -> float:
-    """GMNS keeps the unit of its links' lengths in a file of its own."""
-
-    def metres(unit: str) -> float:
-        if unit and unit.lower() not in METRES:
-            raise unknown_name("unit of length", unit, METRES)
-        return METRES.get(unit.lower(), 1)
-
-    sheet = _beside(source, "config.csv", [["long_length"]], options)
-    return next(iter(sheet.columns(["long_length"]).read("long_length", metres)), 1) if sheet else 1
-
-
-def _with_nodes(network: Network, sheet: Sheet, options: ReadOptions, notes: list[str]) -> Network:
-    table = sheet.select({role: sheet.place_of(names) for role, names in STREET_NODES.items()})
-    names = list(map(whole_name, table.cells["node"]))
-    if not network.nodes.keys() <= set(names):
-        notes.append(f"{table.path} is not read, since it lacks some nodes of the streets")
-        return network
-    table.require_distinct(names, "node")
-    numerals = Numerals.of({*table.cells["x"], *table.cells["y"]}, options.decimal, sheet.delimiter)
-    positions = zip(table.read("x", numerals.real), table.read("y", numerals.real), strict=True)
-    flags = zip(names, table.cells.get("stop", ()), strict=False)
-    stops = frozenset(name for name, flag in flags if flag.lower() in _YES)
-    return _placed(replace(network, stops_only=stops), dict(zip(names, positions, strict=True)))
-
-
-def _placed(network: Network, positions: dict[str, Position]) -> Network:
-    """Positions are degrees if they can be, and if the streets are then about as long as they say."""
-    if not network.streets or not network.nodes.keys() <= positions.keys():
-        return network
-    is_in_range = all(abs(x) <= 180 and abs(y) <= 90 for x, y in map(positions.__getitem__, network.nodes))
-    spans = (
-        max(abs(a - b) for a, b in zip(positions[street.start], positions[street.end], strict=True))
-        for street in network.streets
-    )
-    fits = sum(street.metres for street in network.streets) > 2000 * sum(spans)  # a degree is many km
-    return replace(network, positions=positions, is_in_degrees=is_in_range and fits)
-
-
-def _graph(
-    elements: Iterable[Element], path: str, lines: Sequence[int], options: ReadOptions, notes: list[str]
-) -> Network:
-    """`lines` has the place of each edge."""
-    cells: dict[str, list[str]] = {role: [] for role in STREETS}
-    positions: dict[str, Position] = {}
-    numerals, is_undirected = Numerals("."), False
-    titles: set[str] = set()
-
-    def text(values: Mapping[str, Any], names: Sequence[str]) -> str:
-        return next(filter(None, (cell_text(values[name]) for name in names if name in values)), "")
-
-    for tag, values in elements:
-        if tag == "graph":
-            is_undirected = values.get("edgedefault") == "undirected"
-        elif tag == "node":
-            name, x, y = (text(values, names) for names in (["id"], STREET_NODES["x"], STREET_NODES["y"]))
-            try:
-                positions |= {whole_name(name): (numerals.real(x), numerals.real(y))} if x and y else {}
-            except InputError as error:
-                raise InputError(f"the position of node {quoted(name)}: {error.cause}") from None
-        else:
-            is_two_way = values.get("directed", "false" if is_undirected else "true") in ("false", "0")
-            if is_two_way and text(values, ["oneway"]).lower() in _YES:
-                raise InputError("the graph is undirected, so its one-way streets have lost their direction")
-            if any(
-                isinstance(values.get(n), list | tuple)
-                for n in (*_ATTRIBUTES["length"], *_ATTRIBUTES["time"])
-            ):
-                raise InputError(
-                    "its length or time is a list: give their sum", path, lines[len(cells["start"])]
-                )
-            titles.update(map(str, values))
-            for role, names in _ATTRIBUTES.items():
-                cells[role].append(text(values, names))
-            cells["oneway"].append("undirected" if is_two_way else "")
-    cells |= {role: list(map(whole_name, cells[role])) for role in ("start", "end")}
-    notes += _unread(sorted(titles - {"maxspeed"}), cells)  # nearly every graph has a few speed limits
-    read = {role: next((n for n in names if n in titles), names[0]) for role, names in _ATTRIBUTES.items()}
-    table = Columns(
-        path, lines if len(lines) == len(cells["start"]) else [0] * len(cells["start"]), cells, read
-    )
-    return _placed(Network(_streets(table, numerals, (1, 1), options, notes)), positions)
-
-
-def _graph_elements(graph: Graph) -> Iterator[Element]:
-    """A NetworkX graph, as its GraphML would give it."""
-    if len({whole_name(cell_text(node)) for node in graph}) < len(graph):
-        raise InputError("two nodes have one name, such as 1 and '1'")
-    yield from (("node", {**values, "id": node}) for node, values in graph.nodes(data=True))
-    directed = str(graph.is_directed()).lower()
-    for start, end, values in graph.edges(data=True):
-        yield "edge", {**values, "source": start, "target": end, "directed": directed}
-
-
-def _edge_lines(text: str) -> list[int]:
-    lines, line, offset = [], 1, 0
-    for edge in re.finditer(r"<(?:\w+:)?edge[\s>/]", text):
-        line, offset = line + text.count("\n", offset, edge.start()), edge.start()
-        lines.append(line)
-    return lines
-
-
-def _xml_elements(source: Source) -> Iterator[Element]:
-    """The graph, and each node and edge, with its attributes and its data by name."""
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import ParseError, iterparse
-
-    names: dict[Any, str] = {}
-    defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-    try:
-        for n, (event, element) in enumerate(iterparse(io.StringIO(source.text.lstrip()), ("start", "end"))):
-            tag = element.tag.rpartition("}")[2]
-            if n == 0 and tag not in ("graphml", "graph"):
-                refuse_other_formats(source)
-                raise not_read(f"XML of the kind {quoted(tag)}")
-            if (event, tag) == ("start", "graph"):
-                yield tag, element.attrib
-            elif (event, tag) == ("end", "key"):
-                names[element.get("id")] = name = element.get("attr.name", element.get("id", ""))
-                for kind, own in defaults.items():
-                    if element.get("for", "all") in (kind, "all"):
-                        own.update(
-                            (name, (d.text or "").strip()) for d in element if d.tag.endswith("default")
-                        )
-            elif event == "end" and tag in defaults:
-                data = {names.get(item.get("key"), ""): (item.text or "").strip() for item in element}
-                yield tag, defaults[tag] | data | element.attrib
-                element.clear()
-    except DefusedXmlException:
-        raise InputError("it declares XML entities, which are not read") from None
-    except ParseError as error:
-        raise InputError(f"not valid XML: {str(error).partition(':')[0]}", line=error.position[0]) from None
+        straight = _METRES_IN_A_DEGREE * math.hypot((x - u) * math.cos(math.radians(y)), y - v)
+        if straight:
+            ratios.append(street.metres / straight)
+    if ratios and not 0.5 <= median(ratios) <= 2.5:
+        yield f"a street is usually {median(ratios):.3g} times as long as the line between its nodes: is it in metres?"

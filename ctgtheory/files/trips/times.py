@@ -1,201 +1,256 @@
-"""Guessing how a column writes its times: as seconds, by the clock or with dates, and which day comes first."""
+"""When each trip is asked for. A column has numbers, times of day or dates, and the day may stand in another."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from datetime import datetime
-from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
+from ...games.column_names import column_name
 from ...support.errors import InputError, quoted
-from ..cells.numerals import Numerals, UnclearMark
+from ..cells.numerals import Numerals, UnclearMark, whole_name
 from ..cells.sheets import Columns, Faults, tried
-from .layout import SECONDS, unit_of
+from .dates import day_of, has_time_of_day, is_date, is_readable_date, read_moments, time_of_day
+from .layout import CALENDAR, Unit, column_option, time_unit_of
 
-Times = dict[int, float]  # by the place of the row, in seconds after some one moment
-Parser = Callable[[str], datetime]
-
-_SAMPLE = 200  # cells on which each way to write a date is tried first
+_HOUR, _DAY = 3600, 86400
 _MIDNIGHT = re.compile(r"[ T]00:00:00.*")  # the time that a workbook or a DataFrame adds to a date
 _DUMMY_DAY = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01)[ T]")  # the date that they add to a time
+_HALF_OF_DAY = re.compile(r"[AP]\.?M\.?$", re.IGNORECASE)
 _HOURS_AND_MINUTES = re.compile(r"(?:[5-9]|1[0-9]|2[0-3])[.,]?[0-5][0-9]")
-_NO_SECONDS = re.compile(r"0[0-9]{3}(?:[0-9]{2})?|20[0-9]{10}|[0-9]{13,}")
-_DATE = re.compile(
-    r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}(?:[T ,]|$)|.{0,5}[A-Za-z]{3}.{0,12}[0-9]{4}[ ,]"
-)
-_CLOCKS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%H:%M:%S.%f")
-_DAYS = (
-    "%Y/%m/%d",
-    "%m/%d/%Y",
-    "%d/%m/%Y",
-    "%m/%d/%y",
-    "%d/%m/%y",
-    "%d/%b/%Y",
-    "%d/%B/%Y",
-    "%b/%d/%Y",
-    "%B/%d/%Y",
-)
+_NO_SECONDS = re.compile(r"0[0-9]{3}(?:[0-9]{2})?|20[0-9]{10}|[0-9]{13,}")  # 0800, 202405060800, milliseconds
+_COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])")
+_DAY_HEADER = re.compile(r"(?:^|_)(?:date|day|weekday)(?:$|_of_)")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_CELLS_SAMPLED = 50  # of an unused column, to see whether it holds dates
 
 
-def moments(table: Columns, numerals: Numerals) -> tuple[Times, Faults]:
+class Times(NamedTuple):
+    """The trips' times. The dictionaries and the list are by the place of the row."""
+
+    seconds: dict[int, float]  # after some one moment
+    faults: Faults
+    units: dict[str, str | None]  # how the column of each role that was used was read
+    written: list[str]
+    is_dated: bool = False
+
+
+def read_times(table: Columns, numerals: Numerals) -> Times:
     """The time of each row that has one, and the fault of each other. Most rows decide how times are written."""
-    cells, title = table.cells["time"], table.titles["time"]
-    has_days = bool(days := _several_days(table))
-    cells = [_DUMMY_DAY.sub("", cell) for cell in cells] if has_days else cells
-    forms, votes = list(map(_form, cells)), list(map(_form, set(cells)))  # a placeholder counts once
-    form = max(("date", "half day", "clock", "number"), key=votes.count) if any(forms) else ""
-    first = forms.index(form)
-
-    def refusal(cause: str, row: int = first) -> InputError:
-        return table.placed(InputError(cause), row, "time")
-
+    cells, days = table.cells["time"], _several_days(table)
+    if days:
+        cells = [_DUMMY_DAY.sub("", cell) for cell in cells]
+    # A placeholder such as 0 counts once, however many rows have it.
+    votes = Counter(map(_form, set(cells)))
+    form = max(("date", "clock", "number"), key=votes.__getitem__)
     if form == "date":
-        if max(map(len, cells)) <= len("2021-03-02"):
-            raise refusal(f"the date {quoted(cells[first])} has no time of day")
-        return _dates(cells, refusal)
-    if form == "half day" or (has_days and form == "clock"):
-        dated = zip(days if has_days else ["2000/01/01"] * len(cells), cells, strict=True)
-        return _dates([f"{day} {clock}" if clock else "" for day, clock in dated], refusal)
-    unit = unit_of(title, SECONDS) if form == "number" else 1
-    for row, cell in enumerate(cells if unit is None else ()):
-        if _NO_SECONDS.fullmatch(cell):
-            raise refusal(
-                f"{quoted(cell)} may not be seconds: write times like 08:00:00, or put a unit in the header, "
-                f"such as {title} (s) or {title} (ms)",
-                row,
-            )
+        return _dated(table, cells)
 
-    def seconds(cell: str) -> float:
+    unit = time_unit_of(table.titles["time"]) if form == "number" else Unit("time of day", 1)
+    times = _undated(table, cells, form, unit, numerals)
+    if not times.seconds:
+        return times
+    if days and (form == "clock" or max(times.seconds.values()) < _DAY):
+        if unit is None:
+            title = table.titles["time"]
+            cause = (
+                f"the trips have several dates, so {title} must be a time such as 08:00:00, or have a unit, "
+                f"as in {title} (s)"
+            )
+            raise table.placed(InputError(cause), min(times.seconds), "time")
+        return _on_days(table, times, days)
+    if form == "clock" and _may_pass_midnight(times.seconds.values()):
+        cause = "these times may run past midnight: add their dates, or write 00:10 of the next day as 24:10"
+        raise table.placed(InputError(cause), min(times.seconds, key=times.seconds.__getitem__), "time")
+    if not days and "date" in table.cells:
+        times.units["date"] = "all one day"
+    return times
+
+
+def _form(cell: str) -> str:
+    """`date`, `clock` or `number`, or nothing for a cell that is none of them."""
+    if is_date(cell):
+        return "date"
+    if ":" in cell or _HALF_OF_DAY.search(cell):
+        return "clock"
+    return "number" if cell[-1:].isdigit() else ""
+
+
+def _dated(table: Columns, cells: list[str]) -> Times:
+    dates = {row: cell for row, cell in enumerate(cells) if is_date(cell)}
+    if dates and not any(map(has_time_of_day, dates.values())):
+        first = min(dates)
+        cause = (
+            f"the date {quoted(cells[first])} has no time of day: name the time with {column_option('time')}"
+        )
+        raise table.placed(InputError(cause), first, "time")
+    moments = read_moments(table, cells)
+    unit = f"date and time, {moments.order}" if moments.order else "date and time"
+    return Times(moments.seconds, moments.faults, {"time": unit}, cells, is_dated=True)
+
+
+def _undated(table: Columns, cells: list[str], form: str, unit: Unit | None, numerals: Numerals) -> Times:
+    """Numbers in the header's `unit`, or else in seconds, or times of day."""
+    title = table.titles["time"]
+    first = next((row for row, cell in enumerate(cells) if _form(cell) == form), 0)
+
+    def seconds_of(cell: str) -> float:
         if not cell:
             raise InputError("the time is missing")
         if _form(cell) not in (form, ""):
             raise InputError(
                 f"the time {quoted(cell)} is not written as the first usable one is, {quoted(cells[first])}"
             )
-        return numerals.real(cell, unit or 1)
+        if form == "number":
+            return numerals.real(cell, unit.size if unit else 1)
+        return _seconds_by_the_clock(cell, numerals)
 
-    times, faults = tried(dict(enumerate(cells)), seconds)
-    for row in (row for row, fault in faults.items() if isinstance(fault, UnclearMark)):
-        raise refusal(faults[row].cause, row)
-    if times and has_days and max(times.values()) < 86400:
-        raise refusal(f"the trips have several dates, so {title} must be a time such as 08:00:00")
-    if times and unit is None and (other := _other_unit(times.values())):
-        raise refusal(
+    if unit is None:
+        _refuse_digits_of_a_clock(table)
+    seconds, faults = tried(dict(enumerate(cells)), seconds_of)
+    for row, fault in faults.items():
+        if isinstance(fault, UnclearMark):
+            raise table.placed(fault, row, "time")
+    if seconds and unit is None and (other := _other_unit(seconds.values())):
+        cause = (
             f"{quoted(cells[first])} may be seconds, or a spreadsheet's count of {other}: call the column "
             f"{title} (s) or {title} ({other})"
         )
-    if times and form == "clock" and _may_pass_midnight(times.values()):
-        raise refusal(
-            "these times may run past midnight: add their dates, or write 00:10 of the next day as 24:10",
-            min(times, key=times.__getitem__),
-        )
-    return times, faults
+        raise table.placed(InputError(cause), first, "time")
+    return Times(seconds, faults, {"time": unit.name if unit else "seconds"}, cells)
 
 
-def doubts_of(table: Columns, times: Times, other_days: Collection[str]) -> Iterator[str]:
-    """Why trips that are hours or days apart may seem to be close. `other_days` are unread columns of several days."""
-    title, written = table.titles["time"], {table.cells["time"][row] for row in times}
-    is_one_day = len(times) > 1 and max(times.values()) - min(times.values()) < 86400
-    is_dated = any(map(_DATE.match, written))
-    if len(times) > 1 and all(map(_MIDNIGHT.search, written)):
-        yield f"every {title} is at midnight: if it holds only dates, name the time of day with --column time=HEADER"
-    if is_one_day and "date" not in table.cells and other_days and not is_dated:
-        yield f"all trips are taken to be on one day: if they are not, add --column date={min(other_days)}"
-    if (
-        _several_days(table)
-        and is_dated
-        and len({cell[:10] for cell in written if not _DUMMY_DAY.match(cell)}) == 1
-    ):
-        yield f"{title} has one date and {table.titles['date']} has several: the trips are taken to be on one day"
-    is_clock = len(written) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, written))
-    is_count = title.lower() in ("hour", "hr", "minute") and set(map(_form, written)) == {"number"}
-    if is_count or (is_clock and unit_of(title, SECONDS) is None):
-        yield (
-            f"{title} is read as seconds, as in {quoted(min(written))}: write a time of day like 08:00, or put "
-            f"a unit in the header, such as {title} (s), (min) or (hours)"
-        )
+def _seconds_by_the_clock(cell: str, numerals: Numerals) -> float:
+    """`8:00 AM`, `08:00:30`, or a time that runs on into later days, such as `24:10`."""
+    try:
+        if not _HALF_OF_DAY.search(cell):
+            return numerals.real(cell)
+        clock = time_of_day(cell)
+    except (ValueError, OverflowError):
+        raise InputError(f"cannot read the time {quoted(cell)}: write it like 08:00:00") from None
+    return clock.hour * _HOUR + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
 
-def _several_days(table: Columns) -> list[str]:
-    """Each row's date, from a column of its own. Empty unless they differ."""
-    days = [_MIDNIGHT.sub("", day) for day in table.cells.get("date", ())]
-    return days if len(set(days) - {""}) > 1 else []
-
-
-def _form(cell: str) -> str:
-    if _DATE.match(cell):
-        return "date"
-    if cell[-2:].upper() in ("AM", "PM"):
-        return "half day"
-    return "clock" if ":" in cell else "number" if cell[-1:].isdigit() else ""
+def _refuse_digits_of_a_clock(table: Columns) -> None:
+    title = table.titles["time"]
+    for row, cell in enumerate(table.cells["time"]):
+        if _NO_SECONDS.fullmatch(cell):
+            cause = (
+                f"{quoted(cell)} may not be seconds: write times like 08:00:00, or put a unit in the header, "
+                f"such as {title} (s) or {title} (ms)"
+            )
+            raise table.placed(InputError(cause), row, "time")
 
 
 def _other_unit(times: Collection[float]) -> str | None:
     """A spreadsheet keeps a clock time as a part of a day, and a date as the days since 1900."""
     if len(set(times)) == 1 or all(time.is_integer() for time in times):
         return None
-    if max(times) < 1 or 30_000 < min(times) <= max(times) < min(times) + 32 < 60_000:
+    first, last = min(times), max(times)
+    is_a_month_since_1900 = 30_000 < first < 60_000 - 32 and last < first + 32
+    if last < 1 or is_a_month_since_1900:
         return "days"
-    return "hours" if min(times) > 0 and max(times) <= 24 else None
+    return "hours" if first > 0 and last <= 24 else None
 
 
 def _may_pass_midnight(times: Collection[float]) -> bool:
     """Whether the last time is just before the first, and half the day between them is empty."""
-    gaps = (later - earlier for earlier, later in pairwise(sorted(times)))
-    return 23 * 3600 < max(times) - min(times) < 24 * 3600 > max(times) and max(gaps) > 12 * 3600
+    if max(times) >= _DAY or max(times) - min(times) <= 23 * _HOUR:
+        return False
+    return max(later - earlier for earlier, later in pairwise(sorted(times))) > 12 * _HOUR
 
 
-def _dates(cells: list[str], refusal: Callable[[str, int], InputError]) -> tuple[Times, Faults]:
-    """Only the gaps between times matter, so day and month may stay undecided as long as the gaps agree."""
-    filled = list(filter(None, cells))
-    sample = dict(enumerate(filled[:: 1 + len(filled) // _SAMPLE]))
-    parsers = list(_date_parsers())
-    parsers = [parse for parse in parsers if tried(sample, partial(_date, parse))[0]] or parsers[:1]
-    readings = [_seconds(*tried(dict(enumerate(cells)), partial(_date, parse))) for parse in parsers]
-    times, faults = max(readings, key=lambda reading: len(reading[0]))
-    for other, _ in readings:
-        for row, time in times.items() if len(other) == len(times) else ():
-            if other.get(row) != time:
-                raise refusal(
-                    f"{quoted(cells[row])} may have its day or its month first: write dates like 2021-03-02 08:00:00",
-                    row,
-                )
-    return times, faults
+def _several_days(table: Columns) -> list[str]:
+    """Each row's day, from a column of its own. The list is empty unless they differ."""
+    if "date" not in table.cells:
+        return []
+    days = [whole_name(_MIDNIGHT.sub("", day)) for day in table.cells["date"]]
+    if all(part in table.cells for part in CALENDAR) and all(len(day) <= 2 for day in days):
+        years, months = (map(whole_name, table.cells[part]) for part in CALENDAR)
+        days = ["-".join(parts) if all(parts) else "" for parts in zip(years, months, days, strict=True)]
+    return days if len(set(days) - {""}) > 1 else []
 
 
-def _seconds(dates: Mapping[int, datetime], faults: Faults) -> tuple[Times, Faults]:
-    zoned = {row: date for row, date in dates.items() if date.tzinfo}
-    kept = zoned if 2 * len(zoned) > len(dates) else {row: d for row, d in dates.items() if row not in zoned}
-    odd = {row: InputError("some times have a time zone and some have none") for row in dates.keys() - kept}
-    first = next(iter(kept.values()), datetime.min)
-    return {row: (date - first).total_seconds() for row, date in kept.items()}, faults | odd
+def _on_days(table: Columns, times: Times, days: list[str]) -> Times:
+    """Times of day, each moved to its row's day."""
+    starts, faults, unit = _starts_of_days(table, days)
+    seconds = {row: starts[row] + time for row, time in times.seconds.items() if row in starts}
+    units = {**times.units, "date": unit}
+    if days != table.cells["date"] and all(len(whole_name(day)) <= 2 for day in table.cells["date"]):
+        units |= dict.fromkeys(CALENDAR)
+    written = [f"{day} {time}" for day, time in zip(days, times.written, strict=True)]
+    return Times(seconds, faults | times.faults, units, written, is_dated=True)
 
 
-def _date_parsers() -> Iterator[Parser]:
-    yield lambda text: datetime.fromisoformat(text.replace(" UTC", "Z"))
-    yield from (partial(_by_pattern, day) for day in _DAYS)
+def _starts_of_days(table: Columns, days: list[str]) -> tuple[dict[int, float], Faults, str]:
+    """The second at which each row's day starts, the faults, and how the days were read."""
+    dates = [_COMPACT_DATE.sub(r"\1-\2-\3", day) for day in days]
+    if any(map(is_date, set(dates))):
+        moments = read_moments(table, dates, are_days=True)
+        return moments.seconds, moments.faults, f"dates, {moments.order}" if moments.order else "dates"
+
+    labels = sorted(set(days) - {""})
+    if all(label.isdecimal() and len(label) < 10 for label in labels):
+        numbers, unit = {label: int(label) for label in labels}, "a count of days"
+    elif all(label[:3].lower() in _WEEKDAYS for label in labels):
+        numbers, unit = {label: _WEEKDAYS.index(label[:3].lower()) for label in labels}, "days of one week"
+    else:  # their order is not known, so they are kept far enough apart that no ride joins two
+        numbers, unit = (
+            {label: 7 * n for n, label in enumerate(labels)},
+            "names of days, each a week from the next",
+        )
+    starts = {row: float(numbers[day] * _DAY) for row, day in enumerate(days) if day}
+    faults = {row: InputError("the date is missing") for row, day in enumerate(days) if not day}
+    return starts, faults, unit
 
 
-def _by_pattern(day: str, text: str) -> datetime:
-    date, clock = text.replace(",", ""), ""
-    if found := re.search(r" [0-9]{1,2}:", date):
-        date, clock = date[: found.start()], date[found.start() + 1 :]
-    if "." in date and day.startswith("%m"):  # those who write points put the day first
-        raise ValueError(text)
-    for pattern in _CLOCKS:
-        try:
-            return datetime.strptime(f"{re.sub('[-. ]', '/', date)} {clock}", f"{day} {pattern}")
-        except ValueError:
-            continue
-    raise ValueError(text)
+def doubts_of_times(
+    table: Columns, times: Times, unused_columns: Callable[[], Mapping[str, list[str]]]
+) -> Iterator[str]:
+    """Why trips that are hours or days apart may seem to be close. `unused_columns` gives their cells, by header."""
+    if len(times.seconds) < 2:
+        return
+    title = table.titles["time"]
+    written = {table.cells["time"][row] for row in times.seconds}
+    if all(map(_MIDNIGHT.search, written)):
+        yield f"every {title} is at midnight: if it holds only dates, name the time of day with {column_option('time')}"
+
+    is_one_day = max(times.seconds.values()) - min(times.seconds.values()) < _DAY
+    if is_one_day and not times.is_dated:
+        yield from _doubts_of_unused(unused_columns(), title, times.units["time"])
+    if "date" not in times.units and _several_days(table) and is_one_day:
+        has_one_date = not times.is_dated or len(set(map(day_of, written))) == 1
+        if has_one_date:
+            yield f"{title} has one date and {table.titles['date']} has several: the trips are taken to be on one day"
+
+    if len(written) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, written)) and time_unit_of(title) is None:
+        yield (
+            f"{title} is read as seconds, as in {quoted(min(written))}: write a time of day like 08:00, or put "
+            f"a unit in the header, such as {title} (s), (min) or (hours)"
+        )
+    if times.units["time"] in ("hours", "days") and all(time % _HOUR == 0 for time in times.seconds.values()):
+        yield f"{title} has only whole hours, so all trips of one hour are taken to start at the same second"
 
 
-def _date(parse: Parser, text: str) -> datetime:
-    if _DATE.fullmatch(text):
-        raise InputError(f"the date {quoted(text)} has no time of day")
-    try:
-        return parse(text)
-    except ValueError:
-        cause = f"cannot read the time {quoted(text)}: write it like 2021-03-02 08:00:00"
-        raise InputError(cause if text else "the time is missing") from None
+def _doubts_of_unused(columns: Mapping[str, list[str]], title: str, unit: str | None) -> Iterator[str]:
+    """The times under `title` have no day. Another column may have it, or even the hour."""
+    varying = {column_name(header): header for header, cells in columns.items() if len({*cells} - {""}) > 1}
+    days = [header for header in varying.values() if _has_several_days(header, columns[header])]
+    days += [varying[key] for key in ("week", "month", "year") if key in varying]
+    if days:
+        yield (
+            f"all trips are taken to be on one day, though {quoted(days[0])} has several: if those are their "
+            f"days, add {column_option('date', days[0])}"
+        )
+    if unit == "minutes" and "hour" in varying:
+        yield f"only {title} gives the time, and {quoted(varying['hour'])} is not read: join them, as in 08:05"
+
+
+def _has_several_days(header: str, cells: list[str]) -> bool:
+    """Whether a column holds different days, going by its cells, or else by its header."""
+    values = list(dict.fromkeys(filter(None, cells)))
+    if all(is_readable_date(value) or _COMPACT_DATE.fullmatch(value) for value in values[:_CELLS_SAMPLED]):
+        return len(set(map(day_of, values))) > 1
+    return bool(_DAY_HEADER.search(column_name(header)))

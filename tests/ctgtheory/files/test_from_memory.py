@@ -130,7 +130,7 @@ def streets(**others):
             lambda: streets(network=pd.DataFrame({"u": [1], "v": [2], "dist": [-1]})),
             "streets, row 0, column 'dist'",
         ),
-        (lambda: streets(network=nx.DiGraph([(1, 2, {"weight": 5})])), "graph, edge (1, 2), column 'length'"),
+        (lambda: streets(network=nx.DiGraph([(1, 2, {"weight": 5})])), "graph, edge (1, 2): the street"),
         (lambda: streets(network=nx.DiGraph([(1, "1")])), "two nodes have one name"),
         (
             lambda: streets(matrix=pd.DataFrame([[0, -8], [8, 0]], [1, 2], [1, 2])),
@@ -181,7 +181,7 @@ def test_python_gets_the_warnings_of_the_command_line(ctg, tmp_path):
             printed = ctg(*words.split()).err
         with pytest.warns(DataWarning) as caught:
             read()
-        assert "".join(f"warning: {one.message}\n" for one in caught) == printed
+        assert "".join(f"warning: {one.message}\n" for one in caught) == printed[printed.index("warning") :]
         assert {one.filename for one in caught} == {__file__}
 
 

@@ -31,7 +31,7 @@ def graphml(nodes, edges):
 
 @pytest.fixture
 def pool(ctg, tmp_path):
-    """Runs the command on these files. The result also has the game's costs, by group."""
+    """Runs the command on these files. The result also has the costs by group, and what was `read` apart from `err`."""
 
     def run(trips, *words, **files):
         for name, content in {"trips": trips, **files}.items():
@@ -41,6 +41,8 @@ def pool(ctg, tmp_path):
         ]
         done = ctg("pool", "trips.csv", *streets, *words)
         done.costs = {row.split(",")[0]: float(row.split(",")[1]) for row in done.out.splitlines()[1:]}
+        done.read = "".join(re.findall(r"(?m)^(?:read|  ).*\n", done.err))
+        done.err = done.err.removeprefix(done.read)
         return done
 
     return run
@@ -220,7 +222,7 @@ def test_lengths_are_checked_against_positions(pool):
 )
 def test_no_vehicle_drives_on_a_footpath(pool, streets):
     done = pool(ONE_TRIP, network=streets)
-    assert done.costs == {"a": 5.2} and "1 of 2 streets are not for cars" in done.err
+    assert done.costs == {"a": 5.2} and "1 left out as closed to cars" in done.read
 
 
 @pytest.mark.parametrize(
