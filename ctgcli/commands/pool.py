@@ -17,7 +17,7 @@ from ..progress import progress_bar
 from ..reply import Reply
 
 _PASSED_ON = (
-    *("capacity", "detour", "wait", "start", "street_factor", "snap"),
+    *("capacity", "detour", "wait", "early", "keep", "start", "street_factor", "snap"),
     *("encoding", "decimal", "sheet", "skip_bad_rows"),
 )
 
@@ -32,9 +32,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--detour", type=options.amount, metavar="X", help="extra time allowed, as a part of the trip (0.28)")
     add("--wait", type=options.amount, metavar="SECONDS", help="the longest wait (default: 150)")
     add(
+        "--early",
+        type=options.amount,
+        metavar="SECONDS",
+        help="how long before her time a traveller may be picked up (default: as --wait)",
+    )
+    add("--keep", action="append", metavar="COLUMN", help="keep this column as travellers' data; repeatable")
+    add(
         "--start",
         choices=STARTS,
-        help="when a vehicle sets off (default: best, the allowed time of least wait)",
+        help="when a vehicle sets off (default: best, the allowed time at which the waits cost least)",
     )
     add(
         "--street-factor",

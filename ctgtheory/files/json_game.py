@@ -60,7 +60,7 @@ def _unread_fields(document: dict[str, Any]) -> list[str]:
         size = len(members_as_written(entry["members"]))
         for key in sorted(entry.keys() - _FIXED_FIELDS):
             numbers = _numbers(entry[key])
-            if numbers and not _is_km(key, numbers) and not _is_data(key, numbers, size):
+            if numbers and not _is_km(key, entry[key]) and not _is_data(key, numbers, size):
                 first_seen.setdefault(key, number)
     return [
         f"the field {quoted(key)} of group {number} is not read: a field of your own needs one number for each "
@@ -119,15 +119,16 @@ def _ride(entry: dict[str, Any], number: int) -> Ride:
     further = {}
     for key in sorted(entry.keys() - _FIXED_FIELDS):
         numbers = _numbers(entry[key])
-        if _is_km(key, numbers):
+        if _is_km(key, entry[key]):
             values["vehicle_km"] = numbers[0]
         elif _is_data(key, numbers, len(members)):
             further[key] = numbers
     return Ride.written(members, further=further, line=number, **values)
 
 
-def _is_km(key: str, numbers: list[Fraction]) -> bool:
-    return column_name(key) == "vehicle_km" and len(numbers) == 1
+def _is_km(key: str, value: Any) -> bool:
+    """A ride's km are one bare number. A list under that name is the user's own data."""
+    return column_name(key) == "vehicle_km" and not isinstance(value, list) and bool(_numbers(value))
 
 
 def _is_data(key: str, numbers: list[Fraction], members: int) -> bool:

@@ -11,7 +11,7 @@ from .cells.text import Source
 
 OF_COSTS = ("separator", "order")
 OF_LISTS = ("owner", "first_line", "brackets")
-OF_EXMAS = ("requests", "trust_requests")
+OF_EXMAS = ("requests", "trust_requests", "keep")
 
 
 def no_effect(spelt: list[str], reason: str) -> list[str]:

@@ -11,7 +11,7 @@ from ..games.column_names import column_key, column_name
 from ..games.columns import is_further_column
 from ..games.rides import DROP_OFF_ORDER, FILLED_IN, PICK_UP_ORDER, RIDE_TIMES, SECONDS_IN_AN_HOUR, WAITS
 from ..support.errors import InputError, quoted
-from .rates import OwnRates, RideRates, rate_option
+from .rates import OwnRates, RideRates
 
 EXMAS_RATE = "vot"  # ExMAS's `VoT`, which is money for a second
 
@@ -27,13 +27,14 @@ class OwnColumns:
         rate_columns: For each rate that differs between travellers, its column.
         titles: Each column's header, as the file writes it.
         numbers: For each column, the number of each traveller who has one.
-        is_from_exmas: Whether the table is one that ExMAS saved.
+        is_vot_per_second: True beside ExMAS's rides. None for trips, where a column `VoT` may as well be a
+            user's own, for an hour.
     """
 
     rate_columns: Mapping[str, str]
     titles: Mapping[str, str]
     numbers: Mapping[str, Mapping[str, Fraction]]
-    is_from_exmas: bool
+    is_vot_per_second: bool | None = None
 
     def __post_init__(self) -> None:
         for title in self.titles.values():
@@ -56,7 +57,13 @@ class OwnColumns:
         return hourly
 
     def _is_per_second(self, column: str) -> bool:
-        return self.is_from_exmas and column_name(self.titles[column]) == EXMAS_RATE
+        if column_name(self.titles[column]) != EXMAS_RATE:
+            return False
+        if (
+            self.is_vot_per_second is None
+        ):  # the two readings are 3600 times apart, and `notes` names the one taken
+            return max(self.numbers[column].values()) < _LOW_HOURLY_RATE
+        return self.is_vot_per_second
 
     def rates_by_title(self, rates: RideRates) -> RideRates:
         """The rates, with each column spelt as it is in `data`."""
@@ -64,13 +71,17 @@ class OwnColumns:
         return replace(rates, **titles)
 
     def notes(self) -> list[str]:
-        """A warning for each rate that seems to be in the wrong unit."""
+        """A warning for each column of rates whose unit is in doubt."""
         found = []
-        for name, hourly in self.hourly_rates.items():
-            if 0 < max(hourly.values()) < _LOW_HOURLY_RATE:
-                title = self.titles[self.rate_columns[name]]
+        for column in dict.fromkeys(self.rate_columns.values()):
+            title, highest = self.titles[column], max(self.numbers[column].values())
+            if column_name(title) == EXMAS_RATE:
+                if self.is_vot_per_second is None:
+                    unit = "a second, as in ExMAS" if self._is_per_second(column) else "an hour"
+                    found.append(f"the column {quoted(title)} is read as money for {unit}")
+            elif 0 < highest < _LOW_HOURLY_RATE:
                 found.append(
-                    f"{rate_option(name, title)} is read as money for an hour, and is below 0.1 for everyone. If it "
+                    f"the column {quoted(title)} is read as money for an hour, and is below 0.1 for everyone. If it "
                     "is money for a second, multiply it by 3600"
                 )
         return found

@@ -112,11 +112,11 @@ def _own_columns(requests: Requests, options: ReadOptions) -> OwnColumns:
     """The columns of the requests that the user asked for, as rates or as data."""
     rate_columns = options.rates.columns
     titles, numbers = {}, {}
-    for column in rate_columns.values():
+    for column in [*options.keep, *rate_columns.values()]:
         titles[column] = title_of(requests, column)
         is_rate = column in rate_columns.values()
         numbers[column] = numbers_in(requests, titles[column], options.decimal, is_rate=is_rate)
-    return OwnColumns(rate_columns, titles, numbers, is_from_exmas=True)
+    return OwnColumns(rate_columns, titles, numbers, is_vot_per_second=True)
 
 
 def _unused_values_of_time(requests: Requests, own: OwnColumns, options: ReadOptions) -> list[str]:
