@@ -20,7 +20,7 @@ from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Term
 
 from ..lab.auditing import audit
-from ..lab.properties.of_groups import AXIOMS, Axiom
+from ..lab.properties.of_axioms import AXIOMS, Axiom
 from ..lab.questions import shape_question
 from ..prices.results import size_text
 from ..prices.worst_cases import worst_case
