@@ -122,6 +122,11 @@ def _conjunction(goal: z3.Goal) -> Term:
     return z3.BoolRef(z3.Z3_mk_and(context, size, c_array), goal.ctx)
 
 
+def is_linear(assertions: Iterable[Term]) -> bool:
+    """Whether the assertions multiply no two unknowns, so that Z3 can be expected to settle them."""
+    return _is_linear(_goal_of(assertions))
+
+
 def _is_linear(goal: z3.Goal) -> bool:
     """Whether no two unknowns are multiplied. Z3's test of that wants the if-then-else terms taken out first."""
     simplify = z3.Then("simplify", "elim-term-ite")
