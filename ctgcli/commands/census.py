@@ -1,29 +1,59 @@
-"""`ctg census`: which small games of pairs have which equilibria."""
+"""`ctg census`: which games of pairs in a class have which equilibria."""
 
 from __future__ import annotations
 
 import time
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
+from ctgtheory import InputError, Roommates
+from ctgtheory.files.lists.graphs import read_graph
 from ctgtheory.files.lists.roommates import lists_text
 from ctgtheory.support.exact import counted
-from proofs_check import Census, census
+from proofs_check.classes.results import ClassDecision, ClassResult, list_lines
+from proofs_check.runs.census_of_pairs import Census, census
 
 from .. import documents, options
-from ..files import check_folders, write
+from ..files import check_folders, warn, write, write_certificate
 from ..long_runs import running
 from ..reply import Reply, Status, lines, paragraphs
 
-_MOST_DRAWN = 24
+_MOST_DRAWN = 24  # games in one picture
+_MOST_TRAVELLERS_SHOWN = 30  # of a counterexample, in the text or in a picture
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the options of `ctg census`."""
-    parser.add_argument("--travellers", type=options.count, required=True, metavar="T")
-    parser.add_argument("--save", metavar="DIR", help="write the minimal games without an RSIE there")
+    parser.add_argument(
+        "--travellers", type=options.count, metavar="T", help="up to 6 to count, and up to 11 with --decide"
+    )
+    parser.add_argument(
+        "--lists",
+        action=options.Once,
+        metavar="CLASS",
+        help="complete, at-most-L, single-peaked, narcissistic or FILE.py:FUNCTION; or several joined by + "
+        "(default: all lists)",
+    )
+    parser.add_argument(
+        "--graph",
+        action=options.Once,
+        metavar="FILE",
+        help="the acceptable pairs, with two names on each line; it needs no --travellers",
+    )
+    parser.add_argument(
+        "--decide",
+        action="store_true",
+        help="count nothing: prove or refute that every game has an equilibrium",
+    )
+    options.notions(parser, f"with --decide: {options.NOTIONS} (default: RSIE and TSE)")
+    options.certificate(parser)
+    parser.add_argument(
+        "--save", metavar="DIR", help="write the minimal games without an RSIE, or the counterexamples, there"
+    )
     parser.add_argument(
         "--dynamics", action="store_true", help="also count where RSIE moves can cycle or are trapped"
     )
@@ -32,57 +62,173 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Reply:
-    """Count the games, and write the minimal ones if asked."""
-    check_folders(arguments.save)
-    start = time.monotonic()
-    with running(arguments, "chunks") as how:
-        found = census(arguments.travellers, how, dynamics=arguments.dynamics)
-    seconds, written = time.monotonic() - start, []
-    if arguments.save and found.minimal:
-        for number, lists in enumerate(found.minimal, 1):
-            write(arguments, Path(arguments.save, f"minimal-{number:03}.txt"), lists_text(lists))
-        written.append(f"{counted(len(found.minimal), 'game')} to {arguments.save}")
-    if arguments.plot and found.minimal:
-        from ..pictures.small_games import list_games
-        from ..pictures.style import format_of, rendered
+    """Count the games or decide the class, and write what is asked for."""
+    if arguments.certificate and not arguments.decide:
+        raise InputError("a count has no certificate: --certificate needs --decide")
+    if arguments.decide and (arguments.jobs or 1) > 1:
+        warn("--decide uses one core, so --jobs has no effect")
+    check_folders(arguments.save, arguments.certificate)
 
-        picture = rendered(list_games(found.minimal[:_MOST_DRAWN]), format_of(arguments.plot))
-        written.append(
-            f"{write(arguments, arguments.plot, picture)}, with the first {min(len(found.minimal), _MOST_DRAWN)}"
-        )
+    graph = None
+    if arguments.graph is not None:
+        graph = read_graph(arguments.graph)
+        for note in graph.graph["notes"]:
+            warn(note)
+
+    start = time.monotonic()
+    asked: dict[str, Any] = {
+        "dynamics": arguments.dynamics,
+        "decide": arguments.decide,
+        "notions": arguments.notion,
+    }
+    with running(arguments, "chunks") as how:
+        found = census(arguments.travellers, how, lists=arguments.lists, graph=graph, **asked)
+    if isinstance(found, ClassDecision):
+        return _decision_reply(arguments, found)
+    return _count_reply(arguments, found, seconds=time.monotonic() - start)
+
+
+def _write_games(arguments: Namespace, games: Mapping[str, Roommates]) -> str:
+    """Save and draw these games, by their names, as far as that is asked for. Returns what was written."""
+    written = []
+    if arguments.save and games:
+        for name, lists in games.items():
+            write(arguments, Path(arguments.save, f"{name}.txt"), lists_text(lists))
+        written.append(f"wrote {counted(len(games), 'game')} to {arguments.save}")
+    if arguments.plot:
+        small = [lists for lists in games.values() if len(lists.lists) <= _MOST_TRAVELLERS_SHOWN]
+        if small:
+            written.append(_plot(arguments, small[:_MOST_DRAWN]))
+        else:
+            warn(f"there is no game small enough to draw, so {arguments.plot} is left as it was")
+    return lines(*written)
+
+
+def _plot(arguments: Namespace, games: Sequence[Roommates]) -> str:
+    from ..pictures.small_games import list_games
+    from ..pictures.style import format_of, rendered
+
+    picture = rendered(list_games(games), format_of(arguments.plot))
+    return f"wrote {write(arguments, arguments.plot, picture)}, with the first {len(games)}"
+
+
+def _count_reply(arguments: Namespace, found: Census, seconds: float) -> Reply:
+    games = {f"minimal-{number:03}": lists for number, lists in enumerate(found.minimal, 1)}
+    written = _write_games(arguments, games)
+    # With a log, some of the games may have been counted by an earlier run, so no speed can be given.
+    text = _count_text(found, None if arguments.log else seconds)
     return Reply(
         Status.DONE if found.is_complete else Status.UNKNOWN,
-        lambda: paragraphs(
-            _text(found, None if arguments.log else seconds), lines(*(f"wrote {what}" for what in written))
-        ),
+        lambda: paragraphs(text, written),
+        lambda: _count_document(found),
+        records=found.records,
+    )
+
+
+def _count_text(found: Census, seconds: float | None) -> str:
+    if found.total == 0:
+        return f"The class has no game: there are no {found.list_class}. So nothing is proved."
+
+    head = f"All labelled games of pairs with {found.list_class}."
+    if not found.is_complete:
+        head = (
+            f"unknown: the time limit was hit after {found.games:,} of {found.total:,} games. "
+            "These counts are partial."
+        )
+        if seconds and found.games:
+            speed = found.games / seconds
+            head += f"\nThat is {speed:,.0f} games a second; dense graphs come last, and go far quicker."
+
+    cycling = None
+    if found.dynamics:
+        cycling = f"RSIE moves can cycle in {found.games - found.dynamics['converges']} of the games."
+
+    sizes: Counter[int] = Counter()
+    for game in found.minimal:
+        with_partners = [traveller for traveller, partners in game.lists.items() if partners]
+        sizes[len(with_partners)] += 1
+    minimal = ", ".join(f"{count} of {size} travellers" for size, count in sizes.items()) or "none"
+    return paragraphs(head, found, cycling, f"Minimal games without an RSIE, up to isomorphism: {minimal}.")
+
+
+def _count_document(found: Census) -> dict[str, Any]:
+    return {
+        "verdict": "done" if found.is_complete else "unknown",
+        "travellers": found.travellers,
+        "total": found.total,
+        "games": found.games,
+        "without": found.without,
+        "dynamics": found.dynamics,
+        "complete_lists": asdict(found.complete_lists),
+        "minimal": [documents.game(lists.game()) for lists in found.minimal],
+    }
+
+
+def _decision_reply(arguments: Namespace, found: ClassDecision) -> Reply:
+    counterexamples = {}
+    for number, result in enumerate(found.results, 1):
+        if result.counterexample is not None:
+            # A user's notion is named by a path, which cannot be part of a file's name.
+            label = result.notion.name if result.notion.is_built_in else f"notion-{number}"
+            counterexamples[f"no-{label}"] = result.counterexample
+    written = _write_games(arguments, counterexamples)
+
+    verdicts = {result.verdict.value for result in found.results}
+    folder = write_certificate(arguments, found, has_evidence=verdicts != {"unknown"})
+    if folder:
+        written = lines(written, f"certificate: {folder} (check it with: ctg recheck {folder})")
+
+    if "refuted" in verdicts:
+        verdict, status = "refuted", Status.REFUTED
+    elif "unknown" in verdicts:
+        verdict, status = "unknown", Status.UNKNOWN
+    else:
+        verdict, status = "proved", Status.DONE
+    return Reply(
+        status,
+        lambda: paragraphs(_decision_text(found), written),
         lambda: {
-            "verdict": "done" if found.is_complete else "unknown",
-            **{
-                name: getattr(found, name) for name in ("travellers", "total", "games", "without", "dynamics")
-            },
-            "complete_lists": asdict(found.complete_lists),
-            "minimal": [documents.game(lists.game()) for lists in found.minimal],
+            "verdict": verdict,
+            "travellers": found.travellers,
+            "lists": found.list_class.name,
+            "is_empty": found.is_empty,
+            "results": [_result_document(result) for result in found.results],
+            "certificate": folder,
         },
         records=found.records,
     )
 
 
-def _text(found: Census, seconds: float | None) -> str:
-    sizes = Counter(len(lists.lists) for lists in found.minimal)
-    minimal = ", ".join(f"{count} of {size} travellers" for size, count in sizes.items()) or "none"
-    head = f"All labelled games of pairs with strict, mutual lists on {found.travellers} travellers."
-    if not found.is_complete:
-        head = (
-            f"unknown: the time limit was hit after {found.games:,} of {found.total:,} games. These "
-            "counts are partial."
-        )
-        if seconds and found.games:
-            head += (
-                f"\nThat is {found.games / seconds:,.0f} games a second; dense graphs come last, and go "
-                "far quicker."
-            )
-    cycling = (
-        found.dynamics
-        and f"RSIE moves can cycle in {found.games - found.dynamics['converges']} of the games."
-    )
-    return paragraphs(head, found, cycling, f"Minimal games without an RSIE, up to isomorphism: {minimal}.")
+def _decision_text(found: ClassDecision) -> str:
+    if found.is_empty:
+        return f"unknown: the class has no game: there are no {found.list_class}. So nothing is proved."
+    head = f"Does every game of pairs with {found.list_class} have an equilibrium?"
+    if found.list_class.conditions:
+        head = f"Does every game of pairs with {found.list_class}, have an equilibrium?"
+    return paragraphs(head, found, *map(_counterexample_text, found.results))
+
+
+def _counterexample_text(result: ClassResult) -> str | None:
+    if result.counterexample is None:
+        return None
+    missing = f"no {result.notion}" if result.notion.parts else f"no equilibrium for {result.notion}"
+    listed = list_lines(result.counterexample)
+    if len(listed) > _MOST_TRAVELLERS_SHOWN:
+        return f"The lists with {missing} are too long to show. Write them to a file with --save DIR."
+    head = f"These lists have {missing}, as ctg exists confirms"
+    if not result.has_fewest_pairs:
+        head += " (there may be some with fewer pairs)"
+    return lines(f"{head}:", *(f"  {line}" for line in listed))
+
+
+def _result_document(result: ClassResult) -> dict[str, Any]:
+    lists = result.counterexample
+    return {
+        "notion": result.notion.name,
+        "verdict": result.verdict,
+        "method": result.method,
+        "reason": result.reason,
+        "counterexample": None if lists is None else documents.game(lists.game()),
+        "lists": None if lists is None else lists.ties_broken(),
+        "has_fewest_pairs": None if lists is None else result.has_fewest_pairs,
+    }

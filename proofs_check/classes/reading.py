@@ -55,7 +55,11 @@ def as_class(
         list_class = ListClass(numbered(travellers))
     if not list_class.travellers:
         raise InputError("a census needs at least 1 traveller")
+    return with_conditions(list_class, lists)
 
+
+def with_conditions(list_class: ListClass, lists: ClassLike | None) -> ListClass:
+    """The class with these further conditions, built in or the user's own."""
     for part in _parts(lists):
         if isinstance(part, str) and ":" not in part:
             list_class = with_built_in(list_class, part)

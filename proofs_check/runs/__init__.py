@@ -17,9 +17,10 @@ Then the sweep, which is the simpler:
 
 Then the census:
 
-7. `census_of_pairs.py` has `census`. It plans the chunks, and adds up their results.
-8. `census_graphs.py` lists the graphs of acceptable pairs, and the moves on each.
-9. `profiles.py` tests millions of games on one graph at once, as the bits of an integer.
-10. `census_chunks.py` counts the games of one chunk in that way.
-11. `census_results.py` has the result.
+7. `census_of_pairs.py` has `census`. It leaves a decision to `classes/`, and a count to the files below.
+8. `census_counting.py` plans the chunks, and adds up their results. `census_results.py` has the result.
+9. `census_graphs.py` lists the graphs of acceptable pairs, and the moves on each.
+10. `profiles.py` tests millions of games on one graph at once, as the bits of an integer.
+11. `census_namings.py` finds which of those games a class allows.
+12. `census_chunks.py` counts the games of one chunk.
 """

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from ctgtheory import RSIE, TSE
 
 from .census_graphs import graphs
-from .profiles import Lists, Profiles, profiles, renamed
+from .census_namings import AllowedLists, namings
+from .profiles import Lists, Profiles, renamed
 
 
 class Chunk(NamedTuple):
@@ -18,20 +19,23 @@ class Chunk(NamedTuple):
 
     travellers: int
     graph: int  # its place in `graphs(travellers)`
+    naming: int  # its place among that graph's `namings`
     chosen_lists: tuple[
         int, ...
     ]  # for none, one or two of the first travellers: her list's place in `orders`
 
     @property
     def name(self) -> str:
-        """The numbers, with spaces between them."""
-        return " ".join(str(number) for number in (self.travellers, self.graph, *self.chosen_lists))
+        """Such as `6 155 0 17`. A naming other than the first follows the graph after a point: `6 154.3 0 17`."""
+        graph = f"{self.graph}.{self.naming}" if self.naming else self.graph
+        return " ".join(str(word) for word in (self.travellers, graph, *self.chosen_lists))
 
     @classmethod
     def named(cls, name: str) -> Chunk:
         """The chunk that has this name."""
-        travellers, graph, *chosen_lists = (int(word) for word in name.split())
-        return cls(travellers, graph, tuple(chosen_lists))
+        travellers, graph_and_naming, *chosen_lists = name.split()
+        graph, _, naming = graph_and_naming.partition(".")
+        return cls(int(travellers), int(graph), int(naming or 0), tuple(map(int, chosen_lists)))
 
     @property
     def has_complete_lists(self) -> bool:
@@ -39,14 +43,14 @@ class Chunk(NamedTuple):
         return self.graph == len(graphs(self.travellers)) - 1
 
 
-def chunks_of(travellers: int) -> Iterator[Chunk]:
-    """Chunks that together hold every game of this size once."""
+def chunks_of(travellers: int, allowed: AllowedLists | None) -> Iterator[Chunk]:
+    """Chunks that together hold every allowed game of this size once."""
     for graph in range(len(graphs(travellers))):
-        space = profiles(travellers, graph)
-        # A chunk loops over the last of the fixed lists. Up to two before that one tell the chunks apart.
-        choices = _choices_of_fixed_lists(space)[:-1][:2]
-        for chosen_lists in product(*choices):
-            yield Chunk(travellers, graph, chosen_lists)
+        for number, naming in enumerate(namings(travellers, graph, allowed)):
+            # A chunk loops over the last of the fixed lists. Up to two before that one tell the chunks apart.
+            choices = _choices_of_fixed_lists(naming.games)[:-1][:2]
+            for chosen_lists in product(*choices):
+                yield Chunk(travellers, graph, number, chosen_lists)
 
 
 def _choices_of_fixed_lists(space: Profiles) -> list[list[int]]:
@@ -57,22 +61,28 @@ def _choices_of_fixed_lists(space: Profiles) -> list[list[int]]:
     return choices
 
 
-def count_chunk(parameters: Mapping[str, Any], name: str) -> dict[str, Any]:
+def count_chunk(allowed: AllowedLists | None, parameters: Mapping[str, Any], name: str) -> dict[str, Any]:
     """One chunk's result, as a log holds it.
 
     Returns:
         Under `games`, `RSIE` and `TSE`: how many games the chunk stands for, and how many have no such
         equilibrium. If the parameters ask for `dynamics`, also `cyclic` and `stuck`, the two counts of
         `Profiles.unsettled`. Counts are text, since other readers of JSON round long numbers. Under `minimal`:
-        the minimal games without an RSIE, up to isomorphism.
+        the minimal games without an RSIE, up to isomorphism. For a class, `examples` has each of those again,
+        named so that it lies in the class.
     """
     chunk = Chunk.named(name)
-    space = profiles(chunk.travellers, chunk.graph)
+    names, space = namings(chunk.travellers, chunk.graph, allowed)[chunk.naming]
     everyone = tuple(range(chunk.travellers))
+    involved = everyone
+    if allowed is not None:
+        # A class has games of one size only. A smaller minimal game shows there as one in which some list nobody.
+        involved = tuple(traveller for traveller in everyone if space.shape.graph[traveller])
     still_to_choose = _choices_of_fixed_lists(space)[len(chunk.chosen_lists) :]
 
     counts: Counter[str] = Counter()
     minimal: list[Lists] = []
+    examples: list[Lists] = []
     seen: set[Lists] = set()
     for rest in product(*still_to_choose):
         places = chunk.chosen_lists + rest
@@ -88,14 +98,17 @@ def count_chunk(parameters: Mapping[str, Any], name: str) -> dict[str, Any]:
         for key, mask in masks.items():
             counts[key] += weight * mask.bit_count()
 
-        for lists in space.listed(fixed, _minimal_among(space, fixed, masks["RSIE"], everyone)):
+        for lists in space.listed(fixed, _minimal_among(space, fixed, masks["RSIE"], involved)):
             if lists not in seen:
                 isomorphic = {renamed(lists, symmetry) for symmetry in space.shape.symmetries}
                 seen.update(isomorphic)
                 minimal.append(min(isomorphic))  # every chunk picks the same one of them
+                examples.append(renamed(lists, names))
 
     result: dict[str, Any] = {key: str(count) for key, count in counts.items()}
     result["minimal"] = [as_json(lists) for lists in minimal]
+    if allowed is not None:
+        result["examples"] = [as_json(lists) for lists in examples]
     return result
 
 

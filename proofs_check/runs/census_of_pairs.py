@@ -1,129 +1,113 @@
-"""`census`: every game of pairs with strict, mutual lists on a few travellers."""
+"""`census`: every game of pairs with strict, mutual lists in a class, counted or decided."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from itertools import combinations
-from typing import Any
+from collections.abc import Iterable
+from typing import Literal, overload
 
-from ctgtheory import RSIE, InputError, LimitError, Roommates, ToolkitFault, exists
+import networkx as nx
 
-from .census_chunks import Chunk, chunks_of, count_chunk, from_json
+from ctgtheory import RSIE, TSE, InputError, LimitError
+from ctgtheory.files.cells.text import PathLike
+from ctgtheory.notions.registry import NotionLike, as_notions
+from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.options import option
+
+from ..classes.deciding import decide_class
+from ..classes.reading import ClassLike, as_class
+from ..classes.results import ClassDecision
+from .census_counting import count_class
 from .census_results import Census as Census
-from .census_results import Count
-from .chunks import Running, run_chunks
-from .profiles import Lists
+from .chunks import Running
 
-MOST_TRAVELLERS = 6  # seven have over 10**20 games
+MOST_TRAVELLERS = 6  # to count; seven have over 10**20 games
 
 
-def census(travellers: int, how: Running | None = None, *, dynamics: bool = False) -> Census:
-    """Count the games of pairs with strict, mutual lists that have no RSIE, and those that have no TSE.
+@overload
+def census(
+    travellers: int | None = ...,
+    how: Running | None = ...,
+    *,
+    dynamics: bool = ...,
+    lists: ClassLike | None = ...,
+    graph: nx.Graph | PathLike | None = ...,
+    decide: Literal[False] = ...,
+) -> Census: ...
+
+
+@overload
+def census(
+    travellers: int | None = ...,
+    how: Running | None = ...,
+    *,
+    lists: ClassLike | None = ...,
+    graph: nx.Graph | PathLike | None = ...,
+    decide: Literal[True],
+    notions: NotionLike | Iterable[NotionLike] | None = ...,
+) -> ClassDecision: ...
+
+
+def census(
+    travellers: int | None = None,
+    how: Running | None = None,
+    *,
+    dynamics: bool = False,
+    lists: ClassLike | None = None,
+    graph: nx.Graph | PathLike | None = None,
+    decide: bool = False,
+    notions: NotionLike | Iterable[NotionLike] | None = None,
+) -> Census | ClassDecision:
+    """Count the games of pairs in a class that have no RSIE or no TSE, or decide whether there are any.
+
+    A class says which lists each traveller may have. Its games are those with strict, mutual lists in which every
+    list is allowed.
 
     Args:
-        travellers: The size of the games, from 1 to 6.
-        how: The workers, the log and the time limit.
+        travellers: The size of the games: up to 6 to count, and in general up to 11 to decide.
+        how: The workers, the log and the time limit. A decision uses only the time limit.
         dynamics: Also count the games in which RSIE moves converge, can converge, or are trapped.
+        lists: The class, by default all lists. It is `complete`, `at-most-L`, `single-peaked`, `narcissistic`,
+            `FILE.py:FUNCTION`, or a function `f(me, partners, travellers)` that says whether the traveller numbered
+            `me` may have the tuple `partners` as her list. To combine classes, join them by `+` or give a list.
+        graph: A NetworkX graph, or the path of a file with two names on each line. The acceptable pairs must be
+            exactly its edges. Its nodes are the travellers, so `travellers` is not needed.
+        decide: Count nothing, and prove or refute that every game of the class has an equilibrium. On a `graph` of
+            any size, theorems do this for RSIE and TSE.
+        notions: The notions to decide; by default RSIE and TSE.
 
     Returns:
-        The counts, and the minimal games without an RSIE.
+        A `Census`, with the counts and the minimal games without an RSIE. With `decide`, a `ClassDecision`.
 
     Raises:
-        InputError: If the size is out of range, or the log is of another run.
+        InputError: If the size is out of range, the class is faulty, or the log is of another run.
 
     >>> found = census(3)
     >>> found.games, found.without["RSIE"], len(found.minimal)
     (18, 2, 1)
+    >>> census(5, lists="narcissistic", decide=True)["RSIE"].verdict
+    'proved'
     """
-    if travellers < 1:
-        raise InputError("a census needs at least 1 traveller")
-    if travellers > MOST_TRAVELLERS:
-        raise LimitError(f"a census of {travellers} travellers is past the limit of {MOST_TRAVELLERS}")
+    how = how or Running()
+    if decide:
+        for_counting = {"dynamics": dynamics, "log": how.log, "scheduler": how.scheduler}
+        for name, value in for_counting.items():
+            if value:
+                raise InputError(
+                    f"{option(name)} is for counting, and does not go with {option('decide', True)}"
+                )
+    elif notions is not None:
+        raise InputError(
+            f"a count covers RSIE and TSE: {option('notions', flag='--notion')} needs {option('decide', True)}"
+        )
 
-    # The smaller sizes add nothing to the counts. They are searched for their minimal games.
-    chunks = [chunk.name for size in range(1, travellers + 1) for chunk in chunks_of(size)]
-    parameters: dict[str, Any] = {"travellers": travellers}
-    if dynamics:
-        parameters["dynamics"] = True
-    results = run_chunks("census", parameters, chunks, count_chunk, how or Running())
+    list_class = as_class(travellers, lists, graph)
+    if decide:
+        return decide_class(list_class, as_notions(notions or [RSIE, TSE]), Deadline(how.timeout))
 
-    sums: Counter[str] = Counter()
-    sums_for_complete_lists: Counter[str] = Counter()
-    for name, result in results.items():
-        chunk = Chunk.named(name)
-        if chunk.travellers == travellers:
-            counts = {key: int(count) for key, count in result.items() if key != "minimal"}
-            sums.update(counts)
-            if chunk.has_complete_lists:
-                sums_for_complete_lists.update(counts)
-
-    is_complete = len(results) == len(chunks)
-    total = _number_of_games(travellers)
-    if is_complete and sums["games"] != total:
-        raise ToolkitFault(f"the census counted {sums['games']} games of {total}")
-
-    count = _count_from(sums, dynamics)
-    return Census(
-        travellers=travellers,
-        is_complete=is_complete,
-        total=total,
-        games=count.games,
-        without=count.without,
-        complete_lists=_count_from(sums_for_complete_lists, dynamics),
-        minimal=_minimal_games(results.values()),
-        dynamics=count.dynamics,
-    )
-
-
-def _count_from(sums: Counter[str], with_dynamics: bool) -> Count:
-    """The sums of the chunks' results, as a `Count`."""
-    without = {"RSIE": sums["RSIE"], "TSE": sums["TSE"]}
-    if not with_dynamics:
-        return Count(sums["games"], without)
-
-    # Each set lies inside the one before: all games, those with a cycle of moves, those with a matching that is
-    # stuck (it reaches no RSIE), and those with no RSIE at all. The verdicts are the differences.
-    verdicts = {
-        "converges": sums["games"] - sums["cyclic"],
-        "can-converge": sums["cyclic"] - sums["stuck"],
-        "trapped": sums["stuck"] - sums["RSIE"],
-        "none": sums["RSIE"],
-    }
-    return Count(sums["games"], without, verdicts)
-
-
-def _number_of_games(travellers: int) -> int:
-    """Counted graph by graph with no use of symmetry, as a check on the chunks' weights."""
-    pairs = list(combinations(range(travellers), 2))
-    total = 0
-    for number_of_edges in range(len(pairs) + 1):
-        for edges in combinations(pairs, number_of_edges):
-            degrees = Counter(traveller for pair in edges for traveller in pair)
-            total += math.prod(math.factorial(degree) for degree in degrees.values())
-    return total
-
-
-def _minimal_games(results: Iterable[Mapping[str, Any]]) -> tuple[Roommates, ...]:
-    """The chunks' minimal games, smallest first. Each is checked by trying every matching."""
-    distinct = {from_json(written) for result in results for written in result["minimal"]}
-    games = []
-    for lists in sorted(distinct, key=_smallest_first):
-        roommates = _numbered_from_one(lists)
-        if exists(roommates.game(), RSIE, engine="brute-force"):
-            raise ToolkitFault(f"the census finds no RSIE for the lists {lists}, but there is one")
-        games.append(roommates)
-    return tuple(games)
-
-
-def _smallest_first(lists: Lists) -> tuple[int, int, Lists]:
-    entries = sum(len(order) for order in lists)
-    return len(lists), entries, lists
-
-
-def _numbered_from_one(lists: Lists) -> Roommates:
-    numbered = {}
-    for traveller, order in enumerate(lists):
-        numbered[traveller + 1] = [partner + 1 for partner in order]
-    return Roommates.of(numbered)
+    size = len(list_class.travellers)
+    if size > MOST_TRAVELLERS:
+        raise LimitError(
+            f"a census of {size} travellers is past the limit of {MOST_TRAVELLERS}: "
+            f"{option('decide', True)} goes further, and says whether every game has an equilibrium"
+        )
+    return count_class(list_class, how, dynamics)

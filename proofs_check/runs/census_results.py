@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ctgtheory import Roommates, Table
 from ctgtheory.support.tables import Records, Tabular
+
+from ..classes.list_class import ListClass
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,15 @@ class Census(Tabular):
     Attributes:
         travellers: The size of each game.
         is_complete: Otherwise the counts cover only the chunks that there was time for.
-        total: The games that there are.
+        total: The games that the class has.
         games: The games counted.
         without: For `RSIE` and for `TSE`, how many of them have none.
         complete_lists: The same counts, for the games in which every pair is feasible.
         minimal: Up to isomorphism, the games of at most this many travellers that have no RSIE, though every game
-            among some of their travellers has one.
+            among some of their travellers has one. For a class, they are games of the class in which the travellers
+            who list somebody form such a game.
         dynamics: If asked for, how many games get each verdict of `dynamics` for RSIE.
+        list_class: The class. Its text says which games were counted.
     """
 
     travellers: int
@@ -42,21 +46,23 @@ class Census(Tabular):
     complete_lists: Count
     minimal: tuple[Roommates, ...]
     dynamics: Mapping[str, int] | None = None
+    list_class: ListClass | None = field(default=None, compare=False, repr=False)
 
     def table(self) -> Table:
-        """The counts, for all lists and for complete ones."""
+        """The counts, for all games of the class and for those with complete lists."""
         # The verdict `none` would repeat the column "without RSIE".
         verdicts = [verdict for verdict in self.dynamics or () if verdict != "none"]
         return Table.of(["lists", "games", "without RSIE", "without TSE", *verdicts], self._rows(verdicts))
 
     def records(self) -> Records:
-        """The counts, for all lists and for complete ones. They are partial unless `is_finished`."""
+        """The same counts. They are partial unless `is_finished`."""
         verdicts = list(self.dynamics or ())
         header = ["lists", "games", "without_RSIE", "without_TSE"]
         header += [f"dynamics_{verdict}" for verdict in verdicts]
-        return Records.of(
-            header, self._rows(verdicts), travellers=self.travellers, is_finished=self.is_complete
-        )
+        context: dict[str, object] = {"travellers": self.travellers, "is_finished": self.is_complete}
+        if self.list_class is not None and (self.list_class.conditions or self.list_class.graph):
+            context["class"] = self.list_class
+        return Records.of(header, self._rows(verdicts), **context)
 
     def _rows(self, verdicts: list[str]) -> list[list[object]]:
         counts = {"all": Count(self.games, self.without, self.dynamics), "complete": self.complete_lists}

@@ -58,7 +58,8 @@ class Profiles:
 
         Each comes with its weight: the number of games on numbered travellers that one game with it stands for.
         """
-        symmetries = [renaming for renaming in self.shape.symmetries if renaming[0] == 0]
+        fixing_her = [renaming for renaming in self.shape.symmetries if renaming[0] == 0]
+        symmetries = [renaming for renaming in fixing_her if self._keeps_the_orders(renaming)]
         weights = {}
         for order in self.orders[0]:
             equivalent = {_renamed(order, renaming) for renaming in symmetries}
@@ -131,6 +132,13 @@ class Profiles:
                 lists.append(orders[place])
             yield tuple(lists)
             bit = digits.find("1", bit + 1)
+
+    def _keeps_the_orders(self, renaming: Renaming) -> bool:
+        """Whether this symmetry of the graph turns each allowed list into an allowed list."""
+        for traveller, orders in enumerate(self.orders):
+            if {_renamed(order, renaming) for order in orders} != set(self.orders[renaming[traveller]]):
+                return False
+        return True
 
     def _needs_of_moves(self, notion: Notion, among: Sequence[int]) -> list[list[list[Preference]]]:
         """For each matching that some lists make stable, what each move needs in order to block it."""
