@@ -16,7 +16,7 @@ from ..classes.formula import matchings_of
 from ..classes.graph_theorems import Witness
 from ..classes.list_class import ListClass
 from ..classes.moves import ClassMove
-from ..classes.reading import with_conditions
+from ..classes.reading import ClassLike, with_conditions
 from ..classes.results import ClassDecision, ClassResult
 from .folder import Draft, Refused, entry, texts
 from .rechecker import Review
@@ -56,9 +56,14 @@ def _evidence(made: Draft, result: ClassResult, number: int) -> dict[str, Any]:
     return described
 
 
-def recheck(review: Review) -> None:
-    """Check each counterexample and each witness, and replay each proof on a formula built afresh."""
-    list_class = _checked_class(review)
+def recheck(review: Review, named_lists: ClassLike | None = None) -> None:
+    """Check each counterexample and each witness, and replay each proof on a formula built afresh.
+
+    Args:
+        review: The recheck.
+        named_lists: The class that the caller says it is about, if any.
+    """
+    list_class = _checked_class(review, named_lists)
     findings = []
     for described in entry(review.folder.manifest, "results", list):
         verdict = entry(described, "verdict", str)
@@ -76,18 +81,18 @@ def recheck(review: Review) -> None:
     review.statement = f"of the games with {list_class} ({CLASS}), {', and '.join(findings)}"
 
 
-def _checked_class(review: Review) -> ListClass:
+def _checked_class(review: Review, named_lists: ClassLike | None) -> ListClass:
     """The saved class. If the caller named a class, it must allow the same lists."""
     document = review.folder.document(CLASS)
     with located(str(review.folder.root / CLASS)):
         saved = saved_class(document)
-    if review.named_lists is None:
+    if named_lists is None:
         if saved.own_rules:
             advice = f"name it with {option('lists')} to check"
             review.trusted.append(f"that the lists in {CLASS} are those that the class allows ({advice})")
         return saved
 
-    named = with_conditions(ListClass(saved.travellers, graph=saved.graph), review.named_lists)
+    named = with_conditions(ListClass(saved.travellers, graph=saved.graph), named_lists)
     if named.built_in_names != saved.built_in_names or bool(named.own_rules) != bool(saved.own_rules):
         raise Refused(f"it is about the class {saved.name}, and not about {quoted(named.name)}")
     if saved.own_rules:
