@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ctgtheory import Analysis, Game, InputError, Outcome, Row, Table, analyse, show_matching
-from ctgtheory.optimise.analysis import Waiting, as_gap, cost_text
+from ctgtheory.optimise import study_tables
+from ctgtheory.optimise.analysis import Waiting, as_gap
+from ctgtheory.optimise.objectives import COST, OBJECTIVES
+from ctgtheory.optimise.results import Interval, cost_text
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import readable
 from ctgtheory.support.tables import Records
@@ -27,6 +30,9 @@ SLOW_SECONDS = 5
 _HINT = "Exact costs take a while here. --gap 0.5% stops at proved bounds."
 _FEW_TRAVELLERS = 12
 
+Analyses = dict[str, Analysis]
+"""By the name that each game has on the command line."""
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the options of `ctg analyse`."""
@@ -38,7 +44,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     protocol_options.protocols(parser)
     options.notions(parser)
+    parser.add_argument(
+        "--objective",
+        choices=OBJECTIVES,
+        default=COST.name,
+        help="what the best and the worst equilibrium are judged by (default: cost)",
+    )
     add_gap(parser)
+    parser.add_argument(
+        "--by",
+        choices=study_tables.BY,
+        help="give a row for each traveller in each matching, or for each matching, in place of the usual table",
+    )
     parser.add_argument("--matchings", action="store_true", help="print the matchings too")
     options.table(parser)
     options.certificate(parser)
@@ -65,7 +82,7 @@ def add_gap(parser: ArgumentParser) -> None:
     )
 
 
-def analysed(arguments: Namespace, game: Game | None = None) -> Analysis:
+def analysed(arguments: Namespace, game: Game | None = None, objective: str = COST.name) -> Analysis:
     """The table that the options ask for. `report` shares it."""
     game = read_game(arguments) if game is None else game
     if game.ordinal:
@@ -80,6 +97,7 @@ def analysed(arguments: Namespace, game: Game | None = None) -> Analysis:
             progress=bar,
             gap=arguments.gap,
             waiting=_news(bar, with_hint=not arguments.gap) if bar else None,
+            objective=objective,
         )
 
 
@@ -89,11 +107,12 @@ def _news(bar: Bar, with_hint: bool) -> Waiting:
 
     def tell(name: str, so_far: Outcome) -> None:
         nonlocal with_hint
-        if time.monotonic() - start >= SLOW_SECONDS:
-            if with_hint and name != "the optimum":
-                bar.say(_HINT)
-                with_hint = False
-            bar.tell(f"{name}: {cost_text(so_far) or 'none'}")
+        if time.monotonic() - start < SLOW_SECONDS:
+            return
+        if with_hint and name != "the optimum":
+            bar.say(_HINT)
+            with_hint = False
+        bar.tell(f"{name}: {cost_text(so_far) or 'none'}")
 
     return tell
 
@@ -103,107 +122,166 @@ def run(arguments: Namespace) -> Reply:
     check_folders(arguments.certificate)
     games = {name: read_game(arguments, name) for name in arguments.game}  # a bad file wastes no solve
     is_one = len(arguments.game) == 1
-    found, folders = {}, {}
+    found: Analyses = {}
+    folders = {}
     for number, (name, game) in enumerate(games.items(), 1):
         with located(None if is_one else name):
-            found[name] = analysed(arguments, game)
+            found[name] = analysed(arguments, game, arguments.objective)
         own = Namespace(**vars(arguments))
         if arguments.certificate and not is_one:
             stem = re.sub(r"\W", "_", Path(name).stem)
             own.certificate = str(Path(arguments.certificate, f"{number}-{stem}"))
         folders[name] = write_certificate(own, found[name], has_evidence=found[name].optimum.is_settled)
 
-    def document() -> dict[str, Any]:
-        each = {name: _document(one, folders[name]) for name, one in found.items()}
-        if is_one:
-            return each[arguments.game[0]]
-        rows = [{"game": name} | row for name, one in each.items() for row in one.pop("rows")]
-        return {"games": [{"game": name} | one for name, one in each.items()], "rows": rows}
-
-    return Reply(
-        Status.DONE if all(one.is_finished for one in found.values()) else Status.UNKNOWN,
-        lambda: paragraphs(
-            _text(found, is_one, arguments.matchings),
-            lines(*(f"certificate: {folder}" for folder in folders.values() if folder)),
-        ),
-        document,
-        records=lambda: Records.joined(
-            (one.records() for one in found.values()), **{} if is_one else {"game": found}
-        ),
-    )
+    answer = _Answer(arguments, found, folders)
+    status = Status.DONE if all(one.is_finished for one in found.values()) else Status.UNKNOWN
+    return Reply(status, answer.text, answer.document, records=answer.records)
 
 
-def _text(found: dict[str, Analysis], is_one: bool, with_matchings: bool) -> str:
-    first = next(iter(found.values()))
-    prefix = {name: "" if is_one else f"{name}: " for name in found}
-    heads = (
-        prefix[name] + ("\n" if is_one else ", ").join([summary(one.game), _optimum(one, with_matchings)])
-        for name, one in found.items()
-    )
-    matchings = (
-        f"{prefix[name]}{row.protocol} {row.notion} {case}{'' if outcome.is_settled else ' so far'}: "
-        f"{show_matching(outcome.matching)}"
-        for name, one in found.items()
-        for row in one.rows
-        for case, outcome in (("best", row.best), ("worst", row.worst))
-        if with_matchings and outcome.matching is not None
-    )
-    outcomes = [outcome for one in found.values() for row in one.rows for outcome in (row.best, row.worst)]
-    notes = lines(
-        any(outcome.is_within_gap for outcome in outcomes)
-        and f"Costs are proved to within {readable(first.gap * 100)}% of the optimum: each lies in its interval.",
-        not all(one.is_finished for one in found.values())
-        and "The time limit was hit: an unknown cell gives the bounds found.",
-    )
-    return paragraphs(lines(*heads), first if is_one else _one_table(found), lines(*matchings), notes)
+class _Answer:
+    """The tables of one or several games, in each form that the command gives."""
+
+    def __init__(self, arguments: Namespace, found: Analyses, folders: dict[str, str | None]) -> None:
+        self._found = found
+        self._folders = folders
+        self._is_one = len(arguments.game) == 1
+        self._by: str | None = arguments.by
+        self._with_matchings: bool = arguments.matchings
+        self._goes_to_a_file = arguments.table is not None
+
+    def records(self) -> Records:
+        """What `-o` writes."""
+        each = [one.records(by=self._by) for one in self._found.values()]
+        return each[0] if self._is_one else Records.joined(each, game=self._found)
+
+    def text(self) -> str:
+        """What is printed."""
+        heads, matchings, caveats = [], [], []
+        for name, one in self._found.items():
+            prefix, between = ("", "\n") if self._is_one else (f"{name}: ", ", ")
+            heads.append(prefix + summary(one.game) + between + _optimum(one, self._with_matchings))
+            if self._with_matchings:
+                matchings += [prefix + line for line in _matchings(one)]
+            caveats += [prefix + line for line in _caveats(one, self._by)]
+        certificates = [f"certificate: {folder}" for folder in self._folders.values() if folder]
+        notes = lines(*_notes(list(self._found.values())), *caveats)
+        return paragraphs(lines(*heads), self._table(), lines(*matchings), notes, lines(*certificates))
+
+    def _table(self) -> Table | None:
+        if self._by:  # it may have thousands of rows
+            return None if self._goes_to_a_file else self.records().table()
+        tables = {name: one.table() for name, one in self._found.items()}
+        first = next(iter(tables.values()))
+        if self._is_one:
+            return first
+        rows = [[name, *row] for name, table in tables.items() for row in table.rows]
+        return Table.of(["game", *first.header], rows)
+
+    def document(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        each = {name: _document(one, self._folders[name], self._by) for name, one in self._found.items()}
+        if self._is_one:
+            return next(iter(each.values()))
+        joined: dict[str, Any] = {"rows": []}
+        if self._by:
+            joined[f"{self._by}s"] = []
+        for key, rows in joined.items():
+            for name, one in each.items():
+                rows += [{"game": name} | row for row in one.pop(key)]
+        return {"games": [{"game": name} | one for name, one in each.items()]} | joined
 
 
 def _optimum(found: Analysis, with_matchings: bool) -> str:
-    matching = found.optimum.matching
+    text = f"optimum {cost_text(found.optimum)}"
     is_shown = with_matchings or len(found.game.travellers) <= _FEW_TRAVELLERS
-    return f"optimum {cost_text(found.optimum)}" + (
-        f": {show_matching(matching)}" if matching and is_shown else ""
-    )
+    if is_shown and found.optimum.matching:
+        text += f": {show_matching(found.optimum.matching)}"
+    return text
 
 
-def _one_table(found: dict[str, Analysis]) -> Table:
-    tables = {name: one.table() for name, one in found.items()}
-    header = next(iter(tables.values())).header
-    return Table.of(["game", *header], ([name, *row] for name, table in tables.items() for row in table.rows))
+def _matchings(found: Analysis) -> list[str]:
+    listed = []
+    for row in found.rows:
+        for case, outcome in (("best", row.best), ("worst", row.worst)):
+            if outcome.matching is not None:
+                label = case if outcome.is_settled else f"{case} so far"
+                listed.append(f"{row.protocol} {row.notion} {label}: {show_matching(outcome.matching)}")
+    return listed
 
 
-def _document(found: Analysis, folder: str | None) -> dict[str, Any]:
-    return {
-        "optimum": _outcome(found.optimum),
+def _outcomes(found: Analysis) -> list[Outcome]:
+    return [outcome for row in found.rows for outcome in (row.best, row.worst)]
+
+
+def _notes(analyses: list[Analysis]) -> list[str]:
+    """How to read the table. The games all have one objective and one gap."""
+    objective, percent = OBJECTIVES[analyses[0].objective], readable(analyses[0].gap * 100)
+    notes = []
+    if objective is not COST:
+        notes.append(
+            f"Best and worst are by {objective.name}: {objective.meaning}. The optimum is still a cheapest matching. "
+            "Another equilibrium with the same value may have another cost."
+        )
+    if any(outcome.is_within_gap for one in analyses for outcome in _outcomes(one)):
+        if objective is COST:
+            notes.append(f"Costs are proved to within {percent}% of the optimum: each lies in its interval.")
+        else:
+            notes.append(
+                f"Values are proved to within {percent}% of the optimum's value: each lies in its interval."
+            )
+    if not all(one.is_finished for one in analyses):
+        notes.append("The time limit was hit: an unknown cell gives the bounds found.")
+    return notes
+
+
+def _caveats(found: Analysis, by: str | None) -> list[str]:
+    """What the numbers of one game rest on."""
+    if by:
+        return study_tables.caveats(found)
+    if found.objective == COST.name:  # the game's own warning says what a filled-in group costs
+        return []
+    resting = [one for one in _outcomes(found) if any(map(found.game.is_filled_in, one.matching or ()))]
+    if not resting:
+        return []
+    return [
+        f"Of these values, {len(resting)} come from a matching with a filled-in ride, which is taken to have the cost "
+        "and the route of a larger group. --by matching shows which."
+    ]
+
+
+def _document(found: Analysis, folder: str | None, by: str | None) -> dict[str, Any]:
+    warnings = found.game.warnings() + _caveats(found, by)
+    if found.game.ordinal:
+        warnings.append(ORDINAL)
+    optimum = _outcome(found.optimum)
+    if optimum and found.objective != COST.name:
+        del optimum["value"]  # it would be the cost, and pass for the objective's value
+    document = {
+        "objective": found.objective,
+        "optimum": optimum,
         "optimum_bounds": _bounds(found.optimum),
-        "rows": [_row(row) | (_price_bounds(row) if found.gap else {}) for row in found.rows],
-        "warnings": found.game.warnings() + [ORDINAL] * found.game.ordinal,
+        "rows": [_row(row, has_gap=bool(found.gap)) for row in found.rows],
+        "warnings": warnings,
         "certificate": folder,
-    } | ({"gap": documents.number(found.gap)} if found.gap else {})
-
-
-def _price_bounds(row: Row) -> dict[str, Any]:
-    return {
-        key: bounds and {"lower": documents.ratio(bounds[0]), "upper": documents.ratio(bounds[1])}
-        for key, bounds in (("pos_bounds", row.pos_bounds), ("poa_bounds", row.poa_bounds))
     }
+    if found.gap:
+        document["gap"] = documents.number(found.gap)
+    if by:
+        document[f"{by}s"] = _objects(found.records(by=by))
+    return document
 
 
-def _outcome(outcome: Outcome) -> dict[str, Any] | None:
-    if outcome.cost is None:
-        return None
-    return {"cost": documents.number(outcome.cost), "matching": documents.matching(outcome.matching)}
+def _objects(records: Records) -> list[dict[str, Any]]:
+    """An object for each row, with amounts as exact text."""
+    objects = []
+    for row in records.rows:
+        cells = [documents.number(cell) if isinstance(cell, Fraction) else cell for cell in row]
+        objects.append(dict(zip(records.header, cells, strict=True)))
+    return objects
 
 
-def _bounds(outcome: Outcome) -> dict[str, Any] | None:
-    if outcome.is_settled:
-        return None
-    ends = {"lower": documents.number(outcome.lower), "upper": documents.number(outcome.upper)}
-    return ends | {"matching": documents.matching(outcome.matching)}
-
-
-def _row(row: Row) -> dict[str, Any]:
-    return {
+def _row(row: Row, has_gap: bool) -> dict[str, Any]:
+    document = {
         "protocol": row.protocol,
         "notion": row.notion.name,
         "verdict": row.verdict,
@@ -214,3 +292,33 @@ def _row(row: Row) -> dict[str, Any]:
         "best_bounds": _bounds(row.best),
         "worst_bounds": _bounds(row.worst),
     }
+    if has_gap:
+        document["pos_bounds"] = _price_bounds(row.pos_bounds)
+        document["poa_bounds"] = _price_bounds(row.poa_bounds)
+    return document
+
+
+def _outcome(outcome: Outcome) -> dict[str, Any] | None:
+    if outcome.value is None:
+        return None
+    return {
+        "cost": documents.number(outcome.cost),
+        "value": documents.number(outcome.value),
+        "matching": documents.matching(outcome.matching),
+    }
+
+
+def _bounds(outcome: Outcome) -> dict[str, Any] | None:
+    if outcome.is_settled:
+        return None
+    return {
+        "lower": documents.number(outcome.lower),
+        "upper": documents.number(outcome.upper),
+        "matching": documents.matching(outcome.matching),
+    }
+
+
+def _price_bounds(bounds: Interval | None) -> dict[str, Any] | None:
+    if bounds is None:
+        return None
+    return {"lower": documents.ratio(bounds[0]), "upper": documents.ratio(bounds[1])}

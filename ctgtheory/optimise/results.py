@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from ..games.game import Game
 from ..games.groups import Matching, show_matching
@@ -14,6 +15,7 @@ from ..protocols.shares import Shares, label_among
 from ..support.tables import Bounded, Recorded, Records, Table, Tabular, bounds_text, in_full, in_short
 from ..support.verdicts import ExistenceVerdict
 from .objectives import COST
+from .study_tables import study_records
 
 _PRICE_PLACES = 4
 
@@ -173,8 +175,59 @@ class Analysis(Tabular):
         values = [in_short(row.best.bounded), in_short(row.worst.bounded)]
         return [*values, in_full(row.best.matching_cost), in_full(row.worst.matching_cost)]
 
-    def records(self) -> Records:
-        """One row for each protocol and notion."""
+    def to_frame(self, exact: bool = False, *, by: str | None = None) -> Any:
+        """The result as a pandas DataFrame.
+
+        Args:
+            exact: Give amounts as `Fraction`s, and not as floats.
+            by: What a row stands for, as for `records`.
+
+        Returns:
+            The frame. A number that is not proved is missing: NaN, or None if `exact`. Its bounds are in the
+            columns `NAME_lower` and `NAME_upper`.
+
+        Raises:
+            LimitError: If no float can hold one of the numbers.
+        """
+        return self.records(by=by).frame(exact)
+
+    def to_csv(self, *, by: str | None = None) -> str:
+        """The rows of `to_frame` as CSV.
+
+        Args:
+            by: What a row stands for, as for `records`.
+
+        Returns:
+            The text. A cell that a spreadsheet would run as a formula gets a leading apostrophe.
+        """
+        return self.records(by=by).csv()
+
+    def to_latex(self, *, by: str | None = None) -> str:
+        """The rows of `to_frame` as a LaTeX tabular, which needs the package booktabs.
+
+        Args:
+            by: What a row stands for, as for `records`.
+
+        Returns:
+            The text. A number that is not proved shows its bounds.
+        """
+        return self.records(by=by).latex()
+
+    def records(self, *, by: str | None = None) -> Records:
+        """The rows that `to_frame`, `to_csv` and `to_latex` give.
+
+        Args:
+            by: None for a row for each protocol and notion, `"matching"` for a row for each matching under each
+                protocol, or `"traveller"` for a row for each traveller in each of those.
+
+        Returns:
+            The rows, with typed cells.
+
+        Raises:
+            InputError: If `by` is anything else.
+        """
+        if by is not None:
+            return study_records(self, by)
         header = ["protocol", "notion", "verdict", "optimum"]
         context = {}
         if self.objective == COST.name:

@@ -14,6 +14,7 @@ from ..games.groups import Group, GroupLike, show_group, show_matching, subgroup
 from ..support.errors import InputError
 from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
+from ..support.options import option
 from ..support.tables import Records, Table, Tabular
 from ..usercode.calling import Inputs, cost_function, data_function, tokens
 from ..usercode.diagnostics import misuses, remarks
@@ -129,7 +130,7 @@ def shares(
     chosen = as_protocol("given" if protocol is None else protocol)
     if chosen.rule is None:
         if game.given_shares is None and game.travellers:
-            raise InputError("the game has no shares of its own: name a protocol (--protocol)")
+            raise InputError(f"the game has no shares of its own: name a protocol ({option('protocol')})")
         given = game.given_shares or {}
         return Shares(game, chosen, {group: tuple(map(_as_gmp, paid)) for group, paid in given.items()})
     if chosen.is_built_in:

@@ -6,18 +6,21 @@ compared with it, so a change here needs a new certificate version.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from ctgtheory import Game, Notion, Shares
+from ctgtheory import Game, Group, Notion, Shares
 from ctgtheory.games.groups import show_group
 from ctgtheory.notions.conditions import Condition, conditions
 
-CHEAPEST, DEAREST = 1, -1
-"""The sign of the costs in a search for the least."""
+LEAST, GREATEST = 1, -1
+"""Which value is sought, as the sign that turns the search into one for the least."""
+
+Amounts = Mapping[Group, Fraction]
+"""What each group adds to the value of a matching: its cost, or its part of another objective."""
 
 _LARGEST_FLOAT = Fraction(10) ** 300
 
@@ -68,17 +71,17 @@ class Programme:
         binding = (c for c in found if c.sense == "G" or len(c.columns) > c.bound)
         return cls(game, (*cls.of_matchings(game).constraints, *sorted(binding)))
 
-    def mps(self, sign: int) -> str:
-        """In free MPS. It minimises `sign` times the matching's cost, with each group's as the nearest double.
+    def mps(self, sign: int, amounts: Amounts) -> str:
+        """In free MPS. It minimises `sign` times the matching's value, with each amount as the nearest double.
 
         CBC and GLPK have no way to say "maximise" in the file, and without FREE, CBC guesses at fixed columns.
         """
-        return "\n".join(["NAME ctg FREE", *self._lines(sign)])
+        return "\n".join(["NAME ctg FREE", *self._lines(sign, amounts)])
 
-    def mps_of_version_1(self, sign: int) -> str:
+    def mps_of_version_1(self, sign: int, amounts: Amounts) -> str:
         """The same programme, as certificates of version 1 hold it."""
         return "\n".join(
-            ["NAME ctg", "OBJSENSE", "    MIN" if sign == CHEAPEST else "    MAX", *self._lines(1)]
+            ["NAME ctg", "OBJSENSE", "    MIN" if sign == LEAST else "    MAX", *self._lines(1, amounts)]
         )
 
     @cached_property
@@ -90,15 +93,15 @@ class Programme:
                 entries[abs(column) - 1].append(f" x{abs(column)} r{number} {1 if column > 0 else -1}")
         return list(map("\n".join, entries))
 
-    def _lines(self, sign: int) -> Iterator[str]:
+    def _lines(self, sign: int, amounts: Amounts) -> Iterator[str]:
         entries = self._entries
         yield "ROWS\n N cost"
         yield from (f" {c.sense} r{number}" for number, c in enumerate(self.constraints, 1))
         yield "COLUMNS\n M1 'MARKER' 'INTORG'"
         for column, (group, own) in enumerate(zip(self.game.groups, entries, strict=True), 1):
-            cost = max(-_LARGEST_FLOAT, min(self.game.costs[group], _LARGEST_FLOAT))
+            amount = max(-_LARGEST_FLOAT, min(amounts[group], _LARGEST_FLOAT))
             yield f"* x{column}: {ascii(show_group(group))[1:-1]:.200} rides"
-            yield f" x{column} cost {float(sign * cost)!r}"
+            yield f" x{column} cost {float(sign * amount)!r}"
             yield own
         yield " M2 'MARKER' 'INTEND'\nRHS"
         yield from (f" rhs r{number} {c.bound}" for number, c in enumerate(self.constraints, 1) if c.bound)

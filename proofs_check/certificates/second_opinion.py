@@ -1,4 +1,4 @@
-"""Is a matching the cheapest, or the dearest, of its kind? Ask HiGHS, and in a small game try every matching."""
+"""Is a matching the best, or the worst, of its kind? Ask HiGHS, and in a small game try every matching."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ctgtheory import Game, InputError, Matching, all_matchings, as_matching
 
-from .programmes import Constraint, Programme
+from .programmes import Amounts, Constraint, Programme
 from .solver_process import SolverProcess, Undecided, on_highs
 
 _MOST_TRAVELLERS_TO_TRY, _MOST_MATCHINGS_TO_TRY = 24, 5000
@@ -21,35 +21,41 @@ _Answer = tuple[list[int], float] | str | None
 
 
 class Claim(NamedTuple):
-    """That no allowed matching is cheaper, or dearer, than the bound. Without a bound: that there is none."""
+    """That no allowed matching has a value beyond the bound. Without a bound: that there is none."""
 
     programme: Programme
     sign: int
     is_allowed: Callable[[Matching], bool]
     bound: Fraction | None
-    is_attained: bool  # the certificate has a matching of that cost
+    is_attained: bool  # the certificate has a matching of that value
 
 
 class SecondOpinion:
-    """Searches in one game.
+    """Searches in one game, under one objective.
 
     Attributes:
+        amounts: What each group adds to a matching's value.
         tries_every_matching: The game is small enough for that, so no answer rests on floating point.
-        tolerance: By how much a better matching may have been missed. It is 0 unless costs have more digits than
+        tolerance: By how much a better matching may have been missed. It is 0 unless amounts have more digits than
             HiGHS can tell apart.
     """
 
-    def __init__(self, game: Game, process: SolverProcess) -> None:
-        self._game, self._process = game, process
+    def __init__(self, game: Game, amounts: Amounts, process: SolverProcess) -> None:
+        self._game = game
+        self._process = process
+        self.amounts = amounts
+
         is_small = len(game.travellers) <= _MOST_TRAVELLERS_TO_TRY
         self._matchings = list(islice(all_matchings(game), _MOST_MATCHINGS_TO_TRY + 1)) if is_small else []
         self.tries_every_matching = is_small and len(self._matchings) <= _MOST_MATCHINGS_TO_TRY
-        # Every matching costs the solo rides plus its groups' extras, which are far smaller numbers.
-        self._extra = {g: cost - sum(game.costs[i,] for i in g) for g, cost in game.costs.items()}
+
+        # Every matching's value is that of the solo rides plus its groups' extras, which are far smaller numbers.
+        self._extra = {group: amounts[group] - sum(amounts[i,] for i in group) for group in game.groups}
+        # Two values differ by a whole number of steps. HiGHS gets the extras in units, which are steps if they fit.
         self._step = Fraction(1, math.lcm(*(extra.denominator for extra in self._extra.values())))
-        self._unit = max(
-            self._step, Fraction(max(map(abs, self._extra.values()), default=0), _LARGEST_WEIGHT)
-        )
+        largest_extra = max(map(abs, self._extra.values()), default=0)
+        self._unit = max(self._step, Fraction(largest_extra, _LARGEST_WEIGHT))
+
         self._answers: dict[tuple[tuple[Constraint, ...], int, bool, float | None], _Answer] = {}
         self.tolerance = Fraction(0)
 
@@ -58,11 +64,19 @@ class SecondOpinion:
         """How many programmes HiGHS has solved."""
         return len(self._answers)
 
+    def value(self, matching: Matching) -> Fraction:
+        """The exact value of a matching."""
+        return sum((self.amounts[group] for group in matching), Fraction(0))
+
     def better_by_trying(self, claim: Claim) -> Matching | None:
         """In a small game, an allowed matching that beats the claim."""
-        sign, bar = claim.sign, self._bar(claim)
-        candidates = self._matchings if self.tries_every_matching else ()
-        return next((m for m in candidates if self._weight(m, sign) < bar and claim.is_allowed(m)), None)
+        if not self.tries_every_matching:
+            return None
+        bar = self._bar(claim)
+        for matching in self._matchings:
+            if self._weight(matching, claim.sign) < bar and claim.is_allowed(matching):
+                return matching
+        return None
 
     def better_by_highs(self, claim: Claim) -> Matching | None:
         """The same, from the programme. None means that HiGHS confirms the claim.
@@ -100,7 +114,7 @@ class SecondOpinion:
         """The weight that the claim says no matching goes below."""
         if claim.bound is None:
             return math.inf
-        solo = sum(self._game.costs[i,] for i in self._game.travellers)
+        solo = sum(self.amounts[i,] for i in self._game.travellers)
         # A far looser bound might not fit a float.
         lightest = -sum(map(abs, self._extra.values()), Fraction(0))
         return max(lightest, claim.sign * (claim.bound - solo))

@@ -53,3 +53,45 @@ def test_a_slow_run_names_its_open_cell_on_a_terminal_only(ctg, crowd, monkeypat
     told = ctg("analyse", crowd, *CELL, "--jobs", 1).err
     assert told.count("--gap 0.5%") == 1 and "the worst RSIE under subgroup: " in told
     assert "--gap" not in ctg("analyse", crowd, *CELL, "--jobs", 1, "--gap", "1%").err
+
+
+def test_another_objective_has_values_beside_costs_and_no_prices(ctg):
+    asked = "analyse", "example:three-travellers", "--protocol", "externality", "--notion", "TNE"
+    found = ctg(*asked, "--objective", "profit", "--json", "--certificate", "table").json
+    (row,) = found["rows"]
+    assert (found["objective"], found["optimum"]["cost"], row["pos"], row["poa"]) == (
+        "profit",
+        "40.24",
+        None,
+        None,
+    )
+    assert (row["best"]["value"], row["best"]["cost"]) == ("0", "51.24")  # alone, each pays her whole cost
+    assert Fraction(row["worst"]["value"]) < 0
+    assert ctg("recheck", "table").status == 0
+    text = ctg(*asked, "--objective", "profit").out
+    assert "best profit" in text and "PoS" not in text
+    refused = ctg(*asked, "--objective", "vehicle-km")
+    assert refused.status == 2 and "kilometres" in refused.err
+
+
+def test_a_value_that_rests_on_a_filled_in_ride_says_so(ctg):
+    Path("rides.csv").write_text("group,cost,vehicle_km\n1,9,4\n2,9,4\n3,9,4\n1 2 3,12,9\n")
+    asked = "analyse", "rides.csv", "--protocol", "equal", "--objective", "vehicle-km", "--notion"
+    assert "with a filled-in ride" in ctg(*asked, "TNE").out
+    assert "with a filled-in ride" not in ctg(*asked, "TSE").out
+
+
+def test_rows_by_traveller_and_by_matching_in_each_form(ctg):
+    asked = "analyse", "example:three-travellers", "--protocol", "residual", "--notion", "RUE", "--by"
+    matchings = ctg(*asked, "matching", "--json").json["matchings"]
+    assert [(row["matching"], row["cost"]) for row in matchings] == [
+        ("alone", "51.24"),
+        ("optimum", "40.24"),
+        ("best", "40.24"),
+        ("worst", "40.44"),
+    ]
+    assert "solo_cost" in ctg(*asked, "traveller").out
+    assert "solo_cost" not in ctg(*asked, "traveller", "-o", "who.csv").out
+    assert len(Path("who.csv").read_text().splitlines()) == 1 + 4 * 3
+    both = ctg("analyse", "example:cycle", *asked[1:], "traveller", "--json").json
+    assert {row["game"] for row in both["travellers"]} == {"example:cycle", "example:three-travellers"}

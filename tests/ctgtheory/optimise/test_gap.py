@@ -32,13 +32,14 @@ def assert_bounds(found, row, protocol, costs):
     """The row's intervals hold the true best and worst of `costs`, and are as narrow as asked."""
     game, least = found.game, found.optimum.cost
     assert row.verdict == ("exists" if costs else "none")
-    if costs:
-        assert (row.best.upper, row.worst.lower) == (
-            game.total(row.best.matching),
-            game.total(row.worst.matching),
-        )
+    if not costs:
+        return
+    assert (row.best.upper, row.worst.lower) == (
+        game.total(row.best.matching),
+        game.total(row.worst.matching),
+    )
     ends = (row.best, min, row.pos, row.pos_bounds), (row.worst, max, row.poa, row.poa_bounds)
-    for outcome, pick, price, bounds in ends if costs else ():
+    for outcome, pick, price, bounds in ends:
         assert (
             least <= outcome.lower <= pick(costs) <= outcome.upper <= outcome.lower + found.gap * abs(least)
         )
