@@ -19,6 +19,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ctgtheory.support.deadline import Deadline
 
+_INFEASIBLE_OR_FAULTY = 2  # SciPy's `milp` has this one status for both
+
 
 class Undecided(Exception):
     """A solver gave up."""
@@ -114,9 +116,30 @@ def on_highs(
             bounds=Bounds(0, 1),
             options={"mip_rel_gap": 0, "presolve": presolve},
         )
+    if result.status == _INFEASIBLE_OR_FAULTY and _highs_accepts(weights, rows):
+        return None
     if result.status:
-        return None if result.status == 2 else str(result.message)
+        return str(result.message)
     return [n for n, value in enumerate(result.x, 1) if value > 0.5], float(result.mip_dual_bound)
+
+
+def _highs_accepts(weights: list[float], rows: list[Any]) -> bool:
+    """Whether HiGHS takes these numbers as a model, so that "infeasible" was no complaint about them.
+
+    It is given the same model with one more column, which is fixed at 1 and meets every row by itself.
+    """
+    import numpy as np
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_matrix, hstack
+
+    with_the_column = []
+    for row in rows:
+        bound = np.where(row.lb == -np.inf, row.ub, row.lb)
+        matrix = hstack([csr_matrix(row.A), csr_matrix(bound[:, None])])
+        with_the_column.append(LinearConstraint(matrix, row.lb, row.ub))
+    only_solution = [0] * len(weights) + [1]
+    result = milp([*weights, 0], constraints=with_the_column, bounds=Bounds(only_solution, only_solution))
+    return bool(result.success)
 
 
 def _serve(name: str) -> None:
