@@ -12,6 +12,7 @@ from .builtin import (
     residual_uniform,
     shapley,
     subgroup,
+    tariff,
 )
 from .registry import BUILT_IN, PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, register
 from .settings import Range
@@ -38,4 +39,5 @@ __all__ = [
     "residual_uniform",
     "shapley",
     "subgroup",
+    "tariff",
 ]

@@ -170,6 +170,7 @@ BUILT_IN = FrozenDict(
             Protocol("leader", builtin.leader),
             Protocol("shapley", builtin.shapley),
             Protocol("by-distance", builtin.by_distance),
+            Protocol("tariff", builtin.tariff),
             Protocol("given", None),
         ]
     }
@@ -178,7 +179,8 @@ BUILT_IN = FrozenDict(
 PAPER_PROTOCOLS = ("externality", "residual", "subgroup")
 """The names of the paper's three protocols."""
 
-_YIELD_TO_USERS = ("shapley", "by-distance")  # programs register rules of their own under these names
+# Programs register rules of their own under these names.
+_YIELD_TO_USERS = ("shapley", "by-distance", "tariff")
 _named = dict(BUILT_IN)
 
 
