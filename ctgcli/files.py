@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING
 
 from ctgtheory import Game, InputError, RideRates, Roommates
 from ctgtheory.files import ReadOptions, game_text
-from ctgtheory.files.cells.text import read_source, refuse_to_overwrite, write_atomically
+from ctgtheory.files.cells.text import read_source, refuse_to_overwrite, require_writable, write_atomically
 from ctgtheory.files.documents import expect, parse_object
-from ctgtheory.files.games import files_behind, format_for, load_keeping_lists
+from ctgtheory.files.games import files_behind, load_keeping_lists
 from ctgtheory.files.json_game import to_document
 from ctgtheory.files.lists.roommates import lists_text
+from ctgtheory.files.suffixes import GAME_FORMATS, format_for, require_suffix, suffix_of
 from ctgtheory.games.matchings import MatchingLike
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import exact
@@ -96,7 +97,9 @@ def inputs_of(arguments: Namespace) -> list[str]:
     paths = []
     for name in _INPUTS:
         value = getattr(arguments, name, None) or []
-        for path in [value] if isinstance(value, str) else value:
+        if isinstance(value, str):
+            value = [value]
+        for path in value:
             if name in ("protocol", "notion", "property", "require"):
                 paths += _code_files(path)
                 continue
@@ -106,7 +109,9 @@ def inputs_of(arguments: Namespace) -> list[str]:
             if name == "folder":
                 paths += map(str, Path(path).rglob("*"))
             if name == "network":
-                paths += [os.path.join(os.path.dirname(path), name) for name in ("nodes.csv", "config.csv")]
+                from ctgtheory.files.trips.nodes import FILES_BESIDE  # most commands never need this module
+
+                paths += [os.path.join(os.path.dirname(path), beside) for beside in FILES_BESIDE]
     return paths
 
 
@@ -117,21 +122,30 @@ def _code_files(text: str) -> list[str]:
 
 
 def check_output(arguments: Namespace, path: str | Path | None) -> None:
-    """Before the work, so that none is wasted."""
-    if path is not None:
-        refuse_to_overwrite(path, inputs_of(arguments))
+    """Refuse a file that is an input, or that cannot be written. Call it before the work, so that none is wasted."""
+    if path is None:
+        return
+    refuse_to_overwrite(path, inputs_of(arguments))
+    require_writable(path)
+
+
+def check_game_output(arguments: Namespace, *, is_game: bool = True) -> None:
+    """As `check_output`, for the `-o` of a command that writes a game, or else plain text. The suffix must suit."""
+    check_output(arguments, arguments.output)
+    if arguments.output is not None:
+        require_suffix(arguments.output, GAME_FORMATS, is_format_named=bool(arguments.to) or not is_game)
 
 
 def check_folders(*folders: str | None) -> None:
-    """Refuse a file where a folder is needed."""
+    """Refuse a folder in which no file can be written. Call it before the work."""
     for folder in folders:
-        if folder is not None and os.path.exists(folder) and not os.path.isdir(folder):
-            raise InputError("this is a file, and a folder is needed", folder)
+        if folder is not None:
+            require_writable(folder, is_folder=True)
 
 
 def write(arguments: Namespace, path: str | Path, content: str | bytes) -> str:
     """Write a file atomically, unless it is an input, and give its path."""
-    check_output(arguments, path)
+    refuse_to_overwrite(path, inputs_of(arguments))
     write_atomically(path, content)
     return str(path)
 
@@ -143,8 +157,6 @@ def with_table(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], Reply
         if (path := arguments.table) is None:
             return run(arguments)
         check_output(arguments, path)
-        if os.path.isdir(path):
-            raise InputError("this is a folder, and a file is needed", path)
         for name in ("save", "save_cases", "log", "certificate"):
             if (other := getattr(arguments, name, None)) and os.path.realpath(other) == os.path.realpath(
                 path
@@ -184,10 +196,12 @@ def deliver(arguments: Namespace, text: str, what: str, game: Game | None = None
 
 def deliver_game(arguments: Namespace, game: Game, usual: str = "csv") -> Reply:
     """In the format that `--to` or the output's suffix names, and else in the `usual` one."""
-    if is_latex(arguments.output) and not arguments.to:
-        return deliver(arguments, game.to_latex(), summary(game), game)
-    chosen = arguments.to or (usual if arguments.output is None else format_for(arguments.output))
-    return deliver(arguments, game_text(game, chosen), summary(game), game)
+    path = arguments.output
+    if path is None:
+        return deliver(arguments, game_text(game, arguments.to or usual), summary(game), game)
+    if not arguments.to and suffix_of(path) not in ("", *GAME_FORMATS):
+        warn(f"the suffix of {path} names no format, so it is written as JSON; --to names another")
+    return deliver(arguments, game_text(game, format_for(path, arguments.to)), summary(game), game)
 
 
 def deliver_pooled_game(arguments: Namespace, game: Game) -> Reply:

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from ctgtheory import InputError, shares
 
 from .. import file_options, protocol_options
-from ..files import check_output, deliver_game, read_game
+from ..files import check_game_output, deliver_game, read_game
 from ..reply import Reply
 
 
@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> Reply:
     if arguments.target and arguments.output:
         raise InputError("name the output once")
     arguments.output = arguments.output or arguments.target
-    check_output(arguments, arguments.output)
+    check_game_output(arguments)
     game = read_game(arguments)
     return deliver_game(
         arguments, shares(game, arguments.protocol).as_game() if arguments.protocol else game, "json"

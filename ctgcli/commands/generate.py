@@ -11,7 +11,7 @@ from reductions import random_x3c
 
 from .. import file_options, options
 from ..file_options import RATES
-from ..files import deliver, deliver_game, deliver_lists, rates_from
+from ..files import check_game_output, deliver, deliver_game, deliver_lists, rates_from
 from ..reply import Reply
 
 _OPTIONS = {
@@ -65,6 +65,7 @@ def run(arguments: Namespace) -> Reply:
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     for name in given.keys() - _OPTIONS[arguments.kind]:
         raise InputError(f"--{name.replace('_', '-')} does not apply to ctg generate {arguments.kind}")
+    check_game_output(arguments, is_game=arguments.kind != "x3c")
     given["seed"] = arguments.seed
     if arguments.kind == "city":
         own = {name: value for name, value in given.items() if name not in RATES}

@@ -12,7 +12,7 @@ from ctgtheory.support.errors import located
 from reductions import Reduction, read_dimacs, read_x3c
 
 from .. import documents, file_options, protocol_options
-from ..files import check_output, deliver, deliver_game, deliver_lists, read_game, read_matching
+from ..files import check_game_output, deliver, deliver_game, deliver_lists, read_game, read_matching
 from ..reply import Reply, Status
 
 AnyReduction = Reduction[Any, Any, Any, Any]
@@ -57,7 +57,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Reply:
     """Write the reduced instance, or map an equilibrium of it back."""
-    check_output(arguments, arguments.output)
+    check_game_output(arguments, is_game=arguments.back is None)
     notion, reduction = _chosen(arguments)
     source: Any
     if arguments.kind == "roommates":

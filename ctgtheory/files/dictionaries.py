@@ -5,22 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ..games.game import Game
 from ..games.groups import show_group, traveller_name
 from ..games.roommates import Roommates
 from ..support import limits
-from ..support.errors import InputError, LimitError, located, quoted
+from ..support.errors import InputError, LimitError, at, located, quoted
 from .cells.frames import cell_text, in_memory
 from .cells.options import ReadOptions
-from .cells.sheets import Columns
+from .cells.sheets import Columns, sheet_of_grid
 from .cells.text import Source
 from .costs.layout import GROUP_NAMES
 from .costs.table import game_of, read_vector
+from .costs.table import read as read_table
 from .documents import without_repeats
+from .json_tables import tables_in
 from .lists.layout import from_rows
+from .lists.roommates import read as read_lists
 from .lists.rows import ListReader, Row
+from .lists.surveys import is_survey
 
 _YAML = re.compile(r"^(?:---|[ \t]*- |[^\s#][^\n:]*+:[ \t]*\n[ \t]+[^\s#][^\n:]*+:)", re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?[0-9.][0-9./eE+-]*")
@@ -38,7 +43,8 @@ def read_cost_lines(source: Source, options: ReadOptions) -> Game | None:
         return None
     groups, costs = ([row[part] for row in found.values()] for part in (1, 2))
     with suppress(InputError):
-        game = _costs(groups, costs, list(found), source, options)
+        # This is only an attempt, so its warnings must not stay with the source.
+        game = _costs(groups, costs, list(found), replace(source, notes=list(source.notes)), options)
         return game if game.capacity > 1 else None
     return None
 
@@ -89,13 +95,9 @@ def _parse_yaml(text: str) -> Any:
 
 
 def _group_text(group: Any) -> str:
-    return (
-        show_group(map(traveller_name, group))
-        if isinstance(group, list)
-        else ""
-        if group is None
-        else str(group)
-    )
+    if isinstance(group, list):
+        return show_group(map(traveller_name, group))
+    return "" if group is None else str(group)
 
 
 def as_parsed(value: Any, depth: int = 0) -> Any:
@@ -114,7 +116,12 @@ def as_parsed(value: Any, depth: int = 0) -> Any:
 
 def from_value(value: Any, source: Source, options: ReadOptions) -> Game | Roommates:
     """The game or the lists in a parsed document."""
-    value = _unwrapped(value)
+    read = _from_table(value, source, options)
+    if read is None and (inner := _unwrapped(value)) is not value:
+        value = inner
+        read = _from_table(value, source, options)
+    if read is not None:
+        return read
     if isinstance(value, dict) and value:
         lines = _lines_of(list(value), source)
         if 2 * sum(bool(_NUMBER.fullmatch(str(cost))) for cost in value.values()) > len(value):
@@ -125,11 +132,7 @@ def from_value(value: Any, source: Source, options: ReadOptions) -> Game | Roomm
     if isinstance(value, list) and value and all(isinstance(item, list) for item in value):
         return _lists([None] * len(value), value, [0] * len(value), source, options)
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        fields = [
-            next((name for name in names if all(name in item for item in value)), None)
-            for names in (GROUP_NAMES, ("cost", "costs"))
-        ]
-        if all(fields):
+        if fields := _fields_of_costs(value):
             groups, costs = ([item[field] for item in value] for field in fields)
             return _costs(list(map(_group_text, groups)), costs, [0] * len(value), source, options)
         if (owner := _field(value, _OWNER_FIELD)) and (listed := _field(value, _LIST_FIELD)):
@@ -138,6 +141,41 @@ def from_value(value: Any, source: Source, options: ReadOptions) -> Game | Roomm
     raise InputError(
         'expected a dictionary of preference lists or of costs, or a game with "groups" or "rankings"'
     )
+
+
+def _from_table(value: Any, source: Source, options: ReadOptions) -> Game | Roommates | None:
+    """The game or the lists in a document that is a table of costs or a survey, as pandas writes one."""
+    for grid in tables_in(value):
+        table = Source("", source.path, list(source.notes), grid=grid)
+        sheet = sheet_of_grid(table)
+        # Single letters such as S and C may as well be the owners of lists.
+        words = {name for name in sheet.header if len(name) > 1}
+        if words & {*GROUP_NAMES} and words & {"cost", "costs", "total_cost"}:
+            try:
+                return read_table(table, options)
+            except InputError as error:
+                if not _fields_of_costs(value):
+                    raise
+                source.notes.append(
+                    f"only the groups and their costs are read: {at(error.line)}: {error.cause}"
+                )
+                return None
+        has_whole_lists = sum(bool(_LIST_FIELD.fullmatch(name)) for name in sheet.header) == 1
+        is_of_owners = isinstance(value, dict) and all(isinstance(part, list) for part in value.values())
+        if is_survey(sheet) and not is_of_owners and not (has_whole_lists and isinstance(value, list)):
+            return read_lists(table, options)
+    return None
+
+
+def _fields_of_costs(records: Any) -> tuple[str, str] | None:
+    """In a list of objects, the keys under which every object has its group and its cost."""
+    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
+        return None
+    group, cost = (
+        next((name for name in names if all(name in record for record in records)), None)
+        for names in (GROUP_NAMES, ("cost", "costs"))
+    )
+    return (group, cost) if group and cost else None
 
 
 def _field(records: list[dict[str, Any]], pattern: re.Pattern[str]) -> str | None:

@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ..games.catalogue import example
@@ -15,16 +14,19 @@ from ..games.game import Game, require_game
 from ..games.roommates import Roommates
 from ..support.errors import InputError, LimitError, located, quoted, unknown_name
 from ..support.garbage import collector_paused
+from ..support.options import option
 from . import dictionaries, json_game
 from .cells.frames import Frame, frame_source, is_frame
-from .cells.options import ReadOptions, warn_of
+from .cells.options import ReadOptions, notes_shown_with_errors, warn_of
 from .cells.sheets import find_sheet, having
 from .cells.text import PathLike, Source, decode, read_source, refuse_other_formats, write_atomically
 from .costs import exmas, table
-from .costs.layout import NEEDS_ORDER, find_table, is_vector
+from .costs.layout import find_table, is_vector, needs_order
 from .lists import roommates
 from .lists.layout import UnsettledOwners, announces_lists
 from .lists.surveys import is_survey
+from .suffixes import format_for as format_for
+from .unused_options import unused_options
 
 _READERS: dict[str, Callable[[Source, ReadOptions], Game | Roommates]] = {
     "csv": table.read,
@@ -34,8 +36,7 @@ _READERS: dict[str, Callable[[Source, ReadOptions], Game | Roommates]] = {
     "yaml": dictionaries.read_yaml,
     "vector": table.read_vector,
 }
-_WRITERS = {"csv": table.write, "json": json_game.write, "roommates": roommates.write}
-_SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "roommates"}
+_WRITERS = {"csv": table.write, "json": json_game.write, "roommates": roommates.write, "latex": Game.to_latex}
 _CONTENT = re.compile(r"^[ \t]*+(?!#|//)\S", re.MULTILINE)
 _JSON = re.compile(r'\s*(?:\{\s*"(?:[^"\\]|\\.)*+"\s*:|\{\s*(?:\}\s*)?\Z|\[\s*[\[{])')
 
@@ -73,12 +74,13 @@ def load_keeping_lists(path: PathLike | Frame | Mapping[Any, Any], **options: An
     chosen = ReadOptions(**options)
     if hasattr(path, "items") and not is_frame(path):  # a Series too
         source = Source("", "the dictionary")
-        with located(source.path):
-            return _noted(json_game.from_parsed(dictionaries.as_parsed(path), source, chosen))
+        with notes_shown_with_errors(source.notes), located(source.path):
+            read = json_game.from_parsed(dictionaries.as_parsed(path), source, chosen)
+        return _noted(read, chosen, source)
     if not isinstance(path, str | os.PathLike):
         return _read(frame_source(path, "the DataFrame"), chosen)
     if str(path).lower().startswith("example:"):
-        return example(str(path).partition(":")[2])
+        return _noted(example(str(path).partition(":")[2]), chosen, None)
     file = exmas.rides_in(os.fspath(path)) if os.path.isdir(path) else path
     return _read(read_source(file, chosen.encoding, chosen.sheet), chosen)
 
@@ -121,24 +123,31 @@ def _as_game(read: Game | Roommates) -> Game:
     return read.game() if isinstance(read, Roommates) else read
 
 
-def _noted(read: Game | Roommates) -> Game | Roommates:
+def _noted(
+    read: Game | Roommates, options: ReadOptions, source: Source | None, *, is_exmas: bool = False
+) -> Game | Roommates:
+    """What was read, with the warnings that are the same for every format. An example has no `source`."""
+    content = "exmas" if is_exmas else "costs"
+    if isinstance(read, Roommates):
+        content = "lists"
+    notes = (*read.notes, *unused_options(options, source, content))
     if isinstance(read, Game) and read.capacity == 1 < len(read.travellers) and not read.ordinal:
-        return replace(
-            read, notes=("no group has two members: write a group's members apart, like 1 2", *read.notes)
-        )
-    return read
+        notes = ("no group has two members: write a group's members apart, like 1 2", *notes)
+    return read if notes == read.notes else replace(read, notes=notes)
 
 
 def _read(source: Source, options: ReadOptions) -> Game | Roommates:
-    with located(source.path), collector_paused():
+    with notes_shown_with_errors(source.notes), located(source.path), collector_paused():
         name = options.format or _announced_format(source, options)
         if name is not None and name.lower() not in _READERS:
             raise unknown_name("format", name, _READERS)
+        reader = _read_bare if name is None else _READERS[name.lower()]
         try:
-            return _noted(_READERS[name.lower()](source, options) if name else _read_bare(source, options))
+            read = reader(source, options)
         except InputError:
             refuse_other_formats(source)
             raise
+    return _noted(read, options, source, is_exmas=reader is exmas.read)
 
 
 def _announced_format(source: Source, options: ReadOptions) -> str | None:
@@ -157,7 +166,7 @@ def _announced_format(source: Source, options: ReadOptions) -> str | None:
         return "csv"
     if len(source.worksheets) > 1:
         first = quoted(source.title)
-        source.notes.append(f"only the first worksheet, {first}, is read; --sheet names another")
+        source.notes.append(f"only the first worksheet, {first}, is read; {option('sheet')} names another")
     if options.order is not None:
         return "vector"
     if re.search(r"^p[ \t]+cnf", source.text, re.MULTILINE):
@@ -176,7 +185,7 @@ def _read_bare(source: Source, options: ReadOptions) -> Game | Roommates:
             return game
         if is_vector(source, options):
             as_lists = InputError(error.cause, line=error.line)
-            raise InputError(f"{NEEDS_ORDER}. As preference lists: {as_lists}") from None
+            raise InputError(f"{needs_order()}. As preference lists: {as_lists}") from None
         if announces_lists(source):
             raise
         if re.search("origin|pickup|rq_time", source.lines[0], re.IGNORECASE):
@@ -193,7 +202,7 @@ def game_text(game: Game, format: str = "json") -> str:
 
     Args:
         game: The game.
-        format: `json`, `csv` or `roommates`.
+        format: `json`, `csv`, `roommates`, or `latex`, which cannot be read back.
 
     Returns:
         The text.
@@ -206,21 +215,17 @@ def game_text(game: Game, format: str = "json") -> str:
     return _WRITERS[format.lower()](game)
 
 
-def format_for(path: PathLike) -> str:
-    """`.csv` is a cost table, `.txt` roommate lists, and anything else JSON."""
-    return _SUFFIXES.get(Path(path).suffix.lower(), "json")
-
-
 def save(game: Game, path: PathLike, format: str | None = None) -> None:
     """Write a game to a file, atomically.
 
     Args:
         game: The game.
         path: The file. Missing folders are made.
-        format: `json`, `csv` or `roommates`. By default `.csv` is a table, `.txt` lists and anything else JSON.
+        format: As for `game_text`. By default `.csv` is a table, `.txt` lists, `.tex` LaTeX and any other JSON.
 
     Raises:
-        InputError: The format cannot hold this game, or the file cannot be written.
+        InputError: The format cannot hold this game, the file cannot be written, or its suffix is that of a
+            format which ctg does not write, such as `.xlsx`.
     """
     require_game(game)
-    write_atomically(path, game_text(game, format or format_for(path)))
+    write_atomically(path, game_text(game, format_for(path, format)))

@@ -108,7 +108,7 @@ class Sheet:
         if name is None:
             return None
         titles = [title for key, title in zip(self.header, self.written_header, strict=True) if key == name]
-        if len(titles) > 1:
+        if name and len(titles) > 1:  # a spreadsheet may add columns without names
             cause = f"two columns are called {name}, {quoted(titles[0])} and {quoted(titles[1])}: rename or remove one"
             raise InputError(cause, self.source.path, self.header_line)
         return self.header.index(name)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import os
 import re
+import stat
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,16 +16,10 @@ from typing import NamedTuple
 
 from ...support import limits
 from ...support.errors import InputError, LimitError, located, quoted
+from ...support.options import option
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-]
 COMMENT = ("#", "//")
 
 # Formats that are not read, by how they start. They are only named, so that the error can show the way in.
@@ -163,19 +160,26 @@ def _workbook(data: bytes, path: str, sheet: str | None) -> Source:
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
+    # The standard library tells the forms of Unicode apart, by a byte-order mark or by the zeros in a character.
+    form = json.detect_encoding(data)
+    has_mark = form in ("utf-8-sig", "utf-16", "utf-32")
+    if form == "utf-8":  # the first character may be in a script that has no zeros, but a line break has
+        form = json.detect_encoding(data[-2:])
+    chosen = form if has_mark or encoding is None else encoding
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(chosen)
     except LookupError:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-    if encoding is None and not re.search(b"[\x81\x8d\x8f\x90\x9d]", data):
-        notes.append(f"line {line} is not UTF-8: read as Windows-1252; if names look wrong, give --encoding")
-        return data.decode("cp1252")
-    raise InputError(f"it is not {encoding or 'UTF-8'}: name its code page with --encoding", line=line)
+    if encoding is None and chosen == "utf-8":
+        with suppress(UnicodeError):
+            text = data.decode("cp1252")  # as Excel saves CSV in the West
+            notes.append(
+                f"line {line} is not UTF-8: read as Windows-1252; if names look wrong, give {option('encoding')}"
+            )
+            return text
+    raise InputError(f"it is not {chosen.upper()}: name its code page with {option('encoding')}", line=line)
 
 
 def refuse_to_overwrite(path: PathLike, inputs: Iterable[PathLike]) -> None:
@@ -185,18 +189,40 @@ def refuse_to_overwrite(path: PathLike, inputs: Iterable[PathLike]) -> None:
             raise InputError("this is an input, and is never overwritten: choose another name", str(path))
 
 
+def require_writable(path: PathLike, *, is_folder: bool = False) -> None:
+    """Refuse a path at which no file, or no folder of files, could be written. It leaves nothing behind."""
+    if is_folder and os.path.exists(path) and not os.path.isdir(path):
+        raise InputError("this is a file, and a folder is needed", str(path))
+    if not is_folder and (os.path.isdir(path) or not os.path.basename(path)):
+        raise InputError("this is a folder, and a file is needed", str(path))
+    if not is_folder and _is_device(path):
+        return
+    try:
+        with suppress(FileNotFoundError):
+            os.stat(path)  # it also fails if the name is too long, or if a part of the path is a file
+        target = Path(os.path.realpath(path))
+        # Missing folders are made later, inside the nearest that exists.
+        folder = next(folder for folder in (target, *target.parents) if folder.is_dir())
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, ValueError) as error:
+        raise _cannot_write(path, error) from None
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """The file holds either what it held before or all of `content`, whatever happens meanwhile."""
+    """The file holds either what it held before or all of `content`, whatever happens meanwhile. It keeps its mode."""
     data = content.encode() if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
     draft = target.parent / f".ctg-{os.urandom(6).hex()}.tmp"
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be replaced
+        if _is_device(path):  # it must not be replaced
             Path(path).write_bytes(data)
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with open(draft, "xb") as file:
+                if target.exists():  # before the content, which may be private
+                    with suppress(PermissionError):  # some file systems have no modes
+                        draft.chmod(stat.S_IMODE(target.stat().st_mode))
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
@@ -204,7 +230,21 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write it: {_cause(error)}", str(path)) from None
+        raise _cannot_write(path, error) from None
+
+
+def _is_device(path: PathLike) -> bool:
+    """Whether something other than a plain file is there, such as `/dev/stdout` or a pipe."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _cannot_write(path: PathLike, error: Exception) -> InputError:
+    cause = _cause(error)
+    if isinstance(error, FileNotFoundError):
+        cause = "no file can be made in its folder"
+    elif isinstance(error, NotADirectoryError | FileExistsError):
+        cause = "a part of its path is a file, and not a folder"
+    return InputError(f"cannot write it: {cause}", str(path))
 
 
 def _cause(error: Exception) -> str:

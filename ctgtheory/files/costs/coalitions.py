@@ -10,6 +10,7 @@ from itertools import chain
 from ...games.groups import members_as_written, show_name, subgroups
 from ...support import limits
 from ...support.errors import InputError, LimitError, quoted, unknown_name
+from ...support.options import option
 from ..cells.sheets import Columns
 
 NO_SEPARATOR = "none"
@@ -73,7 +74,7 @@ def read_members(table: Columns, separator: str | None, notes: list[str]) -> lis
             raise table.placed(InputError("write the empty coalition as {}"), indicated.index([]), "group")
         notes.append(
             f"{quoted(cells[0])} is read as a digit for each of the travellers 1, 2 and so on, from the left; "
-            "if it is a name, give --separator none"
+            f"if it is a name, give {option('separator', NO_SEPARATOR)}"
         )
         return indicated
     if separator not in (None, NO_SEPARATOR):
@@ -93,7 +94,8 @@ def read_members(table: Columns, separator: str | None, notes: list[str]) -> lis
     if (not in_company or not in_company <= alone) and (found := evident_separator(cells)) is not None:
         joined = next(cell for cell in cells if len(_pieces(cell, found)) > 1)
         if not in_company:
-            notes.append(f"{quoted(joined)} is read as a group; if it is one name, give --separator none")
+            advice = option("separator", NO_SEPARATOR)
+            notes.append(f"{quoted(joined)} is read as a group; if it is one name, give {advice}")
         return read_members(table, found, notes)
     if in_company and not alone <= in_company:
         notes += _doubts(groups)
@@ -149,10 +151,12 @@ def _pieces(cell: str, separator: str) -> list[str]:
 def evident_separator(cells: Sequence[str]) -> str | None:
     """What splits these cells into names that each have a row of their own. Empty text means side by side."""
     text = "".join(cells)
+    if '"' in text:  # a quoted name may hold any mark
+        return None
     others = sorted(set(_OTHER_SEPARATOR.findall(text)))[:_MOST_OTHER_SEPARATORS]
     marks = dict.fromkeys([*(mark for mark in _SEPARATORS if mark in text), *others, ""])
     travellers = {}
-    for separator in marks if '"' not in text else ():
+    for separator in marks:
         groups = [_pieces(cell, separator) for cell in cells]
         alone = {group[0] for group in groups if len(group) == 1}
         shared = [group for group in groups if len(group) > 1]

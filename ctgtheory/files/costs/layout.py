@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from ...games.columns import column_name, is_further_column
+from ...games.column_names import column_key, column_name
+from ...games.columns import is_further_column
 from ...games.game import Game
 from ...games.rides import SINGLE_MEASURES
 from ...support import limits
-from ...support.errors import InputError, at
+from ...support.errors import InputError, at, quoted
 from ...support.exact import show
+from ...support.options import option
+from ...support.tables import reads_as_formula
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, Sheet, find_sheet, having
 from ..cells.text import Source
@@ -28,10 +32,14 @@ COST_NAMES = (*_COST_NAMES, *_VALUE_NAMES)
 PER_MEMBER = ("shares", "direct_costs")
 
 TOTAL = re.compile(r"(?:grand )?(?:total|sum)", re.IGNORECASE)
-NEEDS_ORDER = (
-    "a vector of costs has two readings: give --order lexicographic (1, 2, 3, 12, 13, 23, 123) "
-    "or --order binary (1, 2, 12, 3, 13, 23, 123)"
-)
+# The units in which ctg takes these measures, and how a header may write each.
+_UNITS = {
+    "distance": ("km", "km|kms|kilomet(?:re|er)s?"),
+    "vehicle_km": ("km", "km|kms|kilomet(?:re|er)s?"),
+    "passenger_hours": ("hours", "h|hrs?|hours?"),
+    "vehicle_hours": ("hours", "h|hrs?|hours?"),
+}
+_NUMBERS = re.compile(r"[-+−€$£\[({ ]*[0-9][-+0-9.,;/eE%€$£\])} ]*")
 
 _OPENING = re.compile(r"(?:\w+ *(?:=|<-) *)?(?:c?\(|\[|\{)?|")
 _NUMBER = re.compile(r"[+-]?[0-9.][0-9.,/eE+-]*")
@@ -39,6 +47,14 @@ _VECTOR_HEADER = re.compile(r'((?:"")?[,;\t]"?\w+"?)|"?(?:costs?|c|x)"?', re.IGN
 # R starts each line with the place of its first number.
 _PRINTED_PLACE = re.compile(r"^\[[0-9]+\] +(?=[-+0-9.])")
 _SAVED_PLACE = re.compile(r'"?([0-9]{1,9})"?[,;\t ] *(\S+)')  # R and pandas number the rows that they save
+
+
+def needs_order() -> str:
+    """The cause of the error for a vector of costs whose order is not named."""
+    return (
+        f"a vector of costs has two readings: give {option('order', 'lexicographic')} (1, 2, 3, 12, 13, 23, 123) "
+        f"or {option('order', 'binary')} (1, 2, 12, 3, 13, 23, 123)"
+    )
 
 
 def find_table(source: Source) -> Sheet | None:
@@ -54,10 +70,46 @@ def places(sheet: Sheet, options: ReadOptions) -> dict[str, int | None]:
     """Where the groups, the costs and the measures stand, and each column that may hold travellers' data."""
     found = {"group": sheet.place_of([_group_column(sheet, options)]), "cost": sheet.place_of(COST_NAMES)}
     found |= {name: sheet.place_of([name]) for name in (*SINGLE_MEASURES, *PER_MEMBER)}
-    for place, (name, title) in enumerate(zip(sheet.header, sheet.written_header, strict=True)):
-        if is_further_column(title) and place not in found.values() and sheet.header.count(name) == 1:
-            found[title] = place
+    repeats = Counter(map(column_key, sheet.written_header))
+    for place, title in enumerate(sheet.written_header):
+        if is_further_column(title) and place not in found.values() and repeats[column_key(title)] == 1:
+            found[_without_apostrophe(title)] = place
     return found
+
+
+def _without_apostrophe(title: str) -> str:
+    """ctg writes an apostrophe before a header that a spreadsheet would take for a formula."""
+    return title[1:] if title.startswith("'") and reads_as_formula(title[1:]) else title
+
+
+def holds_numbers(cells: Sequence[str]) -> bool:
+    """Whether most cells that are not empty look like numbers."""
+    filled = list(filter(None, cells))
+    return 2 * sum(bool(_NUMBERS.fullmatch(cell)) for cell in filled) > len(filled)
+
+
+def notes_on_unread(sheet: Sheet, read: Mapping[str, int | None]) -> Iterator[str]:
+    """A warning for each column of numbers that its header keeps from being data. `read` has the others' places."""
+    titles, skipped = sheet.written_header, set(read.values())
+    skipped.add(sheet.header.index(sheet.first_of(GROUP_NAMES) or ""))  # it may only label the rows
+    if not titles[0]:  # pandas and R number the rows so
+        skipped.add(0)
+    unread = {str(place): place for place in range(len(titles)) if place not in skipped}
+    if not unread:
+        return
+    bracketed = {name: read[name] for name in ("group", *PER_MEMBER)}
+    cells = sheet.select({**bracketed, **unread}, bracketed).cells
+    for name, place in unread.items():
+        if holds_numbers(cells[name]):
+            yield f"column {place + 1}, {quoted(titles[place])}, is not read as data: {_why_unread(titles, place)}"
+
+
+def _why_unread(titles: Sequence[str], place: int) -> str:
+    if not is_further_column(titles[place]):
+        return "give it a name of its own, on one line"
+    key = column_key(titles[place])
+    other = next(title for n, title in enumerate(titles) if n != place and column_key(title) == key)
+    return f"{quoted(other)} has the same name, so rename one"
 
 
 def _group_column(sheet: Sheet, options: ReadOptions) -> str:
@@ -73,7 +125,12 @@ def _group_column(sheet: Sheet, options: ReadOptions) -> str:
 def notes_on(sheet: Sheet, table: Columns) -> Iterator[str]:
     """What was assumed of the columns."""
     if (group := column_name(table.titles["group"])) != (usual := sheet.first_of(GROUP_NAMES)):
-        yield f"the column {group} is read as the groups; if {usual} names travellers, give --separator none"
+        advice = option("separator", NO_SEPARATOR)
+        yield f"the column {group} is read as the groups; if {usual} names travellers, give {advice}"
+    for measure, (unit, spellings) in _UNITS.items():
+        title = table.titles.get(measure, "")
+        if re.search(r"[(\[]", title) and not re.search(rf"\b(?:{spellings})\b", title.lower()):
+            yield f"the column {quoted(title)} is read in {unit}, whatever its brackets say"
     if (cost := sheet.first_of(COST_NAMES)) in _VALUE_NAMES:
         yield f"the column {cost} is read as each group's cost, and not as its gain"
     if "share" in sheet.header and "shares" not in sheet.header:
@@ -108,7 +165,9 @@ def without_empty_group_and_total(
 
     rows = [n for n, cell in enumerate(groups) if not cell[:1].isdigit() and may_be_empty(cell)]
     left_out = []
-    in_company = {name for cell in (groups if rows else ()) if " " in cell for name in cell.split()}
+    in_company: set[str] = set()
+    if rows:
+        in_company = {name for cell in groups if " " in cell for name in cell.split()}
     for row, cost in zip(rows, amounts(rows), strict=True):
         cell = groups[row]
         is_name = cell not in ("", "∅") and cell[-1] not in "}])"

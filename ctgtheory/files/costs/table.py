@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import chain, repeat
@@ -12,13 +12,14 @@ from typing import Any
 
 from ...games.columns import is_further_column
 from ...games.game import Game
-from ...games.groups import in_order, show_group
+from ...games.groups import Group, in_order, show_group
 from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride, ride_values
 from ...support.errors import InputError, at, quoted
 from ...support.exact import show
 from ...support.frozen import FrozenDict
 from ...support.garbage import collector_paused
-from ...support.tables import csv_text, reads_as_formula
+from ...support.options import option
+from ...support.tables import csv_text, reads_as_formula, text_cell
 from ..cells.numerals import TRUTHS, Numerals, split_numbers
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
@@ -33,10 +34,13 @@ Numbers = tuple[Fraction, ...]
 def read(source: Source, options: ReadOptions) -> Game:
     """The game in a table of groups and costs."""
     sheet = layout.find_table(source) or require_sheet(source, layout.GROUP_NAMES, layout.COST_NAMES)
-    table = sheet.select(layout.places(sheet, options), ["group", *PER_MEMBER])
+    places = layout.places(sheet, options)
+    table = sheet.select(places, ["group", *PER_MEMBER])
     if not table.lines:
         raise InputError("the table lists no groups", source.path, sheet.header_line)
-    game = game_of(table, options, sheet.delimiter, [*source.notes, *layout.notes_on(sheet, table)])
+    source.notes += layout.notes_on(sheet, table)
+    source.notes += layout.notes_on_unread(sheet, places)
+    game = game_of(table, options, sheet.delimiter, source.notes)
     layout.refuse_gains(sheet, game)
     return game
 
@@ -44,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Game:
 def read_vector(source: Source, options: ReadOptions) -> Game:
     """The game of the 2ⁿ − 1 costs of all groups of travellers 1 to n, whose order the options must name."""
     if options.order is None:
-        raise InputError(layout.NEEDS_ORDER)
+        raise InputError(layout.needs_order())
     lines, cells, _ = layout.vector_cells(source, options)
     for line, cell in zip(lines, cells, strict=True):
         if not any(map(str.isdigit, cell)) or "]" in cell:
@@ -57,14 +61,18 @@ def read_vector(source: Source, options: ReadOptions) -> Game:
         raise InputError(
             f"n travellers have 2^n - 1 groups, such as 7 or 15, but there are {len(cells)} costs"
         )
-    written = ["{}"] * starts_empty + groups_in_order(size, options.order)
+    written = groups_in_order(size, options.order)
+    if starts_empty:
+        written.insert(0, "{}")
     table = Columns(source.path, lines, {"group": written, "cost": cells})
     return game_of(table, options, ";" if ";" in source.text.rstrip("; \n") else ",", source.notes)
 
 
 def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[str]) -> Game:
-    """From the columns `group` and `cost`, the known measures, and any others as travellers' data."""
-    notes = list(notes)
+    """From the columns `group` and `cost`, the known measures, and any others as travellers' data.
+
+    What had to be assumed is added to `notes`, which the game then gets.
+    """
     numerals = Numerals.of(_numbers_shown(table), options.decimal, delimiter)
     number = cache(numerals.read)
     if options.order is not None and (numbered := numbered_groups(table.cells["group"], options.order)):
@@ -74,42 +82,16 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
     if options.separator is None and len(written) > 2 and max(map(len, written)) == 1:
         notes.append(
             "nobody can share a ride, since each row is read as one traveller: write a group like 1 2, or "
-            "give --order if the rows number all the groups"
+            f"give {option('order')} if the rows number all the groups"
         )
     if "" in table.cells["cost"]:
         row = table.cells["cost"].index("")
         raise table.placed(InputError(f"the group {show_group(written[row])} has no cost"), row, "cost")
-    names = in_order(set(chain.from_iterable(written)))
-    place = {name: n for n, name in enumerate(names)}.__getitem__
-    groups = [tuple(sorted(members, key=place)) for members in written]
-
-    def single(column: str) -> Any:
-        return (
-            table.read(column, lambda c: number(c) if c else None) if column in table.cells else repeat(None)
-        )
-
-    def per_member(column: str, cells: list[str] | None) -> Any:
-        return _per_member(table, column, cells, written, groups, number) if cells else repeat(None)
-
-    further = {}
-    for column, cells in table.cells.items():
-        # A table may have a `vehicle_km` of its user's own, which need not be one number for each ride.
-        if is_further_column(column) or (column == "vehicle_km" and not _are_numbers(cells, number)):
-            further[column] = _data_column(column, cells, written, per_member, notes)
-    measures: Any = repeat(NO_MEASURES)
-    if further or table.cells.keys() & {*SINGLE_MEASURES, "direct_costs"}:
-        own = (
-            FrozenDict({name: values for name, values in zip(further, row, strict=True) if values})
-            for row in zip(*further.values(), strict=False)
-        )
-        direct = per_member("direct_costs", table.cells.get("direct_costs"))
-        known = {name: single(name) for name in SINGLE_MEASURES if name not in further}
-        known["direct_costs"] = direct
-        known["further"] = own if further else repeat(NO_MEASURES.further)
-        rows = zip(*known.values(), strict=False)
-        measures = (Measures(**dict(zip(known, row, strict=True))) for row in rows)
-    shares = per_member("shares", table.cells.get("shares"))
-    rides = map(Ride, groups, single("cost"), shares, measures, table.lines)
+    numbers = _NumberColumns(table, written, number)
+    measures = _measures(table, numbers, notes)
+    rides = map(
+        Ride, numbers.groups, numbers.single("cost"), numbers.per_member("shares"), measures, table.lines
+    )
     try:
         return Game.from_rides(rides, notes=notes)
     except InputError as error:
@@ -117,14 +99,76 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
         raise
 
 
-def _are_numbers(cells: list[str], number: Callable[[str], Fraction]) -> bool:
-    """Whether each cell is empty or holds one number."""
-    try:
-        for cell in set(cells) - {""}:
-            number(cell)
-    except InputError:
-        return False
-    return True
+class _NumberColumns:
+    """Reads a table's columns as one number for each row, or as one for each member of the row's group."""
+
+    def __init__(self, table: Columns, written: list[list[str]], number: Callable[[str], Fraction]) -> None:
+        """`written` has each row's members in the order written, and `number` reads one number."""
+        self._table, self._written, self._number = table, written, number
+        names = in_order(set(chain.from_iterable(written)))
+        places = {name: place for place, name in enumerate(names)}
+        self.groups = [tuple(sorted(members, key=places.__getitem__)) for members in written]
+
+    def single(self, column: str) -> Any:
+        """Each row's number, or None."""
+        if column not in self._table.cells:
+            return repeat(None)
+        return self._table.read(column, lambda cell: self._number(cell) if cell else None)
+
+    def is_single(self, column: str) -> bool:
+        """Whether each cell is empty or holds one number."""
+        try:
+            self.single(column)
+        except InputError:
+            return False
+        return True
+
+    def per_member(self, column: str, cells: list[str] | None = None) -> Any:
+        """Each row's numbers in traveller order, or None. They are read from the column's own cells by default."""
+        if column not in self._table.cells:
+            return repeat(None)
+        rows: list[Numbers | None] = []
+        try:
+            for cell, members, group in zip(
+                cells or self._table.cells[column], self._written, self.groups, strict=True
+            ):
+                rows.append(self._of_members(column, cell, members, group) if cell else None)
+        except InputError as error:
+            raise self._table.placed(error, len(rows), column) from None
+        return rows
+
+    def _of_members(self, column: str, cell: str, members: list[str], group: Group) -> Numbers:
+        pieces = split_numbers(cell, len(group))
+        if len(group) == 1 < len(pieces):  # such as 1 000
+            pieces = [cell]
+        values = tuple(map(self._number, pieces))
+        if len(values) != len(group):
+            raise InputError(f"the {column} of {show_group(members)} must be one number for each member")
+        if tuple(members) == group:
+            return values
+        return tuple(values[members.index(member)] for member in group)
+
+
+def _measures(table: Columns, numbers: _NumberColumns, notes: list[str]) -> Iterable[Measures]:
+    """What each row says of its ride, beside the cost and the shares."""
+    further = {}
+    for column, cells in table.cells.items():
+        # A table may have a `vehicle_km` of its user's own, which need not be one number for each ride.
+        if is_further_column(column) or (column == "vehicle_km" and not numbers.is_single(column)):
+            further[column] = _data_column(column, cells, numbers, notes)
+    known = {
+        name: numbers.single(name) for name in SINGLE_MEASURES if name in table.cells and name not in further
+    }
+    if "direct_costs" in table.cells:
+        known["direct_costs"] = numbers.per_member("direct_costs")
+    if further:
+        known["further"] = (
+            FrozenDict({name: values for name, values in zip(further, row, strict=True) if values})
+            for row in zip(*further.values(), strict=True)
+        )
+    if not known:
+        return repeat(NO_MEASURES)
+    return (Measures(**dict(zip(known, row, strict=True))) for row in zip(*known.values(), strict=True))
 
 
 def _numbers_shown(table: Columns) -> Iterator[str]:
@@ -140,48 +184,27 @@ def _numbers_shown(table: Columns) -> Iterator[str]:
             yield from split_numbers(cell, len(re.findall(r"[^\s,;|+{}\[\]()]+", group)))
 
 
-def _per_member(
-    table: Columns,
-    column: str,
-    cells: list[str],
-    written: list[list[str]],
-    groups: list[tuple[str, ...]],
-    number: Callable[[str], Fraction],
-) -> list[Numbers | None]:
-    """Each row's numbers, put in traveller order."""
-    rows: list[Numbers | None] = []
-    try:
-        for cell, members, group in zip(cells, written, groups, strict=True):
-            pieces = split_numbers(cell, len(group))
-            values = tuple(map(number, [cell] if len(group) == 1 < len(pieces) else pieces)) if cell else None
-            if values is not None and len(values) != len(group):
-                raise InputError(f"the {column} of {show_group(members)} must be one number for each member")
-            if values is not None and tuple(members) != group:
-                values = tuple(values[members.index(member)] for member in group)
-            rows.append(values)
-    except InputError as error:
-        raise table.placed(error, len(rows), column) from None
-    return rows
-
-
-def _data_column(
-    column: str,
-    cells: list[str],
-    written: list[list[str]],
-    per_member: Callable[[str, list[str]], list[Numbers | None]],
-    notes: list[str],
-) -> list[Numbers | None]:
+def _data_column(column: str, cells: list[str], numbers: _NumberColumns, notes: list[str]) -> Any:
     """A number for each member on every row, or else on the solo rows, or else the column is only text."""
     cells = [TRUTHS.get(cell, cell) for cell in cells]
-    solo_cells = [cell if len(members) == 1 else "" for cell, members in zip(cells, written, strict=True)]
-    for attempt in (cells, solo_cells):
-        try:
-            return per_member(column, attempt)
-        except InputError as error:
-            fault = error
-    if 2 * sum(cell[:1].isdigit() for cell in solo_cells) > sum(map(bool, solo_cells)):
-        notes.append(f"the column {quoted(column)} is not read as data: {at(fault.line)}: {fault.cause}")
-    return [None] * len(cells)
+    try:
+        return numbers.per_member(column, cells)
+    except InputError as error:
+        fault = error
+
+    rows = list(zip(cells, numbers.groups, strict=True))
+    solo_cells = [cell if len(group) == 1 else "" for cell, group in rows]
+    try:
+        values = numbers.per_member(column, solo_cells)
+    except InputError as error:
+        fault, values = error, [None] * len(cells)
+    cause = f"{at(fault.line)}: {fault.cause}"
+    shared_cells = [cell for cell, group in rows if len(group) > 1]
+    if not any(values) and layout.holds_numbers(solo_cells if any(solo_cells) else cells):
+        notes.append(f"the column {quoted(column)} is not read as data: {cause}")
+    elif any(values) and layout.holds_numbers(shared_cells):
+        notes.append(f"the column {quoted(column)} is read on the solo rows only: {cause}")
+    return values
 
 
 @collector_paused()
@@ -200,7 +223,7 @@ def write(game: Game) -> str:
         [group, *(_number_cell(known.get(column, ())) for column in columns)]
         for group, known in zip(groups, values, strict=True)
     )
-    return csv_text([["group", *columns], *rows])
+    return csv_text([["group", *map(text_cell, columns)], *rows])
 
 
 def _group_cell(ride: Ride) -> str:

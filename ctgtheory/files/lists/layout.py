@@ -15,6 +15,7 @@ from ...games.roommates import Roommates, Tiers, check_list
 from ...support import limits
 from ...support.errors import InputError, LimitError, located, unknown_name
 from ...support.frozen import FrozenDict
+from ...support.options import is_command_line, option
 from ..cells.options import ReadOptions
 from ..cells.text import Source
 from .rows import COUNT, LABEL, Row
@@ -86,7 +87,7 @@ def from_rows(rows: list[Row], options: ReadOptions, notes: list[str]) -> Roomma
     if reading.is_owner_dropped and (reading.has_count or reading.owner == "label"):
         notes.append(
             "every list starts with its owner, which is read as naming her; if everyone likes riding alone "
-            f"best, give --owner {reading.owner}"
+            f"best, give {option('owner', reading.owner)}"
         )
     brackets = [row.bracket for row in rows[head:] if row.tiers]
     lists = reading.lists
@@ -112,7 +113,7 @@ def _doubt_ranks(rows: list[Row], count: int | None, notes: list[str]) -> None:
     doubt = (
         f"the diagonal is all {own}, so these may be no preference lists, but a matrix in which each row ranks the "
         "columns: then write each row as a list of partners, best first. If each line is its owner and then her "
-        f"list, give --owner {owner}"
+        f"list, give {option('owner', owner)}"
     )
     owners = tuple(row.label or row.tiers[0][0] for row in rows)
     if owners != in_order(set(owners)):  # owners who stand in order are hardly a column of ranks
@@ -131,26 +132,27 @@ def _with_brackets_settled(rows: list[Row], options: ReadOptions, notes: list[st
     if options.brackets == "tie" or all(len(row.tiers[0]) < 2 for row in whole):
         return rows
     if options.brackets is None:
+        as_lists, as_ties = option("brackets", "list"), option("brackets", "tie")
         if len(whole) < len(filled):
             is_flat = all(len(row.tiers) == 1 for row in filled)
             is_shuffled = any(row.tiers[0] != in_order(row.tiers[0]) for row in whole)
             is_suspect = is_flat or (is_shuffled and 2 * len(whole) > len(filled))
             if is_suspect and all(row.bracket != "}" for row in whole):
                 notes.append(
-                    "brackets round a whole list are read as a tie; if they are not, give --brackets list"
+                    f"brackets round a whole list are read as a tie; if they are not, give {as_lists}"
                 )
             return rows
         if any(row.bracket == "}" for row in whole):
             if any(row.tiers[0] != in_order(row.tiers[0]) for row in whole):
                 raise InputError(
                     "braces hold each whole list, which has two readings: everyone is indifferent "
-                    "(--brackets tie), or the names come best first (--brackets list)",
+                    f"({as_ties}), or the names come best first ({as_lists})",
                     line=whole[0].line,
                 )
-            notes.append("everyone is indifferent; if the braces only hold each list, give --brackets list")
+            notes.append(f"everyone is indifferent; if the braces only hold each list, give {as_lists}")
             return rows
         notes.append(
-            "brackets hold each whole list, which is read best first; if they are ties, give --brackets tie"
+            f"brackets hold each whole list, which is read best first; if they are ties, give {as_ties}"
         )
     return [
         Row(row.line, row.label, tuple((name,) for name in row.tiers[0]))
@@ -204,7 +206,10 @@ def _layouts(
     if options.first_line != "count":
         filled = [row for row in rows if row.tiers]
         end = max(n for n, row in enumerate(rows) if row.tiers) + 1
-        for body in [filled] if len(filled) == end else [filled, rows[:end]]:
+        bodies = [filled]
+        if len(filled) < end:  # the empty lines among the lists may be empty lists
+            bodies.append(rows[:end])
+        for body in bodies:
             yield from ((owner, False, body) for owner in owners)
 
 
@@ -212,7 +217,12 @@ def _owned(rows: list[Row], owner: str, count: int | None) -> list[Row]:
     """The rows that are lists, each with its owner as its label."""
     filled = [row for row in rows if row.label or row.tiers]
     if owner in ("from-0", "from-1"):
-        lists = rows if count is None else filled if len(filled) == count else _counted(rows, count, owner)
+        if count is None:
+            lists = rows
+        elif len(filled) == count:
+            lists = filled
+        else:
+            lists = _counted(rows, count, owner)
         return [row._replace(label=str(n)) for n, row in enumerate(lists, int(owner[-1]))]
     if count not in (None, len(filled)):
         raise InputError(f"found {len(filled)} lists, not {count}")
@@ -294,6 +304,11 @@ def _chosen(readings: list[_Reading], options: ReadOptions, notes: list[str]) ->
 
 
 def _described(reading: _Reading, may_have_count: bool) -> str:
-    first_line = f" --first-line {'count' if reading.has_count else 'list'}" * may_have_count
-    no_count = "there is no count, and " * (may_have_count and not reading.has_count)
-    return f"{no_count}{_MEANINGS[reading.owner]} (--owner {reading.owner}{first_line})"
+    """A reading in words, with the options that choose it."""
+    meaning, choice = _MEANINGS[reading.owner], option("owner", reading.owner)
+    if may_have_count:
+        choice += " " if is_command_line() else ", "
+        choice += option("first_line", "count" if reading.has_count else "list")
+        if not reading.has_count:
+            meaning = f"there is no count, and {meaning}"
+    return f"{meaning} ({choice})"

@@ -11,6 +11,7 @@ from ...games.groups import show_group, show_name
 from ...games.roommates import Roommates
 from ...protocols.shares import shares
 from ...support.errors import InputError
+from ...support.options import option, spelt_as_flags
 from ..cells.options import ReadOptions
 from ..cells.sheets import find_sheet
 from ..cells.text import Source
@@ -18,7 +19,9 @@ from .layout import from_rows
 from .rows import text_rows
 from .surveys import is_survey, survey_rows
 
-_STATED_OWNER = re.compile(r"# read with --owner (from-1|label)\n")
+with spelt_as_flags():  # this first line is part of the format, and the same whoever writes the file
+    _STATEMENT = f"# read with {option('owner')}"
+_STATED_OWNER = re.compile(rf"{_STATEMENT} (from-1|label)\n")
 
 
 def read(source: Source, options: ReadOptions) -> Roommates:
@@ -41,7 +44,7 @@ def lists_text(roommates: Roommates) -> str:
     with suppress(InputError):
         if read(Source(text, ""), ReadOptions()) == roommates:
             return text
-    return f"# read with --owner {'from-1' if numbered else 'label'}\n{text}"
+    return f"{_STATEMENT} {'from-1' if numbered else 'label'}\n{text}"
 
 
 def write(game: Game) -> str:

@@ -47,7 +47,7 @@ def test_files_as_people_save_them(content):
 
 def test_an_ambiguous_number_names_the_option_that_settles_it():
     text = 'group,cost\n1,"1,234"\n'
-    with pytest.raises(ctg.InputError, match="line 2.*--decimal"):
+    with pytest.raises(ctg.InputError, match="line 2.*decimal="):
         ctg.loads(text)
     assert [ctg.loads(text, decimal=mark).cost("1") for mark in ("comma", "point")] == [
         Fraction("1.234"),
@@ -57,7 +57,7 @@ def test_an_ambiguous_number_names_the_option_that_settles_it():
 
 def test_a_guessed_code_page_is_reported_and_can_be_named():
     content = "group,cost\nИван,1\n".encode("cp1251")
-    assert "--encoding" in ctg.loads(content).warnings()[0]
+    assert "encoding=" in ctg.loads(content).warnings()[0]
     assert ctg.loads(content, encoding="cp1251").travellers == ("Иван",)
 
 

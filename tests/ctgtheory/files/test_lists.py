@@ -229,7 +229,7 @@ def test_a_column_of_names_that_is_left_out_is_noted():
 @pytest.mark.parametrize("last", ["A", "A B C"])
 def test_brackets_round_most_whole_lists_are_noted(last):
     text = f"A: (B C D)\nB: (C A D)\nC: (A B D)\nD: {last}\n"
-    assert "--brackets list" in ctg.loads(text).warnings()[0]
+    assert 'brackets="list"' in ctg.loads(text).warnings()[0]
     assert ctg.loads(text, brackets="list") == ctg.loads(text.replace("(", "").replace(")", ""))
 
 
@@ -242,7 +242,7 @@ def test_brackets_round_most_whole_lists_are_noted(last):
     ],
 )
 def test_a_square_of_ranks_is_not_taken_for_owners_and_lists(text):
-    with pytest.raises(ctg.InputError, match="each row ranks the columns.*--owner first"):
+    with pytest.raises(ctg.InputError, match='each row ranks the columns.*owner="first"'):
         ctg.loads(text)
     assert len(ctg.loads(text, owner="first").travellers) == 4
 

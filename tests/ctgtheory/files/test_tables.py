@@ -88,7 +88,7 @@ def test_travellers_whose_names_look_like_groups_read_back(names):
 
 def test_a_joined_name_can_stay_one_name():
     text = "group,cost\n1,2\n2,2\n1-2,3\n"
-    assert "--separator none" in ctg.loads(text).warnings()[0]
+    assert 'separator="none"' in ctg.loads(text).warnings()[0]
     assert ctg.loads(text, separator="none").travellers == ("1", "2", "1-2")
     assert "1-2 is read as one traveller" in ctg.loads(text + "1 2,3\n").warnings()[0]
 
@@ -110,7 +110,7 @@ def test_a_vector_needs_its_order(size, data):
             f"v <- c({','.join(values)})",
         ):
             assert ctg.loads(text, order=order) == ctg.Game.from_costs(costs)
-            with pytest.raises(ctg.InputError, match="--order lexicographic.*--order binary"):
+            with pytest.raises(ctg.InputError, match='order="lexicographic".*order="binary"'):
                 ctg.loads(text)
 
 
@@ -141,7 +141,7 @@ def test_a_workbook_is_read_as_it_is_shown():
 
 def test_two_worksheets_that_fit_are_both_named():
     content = workbook(May="group,cost\n1,5", June="group,cost\n1,6")
-    with pytest.raises(ctg.InputError, match='--sheet "May" or --sheet "June"'):
+    with pytest.raises(ctg.InputError, match='sheet="May" or sheet="June"'):
         ctg.loads(content)
     assert ctg.loads(content, sheet="June").cost("1") == 6
 
@@ -270,7 +270,7 @@ def test_the_members_are_found(text):
 
 def test_a_column_of_labels_can_stay_the_travellers():
     text = "group,members,cost\n1,A,10\n2,B,8\n3,A B,13\n"
-    assert "--separator none" in ctg.loads(text).warnings()[0]
+    assert 'separator="none"' in ctg.loads(text).warnings()[0]
     assert ctg.loads(text, separator="none").travellers == ("1", "2", "3")
 
 
