@@ -215,7 +215,8 @@ def write(game: Game) -> str:
         raise InputError("a cost table cannot hold a game without travellers")
     values = [ride_values(ride) for ride in rides]
     columns = [c for c in ("cost", "shares", *SINGLE_MEASURES, "direct_costs") if any(c in v for v in values)]
-    columns += dict.fromkeys(name for ride in rides for name in ride.measures.further)
+    further = dict.fromkeys(name for ride in rides for name in ride.measures.further)
+    columns += [name for name in further if name not in columns]  # a user's own `vehicle_km` is there already
     groups = list(map(_group_cell, rides))
     if game.capacity == 1 and evident_separator(groups) is not None:  # A, B and AB are three travellers here
         groups = [json.dumps(traveller, ensure_ascii=False) for traveller in game.travellers]

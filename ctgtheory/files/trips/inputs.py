@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from fractions import Fraction
 from statistics import median
@@ -15,6 +16,7 @@ from ...support.exact import counted, exact
 from ..cells.frames import Frame, header_text, table_source
 from ..cells.options import ReadOptions, notes_shown_with_errors
 from ..cells.text import PathLike
+from ..unused_options import given, no_effect
 from . import doubts
 from .graphs import Graph
 from .matrices import Matrix
@@ -55,6 +57,12 @@ class TripInputs:
         """Read the inputs. The arguments are those of `pool`. Every trip needs a number in each rate column."""
         source = table_source(trips, "the trips", options.encoding, options.sheet)
         self.path, self.notes = source.path, source.notes
+        if not source.worksheets:
+            self.notes += no_effect(given(options, ["sheet"]), "the trips are not in a workbook")
+        if (source.worksheets or source.grid) and not any(
+            isinstance(x, str | os.PathLike) for x in (network, matrix)
+        ):
+            self.notes += no_effect(given(options, ["encoding"]), "no text file is read")
         self._snap, self._speed = snap, float(exact(options.rates.speed))
         with notes_shown_with_errors(self.notes), located(self.path):
             named = {_role(role): header_text(header) for role, header in (columns or {}).items()}
