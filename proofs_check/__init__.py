@@ -10,6 +10,7 @@ from .certificates.checking import Recheck, RecheckVerdict, recheck, save_certif
 from .claims.claim import Method
 from .claims.results import Drawn
 from .claims.verification import CLAIMS, ClaimResult, Verification, verify
+from .classes.results import ClassDecision, ClassResult
 from .lab.auditing import Audit, Result, assert_property, audit
 from .lab.closed_forms import ClosedForm, closed_form
 from .lab.properties import PROPERTIES
@@ -29,6 +30,8 @@ __all__ = [
     "Audit",
     "Census",
     "ClaimResult",
+    "ClassDecision",
+    "ClassResult",
     "ClosedForm",
     "Counterexample",
     "Drawn",

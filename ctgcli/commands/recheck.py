@@ -24,6 +24,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         )
         kind = (lambda text: [text]) if flag == "property" else options.names
         parser.add_argument(f"--{flag}", action="extend", type=kind, metavar=letter, help=meaning)
+    parser.add_argument(
+        "--lists",
+        action=options.Once,
+        metavar="CLASS",
+        help="it must be about this class of a census; name your own FILE.py:FUNCTION to have it checked",
+    )
     solvers = parser.add_mutually_exclusive_group()
     solvers.add_argument(
         "--cvc5", action="store_const", const=True, help="insist on cvc5 too (default: if installed)"
@@ -45,5 +51,6 @@ def run(arguments: Namespace) -> Reply:
         cvc5=arguments.cvc5,
         timeout=arguments.timeout,
         axiom=arguments.property or (),
+        lists=arguments.lists,
     )
     return Reply(_STATUS[found.verdict], found.__str__, lambda: asdict(found), records=found.records)

@@ -18,17 +18,19 @@ from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.referee import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
 
+from ..classes.reading import ClassLike
+from ..classes.results import ClassDecision
 from ..lab.auditing import Audit
 from ..lab.properties.registry import PropertyLike, as_properties
 from ..prices.worst_cases import WorstCase
 from ..synthesis.synthesising import Synthesis
-from . import of_analysis, of_audit, of_existence, of_synthesis, of_worst_case
+from . import of_analysis, of_audit, of_class, of_existence, of_synthesis, of_worst_case
 from .folder import MANIFEST, Folder, Refused
 from .rechecker import Review
 from .smt_files import SmtFiles
 from .solver_process import SolverProcess, Undecided
 
-Certifiable = Existence | Analysis | Audit | Synthesis | WorstCase
+Certifiable = Existence | Analysis | Audit | Synthesis | WorstCase | ClassDecision
 
 _KINDS = {
     "existence": (Existence, of_existence),
@@ -36,6 +38,7 @@ _KINDS = {
     "audit": (Audit, of_audit),
     "synthesis": (Synthesis, of_synthesis),
     "worst-case": (WorstCase, of_worst_case),
+    "class": (ClassDecision, of_class),
 }
 
 
@@ -45,7 +48,7 @@ def save_certificate(result: Certifiable, folder: PathLike, *, inputs: Iterable[
     """Write a result's evidence as plain files, for `recheck` or for other solvers.
 
     Args:
-        result: What `exists`, `analyse`, `audit`, `synthesise` or `worst_case` returned.
+        result: What `exists`, `analyse`, `audit`, `synthesise`, `worst_case` or a deciding `census` returned.
         folder: Where to write. An earlier certificate there is replaced, and no other file.
         inputs: Files that must not be overwritten.
 
@@ -58,7 +61,8 @@ def save_certificate(result: Certifiable, folder: PathLike, *, inputs: Iterable[
             module.draft(result).write(folder, inputs)
             return
     raise TypeError(
-        f"expected a result of exists, analyse, audit, synthesise or worst_case, not {type(result).__name__}"
+        "expected a result of exists, analyse, audit, synthesise or worst_case, or of census with decide=True, "
+        f"not {type(result).__name__}"
     )
 
 
@@ -118,6 +122,7 @@ def recheck(
     cvc5: bool | None = None,
     timeout: float | None = None,
     axiom: PropertyLike | Iterable[PropertyLike] = (),
+    lists: ClassLike | None = None,
 ) -> Recheck:
     """Does a certificate show what it says? It never makes code run: only what you name here does.
 
@@ -130,6 +135,7 @@ def recheck(
         cvc5: Whether to run SMT-LIB files on cvc5 as well as on Z3. By default, if it is installed.
         timeout: Seconds, after which the verdict is `unknown`.
         axiom: The same as `protocol`, for axioms of your own.
+        lists: The same as `protocol`, for the class of a census.
 
     Returns:
         The verdict, the statement, and what was checked and trusted.
@@ -146,7 +152,7 @@ def recheck(
         )
         try:
             with located(str(review.folder.root / MANIFEST)), deadline.enforced():
-                _recheck_by_kind(review)
+                _recheck_by_kind(review, lists)
         except (Refused, NotSymbolic) as refusal:
             return Recheck(RecheckVerdict.INVALID, review.statement, str(refusal))
         except (OutOfTime, Undecided) as obstacle:
@@ -157,13 +163,18 @@ def recheck(
     return Recheck(RecheckVerdict.VALID, review.statement, "", checked, trusted)
 
 
-def _recheck_by_kind(review: Review) -> None:
+def _recheck_by_kind(review: Review, lists: ClassLike | None) -> None:
     if (kind := review["kind"]) not in _KINDS:
         raise unknown_name("kind of certificate", kind, _KINDS)
     if review.game is not None and kind not in ("existence", "analysis"):
         raise InputError("this kind of certificate is about no single game")
-    if review.named_protocols and kind == "synthesis":
+    if review.named_protocols and kind in ("synthesis", "class"):
         raise InputError("this kind of certificate is about no single protocol")
-    _KINDS[kind][1].recheck(review)
+    if kind == "class":
+        of_class.recheck(review, lists)
+    elif lists is not None:
+        raise InputError("this kind of certificate is about no class of lists")
+    else:
+        _KINDS[kind][1].recheck(review)
     review.smt.refuse_empty_files()
     review.check_all_were_met()
