@@ -27,8 +27,7 @@ from .reply import Reply, Status, paragraphs
 from .terminal import say
 
 if TYPE_CHECKING:
-    from ctgtheory import Analysis, Existence
-    from proofs_check import Audit, Synthesis, WorstCase
+    from proofs_check.certificates.checking import Certifiable
 
 _INPUTS = (
     "game",
@@ -45,6 +44,9 @@ _INPUTS = (
     "matrix",
     "require",
     "folder",
+    "graph",
+    "lists",
+    "model",
 )
 
 
@@ -97,10 +99,15 @@ def inputs_of(arguments: Namespace) -> list[str]:
     paths = []
     for name in _INPUTS:
         value = getattr(arguments, name, None) or []
+<<<<<<< ours
         if isinstance(value, str):
             value = [value]
         for path in value:
             if name in ("protocol", "notion", "property", "require"):
+=======
+        for path in [value] if isinstance(value, str) else value:
+            if name in ("protocol", "notion", "property", "require", "lists", "model"):
+>>>>>>> theirs
                 paths += _code_files(path)
                 continue
             paths.append(path)
@@ -229,9 +236,7 @@ def summary(game: Game) -> str:
     return f"{len(game.travellers)} travellers, {len(game.groups)} groups, capacity {game.capacity}"
 
 
-def write_certificate(
-    arguments: Namespace, result: Analysis | Existence | Audit | Synthesis | WorstCase, *, has_evidence: bool
-) -> str | None:
+def write_certificate(arguments: Namespace, result: Certifiable, *, has_evidence: bool) -> str | None:
     """The folder, if one was asked for and written."""
     folder: str | None = arguments.certificate
     if not folder:

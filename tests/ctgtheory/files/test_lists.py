@@ -140,7 +140,7 @@ def test_brackets_round_part_of_a_list_are_a_tie(first):
 )
 def test_a_warning_names_the_option_for_the_other_reading(text, option, lists):
     ((name, value),) = option.items()
-    assert f"--{name} {value}" in ctg.loads(text).warnings()[0]
+    assert f'{name}="{value}"' in ctg.loads(text).warnings()[0]
     assert ctg.loads(text) != ctg.loads(text, **option) == game_of(lists)
 
 
@@ -157,7 +157,7 @@ def test_two_sensible_readings_are_both_named(text, options):
     with pytest.raises(ctg.InputError) as caught:
         ctg.loads(text)
     assert all(
-        f"--{name} {value}" in str(caught.value) for option in options for name, value in option.items()
+        f'{name}="{value}"' in str(caught.value) for option in options for name, value in option.items()
     )
     assert ctg.loads(text, **options[0]) != ctg.loads(text, **options[1])
 
