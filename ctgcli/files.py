@@ -99,15 +99,10 @@ def inputs_of(arguments: Namespace) -> list[str]:
     paths = []
     for name in _INPUTS:
         value = getattr(arguments, name, None) or []
-<<<<<<< ours
         if isinstance(value, str):
             value = [value]
         for path in value:
-            if name in ("protocol", "notion", "property", "require"):
-=======
-        for path in [value] if isinstance(value, str) else value:
             if name in ("protocol", "notion", "property", "require", "lists", "model"):
->>>>>>> theirs
                 paths += _code_files(path)
                 continue
             paths.append(path)
