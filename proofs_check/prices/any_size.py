@@ -11,14 +11,16 @@ from ctgtheory.usercode.unknown import NotSymbolic
 from ..symbolic.protocol import SymbolicProtocol
 from .bounds import COVERS, EFFORT, PREMISES, Argument, Excess, LocalBound, LocalProver
 from .grids import Candidate, equal_savings_grid, harmonic_number, standard_candidates
+from .improving import grid_layouts, improve_on, improve_within
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
 from .results import Witness, WorstCase
-from .witness import is_equilibrium, witness_for
+from .statements import AllGames
+from .witness import is_equilibrium
 
 _NARROW = Fraction(1, 10**4)  # as a part of the bound
 _MOST_STEPS = 60
 _QUICK_EFFORT = 0.5
-_MOST_RANDOM_TRAVELLERS = 4
+_SMALL_GAME = 4  # travellers
 _LAST_HARMONIC = 3  # up to this capacity, equal savings give the usual H(K)
 
 
@@ -28,16 +30,17 @@ class AnySize(Narrowing):
     def __init__(
         self, symbolic: SymbolicProtocol, asked: WorstCase, seed: int = 0, *, is_quick: bool = False
     ) -> None:
-        super().__init__(symbolic, asked)
-        self.seed = seed
+        super().__init__(symbolic, asked, seed)
         self.prover = LocalProver(
             symbolic, asked.notion, asked.capacity, _QUICK_EFFORT if is_quick else EFFORT
         )
         self.is_quick = is_quick
         self.witnesses: list[Witness] = []
 
-    def replayed(self, game: Game, equilibrium: Matching) -> Witness | None:
-        """The game with this equilibrium and an optimum. It is too large to try every matching."""
+    def replayed(self, game: Game, equilibrium: Matching = ()) -> Witness | None:
+        """The game with this equilibrium and an optimum. Only if none is named is every matching tried."""
+        if not equilibrium:
+            return super().replayed(game)
         game = self.with_data(game)
         if not is_equilibrium(
             game, equilibrium, self.known.protocol, self.known.notion, self.symbolic.domain
@@ -59,8 +62,25 @@ class AnySize(Narrowing):
         except NotSymbolic:
             self._try_random_games()
             raise
+        if not self.is_quick:
+            self._look_for_worse_games()
         if not self.is_proved:
             self.note(reason=self._obstacle())
+
+    def _look_for_worse_games(self) -> None:
+        """For where the games that the local problems suggest do not meet their bound."""
+        if self.start is not None:
+            improve_on(self, self.start)
+        for layout in grid_layouts(self.question, self.known.capacity):
+            if self.is_proved:
+                return
+            improve_within(self, layout)
+        if not self.is_proved:
+            small = AllGames(self.question, _SMALL_GAME, min(self.known.capacity, 3))
+            improve_within(self, small)
+            improve_within(self, small, uneven=True)
+        if self.known.witness is not None:
+            improve_on(self, self.known.witness)
 
     def _try_standard_games(self) -> None:
         for candidate in standard_candidates(self.known.capacity):
@@ -69,10 +89,9 @@ class AnySize(Narrowing):
 
     def _try_random_games(self) -> None:
         """For where the grids are no equilibria, as without symmetry, or where Z3 cannot look for games."""
-        asked = self.known
-        for travellers in () if self.is_quick else range(2, _MOST_RANDOM_TRAVELLERS + 1):
-            for game in self.random_games(travellers, self.seed):
-                self.offer(witness_for(game, asked.protocol, asked.notion, asked.price, self.symbolic.domain))
+        if not self.is_quick:
+            for travellers in range(2, _SMALL_GAME + 1):
+                self.try_random_games(travellers)
 
     def _try_equal_savings(self) -> None:
         """Where members save the same, one linear programme gives the game and the bound."""

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import z3
 
 from ctgtheory import Game, Group, Matching, Table
-from ctgtheory.games.groups import show_group, show_matching
+from ctgtheory.games.groups import show_group, show_matching, singletons
 from ctgtheory.games.rides import Ride
 from ctgtheory.support.exact import show
 from ctgtheory.support.tables import Records, Tabular
@@ -25,6 +27,7 @@ from .witness import Witness
 FIRST_T = 100
 LARGE_T = 1000  # a game whose costs are near multiples of this suggests a family
 _EFFORT = 4
+_SIMPLE = 12  # the largest denominator of a guessed ratio between solo costs
 
 Costs = Mapping[Group, Fraction]
 Data = Mapping[str, Mapping[str, Fraction]]
@@ -66,9 +69,12 @@ class Family(Tabular):
         """Each group's cost, in terms of t."""
 
         def text(base: Fraction, slope: Fraction) -> str:
+            if slope == 0:
+                return show(base)
             growing = "t" if slope == 1 else f"{show(slope)} t"
-            constant = f" {'+' if base > 0 else '-'} {show(abs(base))}" if base else ""
-            return growing + constant if slope else show(base)
+            if base == 0:
+                return growing
+            return f"{growing} {'+' if base > 0 else '-'} {show(abs(base))}"
 
         return Table.of(
             ["group", "cost"], ([show_group(g), text(c, self.slope[g])] for g, c in self.base.items())
@@ -115,12 +121,14 @@ def find_family(question: PriceQuestion, like: Witness, limit: Fraction | None) 
 
 
 def _guesses(question: PriceQuestion, like: Witness, limit: Fraction | None) -> Iterator[tuple[Costs, Costs]]:
-    """The game itself, read as the member at `LARGE_T`; then small whole numbers that work for two values of t."""
+    """Bases and slopes that may make a family. Z3 is asked for ones that work at two values of t."""
     costs = like.game.costs
+    # The game itself may be the member of a family at `LARGE_T`.
     yield (
-        {g: cost % LARGE_T for g, cost in costs.items()},
-        {g: Fraction(c // LARGE_T) for g, c in costs.items()},
+        {group: cost % LARGE_T for group, cost in costs.items()},
+        {group: Fraction(cost // LARGE_T) for group, cost in costs.items()},
     )
+
     base, slope = ({g: z3.Real(f"{name}_{'_'.join(g)}") for g in costs} for name in "ab")
     top, bottom = (total(slope[group] for group in matching) for matching in (like.equilibrium, like.optimum))
     wanted = [top > 0, bottom == 0 if limit is None else top >= real(limit) * bottom]
@@ -128,12 +136,42 @@ def _guesses(question: PriceQuestion, like: Witness, limit: Fraction | None) -> 
     for t in (FIRST_T, 10**9):
         at_t = {g: base[g] + t * slope[g] for g in base}
         wanted += _claim(question, at_t, like.game.data, like.equilibrium, f"_at_{t}")
+
+    # With solo costs like this game's, the question is linear for most protocols.
+    fixed = []
+    for solo, (own_base, own_slope) in _lines_of_solos(like.game).items():
+        fixed += [(base[solo], real(own_base)), (slope[solo], real(own_slope))]
+    linear = [z3.substitute(every(wanted), *fixed), *(unknown == value for unknown, value in fixed)]
+    for bound in (1, 4, 60):
+        answer = solve([*linear, *whole_within(list(base.values()), bound)], question.symbolic.deadline, 1)
+        if answer.is_satisfiable:
+            slopes = _values_in(answer.model, slope)
+            factor = math.lcm(*(one.denominator for one in slopes.values()))  # as if t ran that much faster
+            yield _values_in(answer.model, base), {group: factor * one for group, one in slopes.items()}
+        if answer.is_satisfiable is not False:
+            break
+
     gave_up = 0
-    for bound in (2, 4, 12, 60, None):
-        whole = [] if bound is None else whole_within([*base.values(), *slope.values()], bound)
+    for most in (2, 4, 12, 60, None):
+        whole = [] if most is None else whole_within([*base.values(), *slope.values()], most)
         answer = solve([*wanted, *whole], question.symbolic.deadline, _EFFORT)
         if answer.is_satisfiable:
-            a, b = ({g: value_in(answer.model, own[g]) for g in costs} for own in (base, slope))
-            yield a, b
-        elif (gave_up := gave_up + (answer.is_satisfiable is None)) == 2:
+            yield _values_in(answer.model, base), _values_in(answer.model, slope)
+        gave_up += answer.is_satisfiable is None
+        if gave_up == 2:
             return
+
+
+def _lines_of_solos(game: Game) -> dict[Group, tuple[Fraction, Fraction]]:
+    """A base and a slope for each solo cost. One that is next to nothing stays 1, while the others grow."""
+    solos = list(singletons(game.travellers))
+    dearest = max(game.costs[solo] for solo in solos)
+    lines = {}
+    for solo in solos:
+        slope = (game.costs[solo] / dearest).limit_denominator(_SIMPLE)
+        lines[solo] = Fraction(0 if slope else 1), slope
+    return lines
+
+
+def _values_in(model: Any, unknowns: Mapping[Group, Term]) -> Costs:
+    return {group: value_in(model, unknown) for group, unknown in unknowns.items()}

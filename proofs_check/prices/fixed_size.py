@@ -7,18 +7,18 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import count
 
-from ctgtheory import Game, Matching
+from ctgtheory import Game
 from ctgtheory.support.deadline import OutOfTime
-from ctgtheory.support.z3_queries import Answer, solve
+from ctgtheory.support.z3_queries import Answer, is_linear, solve
 
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.witnesses import smallest_witness
 from .any_size import AnySize
 from .grids import padded
+from .improving import improve_on, improve_within
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
 from .results import ANY, Price, Witness, WorstCase
 from .statements import AllGames
-from .witness import witness_for
 
 _EFFORT = 30  # for each query, where no time limit is given
 _SHORT_EFFORT = 1  # to ask for a game at the bound, before a family is tried
@@ -29,33 +29,35 @@ class FixedSize(Narrowing):
     """Bisection on plain satisfiability. Z3's optimiser is unreliable where inequalities are strict."""
 
     def __init__(self, symbolic: SymbolicProtocol, asked: WorstCase, seed: int) -> None:
-        super().__init__(symbolic, asked)
-        self.travellers, self.seed = int(asked.travellers), seed
+        super().__init__(symbolic, asked, seed)
+        self.travellers = int(asked.travellers)
         self.effort = _EFFORT if self.deadline.seconds is None else math.inf
-
-    def replayed(self, game: Game, equilibrium: Matching = ()) -> Witness | None:
-        """The game with its exact price, found by trying every matching."""
-        asked = self.known
-        return witness_for(
-            self.with_data(game), asked.protocol, asked.notion, asked.price, self.symbolic.domain
-        )
 
     def run(self) -> None:
         """Start from random games, and from the grids where one fits; then bisect."""
-        for game in self.random_games(self.travellers, self.seed):
-            self.offer(self.replayed(game))
+        self.try_random_games(self.travellers)
         fits_a_grid = self.travellers > self.known.capacity
         if fits_a_grid:
             self._borrow_from_any_size()
         if self.is_proved:
             return
         self.all_games = AllGames(self.question, self.travellers, self.known.capacity)
-        self._narrow()
+        if not is_linear(self.all_games.above(Fraction(1))):
+            self._try_linear_cases()
+        if not self.is_proved:
+            self._narrow()
         if self.is_proved and self.known.family is None:
             with suppress(OutOfTime):
                 self._tidy(self.known.lower)
         elif not (self.is_proved or fits_a_grid):
             self._borrow_from_any_size()
+
+    def _try_linear_cases(self) -> None:
+        """Z3 may never finish a query with products of unknowns, so the easy games come first."""
+        if self.start is not None:
+            improve_on(self, self.start)
+        improve_within(self, self.all_games)
+        improve_within(self, self.all_games, uneven=True)
 
     def _borrow_from_any_size(self) -> None:
         """A bound on all prices of anarchy bounds either price at this size, and a small grid may reach it."""

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -15,23 +14,17 @@ from ctgtheory.games.domains import Column, data_of, game_of
 from ctgtheory.protocols.registry import columns_read
 from ctgtheory.usercode.floats import simplest_between
 
-from .. import strategies
-from ..sampling import sample
+from ..random_cases import random_game
 from ..symbolic.protocol import SymbolicProtocol
 from ..verdicts import Verdict
 from .families import find_family
 from .results import Witness, WorstCase
 from .statements import PriceQuestion
+from .witness import witness_for
 
 LARGE = 10**4  # a ratio past this sends a search looking for an unbounded family
 CLOSE = Fraction(99, 100)  # a game this near to a bound sends it looking for a family that approaches it
 _RANDOM_GAMES = 60
-
-
-@lru_cache(maxsize=8)
-def random_games(travellers: int, capacity: int, seed: int, domain: str = "monotone") -> tuple[Game, ...]:
-    """Games of exactly this many travellers, to raise a lower bound without Z3."""
-    return tuple(sample(strategies.games(travellers, capacity, domain, travellers), _RANDOM_GAMES, seed))
 
 
 def next_guess(low: Fraction, high: Fraction | None, step: int) -> Fraction:
@@ -45,10 +38,19 @@ def next_guess(low: Fraction, high: Fraction | None, step: int) -> Fraction:
 
 
 class Narrowing:
-    """`known` is true at every moment, so a search can be stopped at any time."""
+    """A search for a worst case.
 
-    def __init__(self, symbolic: SymbolicProtocol, asked: WorstCase) -> None:
-        self.symbolic, self.known, self.deadline = symbolic, asked, symbolic.deadline
+    Attributes:
+        known: What has been found. It is true at every moment, so the search can be stopped at any time.
+        start: The user's own game, if she gave one that has a price.
+    """
+
+    def __init__(self, symbolic: SymbolicProtocol, asked: WorstCase, seed: int = 0) -> None:
+        self.symbolic = symbolic
+        self.known = asked
+        self.seed = seed
+        self.deadline = symbolic.deadline
+        self.start: Witness | None = None
         self.question = PriceQuestion(symbolic, asked.notion, asked.price)
 
     @cached_property
@@ -59,9 +61,12 @@ class Narrowing:
         """Narrow the interval until it closes, or nothing more can be tried."""
         raise NotImplementedError
 
-    def replayed(self, game: Game, equilibrium: Matching) -> Witness | None:
-        """The game as a witness, if it is one. `equilibrium` is the matching that should set its price."""
-        raise NotImplementedError
+    def replayed(self, game: Game, equilibrium: Matching = ()) -> Witness | None:
+        """The game as a witness, if it is one. Every matching is tried, so the `equilibrium` meant is not needed."""
+        asked = self.known
+        return witness_for(
+            self.with_data(game), asked.protocol, asked.notion, asked.price, self.symbolic.domain
+        )
 
     @property
     def is_proved(self) -> bool:
@@ -85,29 +90,34 @@ class Narrowing:
 
         That is the column's plainest; or a random one, if there is a `chance` and the user has given its values.
         """
-        domain, data = self.symbolic.domain, dict(own := data_of(game))
+        domain = self.symbolic.domain
+        own = data_of(game)
+        added = {}
         for name in dict.fromkeys([*self._columns, *self.symbolic.columns]):
+            if name in own:
+                continue
             column, seats = domain.column(name), domain.seats(name, game.groups)
-            if name not in own:
-                is_drawn = chance and column != Column()
-                data[name] = (
-                    column.drawn(seats, chance)
-                    if chance and is_drawn
-                    else dict.fromkeys(seats, column.plainest)
-                )
-        return game if len(data) == len(own) else game_of(game.costs, data)
+            if chance is not None and column != Column():
+                added[name] = column.drawn(seats, chance)
+            else:
+                added[name] = dict.fromkeys(seats, column.plainest)
+        return game_of(game.costs, {**own, **added}) if added else game
 
-    def random_games(self, travellers: int, seed: int) -> Iterator[Game]:
-        """In the domain, and with their data."""
-        games, chance = (
-            random_games(travellers, self.known.capacity, seed, self.symbolic.domain.name),
-            Random(seed),
-        )
-        return (self.with_data(game, chance) for game in games)
+    def try_random_games(self, travellers: int) -> None:
+        """Offer some games of exactly this many travellers, to raise the lower end without Z3."""
+        chance = Random(f"{self.seed} {travellers}")
+        for _ in range(_RANDOM_GAMES):
+            game = random_game(chance, travellers, self.known.capacity, self.symbolic.domain)
+            if len(game.travellers) == travellers:
+                self.offer(self.replayed(self.with_data(game, chance)))
 
     def offer(self, witness: Witness | None) -> None:
-        """Raise the lower end to this game's price, if that is higher."""
-        if witness is not None and (self.known.witness is None or witness.ratio > self.known.lower):
+        """Raise the lower end to this game's price, if that is higher. A game also replaces a family of its price."""
+        if witness is None:
+            return
+        known = self.known
+        replaces_family = known.family is not None and witness.ratio == known.lower
+        if known.witness is None or witness.ratio > known.lower or replaces_family:
             self.note(witness=witness, lower=witness.ratio, family=None)
 
     def approach(self, limit: Fraction | None, like: Witness) -> None:
@@ -124,7 +134,11 @@ class Narrowing:
                 return
             if witness is None:
                 raise ToolkitFault("a game of a proved family does not replay")
+            if limit is not None and witness.ratio >= limit:
+                self.offer(witness)
+                return
             if witness.ratio >= (limit * CLOSE if limit else 100):
-                lower = limit or witness.ratio
-                self.note(verdict=Verdict.PROVED, family=family, witness=witness, lower=lower, reason="")
+                self.note(family=family, witness=witness, lower=limit or witness.ratio, reason="")
+                if limit is None:
+                    self.note(verdict=Verdict.PROVED)
                 return

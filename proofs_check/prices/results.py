@@ -10,7 +10,8 @@ from fractions import Fraction
 from ctgtheory import Notion, Table
 from ctgtheory.games.domains import as_domain
 from ctgtheory.protocols import Protocol
-from ctgtheory.support.tables import Bounded, Records, Tabular
+from ctgtheory.support.exact import counted, show
+from ctgtheory.support.tables import Bounded, Printed, Records, Tabular, bounds_text
 from ctgtheory.support.z3_queries import Query
 
 from ..lab.results import setting_text
@@ -22,6 +23,8 @@ from .witness import Witness as Witness
 
 ANY = "any"
 """In place of a number of travellers: games of every size."""
+
+_LONG_DENOMINATOR = 100  # from here on a bound is rounded outwards, to three decimals
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,14 @@ class WorstCase(Tabular):
         lower: The supremum is at least this.
         upper: The supremum is at most this. None if there is no bound, or none is known.
         witness: The worst game found, replayed on exact numbers.
-        family: Games whose prices approach the supremum, where no game was found that reaches it.
+        family: Games whose prices approach `lower`, or grow past every bound, where no game was found that
+            reaches it.
         reason: Why the verdict is `unknown`, and which games are left out.
         bound: The query over all games of this size that proves `upper`, if that is how it was proved.
         local_bound: The proof of `upper` for any number of travellers, if that is how it was proved.
         domain: The name of the set of costs.
         data: What the columns of data were given to hold. None if no data is read.
+        start_ratio: The price of the game that the search was given to start from, if it has one.
     """
 
     protocol: Protocol
@@ -61,6 +66,7 @@ class WorstCase(Tabular):
     local_bound: LocalBound | None = field(default=None, repr=False)
     domain: str = "monotone"
     data: Mapping[str, str] | None = field(default=None, hash=False)
+    start_ratio: Fraction | None = None
 
     @property
     def setting(self) -> str:
@@ -70,43 +76,52 @@ class WorstCase(Tabular):
     @property
     def ratio(self) -> Fraction | str | None:
         """The exact supremum, `"unbounded"`, or None if it is not known."""
-        return None if self.verdict != Verdict.PROVED else "unbounded" if self.upper is None else self.upper
+        if self.verdict != Verdict.PROVED:
+            return None
+        return "unbounded" if self.upper is None else self.upper
 
     def ratio_text(self) -> str:
-        """The supremum or the interval, as a table's cell. A star marks a value that a family approaches."""
+        """The supremum or the interval, as a table's cell. A star marks a supremum that a family approaches."""
         if self.verdict == Verdict.PROVED:
-            return str(self.ratio) + ("*" if self.family and self.upper else "")
-        thousandths = math.floor(self.lower * 1000)
-        low = self.lower if self.lower.denominator < 100 else f"{thousandths // 1000}.{thousandths % 1000:03}"
-        return f"at least {low}" if self.upper is None else f"{low} to {self.upper}"
+            star = "*" if self.family and self.upper else ""
+            return Printed(f"{self.ratio}{star}", self._known)
+        lower = self.lower
+        if lower.denominator >= _LONG_DENOMINATOR:
+            lower = Fraction(math.floor(lower * 1000), 1000)
+        upper = self.upper
+        if upper is not None and upper.denominator >= _LONG_DENOMINATOR:
+            upper = Fraction(math.ceil(upper * 1000), 1000)
+        return Printed(bounds_text(lower, upper, write=_fraction_or_decimal), self._known)
+
+    @property
+    def _known(self) -> Bounded:
+        if self.verdict != Verdict.PROVED:
+            return Bounded(None, self.lower, self.upper)
+        ratio = math.inf if self.upper is None else self.upper
+        return Bounded(ratio, ratio, ratio)
 
     def table(self) -> Table:
         """One row, with what was asked and what was found."""
-        asked = [self.protocol.name, self.notion, self.travellers, self.capacity]
-        more = [self.setting] * (self.data is not None or self.domain != "monotone")
-        return Table.of(
-            [
-                "protocol",
-                "notion",
-                "travellers",
-                "capacity",
-                "verdict",
-                f"price of {self.price}",
-                *["assumes"] * bool(more),
-            ],
-            [[*asked, self.verdict, self.ratio_text(), *more]],
-        )
+        header = ["protocol", "notion", "travellers", "capacity", "verdict", f"price of {self.price}"]
+        row = [
+            self.protocol.name,
+            self.notion,
+            self.travellers,
+            self.capacity,
+            self.verdict,
+            self.ratio_text(),
+        ]
+        if self.data is not None or self.domain != "monotone":
+            header.append("assumes")
+            row.append(self.setting)
+        return Table.of(header, [row])
 
     def records(self) -> Records:
         """One row. An unbounded `ratio` is infinite, and `reached` says that the witness has that very price."""
-        ratio: Fraction | float | None = None
-        if self.verdict == Verdict.PROVED:
-            ratio = math.inf if self.upper is None else self.upper
-        is_reached = self.witness is not None and self.witness.ratio == ratio
-        known = Bounded(ratio, ratio or self.lower, ratio or self.upper)
+        is_reached = self.witness is not None and self.witness.ratio == self.ratio
         return Records.of(
             ["protocol", "notion", "verdict", "ratio", "reached"],
-            [[self.protocol.name, self.notion, self.verdict, known, is_reached]],
+            [[self.protocol.name, self.notion, self.verdict, self._known, is_reached]],
             price=self.price,
             travellers=self.travellers,
             capacity=self.capacity,
@@ -115,6 +130,10 @@ class WorstCase(Tabular):
         )
 
 
+def _fraction_or_decimal(bound: Fraction) -> str:
+    return str(bound) if bound.denominator < _LONG_DENOMINATOR else show(bound)
+
+
 def size_text(travellers: int | str) -> str:
     """Such as "4 travellers" or "any number of travellers", for a sentence."""
-    return f"{'any number of' if travellers == ANY else travellers} traveller{'s' * (travellers != 1)}"
+    return counted(travellers, "traveller") if isinstance(travellers, int) else "any number of travellers"

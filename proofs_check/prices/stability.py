@@ -13,8 +13,10 @@ from ..verdicts import Verdict
 from .any_size import AnySize
 from .bounds import Argument, LocalBound
 from .fixed_size import FixedSize
+from .improving import improve_on, improve_within
 from .narrowing import Narrowing
 from .results import Price, WorstCase
+from .statements import AllGames
 
 _MOST_TRAVELLERS = 4  # in the games that are searched for a lower bound
 
@@ -41,10 +43,6 @@ def optima_are_equilibria(symbolic: SymbolicProtocol, notion: Notion, capacity: 
 class StabilityAtAnySize(Narrowing):
     """From below, the worst small game. From above, an audit, or else the bound on the price of anarchy."""
 
-    def __init__(self, symbolic: SymbolicProtocol, asked: WorstCase, seed: int) -> None:
-        super().__init__(symbolic, asked)
-        self.seed = seed
-
     def run(self) -> None:
         """Prove an upper bound, and then search ever larger games until one meets it."""
         asked = self.known
@@ -55,12 +53,24 @@ class StabilityAtAnySize(Narrowing):
             bound = anarchy.known.local_bound
         if bound is not None:
             self.note(upper=bound.ratio, local_bound=bound)
+        self._try_linear_cases()
         # At capacity 3, a fourth traveller is more than Z3 can settle quickly.
         for travellers in range(1, (3 if asked.capacity == 3 else _MOST_TRAVELLERS) + 1):
             if not self.is_proved:
                 self._search(travellers)
         if not self.is_proved:
             self.note(reason="the worst of the small games does not meet the bound for all games")
+
+    def _try_linear_cases(self) -> None:
+        if self.start is not None:
+            improve_on(self, self.start)
+        capacity = min(self.known.capacity, 3)
+        sizes = [2, 3, 4, 5, 6] if capacity == 2 else [2, 3, 4]
+        for travellers in sizes:
+            if self.is_proved:
+                return
+            self.try_random_games(min(travellers, _MOST_TRAVELLERS))
+            improve_within(self, AllGames(self.question, travellers, capacity))
 
     def _search(self, travellers: int) -> None:
         asked = self.known

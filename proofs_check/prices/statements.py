@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import z3
 
-from ctgtheory import Matching, Notion
+from ctgtheory import Group, Matching, Notion
 from ctgtheory.support.z3_queries import Query
 from ctgtheory.support.z3_terms import Term, every, real, some
 
@@ -26,33 +27,62 @@ class PriceQuestion(NamedTuple):
     def sets_price(self, game: SymbolicGame, matching: Matching) -> Term:
         """The game's price is at least this matching's cost over any other's."""
         terms = [game.is_equilibrium(matching, self.notion)]
-        for other in game.matchings if self.price == Price.STABILITY else ():
-            terms.append(
-                z3.Implies(game.total(other) < game.total(matching), game.is_broken(other, self.notion))
-            )
+        if self.price == Price.STABILITY:
+            for other in game.matchings:
+                is_cheaper = game.total(other) < game.total(matching)
+                terms.append(z3.Implies(is_cheaper, game.is_broken(other, self.notion)))
         return every(terms)
 
 
-class AllGames:
-    """All games of one size at once: the solver chooses the feasible groups and their costs."""
+class PricedGames:
+    """Some games with unknown costs, whose price is at least `paid` over `rival`.
 
-    def __init__(self, question: PriceQuestion, travellers: int, capacity: int) -> None:
-        self.price = question.price
-        self.game = game = SymbolicGame(question.symbolic, all_groups(travellers, capacity), optional=True)
-        self._paid, self._rival = z3.Reals("equilibrium_cost rival_cost")
-        stable = {matching: game.is_equilibrium(matching, question.notion) for matching in game.matchings}
-        terms = [
-            some([every([is_stable, self._paid == game.total(m)]) for m, is_stable in stable.items()]),
-            some([every([game.are_feasible(m), self._rival == game.total(m)]) for m in stable]),
-        ]
-        if self.price == Price.STABILITY:
-            terms += [z3.Implies(is_stable, self._paid <= game.total(m)) for m, is_stable in stable.items()]
+    Attributes:
+        game: The unknowns.
+        equilibrium: The matching that costs `paid`. It is empty where the solver chooses it.
+    """
+
+    def __init__(
+        self, game: SymbolicGame, terms: Sequence[Term], paid: Term, rival: Term, equilibrium: Matching = ()
+    ) -> None:
+        self.game = game
+        self.equilibrium = equilibrium
+        self._paid = paid
+        self._rival = rival
         self._terms = [*terms, *game.is_defined(), *game.is_game(), *game.definitions(), *game.stands_alone()]
 
     def above(self, ratio: Fraction, *, or_at: bool = False) -> list[Term]:
         """The terms for a game with a higher price, or with `or_at` one at least as high."""
         limit = real(ratio) * self._rival
         return [*self._terms, self._paid >= limit if or_at else self._paid > limit]
+
+
+class GamesOfLayout(PricedGames):
+    """The games with exactly these feasible groups, in which the first matching sets the price."""
+
+    def __init__(
+        self, question: PriceQuestion, groups: Sequence[Group], equilibrium: Matching, rival: Matching
+    ) -> None:
+        game = SymbolicGame(question.symbolic, groups)
+        terms = [question.sets_price(game, equilibrium)]
+        super().__init__(game, terms, game.total(equilibrium), game.total(rival), equilibrium)
+
+
+class AllGames(PricedGames):
+    """All games of one size at once: the solver chooses the feasible groups and their costs."""
+
+    def __init__(self, question: PriceQuestion, travellers: int, capacity: int) -> None:
+        self.price = question.price
+        game = SymbolicGame(question.symbolic, all_groups(travellers, capacity), optional=True)
+        paid, rival = z3.Reals("equilibrium_cost rival_cost")
+        stable = {matching: game.is_equilibrium(matching, question.notion) for matching in game.matchings}
+        terms = [
+            some([every([is_stable, paid == game.total(m)]) for m, is_stable in stable.items()]),
+            some([every([game.are_feasible(m), rival == game.total(m)]) for m in stable]),
+        ]
+        if self.price == Price.STABILITY:
+            terms += [z3.Implies(is_stable, paid <= game.total(m)) for m, is_stable in stable.items()]
+        super().__init__(game, terms, paid, rival)
 
     def bound(self, ratio: Fraction) -> Query:
         """The query that is unsatisfiable if no game's price is above this ratio."""

@@ -13,6 +13,9 @@ from ctgtheory.support.verdicts import TextEnum
 
 from ..lab.trials import Trial
 
+MOST_TO_ENUMERATE = 10
+"""The most travellers in a game whose matchings are all tried."""
+
 
 class Price(TextEnum):
     """Which equilibrium's cost is divided by the optimum's: the dearest one's, or the cheapest one's."""

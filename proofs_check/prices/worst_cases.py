@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ctgtheory import InputError
+from ctgtheory import Game, InputError
 from ctgtheory.games.domains import as_domain
 from ctgtheory.notions.registry import NotionLike, as_notion
 from ctgtheory.protocols import ProtocolLike, as_protocol
@@ -19,7 +19,9 @@ from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..lab.auditing import check_sizes, domain_for
 from ..symbolic.protocol import SymbolicProtocol
+from . import own_game
 from .any_size import AnySize
+from .climbing import climb
 from .fixed_size import FixedSize
 from .narrowing import Narrowing
 from .results import ANY, Price, WorstCase
@@ -41,6 +43,7 @@ def worst_case(
     timeout: float | None = None,
     domain: str = "monotone",
     data: Mapping[str, Any] | None = None,
+    game: Game | None = None,
 ) -> WorstCase:
     """Find the highest price over the games of the domain that have an equilibrium.
 
@@ -54,12 +57,14 @@ def worst_case(
         timeout: Seconds, after which the interval known so far is returned.
         domain: The costs: `monotone` (and positive), `subadditive` or `submodular`.
         data: What columns of travellers' data can hold, as for `audit`.
+        game: A bad game of your own, from which the search starts. Its travellers are numbered in their order.
 
     Returns:
         The exact supremum where a game or a family of games meets a proved bound, and otherwise an interval.
 
     Raises:
-        InputError: If a name or a size is not valid, or the protocol or the notion is faulty.
+        InputError: If a name or a size is not valid, the protocol or the notion is faulty, or `game` is not one
+            of the games asked about.
         LimitError: If the capacity or the number of travellers is past the provers' limit.
 
     >>> worst_case("equal", "TSE", travellers=2, capacity=2).ratio
@@ -84,19 +89,18 @@ def worst_case(
         )
     asked = WorstCase(symbolic.protocol, as_notion(notion), Price(price), travellers or ANY, capacity)
     asked = replace(asked, domain=games.name, data=games.written_data)
-    search, remarks = _search_for(symbolic, asked, seed), []
+    search = _search_for(symbolic, asked, seed)
+    own = None if game is None else own_game.prepared(game, asked, games)
+    remarks = []
     if asked.travellers != ANY and not asked.notion.is_local:
         remarks.append(f"the notion could depend on names, and the travellers are named 1 to {travellers}")
     try:
-        with symbolic.deadline.enforced():
-            search.run()
-            largest = min(capacity, travellers) if isinstance(travellers, int) else capacity
-            if not all(map(symbolic.is_total, range(1, largest + 1))):
-                remarks.append("games in which it divides by zero are left out")
+        with deadline.enforced():
+            if own is not None:
+                remarks += _start_from(search, own)
+            remarks += _run(search)
     except OutOfTime:
-        search.note(reason=symbolic.deadline.reason)
-    except NotSymbolic as refusal:
-        search.note(reason=f"only standard and random (seed {seed}) games were tried: {refusal}")
+        search.note(reason=deadline.reason)
     if symbolic.obstacle and (search.known.upper is not None or search.known.family):
         search.note(reason=symbolic.obstacle)
     return replace(search.known, reason=". ".join(filter(None, [*remarks, search.known.reason])))
@@ -105,4 +109,38 @@ def worst_case(
 def _search_for(symbolic: SymbolicProtocol, asked: WorstCase, seed: int) -> Narrowing:
     if asked.travellers != ANY:
         return FixedSize(symbolic, asked, seed)
-    return (AnySize if asked.price == Price.ANARCHY else StabilityAtAnySize)(symbolic, asked, seed)
+    if asked.price == Price.ANARCHY:
+        return AnySize(symbolic, asked, seed)
+    return StabilityAtAnySize(symbolic, asked, seed)
+
+
+def _start_from(search: Narrowing, game: Game) -> list[str]:
+    """Give the search the user's game. Returns a remark if it is of no use."""
+    asked = search.known
+    search.start = own_game.as_witness(search.with_data(game), asked, search.symbolic.domain, search.deadline)
+    if search.start is None:
+        return [
+            f"the game given has no {asked.notion} under this protocol, so it has no price and was not used"
+        ]
+    search.offer(search.start)
+    search.note(start_ratio=search.start.ratio)
+    return []
+
+
+def _run(search: Narrowing) -> list[str]:
+    """Run the search. Returns a remark on any games that it leaves out."""
+    asked = search.known
+    try:
+        search.run()
+        largest = asked.capacity if asked.travellers == ANY else min(asked.capacity, int(asked.travellers))
+        is_total = all(search.symbolic.is_total(size) for size in range(1, largest + 1))
+    except NotSymbolic as refusal:
+        best = search.known.witness
+        for start in filter(None, [search.start, None if best is search.start else best]):
+            climb(search, start)
+        tried = (
+            f"only standard and random (seed {search.seed}) games, and small changes to the worst, were tried"
+        )
+        search.note(reason=f"{tried}: {refusal}")
+        return []
+    return [] if is_total else ["games in which it divides by zero are left out"]

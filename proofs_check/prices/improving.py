@@ -1,0 +1,138 @@
+"""Raising a lower bound: Z3 chooses the costs of games of a given layout.
+
+Many protocols multiply or divide by solo costs, and then Z3 seldom finds a good game by itself. With the solo costs
+fixed the question is linear, and quick. So each layout is searched with a few choices of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import z3
+
+from ctgtheory import Game, Group
+from ctgtheory.games.groups import singletons, subgroups
+from ctgtheory.support.z3_queries import solve
+from ctgtheory.support.z3_terms import Term, every, real
+from ctgtheory.usercode.floats import simplest_between
+
+from .grids import scaled
+from .narrowing import LARGE, Narrowing, next_guess
+from .statements import GamesOfLayout, PricedGames, PriceQuestion
+from .witness import Witness
+
+_EFFORT = 1  # for each query
+_NARROW = Fraction(1, 10**5)  # as a part of the price. A smaller gain is not worth a search
+_MOST_STEPS = 50
+_MOST_GROUPS = 130  # in a layout
+_UNEVEN_CHOICES = 18
+_SMALL_SOLO = Fraction(1, 1000)
+
+Solos = Mapping[Group, Fraction]
+
+
+def grid_layouts(question: PriceQuestion, capacity: int) -> Iterator[GamesOfLayout]:
+    """Grids whose rows are the cheap matching. Some of the columns ride together, and the others ride alone."""
+    for height in sorted({2, capacity}):
+        if (height * 2**capacity + capacity * 2**height) > _MOST_GROUPS or capacity < 2:
+            continue
+        rows = [tuple(str(row * capacity + n + 1) for n in range(capacity)) for row in range(height)]
+        columns: list[Group] = list(zip(*rows, strict=True))
+        for riding in range(capacity, 0, -1):
+            alone = [solo for column in columns[riding:] for solo in singletons(column)]
+            lines = [*rows, *columns[:riding]]
+            groups = sorted({part for line in lines for part in subgroups(line)}, key=_by_size_and_numbers)
+            yield GamesOfLayout(question, groups, (*columns[:riding], *alone), tuple(rows))
+
+
+def _by_size_and_numbers(group: Group) -> tuple[int, list[int]]:
+    return len(group), [int(member) for member in group]
+
+
+def improve_on(search: Narrowing, witness: Witness) -> None:
+    """Look for a worse game with this one's groups and equilibrium. Its solo costs are kept at first."""
+    game = witness.game
+    if len(game.groups) > _MOST_GROUPS or search.is_proved:
+        return
+    layout = GamesOfLayout(search.question, game.groups, witness.equilibrium, witness.optimum)
+    own_solos = {solo: game.costs[solo] for solo in singletons(game.travellers)}
+    _Bisection(search, layout, own_solos).run()
+    improve_within(search, layout)
+    _Bisection(search, layout, {}).run()
+
+
+def improve_within(search: Narrowing, games: PricedGames, *, uneven: bool = False) -> None:
+    """Look for a worse game among these: with equal solo costs, or with a few seeded choices of `uneven` ones."""
+    solos = list(singletons(games.game.travellers))
+    choices = [(Fraction(1),) * len(solos)]
+    if uneven:
+        # Worst cases tend to have solo costs that are equal, in a simple ratio, or next to nothing.
+        mixes = product([Fraction(1), Fraction(1, 2), _SMALL_SOLO], repeat=min(len(solos), 4))
+        choices = [mix for mix in mixes if max(mix) == 1 and min(mix) < 1]
+        choices = Random(search.seed).sample(choices, min(len(choices), _UNEVEN_CHOICES))
+    for costs in choices:
+        _Bisection(search, games, {solo: costs[place % len(costs)] for place, solo in enumerate(solos)}).run()
+
+
+class _Bisection:
+    """Closes in on the highest price of some games, with some of their costs fixed."""
+
+    def __init__(self, search: Narrowing, games: PricedGames, fixed: Solos) -> None:
+        self.search = search
+        self.games = games
+        self.fixed = [(games.game.costs[group], real(cost)) for group, cost in fixed.items()]
+        self.best: Witness | None = None
+
+    def run(self) -> None:
+        search = self.search
+        if search.is_proved or not self._find(search.known.lower * (1 + _NARROW)):
+            return
+        high = search.known.upper
+        for step in range(_MOST_STEPS):
+            low = search.known.lower
+            is_narrow = low > LARGE if high is None else high - low < high * _NARROW
+            if search.is_proved or is_narrow:
+                break
+            guess = next_guess(low, high, step)
+            is_found = self._find(guess)
+            if is_found is None:
+                break
+            if not is_found:
+                high = guess
+        if not search.is_proved:
+            self._reach_the_limit(high)
+
+    def _reach_the_limit(self, high: Fraction | None) -> None:
+        """The supremum is most likely the simplest fraction left. Look for a game that has it, or else a family."""
+        assert self.best is not None
+        low = self.search.known.lower
+        if high is None:
+            if low > LARGE:
+                self.search.approach(None, self.best)
+            return
+        limit = simplest_between(low, high)
+        if limit > low and not self._find(limit, or_at=True):
+            self.search.approach(limit, self.best)
+
+    def _find(self, ratio: Fraction, *, or_at: bool = False) -> bool | None:
+        """Whether there is a game above this ratio, which is then offered. None if that was not settled."""
+        formula: Term = every(self.games.above(ratio, or_at=or_at))
+        # Putting the numbers in makes the formula linear. The equations only bring them into the model.
+        equations = [unknown == value for unknown, value in self.fixed]
+        answer = solve([z3.substitute(formula, *self.fixed), *equations], self.search.deadline, _EFFORT)
+        if not answer.is_satisfiable:
+            return answer.is_satisfiable
+        found: Game = self.games.game.game_in(answer.model)
+        for game in (
+            scaled(found, found.scale),
+            found,
+        ):  # whole costs read better, if the protocol allows them
+            witness = self.search.replayed(game, self.games.equilibrium)
+            if witness is not None and (witness.ratio > ratio or (or_at and witness.ratio == ratio)):
+                self.best = witness
+                self.search.offer(witness)
+                return True
+        return None
