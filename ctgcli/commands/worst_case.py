@@ -66,6 +66,8 @@ def run(arguments: Namespace) -> Reply:
         raise InputError("--certificate and --save need one protocol and one notion")
     check_folders(arguments.certificate)
     check_output(arguments, arguments.save)
+    if arguments.save is not None:
+        format_for(arguments.save)  # it refuses a suffix such as .xlsx, before the search
     cells, data = [], protocol_options.data_in(arguments)
     is_read = any(protocol.reads_data for protocol in protocols)  # if not, the first cell says so
     with progress_bar("cells") as progress:
