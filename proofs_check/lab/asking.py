@@ -13,10 +13,12 @@ from ctgtheory.support.z3_queries import Answer, Query, solve
 from ctgtheory.support.z3_terms import Term, total, value_in
 from ctgtheory.usercode.unknown import NotSymbolic
 
+from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.witnesses import witnesses
 from .properties import Property
 from .questions import Question
+from .special_cases import special_cases
 from .trials import Counterexample, Trial
 
 GIVEN_BALANCE = "given budget balance"
@@ -24,6 +26,8 @@ GIVEN_BALANCE = "given budget balance"
 
 # An effort is a number of Z3's own steps. One unit is about a second's work.
 _LEAN_EFFORT = 1
+_FIRST_LOOK_EFFORT = 0.5  # for a query, before its special cases are tried
+_SPECIAL_CASE_EFFORT = 1
 _ROUNDING_EFFORT = 3  # Z3 settles a query with rounding either at once or hardly ever
 _MOST_LEFT_OPEN = 3  # past this many queries a proof is lost, and a counterexample unlikely
 
@@ -131,7 +135,22 @@ class _Asker:
                 return
         conditions = [*self.assumed, *question.premise(), *question.failure]
         for query in question.game.queries(question.title, conditions):
-            yield query, solve(query.assertions, deadline, effort)
+            yield self._solved(query, question.game, effort)
+
+    def _solved(self, query: Query, game: SymbolicGame, effort: float) -> tuple[Query, Answer]:
+        """Z3's answer to the query; or to a special case of it, if that has a solution."""
+        deadline = self.symbolic.deadline
+        answer = solve(query.assertions, deadline, _FIRST_LOOK_EFFORT)
+        if answer.is_satisfiable is not None:
+            return query, answer
+        # These come before the long search, since under a time limit that search never gives up.
+        for special_case in special_cases(query, game):
+            answer = solve(special_case.assertions, deadline, _SPECIAL_CASE_EFFORT)
+            if answer.is_satisfiable:
+                return special_case, answer
+            if answer.is_satisfiable is None:
+                break  # these numbers do not make it easy, so others will not either
+        return query, solve(query.assertions, deadline, effort)
 
     def _lean_query(self, question: Question) -> Query | None:
         """A query that assumes less than the question does, and is far quicker. None if there is no such query."""

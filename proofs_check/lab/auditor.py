@@ -24,6 +24,9 @@ from .trials import Case, Counterexample
 
 _BY_SAMPLING = "found by sampling"
 
+# A table calls the protocol about as often as the default sample does. A user who asks for few games is spared it.
+_EXAMPLES_WORTH_A_TABLE = 100
+
 
 class Auditor:
     """One audit of one protocol. The arguments are those of `audit`."""
@@ -75,6 +78,12 @@ class Auditor:
             return self._with_simplest_counterexample(asked, result.counterexample, result.reason)
         if result.verdict == Verdict.PROVED and result.travellers is None:
             return result
+
+        if self.sampler.examples >= _EXAMPLES_WORTH_A_TABLE:
+            found = self.prover.from_a_table(asked)
+            if found is not None:
+                found = self.sampler.smallest(asked, self.sampler.shrunk(asked, found))
+                return self._refuted(asked, found, _BY_SAMPLING)
 
         found = self.sampler.all_tests(asked, covered=result.travellers or 0).counterexample
         if found is not None:

@@ -12,12 +12,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.z3_terms import Term
 
 from ..symbolic.protocol import SymbolicProtocol
+from ..symbolic.tabulated import LARGEST_GROUP, TabulatedProtocol, can_be_tabulated
 from ..verdicts import Verdict
 from .asking import GIVEN_BALANCE, Attempt, attempt
 from .properties import Property, as_property
@@ -31,6 +34,7 @@ BALANCED = as_property("budget-balanced")
 # An effort is a number of Z3's own steps. One unit is about a second's work.
 _FULL_EFFORT = 60  # for a query, where no time limit is given
 _QUICK_EFFORT = 3  # for a query that was not asked for: a lemma, or all games of one size
+_TABLE_EFFORT = 10
 
 _USUAL_TRAVELLERS = 4  # how far a search of all games goes, unless the user says
 _FEWEST_WORTH_STATING = 3  # a proof for fewer travellers is not reported
@@ -93,6 +97,25 @@ class Prover:
             if implied is not None:
                 return implied
         return self._by_lemma(asked)
+
+    def from_a_table(self, asked: Property) -> Counterexample | None:
+        """A counterexample that Z3 puts together from a table of the protocol's shares, if it finds one quickly.
+
+        This is for a property of whole games on which the protocol's formulas got nowhere.
+        """
+        tried = self.attempts.get(asked.name)
+        if asked.is_local or tried is None or tried.obstacle is None:
+            return None
+        if not can_be_tabulated(self.symbolic.protocol):
+            return None
+        questions = asked.questions(self._table, min(self.capacity, LARGEST_GROUP), _USUAL_TRAVELLERS)
+        with suppress(OutOfTime), self.symbolic.deadline.enforced():
+            return attempt(self._table, questions, _TABLE_EFFORT, refuting=asked).counterexample
+        return None
+
+    @cached_property
+    def _table(self) -> TabulatedProtocol:
+        return TabulatedProtocol(self.symbolic.protocol, self.symbolic.domain, self.symbolic.deadline)
 
     def _from_stronger(self, asked: Property, stronger: Property) -> Result | None:
         result = self._by_own_questions(stronger)

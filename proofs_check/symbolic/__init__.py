@@ -11,4 +11,5 @@ Read the files in this order:
 3. `forbidden.py` says which moves a notion forbids, when the solver also chooses which groups are feasible.
 4. `shapes.py` lists the few small games that stand for games of every size.
 5. `witnesses.py` turns a solver's solution back into a game with small whole costs.
+6. `tabulated.py` lets a table of shares stand in for a protocol that has no formula.
 """

@@ -10,7 +10,7 @@ have one level there, they rank the groups alike.
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import z3
@@ -27,8 +27,14 @@ from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some
 from ...symbolic.games import SymbolicGame
 from ...symbolic.protocol import SymbolicProtocol, unknown_datum
 from ..questions import Question, group_title
+from .base import Lemma
+from .levels import CompanionLevel
 
 _BEFORE_A_COLUMN = " the column "
+_LEVEL_RISES = "a level that does not rise with the share"
+
+_Gap = Callable[[SymbolicGame, Seat, Seat], Term]
+"""Gives a term with the sign of the first traveller's level in her group, less the second's in hers."""
 
 
 def always_exists(notion: Notion, capacity: int) -> bool:
@@ -89,7 +95,7 @@ def _a_whole_group_gains(move: Move) -> bool:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The lemma that the members of a group have one level.
+    """The lemma that the members of a group have one level, for a level of a fixed form.
 
     Attributes:
         is_common: Whether that is asked of every group. If not, it is asked only of a *leading* group: one whose
@@ -107,8 +113,7 @@ class Ranking:
     @property
     def name(self) -> str:
         """Such as "greedy ranking by share". Certificates refer to the lemma by it."""
-        kind = "common" if self.is_common else "greedy"
-        return f"{kind} ranking by {self._level_in_words()}"
+        return _ranking_name(self.is_common, self._level_in_words())
 
     def _level_in_words(self) -> str:
         words = "share less solo cost" if self.is_less_solo else "share"
@@ -126,26 +131,10 @@ class Ranking:
     def questions(self, symbolic: SymbolicProtocol, capacity: int) -> Iterator[Question]:
         """For each size of group: can two members have different levels there?"""
         for size in range(1, capacity + 1):
-            group = numbered(size)
-            game = SymbolicGame(symbolic, subgroups(group))
-            first, *others = group
-            differs = [self._gap(game, (other, group), (first, group)) != 0 for other in others]
-            failure = [some(differs)]
-            if not self.is_common:
-                failure.append(self._is_leading(game, group))
-            yield Question(group_title(size), size, game, [*failure, *game.is_defined()], game.is_game)
-
-    def _is_leading(self, game: SymbolicGame, group: Group) -> Term:
-        """The condition that some member's level is below every level in the group's proper subgroups."""
-        smaller_groups = [part for part in subgroups(group) if part != group]
-        other_seats = [(member, part) for part in smaller_groups for member in part]
-        is_lowest = []
-        for member in group:
-            is_lowest.append(every([self._gap(game, (member, group), seat) < 0 for seat in other_seats]))
-        return some(is_lowest)
+            yield _levels_differ(symbolic, size, self._gap, self.is_common)
 
     def _gap(self, game: SymbolicGame, first: Seat, second: Seat) -> Term:
-        """A term with the sign of the first seat's level less the second's. It spares Z3 a division."""
+        """A `_Gap`. It is multiplied out, to spare Z3 a division."""
         first_top, first_bottom = self._level(game, *first)
         second_top, second_bottom = self._level(game, *second)
         return first_top * second_bottom - second_top * first_bottom
@@ -163,7 +152,66 @@ class Ranking:
         return top, 1
 
 
-def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: Iterable[str]) -> list[Ranking]:
+@dataclass(frozen=True)
+class CompanionRanking:
+    """The lemma of a `Ranking`, for the level that `levels.py` reads off the protocol's own shares in a pair."""
+
+    is_common: bool
+
+    @property
+    def name(self) -> str:
+        """Certificates refer to the lemma by it."""
+        return _ranking_name(self.is_common, "what a standard companion would pay")
+
+    def titles(self, capacity: int) -> Iterable[str]:
+        """The titles of its questions."""
+        return [_LEVEL_RISES, *(group_title(size) for size in range(1, capacity + 1))]
+
+    def questions(self, symbolic: SymbolicProtocol, capacity: int) -> Iterator[Question]:
+        """Can a traveller's level fail to rise with her share? And can two members have different levels?"""
+        level = CompanionLevel(symbolic)
+
+        alone = SymbolicGame(symbolic, [("1",)])
+        lower, higher = z3.Reals("lower_share higher_share")
+        does_not_rise = [lower < higher, level.at("1", lower) >= level.at("1", higher)]
+        yield Question(_LEVEL_RISES, 1, alone, [*does_not_rise, *symbolic.assumptions(("1",))], alone.is_game)
+
+        def gap(game: SymbolicGame, first: Seat, second: Seat) -> Term:
+            first_level = level.at(first[0], game.share(*first))
+            second_level = level.at(second[0], game.share(*second))
+            return first_level - second_level
+
+        for size in range(1, capacity + 1):
+            yield _levels_differ(symbolic, size, gap, self.is_common)
+
+
+def _ranking_name(is_common: bool, level: str) -> str:
+    kind = "common" if is_common else "greedy"
+    return f"{kind} ranking by {level}"
+
+
+def _levels_differ(symbolic: SymbolicProtocol, size: int, gap: _Gap, is_common: bool) -> Question:
+    """Can two members of a group of this size have different levels? Unless `is_common`, the group must be leading."""
+    group = numbered(size)
+    game = SymbolicGame(symbolic, subgroups(group))
+    first, *others = group
+    failure = [some([gap(game, (other, group), (first, group)) != 0 for other in others])]
+    if not is_common:
+        failure.append(_is_leading(game, group, gap))
+    return Question(group_title(size), size, game, [*failure, *game.is_defined()], game.is_game)
+
+
+def _is_leading(game: SymbolicGame, group: Group, gap: _Gap) -> Term:
+    """The condition that some member's level is below every level in the group's proper subgroups."""
+    smaller_groups = [part for part in subgroups(group) if part != group]
+    other_seats = [(member, part) for part in smaller_groups for member in part]
+    is_lowest = []
+    for member in group:
+        is_lowest.append(every([gap(game, (member, group), seat) < 0 for seat in other_seats]))
+    return some(is_lowest)
+
+
+def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: Iterable[str]) -> list[Lemma]:
     """Lemmas of which any one, if it is true of a protocol, gives every game an equilibrium of this notion."""
     if not notion.is_local:
         return []
@@ -175,9 +223,9 @@ def sufficient_lemmas(notion: Notion, capacity: int, domain: Domain, columns: It
     return []
 
 
-def rankings(domain: Domain, columns: Iterable[str], *, is_common: bool) -> list[Ranking]:
+def rankings(domain: Domain, columns: Iterable[str], *, is_common: bool) -> list[Lemma]:
     """A ranking for each level that is worth trying, for a protocol that reads these columns."""
-    found = [Ranking(is_common), Ranking(is_common, is_less_solo=True)]
+    found: list[Lemma] = [Ranking(is_common), Ranking(is_common, is_less_solo=True)]
 
     # A divisor must be positive, and the same in all of a traveller's groups.
     costs_are_positive = domain.least == 1
@@ -190,6 +238,9 @@ def rankings(domain: Domain, columns: Iterable[str], *, is_common: bool) -> list
             divisors.append(name)
     found.extend(Ranking(is_common, column=name) for name in divisors)
     found.extend(Ranking(is_common, is_less_solo=True, column=name) for name in divisors)
+
+    # This one is the most general, but the others say more and are quicker to check.
+    found.append(CompanionRanking(is_common))
     return found
 
 
