@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 from ctgtheory import InputError
-from ctgtheory.games.columns import column_name
+from ctgtheory.games.column_names import column_key
 from ctgtheory.games.domains import DOMAINS
 from ctgtheory.protocols import as_protocol
 from ctgtheory.protocols.settings import parse_settings
@@ -68,8 +68,10 @@ def domain(parser: ArgumentParser, domains: Iterable[str]) -> None:
 def data_in(arguments: Namespace) -> dict[str, str]:
     """What `--data` says, by column."""
     data: dict[str, str] = {}
-    for name, equals, values in (text.partition("=") for text in arguments.data or ()):
-        if not equals or not name.strip() or column_name(name) in map(column_name, data):
+    for text in arguments.data or ():
+        name, equals, values = text.partition("=")
+        is_repeated = column_key(name) in map(column_key, data)
+        if not equals or not name.strip() or is_repeated:
             raise InputError(
                 f"--data takes each column once, as NAME=0,1 or NAME=LOW..HIGH or NAME=per-ride, not {quoted(name)}"
             )

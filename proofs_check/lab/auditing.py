@@ -5,13 +5,13 @@ This file has the public functions, which read and check their arguments. `audit
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from ctgtheory import InputError, LimitError
-from ctgtheory.games.columns import column_name
+from ctgtheory.games.column_names import column_key, find_column
 from ctgtheory.games.domains import PER_RIDE, POSITIVE, Domain, as_domain
 from ctgtheory.notions.registry import NotionLike, as_notions, notion_among
 from ctgtheory.protocols import Protocol, ProtocolLike, as_protocol
@@ -68,18 +68,23 @@ def domain_for(
             )
         return as_domain(name)
 
-    read = columns_read(protocol, capacity)
+    # A function may spell one column in two ways.
+    read = list({column_key(column): column for column in columns_read(protocol, capacity)}.values())
     if not is_read:
         _warn_of_unread_columns(protocol, data, read)
     # A traveller's direct cost differs from ride to ride, unless the user says otherwise.
-    defaults = {column: PER_RIDE for column in read if column_name(column) == "direct_costs"}
-    return as_domain(name, {**defaults, **data})
+    if _has_direct_costs(read) and not _has_direct_costs(data):
+        data = {"direct_costs": PER_RIDE, **data}
+    return as_domain(name, data).with_columns_named(read)
 
 
-def _warn_of_unread_columns(protocol: Protocol, given: Iterable[str], read: Iterable[str]) -> None:
-    names_read = [column_name(column) for column in read]
+def _has_direct_costs(columns: Iterable[str]) -> bool:
+    return any(column_key(column) == "direct_costs" for column in columns)
+
+
+def _warn_of_unread_columns(protocol: Protocol, given: Iterable[str], read: Sequence[str]) -> None:
     for column in given:
-        if column_name(column) not in names_read:
+        if find_column(column, read) is None:
             seen = ", ".join(read) or "no column"
             text = f"{option('data')} gives {column!r}, but the protocol was seen to read {seen}"
             protocol.notes.warn("unread data", definition_of(protocol.function), text)

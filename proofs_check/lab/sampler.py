@@ -15,6 +15,7 @@ from itertools import islice
 from random import Random
 from typing import Any, NamedTuple
 
+from ctgtheory.games.column_names import column_key
 from ctgtheory.games.domains import Costs, Domain, Seat
 from ctgtheory.protocols import Protocol
 from ctgtheory.support.deadline import Deadline, OutOfTime
@@ -221,7 +222,7 @@ class Sampler:
     def _with_all_columns(self, case: Case) -> Case:
         data = dict(case.data)
         for name in self._columns:
-            if name not in data:
+            if column_key(name) not in map(column_key, data):
                 data[name] = self._random_column(case.costs, name)
         return case._replace(data=data)
 

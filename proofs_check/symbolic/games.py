@@ -157,12 +157,12 @@ class SymbolicGame:
     def is_game(self) -> list[Term]:
         """The conditions that the costs lie in the domain, and that the subgroups of a feasible group are feasible."""
         domain = self.symbolic.domain
-        # Infeasible groups have costs too. Those can always be dear enough to meet the lower bounds, so only the
-        # upper bounds must spare them.
+        # Infeasible groups have costs too. Those can always be dear enough to meet the floors, so only the other
+        # conditions must spare them.
         conditions = domain.floors(self.costs)
-        for group, cost in self.costs.items():
-            for ceiling in domain.ceilings(group, self.costs):
-                conditions.append(self._if_feasible(group, cost <= ceiling))
+        for group in self.costs:
+            for condition in domain.conditions_on(group, self.costs):
+                conditions.append(self._if_feasible(group, condition))
         for group, is_feasible in self.choices.items():
             conditions.append(z3.Implies(is_feasible, self.are_feasible(one_fewer(group))))
         return conditions
@@ -174,8 +174,8 @@ class SymbolicGame:
             if priced is without:
                 continue
             definition = self.symbolic.definition(priced)
-            # The formulas cover only costs in the domain. Under upper bounds, an infeasible group may have none.
-            if self.symbolic.domain.is_subadditive:
+            # The formulas cover only costs in the domain. An infeasible group may have no such cost.
+            if not self.symbolic.domain.has_floors_only:
                 definition = self._if_feasible(group, definition)
             conditions.append(definition)
         if self.symbolic.protocol.adds_dearest:
