@@ -15,7 +15,7 @@ from ..support import limits
 from ..support.errors import InputError, LimitError, at, located, quoted
 from .cells.frames import cell_text, in_memory
 from .cells.options import ReadOptions
-from .cells.sheets import Columns, sheet_of_grid
+from .cells.sheets import Columns, Sheet, sheet_of_grid
 from .cells.text import Source
 from .costs.layout import GROUP_NAMES
 from .costs.table import game_of, read_vector
@@ -160,11 +160,16 @@ def _from_table(value: Any, source: Source, options: ReadOptions) -> Game | Room
                     f"only the groups and their costs are read: {at(error.line)}: {error.cause}"
                 )
                 return None
-        has_whole_lists = sum(bool(_LIST_FIELD.fullmatch(name)) for name in sheet.header) == 1
-        is_of_owners = isinstance(value, dict) and all(isinstance(part, list) for part in value.values())
-        if is_survey(sheet) and not is_of_owners and not (has_whole_lists and isinstance(value, list)):
+        if is_survey(sheet) and not _has_own_layout_of_lists(value, sheet):
             return read_lists(table, options)
     return None
+
+
+def _has_own_layout_of_lists(value: Any, sheet: Sheet) -> bool:
+    """Whether a document that could be a survey is a dictionary of lists, or has each whole list in one field."""
+    if isinstance(value, list):
+        return sum(bool(_LIST_FIELD.fullmatch(name)) for name in sheet.header) == 1
+    return all(isinstance(value.get(title), list) for title in sheet.written_header)
 
 
 def _fields_of_costs(records: Any) -> tuple[str, str] | None:

@@ -180,7 +180,8 @@ def time_of_day(text: str) -> time:
 
     if not _CLOCK.fullmatch(text):
         raise ValueError(text)
-    moment: datetime = parser.parse(re.sub("GMT|UTC", "Z", text.upper()))
+    plain = re.sub(r"(?<=[APM])\.", "", text.upper()).replace("GMT", "Z").replace("UTC", "Z")
+    moment: datetime = parser.parse(plain)
     # dateutil takes the machine's own zone for UTC where it has that name, so only the offset is kept.
     return datetime.fromisoformat(moment.isoformat()).timetz()
 

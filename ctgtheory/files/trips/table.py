@@ -19,7 +19,7 @@ from ...support.options import option
 from ..cells.numerals import TRUTHS, Numerals, whole_name
 from ..cells.sheets import Cell, Columns, Faults, Value, tried
 from ..cells.text import Source
-from .layout import CALENDAR, NODES, POSITIONS, ROLES, TAXI_ZONES, further_column, trip_columns
+from .layout import NODES, POSITIONS, ROLES, TAXI_ZONES, further_column, trip_columns
 from .times import doubts_of_times, read_times
 
 _ROWS_NAMED = 3  # bad rows of each kind that a message names
@@ -167,7 +167,7 @@ class TripTable:
 
     def _unused_columns(self) -> Mapping[str, list[str]]:
         """The cells of each column that gives no name, time or place, by its header."""
-        taken = {place for role, place in self._places.items() if role in (*ROLES, *CALENDAR)}
+        taken = {place for role, place in self._places.items() if role in ROLES}
         taken |= set(self._further.values())
         others = {title: n for n, title in enumerate(self._sheet.written_header) if n not in taken}
         return self._sheet.select(others, faults={}).cells if others else {}
