@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from contextlib import chdir
+from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,11 +13,15 @@ import pandas
 import pytest
 
 import ctgtheory
+from ctgcli.figures import figures as figures_of
 from ctgcli.main import main
 from ctgcli.pictures.prices import prices_figure
 from ctgcli.pictures.rides import map_figure
 from ctgcli.pictures.style import rendered
 from ctgcli.report_findings import findings, simulations
+from ctgcli.report_numbers import money, percent
+from ctgcli.report_planning import assumptions
+from ctgtheory.files import game_text
 from ctgtheory.pooling.stops import IN_A_PLANE
 from ctgtheory.pooling.streets import Network, Street
 from ctgtheory.support.deadline import Deadline
@@ -188,3 +193,53 @@ def test_saved_tables_come_from_exact_numbers_and_not_from_the_page(ctg):
         found.poa.dropna().tolist()
     )
     assert all(f"{price:.4f}" in Path("saved/kpi-worst.tex").read_text() for price in found.poa.dropna())
+
+
+PAIR = """group,cost,distance,vehicle_km,direct_costs,waits,ride_times
+A,9,4,4,2,0,800
+B,13,6,6,4,0,1600
+A B,17.123,,7,3.123 4,120 0,1000 1600
+"""
+
+
+def test_the_report_opens_with_what_a_planner_reads(ctg):
+    Path("pair.csv").write_text(PAIR)
+    words = [
+        "--protocol=tariff",
+        "--set=per_km=2",
+        "--set=discount=0.1",
+        "--notion=TNE",
+        "--runs=0",
+        "--json",
+    ]
+    sharing, losers, fares, equilibria, costs, *_ = ctg("report", "pair.csv", *words).json["findings"]
+    assert "2 of 2 travellers share a ride (100%)" in sharing and "7.0 vehicle-km, against 10.0" in sharing
+    assert "1 traveller is worse off" in losers and "traveller A by 0.32" in losers
+    assert "the fares recover 180%" in fares and "0% of the travellers share" in equilibria
+    assert "The optimum costs 17.12," in costs and "17.123" not in Path("report.html").read_text()
+
+
+def test_the_report_states_its_rates():
+    town = ROOT / "examples" / "town"
+    game = ctgtheory.pool(town / "incomes.csv", town / "edges.csv", rates=ctgtheory.RideRates("hourly_value"))
+    rates, limits = assumptions(game)
+    assert "own (the column hourly_value) for an hour on board, 13.5 for an hour of waiting" in rates
+    assert "detour 0.28, wait 150" in limits
+    worked_out, missing = assumptions(ctgtheory.loads(game_text(game, "csv")))
+    assert "1 for each km driven" in worked_out and "other rates cannot be told" in missing
+
+
+def test_travellers_far_from_their_cheapest_group_are_drawn_and_pdfs_have_no_type_3_fonts(tmp_path):
+    # A would bear 1 with B, who refuses. So she rides alone, at ten times that.
+    game = ctgtheory.Game.from_shares({"A": [10], "B": [10], "A B": [1, 11]})
+    drawn = figures_of(ctgtheory.analyse(game, None, "TNE"), runs=0)
+    _, far = drawn["excess"].axes
+    assert list(far.lines[0].get_xdata()) == [9] and far.get_xlim()[1] > 9
+    drawn["excess"].savefig(tmp_path / "excess.pdf")
+    content = (tmp_path / "excess.pdf").read_bytes()
+    assert b"/Type3" not in content and b"/FontFile2" in content
+
+
+def test_rounding_hides_neither_a_small_amount_nor_a_small_shortfall():
+    assert [money(Fraction(text)) for text in ("1234.567", "0.001234", "0")] == ["1234.57", "0.00123", "0.00"]
+    assert [percent(Fraction(text)) for text in ("1", "0.9999")] == ["100%", "just under 100%"]

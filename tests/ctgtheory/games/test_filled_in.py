@@ -56,7 +56,9 @@ def test_a_frame_can_keep_every_column():
     game = ctg.loads("group,cost,vehicle_km,direct_costs,income\nA,4,3,1,7\nB,4,2,1/3,\nA B,6,3.5,1 2,\n")
     assert list(game.to_frame().columns) == ["group", "cost"]
     frame = game.to_frame(all_columns=True)
-    assert frame.vehicle_km.tolist() == [3, 2, 3.5] and frame.direct_costs[2] == (1, 2) and frame.income[0] == 7
+    assert (
+        frame.vehicle_km.tolist() == [3, 2, 3.5] and frame.direct_costs[2] == (1, 2) and frame.income[0] == 7
+    )
     exact = game.to_frame(exact=True, all_columns=True)
     assert exact.direct_costs[1] == (Fraction(1, 3),) and ctg.Game.from_frame(exact) == game
 

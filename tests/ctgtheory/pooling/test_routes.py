@@ -196,9 +196,7 @@ def test_a_crowd_is_refused_only_past_a_limit(monkeypatch, limit, exactly):
     assert len(searched(trips, legs, capacity=3)) == 8 + 28 + 56
     monkeypatch.setattr(limits, limit, exactly - 1)
     monkeypatch.setattr(stop_orders.StopOrders, "cheapest", None)  # the refusal comes before any pricing
-    with pytest.raises(
-        ctg.InputError, match=f"{exactly - 1} {limit.lower()}.*capacity=, wait= or detour="
-    ):
+    with pytest.raises(ctg.InputError, match=f"{exactly - 1} {limit.lower()}.*capacity=, wait= or detour="):
         searched(trips, legs, capacity=3)
 
 
