@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ctgtheory import InputError, as_matching
 from ctgtheory.files import ReadOptions
+from ctgtheory.files.suffixes import require_suffix
 from ctgtheory.files.trips.networks import read_network
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import located
@@ -54,6 +55,7 @@ def run(arguments: Namespace) -> Reply:
     if arguments.output.lower().endswith((".csv", ".tex")):
         raise InputError("-o names the page. For tables, give --tables DIR, or use ctg analyse -o")
     check_output(arguments, arguments.output)
+    require_suffix(arguments.output, [".html", ".htm"])
     check_folders(arguments.figures, arguments.tables)
     reading = ReadOptions(encoding=arguments.encoding, decimal=arguments.decimal, rates=rates_from(arguments))
     streets = None if arguments.network is None else read_network(arguments.network, reading, [])
