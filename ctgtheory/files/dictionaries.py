@@ -21,7 +21,7 @@ from .costs.layout import GROUP_NAMES
 from .costs.table import game_of, read_vector
 from .costs.table import read as read_table
 from .documents import without_repeats
-from .json_tables import tables_in
+from .json_tables import tables_in, without_empty_rows
 from .lists.layout import from_rows
 from .lists.roommates import read as read_lists
 from .lists.rows import ListReader, Row
@@ -152,7 +152,7 @@ def _from_table(value: Any, source: Source, options: ReadOptions) -> Game | Room
         words = {name for name in sheet.header if len(name) > 1}
         if words & {*GROUP_NAMES} and words & {"cost", "costs", "total_cost"}:
             try:
-                return read_table(table, options)
+                return read_table(replace(table, grid=without_empty_rows(grid)), options)
             except InputError as error:
                 if not _fields_of_costs(value):
                     raise
@@ -161,7 +161,7 @@ def _from_table(value: Any, source: Source, options: ReadOptions) -> Game | Room
                 )
                 return None
         if is_survey(sheet) and not _has_own_layout_of_lists(value, sheet):
-            return read_lists(table, options)
+            return read_lists(replace(table, grid=without_empty_rows(grid)), options)
     return None
 
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ..games.column_names import column_name
 from .cells.frames import cell_text, in_memory
+from .cells.sheets import holds_values
 from .cells.text import Grid
 
 
@@ -32,6 +34,16 @@ def tables_in(value: Any) -> list[Grid]:
         rows = [{name: column.get(label) for name, column in value.items()} for label in labels]
         found = _of_labelled_records(rows, labels) + _of_labelled_records(parts, list(value))
     return found
+
+
+def without_empty_rows(grid: Grid) -> Grid:
+    """The table without the rows that a file's reader would skip."""
+    keys = tuple(map(column_name, grid.header))
+    rows = list(zip(*map(grid.column, range(len(keys))), strict=True))
+    kept = [row for row, cells in enumerate(rows) if holds_values(cells, keys)]
+    return Grid(
+        grid.header, [grid.lines[row] for row in kept], lambda place: [rows[row][place] for row in kept]
+    )
 
 
 def _of_labelled_records(records: list[dict[str, Any]], labels: list[str]) -> list[Grid]:

@@ -15,13 +15,14 @@ from ..cells.sheets import Columns, Faults, tried
 
 _CLOCK = re.compile(
     r"(?<![0-9])[0-9]{1,2}(?:(?::[0-9]{1,2}){1,2}(?:\.[0-9]+)?(?: ?[AP]\.?M\b\.?)?| ?[AP]\.?M\b\.?)"
-    r"(?: ?(?:Z|UTC|GMT|[+-][0-9]{2}:?[0-9]{2})(?!\S))?",
+    r"(?: ?(?:Z|UTC|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)(?!\S))?",
     re.IGNORECASE,
 )
 _NUMERIC_DAY = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?=[T ,]|$)")
 _NUMBER = re.compile(r"[0-9]+")
 _WORD = re.compile(r"[^\W\d]{3}")
 _LONGEST_DATE = 80  # characters
+MIXED_ZONES = "some times have a time zone and some have none"
 _EXAMPLE = "2021-03-02 08:00:00"
 
 # The orders in which a date may have its parts, and where its day then stands among its three numbers.
@@ -135,7 +136,7 @@ def _reading(cells: Mapping[int, str], read: Callable[[str], datetime], order: s
     are_zoned = 2 * sum(moment.tzinfo is not None for moment in moments.values()) > len(moments)
     for row, moment in list(moments.items()):
         if (moment.tzinfo is not None) != are_zoned:
-            faults[row] = InputError("some times have a time zone and some have none")
+            faults[row] = InputError(MIXED_ZONES)
             del moments[row]
     first = next(iter(moments.values()), datetime.min)
     return Moments({row: (moment - first).total_seconds() for row, moment in moments.items()}, faults, order)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
+from datetime import timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,13 +14,15 @@ from ...games.column_names import column_name
 from ...support.errors import InputError, quoted
 from ..cells.numerals import Numerals, UnclearMark, whole_name
 from ..cells.sheets import Columns, Faults, tried
-from .dates import day_of, has_time_of_day, is_date, is_readable_date, read_moments, time_of_day
+from .dates import MIXED_ZONES, day_of, has_time_of_day, is_date, is_readable_date, read_moments, time_of_day
 from .layout import CALENDAR, Unit, column_option, time_unit_of
 
 _HOUR, _DAY = 3600, 86400
 _MIDNIGHT = re.compile(r"[ T]00:00:00.*")  # the time that a workbook or a DataFrame adds to a date
 _DUMMY_DAY = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01)[ T]")  # the date that they add to a time
 _HALF_OF_DAY = re.compile(r"[AP]\.?M\.?$", re.IGNORECASE)
+_ZONE = re.compile(r".(?:Z|UTC|GMT|[+-][0-9:]{2,5})$", re.IGNORECASE)
+_WITH_SECONDS = re.compile(r"(?:[01]?[0-9]|2[0-3])[0-5][0-9][0-5][0-9]")  # 120105 may be 12:01:05
 _HOURS_AND_MINUTES = re.compile(r"(?:[5-9]|1[0-9]|2[0-3])[.,]?[0-5][0-9]")
 _NO_SECONDS = re.compile(r"0[0-9]{3}(?:[0-9]{2})?|20[0-9]{10}|[0-9]{13,}")  # 0800, 202405060800, milliseconds
 _COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])")
@@ -95,6 +99,7 @@ def _undated(table: Columns, cells: list[str], form: str, unit: Unit | None, num
     """Numbers in the header's `unit`, or else in seconds, or times of day."""
     title = table.titles["time"]
     first = next((row for row, cell in enumerate(cells) if _form(cell) == form), 0)
+    are_zoned = form == "clock" and 2 * sum(bool(_ZONE.search(cell)) for cell in cells) > len(cells)
 
     def seconds_of(cell: str) -> float:
         if not cell:
@@ -105,7 +110,7 @@ def _undated(table: Columns, cells: list[str], form: str, unit: Unit | None, num
             )
         if form == "number":
             return numerals.real(cell, unit.size if unit else 1)
-        return _seconds_by_the_clock(cell, numerals)
+        return _seconds_by_the_clock(cell, numerals, are_zoned)
 
     if unit is None:
         _refuse_digits_of_a_clock(table)
@@ -122,15 +127,25 @@ def _undated(table: Columns, cells: list[str], form: str, unit: Unit | None, num
     return Times(seconds, faults, {"time": unit.name if unit else "seconds"}, cells)
 
 
-def _seconds_by_the_clock(cell: str, numerals: Numerals) -> float:
+def _seconds_by_the_clock(cell: str, numerals: Numerals, are_zoned: bool) -> float:
     """`8:00 AM`, `08:00:30`, or a time that runs on into later days, such as `24:10`."""
-    try:
-        if not _HALF_OF_DAY.search(cell):
+    if not are_zoned:
+        with suppress(InputError):
             return numerals.real(cell)
+    try:
         clock = time_of_day(cell)
     except (ValueError, OverflowError):
         raise InputError(f"cannot read the time {quoted(cell)}: write it like 08:00:00") from None
-    return clock.hour * _HOUR + clock.minute * 60 + clock.second + clock.microsecond / 1e6
+    if (clock.tzinfo is not None) != are_zoned:
+        raise InputError(MIXED_ZONES)
+    offset = clock.utcoffset() or timedelta()
+    return (
+        clock.hour * _HOUR
+        + clock.minute * 60
+        + clock.second
+        + clock.microsecond / 1e6
+        - offset.total_seconds()
+    )
 
 
 def _refuse_digits_of_a_clock(table: Columns) -> None:
@@ -225,13 +240,21 @@ def doubts_of_times(
         if has_one_date:
             yield f"{title} has one date and {table.titles['date']} has several: the trips are taken to be on one day"
 
-    if len(written) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, written)) and time_unit_of(title) is None:
+    if times.units["time"] == "seconds" and time_unit_of(title) is None and _look_like_clocks(written):
         yield (
             f"{title} is read as seconds, as in {quoted(min(written))}: write a time of day like 08:00, or put "
             f"a unit in the header, such as {title} (s), (min) or (hours)"
         )
     if times.units["time"] in ("hours", "days") and all(time % _HOUR == 0 for time in times.seconds.values()):
         yield f"{title} has only whole hours, so all trips of one hour are taken to start at the same second"
+
+
+def _look_like_clocks(numbers: Collection[str]) -> bool:
+    """Whether these could all be times of day without their colons, such as 830 or 120105."""
+    if len(numbers) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, numbers)):
+        return True
+    # Six digits are more seconds than a day has.
+    return max(map(len, numbers)) == 6 and all(map(_WITH_SECONDS.fullmatch, numbers))
 
 
 def _doubts_of_unused(columns: Mapping[str, list[str]], title: str, unit: str | None) -> Iterator[str]:

@@ -147,6 +147,7 @@ def test_the_command_its_json_and_python_give_one_account(ctg):
         ("minute_of_day", "480", "482", 120),
         ("departureHour", "7.5", "8", 1800),
         ("date,time", "20240531,23:59", "20240601,00:01", 120),
+        ("date,time", "2024-03-31,01:59+01", "2024-04-01,0:1:0+02", 21 * 3600 + 120),
         ("date,time", "3,23:59", "4,00:01", 120),
         ("date,time", "Monday,23:59", "Tuesday,00:01", 120),
         ("date,time", "lunes,08:00", "martes,08:00", 7 * 86400),
@@ -170,6 +171,7 @@ def test_the_gap_between_two_times(pooled, header, first, second, seconds):
         ("6/5/2024 08:00 GMT+1", "6/5/2024 08:00 GMT+2", "cannot read the time"),
         ("6 Mai 2024 08:00", "6 Mai 2024 08:01", "cannot read the time '6 Mai 2024 08:00'"),
         ("8:00AM", "13:00PM", "cannot read the time '13:00PM'"),
+        ("08:00Z", "08:01", "some times have a time zone"),
         ("11:59PM", "12:01AM", "past midnight"),
     ],
 )
