@@ -52,8 +52,13 @@ def money(amount: Fraction | Bounded) -> str:
     return money(Fraction(amount.value))
 
 
+def hours(number: Fraction) -> str:
+    """Hours in a table, with two decimals."""
+    return _with_places(number, 2)
+
+
 def tenths(number: Fraction) -> str:
-    """Kilometres or hours, with one decimal."""
+    """Kilometres or hours in a sentence, with one decimal."""
     return _with_places(number, 1)
 
 

@@ -19,7 +19,7 @@ from .files import summary
 from .pictures import costs, rides, shareability, small_games
 from .pictures.prices import prices_figure
 from .report_findings import Simulations, findings, prices
-from .report_numbers import money, percent, rounded_table, tenths
+from .report_numbers import hours, money, percent, rounded_table
 from .report_planning import Planning, assumptions
 
 MOST_TRAVELLERS_DRAWN = 12
@@ -225,7 +225,7 @@ def _kpis(found: Analysis) -> Section:
         "PoS and PoA, the prices of stability and anarchy, are the costs of the best and the worst equilibrium over "
         "the optimum's. Hours and groups are those of the one matching found; another of the same cost may differ."
     )
-    writers = {"cost": money, "passenger-hours": tenths, "vehicle-hours": tenths}
+    writers = {"cost": money, "passenger-hours": hours, "vehicle-hours": hours}
     tables = {
         f"kpi-{case}": (f"The {case} equilibrium", rounded_table(study.kpi_table(found, case), writers))
         for case in ("best", "worst")

@@ -13,6 +13,7 @@ from proofs_check.synthesis.requirements import SOME
 from .. import documents, file_options, options
 from ..files import check_folders, read_game, write_certificate
 from ..reply import Reply, Status, lines, paragraphs
+from ..unused_options import warn_of_reading_options
 
 _STATUS = {"not-ruled-out": Status.DONE, "impossible": Status.REFUTED, "unknown": Status.UNKNOWN}
 _SHARES_SHOWN = 15
@@ -49,6 +50,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Reply:
     """Search for a protocol, and certify an impossibility if asked."""
     check_folders(arguments.certificate)
+    if not arguments.game:
+        warn_of_reading_options(arguments)
     found = synthesise(
         arguments.notion,
         arguments.travellers,

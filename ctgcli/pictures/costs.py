@@ -61,7 +61,7 @@ def _panels_of_shares(
     label = "one traveller's share"
     if own_costs := _own_costs(found.game):
         amounts["own time only"] = own_costs
-        label = "one traveller's share: own time and fare"
+        label = "one traveller's share\n(own time and fare)"
     amounts |= {priced.protocol.name: priced.paid for priced in found.priced}
 
     width = max(2.4, 3.8 / len(amounts))

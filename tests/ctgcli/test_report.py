@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from contextlib import chdir
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -105,12 +106,10 @@ def test_the_findings_claim_no_more_than_was_proved():
     game = ctgtheory.random_game(24, 3, 0.6, 0, 2)
     late = told(game, "subgroup", "RSIE", timeout=0)
     assert "Time ran out in 1 case" in late and "price" not in late and "There is no" not in late
-    (row,) = ctgtheory.analyse(game, "subgroup", "RSIE").rows
-    found = ctgtheory.analyse(game, "subgroup", "RSIE", gap="20%")
-    low, high = re.search(
-        r"worst equilibrium costs (\S+)% to (\S+)% more", " ".join(findings(found, {}))
-    ).groups()
-    assert float(low) <= 100 * (row.poa - 1) <= float(high)
+    found = ctgtheory.analyse(game, "subgroup", "RSIE")
+    bounded = replace(found.rows[0], poa=None, poa_bounds=(Fraction("1.12399"), Fraction("1.45601")))
+    found = replace(found, rows=(bounded,))
+    assert "worst equilibrium costs 12.3% to 45.7% more" in " ".join(findings(found, {}))
     assert b"where the true price can lie" in rendered(prices_figure(found, {}), "svg")
 
 

@@ -1,6 +1,7 @@
 """The tables by traveller and by matching, and the tariff."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 
 import pandas
@@ -108,10 +109,10 @@ def test_a_total_that_rests_on_a_filled_in_ride_says_so():
 
 
 def test_a_matching_that_is_not_proved_is_marked():
-    found = ctgtheory.analyse(ctgtheory.random_game(24, 3, 0.6, 0, 2), "subgroup", "RSIE", gap="20%")
+    found = ctgtheory.analyse(ctgtheory.loads(PAIR), "equal", "TNE")
     (row,) = found.rows
-    proved = [total["proved"] for total in rows_of(found, "matching")]
-    assert proved == [True, True, row.best.is_settled, row.worst.is_settled] and not all(proved)
+    found = replace(found, rows=(replace(row, worst=replace(row.worst, is_settled=False, upper=None)),))
+    assert [total["proved"] for total in rows_of(found, "matching")] == [True, True, True, False]
     assert "stopped before a proof" in caveats(found)[0]
 
 

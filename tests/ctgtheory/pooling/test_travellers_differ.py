@@ -191,3 +191,8 @@ def test_a_saved_game_names_an_option_that_has_nothing_to_act_on(ctg, game, give
 def test_a_city_has_no_columns_for_rates_to_name():
     with pytest.raises(InputError, match="no column 'VoT'"):
         ctgtheory.random_city(3, rates=RideRates("VoT"))
+
+
+def test_a_command_that_reads_no_game_names_its_reading_options(ctg):
+    answer = ctg("synthesise", "--notion", "TNE", "--travellers", 2, "--km-cost", 0, "--decimal", "comma")
+    assert "--decimal and --km-cost have no effect" in answer.err
