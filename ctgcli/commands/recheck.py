@@ -10,6 +10,7 @@ from proofs_check import recheck
 from .. import file_options, options
 from ..files import read_game
 from ..reply import Reply, Status
+from ..unused_options import warn_of_reading_options
 
 _STATUS = {"valid": Status.DONE, "invalid": Status.REFUTED, "unknown": Status.UNKNOWN}
 
@@ -42,6 +43,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Reply:
     """Recheck the folder. The verdict sets the exit status."""
+    if arguments.game is None:
+        warn_of_reading_options(arguments)
     game = None if arguments.game is None else read_game(arguments)
     found = recheck(
         arguments.folder,

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from . import limits
 from .errors import InputError, LimitError, quoted
@@ -123,10 +124,15 @@ def show(value: Fraction | int) -> str:
     >>> show(Fraction(231, 25)), show(Fraction(-1, 3)), show(4)
     ('9.24', '-1/3', '4')
     """
-    numerator, denominator = value.numerator, value.denominator
+    return _shown(value.numerator, value.denominator)
+
+
+# A table of rides writes the same few thousand numbers again and again.
+@lru_cache(maxsize=2**14)
+def _shown(numerator: int, denominator: int) -> str:
     if denominator == 1:
         return digits_of(numerator)
-    if not has_short_decimal(value):
+    if not has_short_decimal(Fraction(numerator, denominator)):
         return f"{digits_of(numerator)}/{digits_of(denominator)}"
     sign = "-" if numerator < 0 else ""
     whole, remainder = divmod(abs(numerator), denominator)
