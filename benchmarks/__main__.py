@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ctgtheory.support.cores import cores
 
-from . import dynamics, existence, proofs, random_cases, sizes, tables
+from . import classes, dynamics, existence, proofs, random_cases, sizes, tables
 from .inputs import Inputs, compile_packages
 from .measure import ROOT
 
@@ -21,6 +21,7 @@ SECTIONS = {
         *(tables.gap, tables.table, tables.notions),
         *(sizes.reading, sizes.linear, sizes.pooling, sizes.crowds),
         *(existence.roommates, existence.reductions, existence.sweep),
+        *(classes.classes, classes.graphs, classes.counting),
         dynamics.dynamics,
         *(proofs.capacities, proofs.commands, random_cases.theorems),
     )
