@@ -12,6 +12,8 @@ from ctgtheory.files.documents import expect
 from ctgtheory.protocols import BUILT_IN, Protocol
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import counted, exact, show
+from ctgtheory.support.options import option
+from ctgtheory.support.tables import bounds_text
 from ctgtheory.support.z3_queries import Query, solve
 
 from ..lab.auditing import check_sizes
@@ -22,8 +24,7 @@ from ..prices.families import Family
 from ..prices.results import ANY, Price, WorstCase, size_text
 from ..prices.stability import optima_are_equilibria
 from ..prices.statements import AllGames, PriceQuestion
-from ..prices.witness import is_equilibrium, witness_for
-from ..symbolic.games import MOST_TRAVELLERS
+from ..prices.witness import MOST_TO_ENUMERATE, is_equilibrium, witness_for
 from ..symbolic.protocol import SymbolicProtocol, numbered
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry, texts
@@ -79,6 +80,16 @@ def _matchings_in(game: Game, described: Any) -> tuple[Matching, Matching]:
     return as_matching(game, texts(described, "equilibrium")), as_matching(game, texts(described, "rival"))
 
 
+def _price_text(reached: Fraction, lower: Fraction | None, upper: Fraction | None) -> str:
+    """`lower` is None for a family whose price grows past every bound."""
+    if lower != upper:
+        text = bounds_text(lower, upper, write=str)
+        return text if upper is None else f"from {text}"
+    if upper is None:
+        return "unbounded"
+    return f"{upper}, as a supremum" if upper > reached else str(upper)
+
+
 def recheck(review: Review) -> None:
     """Check the certificate, and state what it shows. Raises `Refused` if it does not hold."""
     _Recheck(review).run()
@@ -91,7 +102,8 @@ class _Recheck:
         self.review, self.manifest, self.game = review, review.folder.manifest, review.folder.game(GAME)
         self.protocol: Protocol | None = review.protocol()
         if (notion := review.notion()) is None:
-            raise Undecided(f"it is about the notion {quoted(review['notion'])}: name its file with --notion")
+            name = quoted(review["notion"])
+            raise Undecided(f"it is about the notion {name}: name its file with {option('notion')}")
         self.notion: Notion = notion
         if review["price"] not in list(Price):
             raise Refused("the price is unknown")
@@ -115,20 +127,17 @@ class _Recheck:
             self._check_family(family, lower)
         if upper is not None and upper < max(reached, lower or 0):
             raise Refused("its games have a price above its bound")
-        if lower == upper:
-            found = "unbounded" if upper is None else f"{upper}{', as a supremum' * (upper > reached)}"
-        else:
-            found = f"at least {lower}" if upper is None else f"from {lower} to {upper}"
         if self.question and self.question.symbolic.obstacle and (upper is not None or family is not None):
             raise Refused(self.question.symbolic.obstacle)
-        self._state(reached, found)
+        self._state(reached, _price_text(reached, lower, upper))
 
     def _state(self, reached: Fraction, found: str) -> None:
         review, notion = self.review, self.notion
         if self.protocol is None:
             review.statement = (
                 f"under its own shares, {GAME} has a price of {self.price} of at least {reached} for {notion}. "
-                f"Name the protocol with --protocol to check what the certificate says of {review.protocol_name}"
+                f"Name the protocol with {option('protocol')} to check "
+                f"what the certificate says of {review.protocol_name}"
             )
             return
         names = "" if notion.is_local or self.travellers is None else f", named 1 to {self.travellers},"
@@ -151,7 +160,7 @@ class _Recheck:
             ratio = game.total(equilibrium) / game.total(rival) if is_witness else None
             how = f"a price of at least {ratio}, by checking its equilibrium and costing a cheaper matching"
         else:
-            if len(game.travellers) > MOST_TRAVELLERS:
+            if len(game.travellers) > MOST_TO_ENUMERATE:
                 raise Refused(f"{GAME} has too many travellers to try every matching")
             witness = witness_for(game, protocol, self.notion, self.price, self.domain)
             ratio = None if witness is None else witness.ratio

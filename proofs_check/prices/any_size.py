@@ -35,6 +35,7 @@ class AnySize(Narrowing):
             symbolic, asked.notion, asked.capacity, _QUICK_EFFORT if is_quick else EFFORT
         )
         self.is_quick = is_quick
+        self._has_looked = False
         self.witnesses: list[Witness] = []
 
     def replayed(self, game: Game, equilibrium: Matching = ()) -> Witness | None:
@@ -59,16 +60,20 @@ class AnySize(Narrowing):
             self._try_harmonic_bound()
             for argument in self._arguments():
                 self._narrow(argument)
+                if self.known.upper is not None:
+                    self._look_for_worse_games()  # one may meet this bound, and the other arguments are slower
         except NotSymbolic:
             self._try_random_games()
             raise
-        if not self.is_quick:
-            self._look_for_worse_games()
+        self._look_for_worse_games()
         if not self.is_proved:
             self.note(reason=self._obstacle())
 
     def _look_for_worse_games(self) -> None:
         """For where the games that the local problems suggest do not meet their bound."""
+        if self.is_quick or self.is_proved or self._has_looked:
+            return
+        self._has_looked = True
         if self.start is not None:
             improve_on(self, self.start)
         for layout in grid_layouts(self.question, self.known.capacity):
@@ -114,12 +119,15 @@ class AnySize(Narrowing):
 
     def _arguments(self) -> Iterator[Argument]:
         """Those worth trying, for as long as the price is open."""
-        for argument in (Argument.SHARES, Argument.SOLO_COSTS, Argument.RIDES):
-            if self.is_proved:
-                return
-            # With budget balance, to know the members' own rides changes nothing in their charges.
-            if argument != Argument.RIDES or self.prover.proof_of("budget-balanced") is None:
-                yield argument
+        if not self.is_proved:
+            yield Argument.SHARES
+        if not self.is_proved:
+            yield Argument.SOLO_COSTS
+        # With budget balance, to know the members' own rides changes nothing in their charges.
+        if not self.is_proved and self.prover.proof_of("budget-balanced") is None:
+            yield Argument.RIDES
+            if not (self.is_proved or self.is_quick):
+                yield Argument.SOLO_RIDERS
 
     def _accept(self, bound: LocalBound) -> None:
         if self.known.upper is None or bound.ratio < self.known.upper:

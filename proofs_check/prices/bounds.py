@@ -33,6 +33,7 @@ class Argument(TextEnum):
     SHARES = "shares"
     SOLO_COSTS = "solo-costs"
     RIDES = "rides"
+    SOLO_RIDERS = "solo-riders"
     OPTIMA = "optima"  # every optimum is an equilibrium, so the price of stability is 1
 
 
@@ -59,6 +60,7 @@ _RECIPES = {
     Argument.SHARES: _Recipe(local_problems.by_shares, (COVERS,)),
     Argument.SOLO_COSTS: _Recipe(local_problems.by_solo_costs),
     Argument.RIDES: _Recipe(local_problems.by_rides),
+    Argument.SOLO_RIDERS: _Recipe(local_problems.by_solo_riders),
 }
 
 

@@ -15,18 +15,19 @@ from ctgtheory.games.groups import show_group, show_matching, singletons
 from ctgtheory.games.rides import Ride
 from ctgtheory.support.exact import show
 from ctgtheory.support.tables import Records, Tabular
-from ctgtheory.support.z3_queries import Query, solve
+from ctgtheory.support.z3_queries import Query, is_linear, solve
 from ctgtheory.support.z3_terms import Term, every, real, some, total, value_in
 
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import unknown_datum
 from ..symbolic.witnesses import whole_within
-from .statements import PriceQuestion
+from .statements import PriceQuestion, with_values
 from .witness import Witness
 
 FIRST_T = 100
 LARGE_T = 1000  # a game whose costs are near multiples of this suggests a family
 _EFFORT = 4
+_FINER_SLOPES = (1, 2, 6, 60)  # factors on the solo costs, so that other slopes can be whole too
 _SIMPLE = 12  # the largest denominator of a guessed ratio between solo costs
 
 Costs = Mapping[Group, Fraction]
@@ -109,9 +110,14 @@ def _claim(
     return z3.substitute(claim, *values), z3.substitute(definitions, *values)
 
 
-def find_family(question: PriceQuestion, like: Witness, limit: Fraction | None) -> Family | None:
-    """A family on this game's groups whose price approaches the limit, with its proof for all t."""
-    for base, slope in _guesses(question, like, limit):
+def find_family(
+    question: PriceQuestion, like: Witness, limit: Fraction | None, *, is_quick: bool = False
+) -> Family | None:
+    """A family on this game's groups whose price approaches the limit, with its proof for all t.
+
+    With `is_quick`, Z3 is not asked to guess a family where that takes products of unknowns.
+    """
+    for base, slope in _guesses(question, like, limit, is_quick):
         family = Family(base, slope, like.equilibrium, like.optimum, data=like.game.data)
         if family.approaches(limit):
             proof = family.exceptions(question)
@@ -120,14 +126,17 @@ def find_family(question: PriceQuestion, like: Witness, limit: Fraction | None) 
     return None
 
 
-def _guesses(question: PriceQuestion, like: Witness, limit: Fraction | None) -> Iterator[tuple[Costs, Costs]]:
+def _guesses(
+    question: PriceQuestion, like: Witness, limit: Fraction | None, is_quick: bool
+) -> Iterator[tuple[Costs, Costs]]:
     """Bases and slopes that may make a family. Z3 is asked for ones that work at two values of t."""
     costs = like.game.costs
-    # The game itself may be the member of a family at `LARGE_T`.
-    yield (
-        {group: cost % LARGE_T for group, cost in costs.items()},
-        {group: Fraction(cost // LARGE_T) for group, cost in costs.items()},
-    )
+    # The game itself may be the member of a family at `LARGE_T`. Large bases read badly, so those come later.
+    own_bases = {group: cost % LARGE_T for group, cost in costs.items()}
+    own_family = own_bases, {group: Fraction(cost // LARGE_T) for group, cost in costs.items()}
+    reads_well = max(own_bases.values()) <= _SIMPLE
+    if reads_well:
+        yield own_family
 
     base, slope = ({g: z3.Real(f"{name}_{'_'.join(g)}") for g in costs} for name in "ab")
     top, bottom = (total(slope[group] for group in matching) for matching in (like.equilibrium, like.optimum))
@@ -137,23 +146,27 @@ def _guesses(question: PriceQuestion, like: Witness, limit: Fraction | None) -> 
         at_t = {g: base[g] + t * slope[g] for g in base}
         wanted += _claim(question, at_t, like.game.data, like.equilibrium, f"_at_{t}")
 
-    # With solo costs like this game's, the question is linear for most protocols.
-    fixed = []
-    for solo, (own_base, own_slope) in _lines_of_solos(like.game).items():
-        fixed += [(base[solo], real(own_base)), (slope[solo], real(own_slope))]
-    linear = [z3.substitute(every(wanted), *fixed), *(unknown == value for unknown, value in fixed)]
-    for bound in (1, 4, 60):
-        answer = solve([*linear, *whole_within(list(base.values()), bound)], question.symbolic.deadline, 1)
-        if answer.is_satisfiable:
-            slopes = _values_in(answer.model, slope)
-            factor = math.lcm(*(one.denominator for one in slopes.values()))  # as if t ran that much faster
-            yield _values_in(answer.model, base), {group: factor * one for group, one in slopes.items()}
-        if answer.is_satisfiable is not False:
-            break
+    unknowns = [*base.values(), *slope.values()]
+    is_hard = not is_linear(wanted)
+    if is_hard:
+        # With solo costs like this game's, the question is linear for most protocols.
+        for finer in _FINER_SLOPES:
+            fixed = []
+            for solo, (own_base, own_slope) in _lines_of_solos(like.game).items():
+                fixed += [(base[solo], real(own_base)), (slope[solo], real(own_slope * finer))]
+            steepest = _SIMPLE**2 * finer
+            small = [*whole_within(list(base.values()), 3), *whole_within(list(slope.values()), steepest)]
+            answer = solve(with_values([*wanted, *small], fixed), question.symbolic.deadline, 1)
+            if answer.is_satisfiable:
+                yield _values_in(answer.model, base), _values_in(answer.model, slope)
+    if not reads_well:
+        yield own_family
+    if is_hard and is_quick:
+        return
 
     gave_up = 0
     for most in (2, 4, 12, 60, None):
-        whole = [] if most is None else whole_within([*base.values(), *slope.values()], most)
+        whole = [] if most is None else whole_within(unknowns, most)
         answer = solve([*wanted, *whole], question.symbolic.deadline, _EFFORT)
         if answer.is_satisfiable:
             yield _values_in(answer.model, base), _values_in(answer.model, slope)
@@ -166,11 +179,9 @@ def _lines_of_solos(game: Game) -> dict[Group, tuple[Fraction, Fraction]]:
     """A base and a slope for each solo cost. One that is next to nothing stays 1, while the others grow."""
     solos = list(singletons(game.travellers))
     dearest = max(game.costs[solo] for solo in solos)
-    lines = {}
-    for solo in solos:
-        slope = (game.costs[solo] / dearest).limit_denominator(_SIMPLE)
-        lines[solo] = Fraction(0 if slope else 1), slope
-    return lines
+    slopes = {solo: (game.costs[solo] / dearest).limit_denominator(_SIMPLE) for solo in solos}
+    to_whole = math.lcm(*(slope.denominator for slope in slopes.values()))
+    return {solo: (Fraction(0 if slope else 1), slope * to_whole) for solo, slope in slopes.items()}
 
 
 def _values_in(model: Any, unknowns: Mapping[Group, Term]) -> Costs:

@@ -58,6 +58,8 @@ class FixedSize(Narrowing):
             improve_on(self, self.start)
         improve_within(self, self.all_games)
         improve_within(self, self.all_games, uneven=True)
+        if self.known.witness is not None:
+            improve_on(self, self.known.witness)
 
     def _borrow_from_any_size(self) -> None:
         """A bound on all prices of anarchy bounds either price at this size, and a small grid may reach it."""

@@ -11,17 +11,16 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
-import z3
-
 from ctgtheory import Game, Group
+from ctgtheory.games.domains import data_of, game_of
 from ctgtheory.games.groups import singletons, subgroups
-from ctgtheory.support.z3_queries import solve
-from ctgtheory.support.z3_terms import Term, every, real
+from ctgtheory.support.z3_queries import is_linear, solve
+from ctgtheory.support.z3_terms import real
 from ctgtheory.usercode.floats import simplest_between
 
 from .grids import scaled
 from .narrowing import LARGE, Narrowing, next_guess
-from .statements import GamesOfLayout, PricedGames, PriceQuestion
+from .statements import GamesOfLayout, PricedGames, PriceQuestion, with_values
 from .witness import Witness
 
 _EFFORT = 1  # for each query
@@ -29,6 +28,9 @@ _NARROW = Fraction(1, 10**5)  # as a part of the price. A smaller gain is not wo
 _MOST_STEPS = 50
 _MOST_GROUPS = 130  # in a layout
 _UNEVEN_CHOICES = 18
+_FACTORS = (Fraction(10), Fraction(3, 2), Fraction(9, 8), Fraction(33, 32))
+_MOST_MOVES = 8  # for each factor
+_FINEST = 10**4  # no solo cost is moved below this part of the dearest
 _SMALL_SOLO = Fraction(1, 1000)
 
 Solos = Mapping[Group, Fraction]
@@ -53,15 +55,38 @@ def _by_size_and_numbers(group: Group) -> tuple[int, list[int]]:
 
 
 def improve_on(search: Narrowing, witness: Witness) -> None:
-    """Look for a worse game with this one's groups and equilibrium. Its solo costs are kept at first."""
+    """Look for a worse game with this one's groups and equilibrium."""
     game = witness.game
     if len(game.groups) > _MOST_GROUPS or search.is_proved:
         return
     layout = GamesOfLayout(search.question, game.groups, witness.equilibrium, witness.optimum)
-    own_solos = {solo: game.costs[solo] for solo in singletons(game.travellers)}
-    _Bisection(search, layout, own_solos).run()
+    if is_linear(layout.above(Fraction(1))):
+        _Bisection(search, layout, {}).run()
+        return
+    solos: Solos = {solo: game.costs[solo] for solo in singletons(game.travellers)}
+    _Bisection(search, layout, solos).run()
     improve_within(search, layout)
-    _Bisection(search, layout, {}).run()
+
+    # Move the solo costs in ever smaller steps, for as long as that helps.
+    for factor in _FACTORS:
+        for _ in range(_MOST_MOVES):
+            better = (moved for moved in _moved(solos, factor) if _Bisection(search, layout, moved).run())
+            if (found := next(better, None)) is None:
+                break
+            solos = found
+
+
+def _moved(solos: Solos, factor: Fraction) -> Iterator[Solos]:
+    """With one solo cost, or all that are equal to it, made larger or smaller by the factor."""
+    dearest = max(solos.values())
+    equal_ones = [tuple(other for other in solos if solos[other] == cost) for cost in solos.values()]
+    for chosen in dict.fromkeys([*equal_ones, *((solo,) for solo in solos)]):
+        for change in (factor, 1 / factor):
+            moved = dict(solos)
+            for solo in chosen:
+                part = (solos[solo] * change / dearest).limit_denominator(_FINEST)
+                moved[solo] = dearest * max(part, Fraction(1, _FINEST))
+            yield moved
 
 
 def improve_within(search: Narrowing, games: PricedGames, *, uneven: bool = False) -> None:
@@ -86,10 +111,11 @@ class _Bisection:
         self.fixed = [(games.game.costs[group], real(cost)) for group, cost in fixed.items()]
         self.best: Witness | None = None
 
-    def run(self) -> None:
+    def run(self) -> bool:
+        """Returns whether a worse game was found."""
         search = self.search
         if search.is_proved or not self._find(search.known.lower * (1 + _NARROW)):
-            return
+            return False
         high = search.known.upper
         for step in range(_MOST_STEPS):
             low = search.known.lower
@@ -104,6 +130,7 @@ class _Bisection:
                 high = guess
         if not search.is_proved:
             self._reach_the_limit(high)
+        return True
 
     def _reach_the_limit(self, high: Fraction | None) -> None:
         """The supremum is most likely the simplest fraction left. Look for a game that has it, or else a family."""
@@ -111,28 +138,33 @@ class _Bisection:
         low = self.search.known.lower
         if high is None:
             if low > LARGE:
-                self.search.approach(None, self.best)
+                self.search.approach(None, self.best, is_quick=True)
             return
         limit = simplest_between(low, high)
         if limit > low and not self._find(limit, or_at=True):
-            self.search.approach(limit, self.best)
+            self.search.approach(limit, self.best, is_quick=True)
 
     def _find(self, ratio: Fraction, *, or_at: bool = False) -> bool | None:
         """Whether there is a game above this ratio, which is then offered. None if that was not settled."""
-        formula: Term = every(self.games.above(ratio, or_at=or_at))
-        # Putting the numbers in makes the formula linear. The equations only bring them into the model.
-        equations = [unknown == value for unknown, value in self.fixed]
-        answer = solve([z3.substitute(formula, *self.fixed), *equations], self.search.deadline, _EFFORT)
+        assertions = with_values(self.games.above(ratio, or_at=or_at), self.fixed)
+        answer = solve(assertions, self.search.deadline, _EFFORT)
         if not answer.is_satisfiable:
             return answer.is_satisfiable
-        found: Game = self.games.game.game_in(answer.model)
-        for game in (
-            scaled(found, found.scale),
-            found,
-        ):  # whole costs read better, if the protocol allows them
+        for game in _readable_first(self.games.game.game_in(answer.model)):
             witness = self.search.replayed(game, self.games.equilibrium)
             if witness is not None and (witness.ratio > ratio or (or_at and witness.ratio == ratio)):
                 self.best = witness
                 self.search.offer(witness)
                 return True
         return None
+
+
+def _readable_first(game: Game) -> Iterator[Game]:
+    """Short whole costs read best. But rounding can spoil a game, and with some protocols so can scaling."""
+    dearest = max(game.costs.values())
+    for top in (10**2, 10**4, 10**6):
+        if top < dearest * game.scale:
+            rounded = {group: Fraction(round(cost * top / dearest)) for group, cost in game.costs.items()}
+            yield game_of(rounded, data_of(game))
+    yield scaled(game, game.scale)
+    yield game

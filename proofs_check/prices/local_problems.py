@@ -6,7 +6,7 @@ paper_notes/prices.md proves that the highest such ratio is a bound, and under w
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -90,17 +90,31 @@ def _holds_together(game: SymbolicGame, group: Group, notion: Notion) -> Term:
     return every([_is_defined(game, group), *(z3.Not(game.blocks(move, (group,))) for move in moves)])
 
 
+def _is_made(game: SymbolicGame, move: Move, paid: dict[str, Term]) -> Term:
+    """Members who now pay these amounts would make the move."""
+    after = {i: game.share(i, move.new_group(i)) for i in (*move.gain, *move.agree)}
+    try:
+        return move.blocks(paid.__getitem__, after.__getitem__, Z3_LOGIC)
+    except InputError as error:  # the notion's `better` has no formula, though it may work on numbers
+        raise NotSymbolic(str(error)) from None
+
+
 def _nobody_regroups(game: SymbolicGame, paid: dict[str, Term], notion: Notion) -> list[Term]:
     """Members who pay these amounts elsewhere make no move among themselves that needs no host."""
+    return [z3.Not(_is_made(game, move, paid)) for move in notion.moves(subgroups(tuple(paid)), riding=())]
 
-    def is_made(move: Move) -> Term:
-        after = {i: game.share(i, move.new_group(i)) for i in (*move.gain, *move.agree)}
-        try:
-            return move.blocks(paid.__getitem__, after.__getitem__, Z3_LOGIC)
-        except InputError as error:  # the notion's `better` has no formula, though it may work on numbers
-            raise NotSymbolic(str(error)) from None
 
-    return [z3.Not(is_made(move)) for move in notion.moves(subgroups(tuple(paid)), riding=())]
+def _nobody_joins_a_solo_rider(
+    game: SymbolicGame, paid: dict[str, Term], is_alone: dict[str, Term], notion: Notion
+) -> list[Term]:
+    """Nor do they make a move whose hosts are solo rides of members who do ride alone."""
+    group = tuple(paid)
+    terms = []
+    for move in notion.moves(subgroups(group), riding=set(singletons(group))):
+        if move.hosts:
+            hosts_ride = every([is_alone[i] for (i,) in move.hosts])
+            terms.append(z3.Implies(hosts_ride, z3.Not(_is_made(game, move, paid))))
+    return terms
 
 
 def _of_the_optimum(game: SymbolicGame, group: Group, terms: list[Term], charges: list[Term]) -> LocalProblem:
@@ -144,26 +158,62 @@ def by_savings(symbolic: SymbolicProtocol, _notion: Notion, size: int, _capacity
 
 def by_rides(symbolic: SymbolicProtocol, notion: Notion, size: int, capacity: int) -> LocalProblem:
     """Each member is charged her share, and an equal part of what her own ride's shares leave unpaid."""
-    group = tuple(str(_GAP * n) for n in range(1, size + 1))
-    rides = {
-        i: [
-            tuple(str(int(i) - seat + n) for n in range(riders))
-            for riders in range(1, capacity + 1)
-            for seat in range(riders)
-        ]
-        for i in group
-    }
-    largest = [group, *(ride for own in rides.values() for ride in own)]
-    game = SymbolicGame(symbolic, dict.fromkeys(part for whole in largest for part in subgroups(whole)))
-    paid, charges = ({i: z3.Real(f"{name}_{i}") for i in group} for name in ("paid", "charged"))
+    members = _MembersInRides(symbolic, notion, size, capacity)
+    game = members.game
 
-    def rides_in(i: str, ride: Group) -> Term:
+    def is_charged(i: str, ride: Group) -> Term:
         unpaid = game.costs[ride] - total(game.shares(ride).shares)
-        amounts = [paid[i] == game.share(i, ride), len(ride) * (charges[i] - paid[i]) == unpaid]
-        return every([*amounts, _holds_together(game, ride, notion)])
+        return len(ride) * (members.charges[i] - members.paid[i]) == unpaid
 
-    terms = [some([rides_in(i, ride) for ride in rides[i]]) for i in group]
-    return _of_the_optimum(game, group, terms + _nobody_regroups(game, paid, notion), list(charges.values()))
+    return _of_the_optimum(game, members.group, members.terms(is_charged), list(members.charges.values()))
+
+
+def by_solo_riders(symbolic: SymbolicProtocol, notion: Notion, size: int, capacity: int) -> LocalProblem:
+    """Each member is charged her ride's cost in proportion to her solo cost, and moves to solo riders count too."""
+    members = _MembersInRides(symbolic, notion, size, capacity)
+    game = members.game
+    is_alone = {i: z3.Bool(f"is_alone_{i}") for i in members.group}
+
+    def is_charged(i: str, ride: Group) -> Term:
+        if len(ride) == 1:
+            return every([is_alone[i], members.charges[i] == game.costs[ride]])
+        return members.charges[i] * game.total(singletons(ride)) == game.costs[ride] * game.costs[i,]
+
+    terms = members.terms(is_charged) + _nobody_joins_a_solo_rider(game, members.paid, is_alone, notion)
+    return _of_the_optimum(game, members.group, terms, list(members.charges.values()))
+
+
+class _MembersInRides:
+    """A group of the optimum, each of whose members has some ride of her own in the equilibrium."""
+
+    def __init__(self, symbolic: SymbolicProtocol, notion: Notion, size: int, capacity: int) -> None:
+        self.notion = notion
+        self.group = tuple(str(_GAP * n) for n in range(1, size + 1))
+        # Her ride may have any size, and she may have any seat in it.
+        self.rides = {
+            i: [
+                tuple(str(int(i) - seat + n) for n in range(riders))
+                for riders in range(1, capacity + 1)
+                for seat in range(riders)
+            ]
+            for i in self.group
+        }
+        largest = [self.group, *(ride for own in self.rides.values() for ride in own)]
+        groups = dict.fromkeys(part for whole in largest for part in subgroups(whole))
+        self.game = SymbolicGame(symbolic, groups)
+        self.paid = {i: z3.Real(f"paid_{i}") for i in self.group}
+        self.charges = {i: z3.Real(f"charged_{i}") for i in self.group}
+
+    def terms(self, is_charged: Callable[[str, Group], Term]) -> list[Term]:
+        """Each member pays her share of a ride that holds together, and no members regroup."""
+        game = self.game
+
+        def rides_in(i: str, ride: Group) -> Term:
+            pays = self.paid[i] == game.share(i, ride)
+            return every([pays, is_charged(i, ride), _holds_together(game, ride, self.notion)])
+
+        in_some_ride = [some([rides_in(i, ride) for ride in self.rides[i]]) for i in self.group]
+        return in_some_ride + _nobody_regroups(game, self.paid, self.notion)
 
 
 def by_solo_costs(symbolic: SymbolicProtocol, notion: Notion, size: int, capacity: int) -> LocalProblem:

@@ -120,9 +120,9 @@ class Narrowing:
         if known.witness is None or witness.ratio > known.lower or replaces_family:
             self.note(witness=witness, lower=witness.ratio, family=None)
 
-    def approach(self, limit: Fraction | None, like: Witness) -> None:
+    def approach(self, limit: Fraction | None, like: Witness, *, is_quick: bool = False) -> None:
         """Look for games like this one that come ever closer to the limit; or, for None, grow past every bound."""
-        family = find_family(self.question, like, limit)
+        family = find_family(self.question, like, limit, is_quick=is_quick)
         if family is None:
             wanted = f"approaches {limit}" if limit else "is unbounded"
             self.note(reason=f"no family of games was found whose price {wanted}")

@@ -34,6 +34,12 @@ class PriceQuestion(NamedTuple):
         return every(terms)
 
 
+def with_values(assertions: Sequence[Term], values: Sequence[tuple[Term, Term]]) -> list[Term]:
+    """The assertions with some unknowns fixed. The numbers are put in, so that products with them are linear."""
+    equations = [unknown == value for unknown, value in values]  # these only bring them into the model
+    return [z3.substitute(every(list(assertions)), *values), *equations]
+
+
 class PricedGames:
     """Some games with unknown costs, whose price is at least `paid` over `rival`.
 
