@@ -51,12 +51,17 @@ class _Recipe(NamedTuple):
     problem: Callable[[SymbolicProtocol, Notion, int, int], LocalProblem]
     premises: tuple[str, ...] = ()
     needs_tse: bool = False
+    renumbers_members: bool = False
 
 
 _RECIPES = {
     Argument.AVERAGES: _Recipe(local_problems.by_averages, (SPLITS_EVENLY, COVERS), needs_tse=True),
-    Argument.ORDER: _Recipe(local_problems.by_order, (COVERS, SYMMETRIC), needs_tse=True),
-    Argument.SAVINGS: _Recipe(local_problems.by_savings, (SAVES_EVENLY,), needs_tse=True),
+    Argument.ORDER: _Recipe(
+        local_problems.by_order, (COVERS, SYMMETRIC), needs_tse=True, renumbers_members=True
+    ),
+    Argument.SAVINGS: _Recipe(
+        local_problems.by_savings, (SAVES_EVENLY,), needs_tse=True, renumbers_members=True
+    ),
     Argument.SHARES: _Recipe(local_problems.by_shares, (COVERS,)),
     Argument.SOLO_COSTS: _Recipe(local_problems.by_solo_costs),
     Argument.RIDES: _Recipe(local_problems.by_rides),
@@ -114,6 +119,9 @@ class LocalProver:
         """The notion forbids the moves that the argument needs, and its premises are proved."""
         recipe = _RECIPES[argument]
         if recipe.needs_tse and not self.notion.implies(TSE, subgroups(numbered(self.capacity))):
+            return False
+        # Renumbering must not take a group out of the domain, or the local problem would miss it.
+        if recipe.renumbers_members and not all(map(self.symbolic.domain.ignores_order, self._sizes)):
             return False
         return all(self.proof_of(premise) is not None for premise in recipe.premises)
 

@@ -200,7 +200,8 @@ class _MembersInRides:
         }
         largest = [self.group, *(ride for own in self.rides.values() for ride in own)]
         groups = dict.fromkeys(part for whole in largest for part in subgroups(whole))
-        self.game = SymbolicGame(symbolic, groups)
+        # A user's domain may admit no ride of some size. To insist on every ride would then rule out all solutions.
+        self.game = SymbolicGame(symbolic, groups, optional=not symbolic.domain.is_built_in)
         self.paid = {i: z3.Real(f"paid_{i}") for i in self.group}
         self.charges = {i: z3.Real(f"charged_{i}") for i in self.group}
 
@@ -210,10 +211,15 @@ class _MembersInRides:
 
         def rides_in(i: str, ride: Group) -> Term:
             pays = self.paid[i] == game.share(i, ride)
-            return every([pays, is_charged(i, ride), _holds_together(game, ride, self.notion)])
+            holds_together = _holds_together(game, ride, self.notion)
+            return every([game.are_feasible([ride]), pays, is_charged(i, ride), holds_together])
 
         in_some_ride = [some([rides_in(i, ride) for ride in self.rides[i]]) for i in self.group]
-        return in_some_ride + _nobody_regroups(game, self.paid, self.notion)
+        return [
+            game.are_feasible([self.group]),
+            *in_some_ride,
+            *_nobody_regroups(game, self.paid, self.notion),
+        ]
 
 
 def by_solo_costs(symbolic: SymbolicProtocol, notion: Notion, size: int, capacity: int) -> LocalProblem:

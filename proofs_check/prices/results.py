@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ctgtheory import Notion, Table
-from ctgtheory.games.domains import as_domain
+from ctgtheory.games.domains import Domain, as_domain
 from ctgtheory.protocols import Protocol
 from ctgtheory.support.exact import counted, show
 from ctgtheory.support.tables import Bounded, Printed, Records, Tabular, bounds_text
@@ -69,9 +69,19 @@ class WorstCase(Tabular):
     start_ratio: Fraction | None = None
 
     @property
+    def games(self) -> Domain:
+        """The costs and the data that the answer is about."""
+        return as_domain(self.domain, self.data)
+
+    @property
+    def is_approached(self) -> bool:
+        """Whether the price is a proved, finite supremum that a family approaches, and no game found reaches."""
+        return self.verdict == Verdict.PROVED and self.family is not None and self.upper is not None
+
+    @property
     def setting(self) -> str:
         """What it assumes of the capacity, the costs and the data."""
-        return setting_text(self.protocol, self.capacity, as_domain(self.domain, self.data))
+        return setting_text(self.protocol, self.capacity, self.games)
 
     @property
     def ratio(self) -> Fraction | str | None:
@@ -83,7 +93,7 @@ class WorstCase(Tabular):
     def ratio_text(self) -> str:
         """The supremum or the interval, as a table's cell. A star marks a supremum that a family approaches."""
         if self.verdict == Verdict.PROVED:
-            star = "*" if self.family and self.upper else ""
+            star = "*" if self.is_approached else ""
             return Printed(f"{self.ratio}{star}", self._known)
         lower = self.lower
         if lower.denominator >= _LONG_DENOMINATOR:
