@@ -20,6 +20,7 @@ from .. import file_options, options
 from ..files import check_folders, read_game, write
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
+from ..unused_options import warn_of_reading_options
 from ..verify_text import details, overview, stated, story, summary
 
 _ONE_TOPIC = "For more: ctg verify TOPIC, ctg verify CLAIM, or ctg verify --all."
@@ -91,6 +92,8 @@ def run(arguments: Namespace) -> Reply:
     case = arguments.game
     if case is not None and all(claim.cases and claim.cases.kind is GAMES for claim in named):
         case = read_game(arguments)
+    else:
+        warn_of_reading_options(arguments)
     chosen = _fields(arguments, "examples", "seed", "capacity", "timeout", "coq", "travellers")
     # Starting processes takes a second or two, which a short run does not win back.
     is_long = (
