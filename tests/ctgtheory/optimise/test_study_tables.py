@@ -31,16 +31,35 @@ def test_a_pair_worked_out_by_hand():
     first, second = (row for row in rows_of(found, "traveller") if row["matching"] == "optimum")
     # A bears 3 of her own, and 4 km at 2 less a tenth. Alone she bears 2 + 8.
     assert first == first | {
-        **{"notion": "", "traveller": "A", "group": "A B", "solo_cost": 9, "share": Fraction("10.2")},
-        **{"saving": Fraction("-0.2"), "own_cost": 3, "fare": Fraction("7.2"), "data_fare": 70},
-        **{"wait": 30, "ride_time": 500, "detour": 100, "distance": 4, "filled_in": False, "proved": True},
+        "notion": "",
+        "traveller": "A",
+        "group": "A B",
+        "solo_cost": 9,
+        "share": Fraction("10.2"),
+        "saving": Fraction("-0.2"),
+        "own_cost": 3,
+        "fare": Fraction("7.2"),
+        "data_fare": 70,
+        "wait": 30,
+        "ride_time": 500,
+        "detour": 100,
+        "distance": 4,
+        "filled_in": False,
+        "proved": True,
     }
     assert (second["saving"], second["wait"], second["data_fare"]) == (Fraction("0.2"), -20, None)
 
     alone, optimum, best, worst = rows_of(found, "matching")
     assert optimum == optimum | {
-        **{"cost": 18, "rides": 1, "sharing": 1, "losers": 1, "profit": 7, "revenue": 18, "vehicle_cost": 11},
-        **{"vehicle_km": 7, "filled_in": 0},
+        "cost": 18,
+        "rides": 1,
+        "sharing": 1,
+        "losers": 1,
+        "profit": 7,
+        "revenue": 18,
+        "vehicle_cost": 11,
+        "vehicle_km": 7,
+        "filled_in": 0,
     }
     assert (alone["vehicle_km"], alone["profit"], alone["sharing"]) == (10, 3, 0)
     assert best["cost"] == worst["cost"] == 22 and "vehicle_hours" not in best

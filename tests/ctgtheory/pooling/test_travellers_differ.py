@@ -194,5 +194,15 @@ def test_a_city_has_no_columns_for_rates_to_name():
 
 
 def test_a_command_that_reads_no_game_names_its_reading_options(ctg):
-    answer = ctg("synthesise", "--notion", "TNE", "--travellers", 2, "--km-cost", 0, "--decimal", "comma")
+    answer = ctg(
+        "synthesise",
+        "--notion",
+        "TNE",
+        "--travellers=2",
+        "--capacity=2",
+        "--km-cost",
+        0,
+        "--decimal",
+        "comma",
+    )
     assert "--decimal and --km-cost have no effect" in answer.err
