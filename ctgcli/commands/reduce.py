@@ -14,6 +14,7 @@ from reductions import Reduction, read_dimacs, read_x3c
 from .. import documents, file_options, protocol_options
 from ..files import check_game_output, deliver, deliver_game, deliver_lists, read_game, read_matching
 from ..reply import Reply, Status
+from ..unused_options import warn_of_reading_options
 
 AnyReduction = Reduction[Any, Any, Any, Any]
 
@@ -63,6 +64,7 @@ def run(arguments: Namespace) -> Reply:
     if arguments.kind == "roommates":
         source = shares(read_game(arguments, arguments.file), arguments.protocol).as_game()
     else:
+        warn_of_reading_options(arguments, used=["encoding"])
         source = (read_x3c if arguments.kind == "x3c" else read_dimacs)(arguments.file, arguments.encoding)
     with located(arguments.file):
         target = reduction.instance(source)
