@@ -15,7 +15,7 @@ from ctgtheory.optimise.analysis import Waiting, as_gap
 from ctgtheory.optimise.objectives import COST, OBJECTIVES
 from ctgtheory.optimise.results import Interval, cost_text
 from ctgtheory.support.errors import located
-from ctgtheory.support.exact import readable
+from ctgtheory.support.exact import counted, readable
 from ctgtheory.support.tables import Records
 
 from .. import documents, file_options, options, protocol_options
@@ -238,14 +238,13 @@ def _caveats(found: Analysis, by: str | None) -> list[str]:
     """What the numbers of one game rest on."""
     if by:
         return study_tables.caveats(found)
-    if found.objective == COST.name:  # the game's own warning says what a filled-in group costs
-        return []
-    resting = [one for one in _outcomes(found) if any(map(found.game.is_filled_in, one.matching or ()))]
+    outcomes = [found.optimum, *_outcomes(found)]
+    resting = [one for one in outcomes if any(map(found.game.is_filled_in, one.matching or ()))]
     if not resting:
         return []
     return [
-        f"Of these values, {len(resting)} come from a matching with a filled-in ride, which is taken to have the cost "
-        "and the route of a larger group. --by matching shows which."
+        f"Of these values, those of {counted(len(resting), 'matching')} rest on a filled-in ride, which is taken to "
+        "have the cost and the route of a larger group. --by matching shows which."
     ]
 
 
