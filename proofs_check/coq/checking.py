@@ -19,7 +19,7 @@ SOURCES = Path(__file__).parent
 USUAL_TIMEOUT = 900
 _CONTENTS = "Contents.v"
 _ASSUMPTIONS = "Assumptions.v"
-_NO_AXIOMS = "Closed under the global context"
+NO_AXIOMS = "Closed under the global context"
 
 
 class CoqStatus(TextEnum):
@@ -188,5 +188,5 @@ def _build(compiler: Compiler, files: Mapping[str, bytes], folder: Path, deadlin
     question = "\n".join([*lines, "  tt.", "Print Assumptions everything.", ""])
     write_sources({_ASSUMPTIONS: question.encode()}, folder)
     compiler.compile(folder, [_ASSUMPTIONS], deadline)
-    if (answer := printed(folder, _ASSUMPTIONS).strip()) != _NO_AXIOMS:
+    if (answer := printed(folder, _ASSUMPTIONS).strip()) != NO_AXIOMS:
         raise CoqError(f"they rest on assumptions. {answer}")

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from ctgtheory.support.cores import cores
 from ctgtheory.support.deadline import Deadline, OutOfTime
 
 LIBRARY = "Ctg"
@@ -65,7 +66,7 @@ class Compiler:
             while order.is_active():
                 deadline.check()
                 ready += order.get_ready()
-                while ready and len(running) < min(os.cpu_count() or 1, _MOST_AT_ONCE):
+                while ready and len(running) < min(cores(), _MOST_AT_ONCE):
                     name = ready.pop(0)
                     running[name] = self._start(folder, name)
                 time.sleep(0.02)
