@@ -272,6 +272,16 @@ COVERAGE: FrozenDict[str, Coverage] = FrozenDict(
             ("three_common_rankings", "greedy_meets_all_five"),
             f"every capacity, {_POSITIVE_SOLOS}",
         ),
+        "graph-always-RSIE": Coverage(
+            "If no two spare travellers are neighbours, there is an RSIE, whatever the lists.",
+            ("spare_apart_RSIE",),
+            f"groups of at most two, {_ANY_PAIRS}",
+        ),
+        "graph-without-RSIE": Coverage(
+            "If two spare travellers are neighbours, some strict lists on the same graph have no RSIE.",
+            ("spare_neighbours_no_RSIE", "built_lists_have_no_RSIE"),
+            "every graph of acceptable pairs",
+        ),
         "pairs-perfect-matching": Coverage(
             "Every matching that puts everyone in an acceptable pair is an RSIE.",
             ("perfect_matching_RSIE",),
