@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ctgtheory import Table
-from ctgtheory.support.tables import Bounded, bounds_text
+from ctgtheory.support.tables import Bounded, Records, bounds_text
 
 _MONEY_PLACES = 2
 
@@ -64,12 +64,13 @@ def tenths(number: Fraction) -> str:
 
 def rounded_table(table: Table, writers: Mapping[str, Callable[[Any], str]]) -> Table:
     """A table made from `Records`, with the numbers of some columns written by these functions."""
-    assert table.source is not None
+    records = table.source
+    assert isinstance(records, Records)
     rows = []
-    for values, texts in zip(table.source.rows, table.rows, strict=True):
+    for values, texts in zip(records.rows, table.rows, strict=True):
         row = list(texts)
         for place, name in enumerate(table.header):
             if name in writers and values[place] is not None:
                 row[place] = writers[name](values[place])
         rows.append(tuple(row))
-    return Table(table.header, tuple(rows), source=table.source)
+    return Table(table.header, tuple(rows), source=records)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -24,7 +24,7 @@ _RATES = {
     "km_cost": "for each km driven",
     "ride_cost": "for each ride",
 }
-_WRITERS = {
+_WRITERS: dict[str, Callable[[Any], str]] = {
     **dict.fromkeys(["travellers who share", "fares over vehicles' cost"], percent),
     **dict.fromkeys(["vehicle-km saved", "vehicle-hours saved"], percent),
     **dict.fromkeys(["largest loss", "fares", "vehicles' cost", "profit"], money),

@@ -231,7 +231,7 @@ def _with_own_speed(
     trips = [(requests.metres[i], ride.driving) for i, ride in solos.items() if requests.metres.get(i, 0) > 0]
     trips = [(metres, seconds) for metres, seconds in trips if seconds > 1]
     usual = int(exact(rates.speed))
-    fits_usual_speed = all(abs(metres - usual * seconds) <= usual for metres, seconds in trips)
+    fits_usual_speed = all(-usual <= metres - usual * seconds <= usual for metres, seconds in trips)
     if rates.is_speed_given or fits_usual_speed:
         return rates
     mean = Fraction(sum(metres for metres, _ in trips), sum(seconds for _, seconds in trips))

@@ -78,9 +78,9 @@ def _require_agreement(requests: Requests, solos: Mapping[str, SoloRide]) -> Non
         asked, direct = requests.asked.get(name), requests.direct.get(name)
         # Before ExMAS divides by its speed, `ttrav` repeats the distance.
         is_direct_a_time = direct != requests.metres.get(name)
-        if asked is not None and abs(asked - ride.start) > 1:
+        if asked is not None and not -1 <= asked - ride.start <= 1:
             mismatch = f"starts at {show(ride.start)} s, but her treq is {show(asked)}"
-        elif direct is not None and is_direct_a_time and abs(direct - ride.driving) > 1:
+        elif direct is not None and is_direct_a_time and not -1 <= direct - ride.driving <= 1:
             mismatch = f"takes {show(ride.driving)} s, but her ttrav is {show(direct)}"
         else:
             continue
