@@ -1,4 +1,4 @@
-"""Reading, checking and pooling: at one and at ten times the size, and on crowded demand."""
+"""The main commands at one and at ten times the size, pooling on crowded demand, and inputs that strain a limit."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .inputs import Inputs, Rows, network_in
 from .measure import Run, ctg, in_turns, python, speed_up
 
 _TIMES_AS_LONG = 10
+_USUAL_TRAVELLERS = 1_000
 _REFUSAL = """import sys, ctgtheory
 try: print(len(ctgtheory.pool(sys.argv[1]).groups))
 except ctgtheory.LimitError: print("refused")"""
@@ -31,24 +32,69 @@ def reading(inputs: Inputs) -> Rows:
     yield [inputs.group_count(path), now, earlier, speed_up([now], [earlier])]
 
 
+def _steady_trips(inputs: Inputs, count: int) -> Path:
+    """Trips within a square of about 7 km, one every ten seconds."""
+    chance, path = random.Random(0), inputs.folder / f"steady-{count}.csv"
+    lines = ["treq (s),origin_lon,origin_lat,destination_lon,destination_lat"]
+    for number in range(count):
+        ends = [f"{chance.uniform(4.3, 4.4):.5f},{chance.uniform(52, 52.06):.5f}" for _ in range(2)]
+        lines.append(",".join([str(10 * number), *ends]))
+    path.write_text("\n".join(lines))
+    return path
+
+
+def _main_commands(inputs: Inputs, travellers: int) -> dict[str, tuple[object, ...]]:
+    """The words of each command on a city of this size. A larger city has a longer day, and is no denser."""
+    city, alone, folder = _city(inputs, travellers), inputs.folder / f"alone-{travellers}.json", inputs.folder
+    alone.write_text(json.dumps({"matching": [[str(n + 1)] for n in range(travellers)]}))
+    priced = city, "--protocol", "subgroup"
+    asked = *priced, "--notion", "RSIE"
+    return {
+        "pool": ("pool", _steady_trips(inputs, travellers), "-o", folder / "pooled.csv"),
+        "convert": ("convert", city, folder / "city.json"),
+        "shares": ("shares", *priced),
+        "check": ("check", *priced, "--matching-file", alone),
+        "exists": ("exists", *asked),
+        "analyse": ("analyse", *asked, "--jobs", 1),
+        "stabilise": ("stabilise", *asked),
+        "dynamics --runs 3": ("dynamics", *asked, "--runs", 3),
+        "report": ("report", *asked, "--runs", 1, "--jobs", 1, "-o", folder / "report.html"),
+    }
+
+
 def linear(inputs: Inputs) -> Rows:
-    """Reading, shares and a check, at one and ten times the size."""
-    yield ["command", "2,000 travellers", "20,000 travellers", "time ratio", "memory ratio"]
-    groups, runs = [], []
-    for size in (2_000, 20_000):
-        path, alone = _city(inputs, size), inputs.folder / "alone.json"
-        groups.append(inputs.group_count(path))
-        alone.write_text(json.dumps({"matching": [[str(n + 1)] for n in range(size)]}))
-        runs.append(
-            [
-                ctg("convert", path, inputs.folder / "city.json"),
-                ctg("shares", path, "--protocol", "subgroup"),
-                ctg("check", path, "--protocol", "subgroup", "--matching-file", alone),
-            ]
-        )
-    yield ["(groups)", *groups, *[f"{groups[1] / groups[0]:.1f}x"] * 2]
-    for name, small, large in zip(("convert", "shares", "check"), *runs, strict=True):
+    """The main commands at the usual size of a city, and at ten times that. The ratios should stay near the groups'."""
+    sizes = _USUAL_TRAVELLERS, _TIMES_AS_LONG * _USUAL_TRAVELLERS
+    yield ["command", *(f"{size:,} travellers" for size in sizes), "time ratio", "memory ratio"]
+    few, many = (inputs.group_count(_city(inputs, size)) for size in sizes)
+    yield ["(groups)", few, many, f"{many / few:.1f}x", f"{many / few:.1f}x"]
+    usual, larger = (_main_commands(inputs, size) for size in sizes)
+    for name in usual:
+        small, large = ctg(*usual[name]), ctg(*larger[name])
         yield [name, small, large, speed_up([small], [large]), f"{large.megabytes / small.megabytes:.1f}x"]
+
+
+def _few_movers(inputs: Inputs, travellers: int) -> Path:
+    """Fourteen pairs can share, and everybody else rides alone."""
+    path = inputs.folder / f"few-movers-{travellers}.csv"
+    rows = [f"{n},10" for n in range(travellers)] + [f"{n} {n + 1},15" for n in range(0, 28, 2)]
+    path.write_text("\n".join(["group,cost", *rows]))
+    return path
+
+
+def strained(inputs: Inputs) -> Rows:
+    """Travellers who cannot move should cost nothing, and a time limit should hold on a hard problem."""
+    yield ["work", "ctg", inputs.commit]
+    airport, alone = inputs.folder / "airport.csv", " | ".join(str(n + 1) for n in range(22))
+    ctg("pool", _crowd(inputs, 1, 22, 55, 0.008), "-o", airport)
+    work: dict[str, tuple[object, ...]] = {}
+    for travellers in (28, 4_000):
+        moves = "dynamics", _few_movers(inputs, travellers), "--protocol", "equal", "--notion", "RSIE"
+        work[f"`dynamics`, 28 movers among {travellers:,}"] = moves
+    payments = "stabilise", airport, "--protocol", "residual", "--notion", "TSE", "--matching", alone
+    work["`stabilise --timeout 5`, 22 trips from an airport"] = (*payments, "--timeout", 5)
+    for name, words in work.items():
+        yield [name, ctg(*words), ctg(*words, source=inputs.earlier)]
 
 
 def _longer_day(trips: list[dict[str, str]], target: Path) -> Path:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sized
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sized
 from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
@@ -24,6 +24,11 @@ def is_frame(value: object) -> bool:
     return hasattr(value, "iloc") and hasattr(value, "columns")
 
 
+def is_list(value: object) -> bool:
+    """Whether a value in memory is a collection, such as a list, a set or an array, and not text."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
 def in_memory(labels: Iterable[str]) -> list[InMemory]:
     """What stands for the lines of these rows."""
     lines = []
@@ -38,7 +43,7 @@ def cell_text(value: Any, is_inner: bool = False) -> str:
     if isinstance(value, str | bytes):
         text = (value if isinstance(value, str) else value.decode(errors="replace")).strip()
         return show_name(text) if is_inner else text
-    if isinstance(value, Iterable) and not isinstance(value, Mapping):
+    if is_list(value):
         items = [cell_text(item, is_inner=True) for item in value]
         is_set = isinstance(value, set | frozenset)
         text = " ".join(in_order(items) if is_set else items)
@@ -49,6 +54,11 @@ def cell_text(value: Any, is_inner: bool = False) -> str:
     if isinstance(value, Real) and not isinstance(value, Rational) and float(value).is_integer():
         return str(int(Fraction(text)))  # a column of whole numbers turns into floats at its first gap
     return with_decimal_point(text.removeprefix("0 days "))
+
+
+def number_text(value: Any) -> str:
+    """As `cell_text`, where one number is expected. A list is written as a file would have it."""
+    return f"[{', '.join(map(str, value))}]" if is_list(value) else cell_text(value)
 
 
 def header_text(label: Hashable) -> str:
@@ -71,8 +81,14 @@ def table_source(
     return frame_source(table, name)
 
 
-def frame_source(frame: Frame, name: str) -> Source:
-    """The frame's cells, without the rows that a file's reader would skip. `name` stands for the path in messages."""
+def frame_source(frame: Frame, name: str, single_numbers: Collection[str] = ()) -> Source:
+    """The frame's cells, without the rows that a file's reader would skip.
+
+    Args:
+        frame: The DataFrame.
+        name: What stands for the path in messages.
+        single_numbers: The columns in which a list stays in brackets, so that `[1, 200]` is not read as `1 200`.
+    """
     if not is_frame(frame):
         raise TypeError(f"cannot read a {type(frame).__name__} as {name}: a DataFrame or a path is needed")
     _refuse_sets_beside_lists(frame, name)
@@ -82,7 +98,12 @@ def frame_source(frame: Frame, name: str) -> Source:
     if len(header) > 1:  # in a single column, an empty row may be a list without entries
         frame = frame.iloc[_rows_with_values(frame, levels, header)]
     lines = in_memory(f"row {quoted(label) if isinstance(label, str) else label}" for label in frame.index)
-    return Source("", name, grid=Grid(header, lines, lambda place: _column(frame, levels, place)))
+
+    def column(place: int) -> list[str]:
+        is_single = column_name(header[place]) in single_numbers
+        return _column(frame, levels, place, number_text if is_single else cell_text)
+
+    return Source("", name, grid=Grid(header, lines, column))
 
 
 def _levels_that_are_columns(frame: Frame) -> list[int]:
@@ -107,23 +128,25 @@ def _rows_with_values(frame: Frame, levels: list[int], header: tuple[str, ...]) 
     return [row for row in range(len(frame)) if row not in skipped]
 
 
-def _column(frame: Frame, levels: list[int], place: int) -> list[str]:
+def _column(
+    frame: Frame, levels: list[int], place: int, text_of: Callable[[Any], str] = cell_text
+) -> list[str]:
     """The text of one column, where those of the index come first."""
     if place < len(levels):
         values = frame.index.get_level_values(levels[place])
     else:
         values = frame.iloc[:, place - len(levels)]
     if values.dtype.name == "category":
-        texts = [*_texts(values.dtype.categories), ""]  # a gap has the code -1
+        texts = [*_texts(values.dtype.categories, text_of), ""]  # a gap has the code -1
         return [texts[code] for code in values.array.codes]
-    return _texts(values)
+    return _texts(values, text_of)
 
 
-def _texts(values: Any) -> list[str]:
+def _texts(values: Any, text_of: Callable[[Any], str]) -> list[str]:
     """A float32 must stay one: as a Python float, its 40.73 would be 40.72999954."""
     if values.dtype.kind == "f":
         values = values.to_numpy()
-    return list(map(cell_text, values))
+    return list(map(text_of, values))
 
 
 def _refuse_sets_beside_lists(frame: Frame, name: str) -> None:

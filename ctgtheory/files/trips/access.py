@@ -17,7 +17,7 @@ _NO_ACCESS = {"no", "private", "agricultural", "forestry", "emergency", "militar
 _NOT_BUILT = re.compile(r"\b(?:construction|proposed|planned|abandoned|disused|razed)\b", re.IGNORECASE)
 _NOT_A_ROAD = re.compile(
     r"\b(?:footway|sidewalk|cycleway|path|steps|pedestrian|bridleway|corridor|platform|bus_stop|elevator|escalator"
-    r"|ladder|via_ferrata|busway|bus_guideway|raceway|escape|emergency_bay)\b",
+    r"|ladder|via_ferrata|busway|bus_guideway|raceway|escape|emergency_bay|rest_area)\b|^(?:crossing|services)$",
     re.IGNORECASE,
 )
 _CARS = (
@@ -35,6 +35,8 @@ def closed_to_cars(streets: Columns, notes: list[str]) -> dict[int, str]:
     paths = _rows_where(streets, "highway", _NOT_A_ROAD.search)
     paths = {row: role for row, role in paths.items() if row not in open_to_cars}
     unbuilt = _rows_where(streets, "highway", _NOT_BUILT.search)
+    if not _rows_where(streets, "highway", "yes".__eq__):  # beside `yes`, a `no` only means a smaller road
+        unbuilt |= _rows_where(streets, "highway", "no".__eq__)
     for_others = _rows_where(streets, "uses", lambda cell: _is_filled(cell) and not _USE_BY_CARS.search(cell))
 
     closed: dict[int, str] = {}

@@ -14,11 +14,11 @@ from ...support.errors import InputError, at, quoted
 from ..cells.sheets import Columns, Faults, tried
 
 _CLOCK = re.compile(
-    r"(?<![0-9])[0-9]{1,2}(?:(?::[0-9]{1,2}){1,2}(?:\.[0-9]+)?(?: ?[AP]\.?M\b\.?)?| ?[AP]\.?M\b\.?)"
+    r"(?<![0-9])[0-9]{1,2}(?:(?::[0-9]{1,2}){1,2}(?:\.[0-9]+)?(?:\s?[AP]\.?M\b\.?)?|\s?[AP]\.?M\b\.?)"
     r"(?: ?(?:Z|UTC|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)(?!\S))?",
     re.IGNORECASE,
 )
-_NUMERIC_DAY = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?=[T ,]|$)")
+_NUMERIC_DAY = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?=[T ,]|$)|(?:19|20)[0-9]{6}(?=[T ])")
 _NUMBER = re.compile(r"[0-9]+")
 _WORD = re.compile(r"[^\W\d]{3}")
 _LONGEST_DATE = 80  # characters
@@ -64,7 +64,7 @@ def is_readable_date(cell: str) -> bool:
 
 def day_of(cell: str) -> str:
     """A date without its time of day."""
-    return _CLOCK.sub("", cell, count=1).strip(" ,").removesuffix("T")
+    return _CLOCK.sub("", cell, count=1).strip(" ,:").removesuffix("T")
 
 
 def has_time_of_day(cell: str) -> bool:

@@ -49,7 +49,7 @@ def ways_of(streets: Columns, undirected: Collection[int]) -> list[Way]:
 
 def _way(cell: str, says_two_way: bool) -> Way:
     """OSMnx lists several values where it has joined several ways. If one is one-way, so is the whole street."""
-    words = re.findall(r"[^\s\[\],']+", cell.lower()) or [""]
+    words = re.findall(r"[^\s\[\],;']+", cell.lower()) or [""]
     if says_two_way:
         words = [_OPPOSITE.get(word, word) for word in words]
     if not all(word in _WAYS for word in words):

@@ -12,15 +12,14 @@ from typing import Any, NamedTuple
 
 from ...games.column_names import column_name
 from ...support.errors import InputError, quoted
-from ..cells.frames import cell_text, in_memory
+from ..cells.frames import cell_text, in_memory, number_text
 from ..cells.numerals import whole_name
 from ..cells.sheets import Sheet, sheet_of_grid
 from ..cells.text import Grid, Source, not_read, refuse_other_formats
-from .layout import STREET_NODES, STREETS
+from .layout import MEASURES, STREET_NODES, STREETS
 
 Graph = Any  # NetworkX is not imported: whoever has a graph has imported it
 
-_MEASURES = {*STREETS["length"], *STREETS["time"]}
 _KEYS_READ = {key for keys in (*STREETS.values(), *STREET_NODES.values()) for key in keys}
 
 
@@ -84,9 +83,7 @@ class _Table:
                 continue
             cells = self._columns.setdefault(str(attribute), {})
             if key in _KEYS_READ:
-                cells[self.rows] = cell_text(value)
-            if key in _MEASURES and isinstance(value, list | tuple):
-                cells[self.rows] = str(list(value))  # `[1, 200]` must not become the number `1 200`
+                cells[self.rows] = number_text(value) if key in MEASURES else cell_text(value)
         self.rows += 1
 
     def sheet(self, path: str, lines: Sequence[int]) -> Sheet:

@@ -100,6 +100,7 @@ STREETS: Mapping[str, Sequence[str]] = {
     "vehicle": ("vehicle",),
     "access": ("access",),
 }
+MEASURES = (*STREETS["length"], *STREETS["time"])  # a street needs one of these
 STREET_NODES: Mapping[str, Sequence[str]] = {
     "node": ("node_index", "osmid", "node_id", "node", "id"),
     "x": ("lon", "longitude", "lng", "pos_x", "x", "x_coord"),

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Collection, Iterator
 from functools import cache, lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ...pooling.routes import NO_PATH, Legs
@@ -66,9 +67,10 @@ class Matrix:
         self._rows = self._rows_by_node(rows)
         self.nodes = dict.fromkeys(name for name in self._rows if name in self._columns)
         if len(self._columns) < sum(map(bool, self._header[1:])) or not self.nodes:
+            first_cells = ", ".join(map(quoted, islice(self._rows, 3)))
             cause = (
-                "the header must name each node once, as the first column does. "
-                f"A list of streets goes to {option('network')}"
+                f"the header must name each node once, as the first column does, but it is {quoted(self._top.text)} "
+                f"and the rows start with {first_cells}. A list of streets goes to {option('network')}"
             )
             raise self._fault_of_layout(cause, self._top)
 

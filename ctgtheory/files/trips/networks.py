@@ -13,7 +13,7 @@ from ...pooling.streets import Network, Position, Street, metres_between
 from ...support import limits
 from ...support.errors import InputError, at, located, quoted
 from ...support.exact import exact
-from ..cells.frames import table_source
+from ..cells.frames import frame_source, is_frame, table_source
 from ..cells.numerals import Numerals, whole_name
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, Sheet, find_sheet, having, require_sheet
@@ -21,7 +21,7 @@ from ..cells.text import Source
 from .access import closed_to_cars, first_cause
 from .directions import Way, ways_of
 from .graphs import GraphTables, graph_tables, graphml_tables, is_graph, is_xml
-from .layout import METRES, SECONDS, STREETS, Unit, unit_of
+from .layout import MEASURES, METRES, SECONDS, STREETS, Unit, unit_of
 from .nodes import Nodes, configured_unit, node_columns, nodes_beside, read_nodes
 
 _METRES_IN_A_DEGREE = 111_195
@@ -55,6 +55,8 @@ def read_network(streets: Any, options: ReadOptions, notes: list[str]) -> Networ
     """The streets in a file, a DataFrame or a graph. What had to be assumed is added to `notes`."""
     if is_graph(streets):
         source = Source("", "the graph")
+    elif is_frame(streets):
+        source = frame_source(streets, "the streets", single_numbers=MEASURES)
     else:
         source = table_source(streets, "the streets", options.encoding, limit=limits.STREETS_BYTES)
     speed = float(exact(options.rates.speed))
@@ -80,10 +82,10 @@ def _edges_of_graph(graph: GraphTables) -> _Edges:
 
 
 def _edges_of_list(source: Source, options: ReadOptions) -> _Edges:
-    ends, measures = (STREETS["start"], STREETS["end"]), [*STREETS["length"], *STREETS["time"]]
-    sheet = find_sheet(source, having(*ends, measures))
+    ends = STREETS["start"], STREETS["end"]
+    sheet = find_sheet(source, having(*ends, MEASURES))
     # Without lengths, the nodes' positions may still give them.
-    sheet = sheet or find_sheet(source, having(*ends)) or require_sheet(source, *ends, measures)
+    sheet = sheet or find_sheet(source, having(*ends)) or require_sheet(source, *ends, MEASURES)
     table = _street_columns(sheet)
     needed = dict.fromkeys(filter(None, [*table.cells["start"], *table.cells["end"]]))
     nodes = nodes_beside(source, needed, options, source.notes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import islice
 from operator import itemgetter
 
 from ...pooling.routes import Place
@@ -64,7 +65,7 @@ def _require_known(drives: Network | Matrix, is_zoned: bool, node: str) -> None:
     if isinstance(drives, Network) and node in drives.closed_nodes:
         raise InputError(f"node {quoted(node)} cannot be reached: all its streets are closed to cars")
     lack = "no street touches it" if isinstance(drives, Network) else f"{drives.path} lacks its row or column"
-    examples = ", ".join(quoted(name) for name, _ in zip(drives.nodes, range(_NODES_SHOWN), strict=False))
+    examples = ", ".join(map(quoted, islice(drives.nodes, _NODES_SHOWN)))
     cause = f"unknown node {quoted(node)}: {lack} (the nodes have names such as {examples})"
     if is_zoned:
         cause += ". These are taxi zones, which need streets or a matrix of zones"

@@ -26,7 +26,13 @@ _WITH_SECONDS = re.compile(r"(?:[01]?[0-9]|2[0-3])[0-5][0-9][0-5][0-9]")  # 1201
 _HOURS_AND_MINUTES = re.compile(r"(?:[5-9]|1[0-9]|2[0-3])[.,]?[0-5][0-9]")
 _NO_SECONDS = re.compile(r"0[0-9]{3}(?:[0-9]{2})?|20[0-9]{10}|[0-9]{13,}")  # 0800, 202405060800, milliseconds
 _COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])")
-_DAY_HEADER = re.compile(r"(?:^|_)(?:date|day|weekday)(?:$|_of_)")
+_DAY_HEADER = re.compile(r"(?:^|_)(?:date|day|weekday)(?:$|_|of)")
+_NAME_IN_A_CALENDAR = re.compile(
+    r"(?:[0-9]{1,2}\W?)?(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun"
+    r"|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
+    r"|nov(?:ember)?|dec(?:ember)?)(?:day)?(?:\W{0,2}[0-9]{1,2})?",
+    re.IGNORECASE,
+)  # such as Monday or 6-May
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _CELLS_SAMPLED = 50  # of an unused column, to see whether it holds dates
 
@@ -182,10 +188,17 @@ def _several_days(table: Columns) -> list[str]:
     if "date" not in table.cells:
         return []
     days = [whole_name(_MIDNIGHT.sub("", day)) for day in table.cells["date"]]
-    if all(part in table.cells for part in CALENDAR) and all(len(day) <= 2 for day in days):
-        years, months = (map(whole_name, table.cells[part]) for part in CALENDAR)
-        days = ["-".join(parts) if all(parts) else "" for parts in zip(years, months, days, strict=True)]
+    if _has_days_of_months(table):
+        years = table.cells.get("year", ["2000"] * len(days))  # a leap year, in which every day exists
+        dates = zip(map(whole_name, years), map(whole_name, table.cells["month"]), days, strict=True)
+        days = ["-".join(parts) if all(parts) else "" for parts in dates]
     return days if len(set(days) - {""}) > 1 else []
+
+
+def _has_days_of_months(table: Columns) -> bool:
+    """Whether the column of dates has only small numbers, and the month stands beside it."""
+    days = map(whole_name, filter(None, table.cells["date"]))
+    return "month" in table.cells and all(day.isdecimal() and len(day) <= 2 for day in days)
 
 
 def _on_days(table: Columns, times: Times, days: list[str]) -> Times:
@@ -193,7 +206,7 @@ def _on_days(table: Columns, times: Times, days: list[str]) -> Times:
     starts, faults, unit = _starts_of_days(table, days)
     seconds = {row: starts[row] + time for row, time in times.seconds.items() if row in starts}
     units = {**times.units, "date": unit}
-    if days != table.cells["date"] and all(len(whole_name(day)) <= 2 for day in table.cells["date"]):
+    if _has_days_of_months(table):
         units |= dict.fromkeys(CALENDAR)
     written = [f"{day} {time}" for day, time in zip(days, times.written, strict=True)]
     return Times(seconds, faults | times.faults, units, written, is_dated=True)
@@ -276,4 +289,6 @@ def _has_several_days(header: str, cells: list[str]) -> bool:
     values = list(dict.fromkeys(filter(None, cells)))
     if all(is_readable_date(value) or _COMPACT_DATE.fullmatch(value) for value in values[:_CELLS_SAMPLED]):
         return len(set(map(day_of, values))) > 1
+    if all(map(_NAME_IN_A_CALENDAR.fullmatch, values[:_CELLS_SAMPLED])):
+        return True
     return bool(_DAY_HEADER.search(column_name(header)))

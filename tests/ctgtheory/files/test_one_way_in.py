@@ -1,6 +1,7 @@
 """A file, a DataFrame and a graph with the same content give the same game, or are all refused."""
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -149,3 +150,11 @@ def test_an_undirected_graph_needs_from_and_to_for_a_one_way_street():
         ctg.pool(trips, graph)
     graph.edges[1, 2].update({"from": 2, "to": 1})
     assert [float(km) for km in ctg.pool(trips, graph).data["distance"].values()] == [1.8, 0.5]
+
+
+@pytest.mark.parametrize("lengths", [[1, 200], np.array([1, 200])])
+def test_a_list_of_lengths_is_never_one_number(lengths):
+    frame = pd.DataFrame({"u": [1], "v": [2], "length": [lengths]})
+    for streets in (frame, nx.DiGraph([(1, 2, {"length": lengths})])):
+        with pytest.raises(ctg.InputError, match="is a list: give its sum"):
+            ctg.pool(EVERY_TRIP, streets)
