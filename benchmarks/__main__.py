@@ -19,7 +19,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         *(tables.gap, tables.table, tables.notions),
-        *(sizes.reading, sizes.linear, sizes.pooling, sizes.crowds),
+        *(sizes.reading, sizes.linear, sizes.pooling, sizes.crowds, sizes.strained),
         *(existence.roommates, existence.reductions, existence.sweep),
         *(classes.classes, classes.graphs, classes.counting),
         dynamics.dynamics,
