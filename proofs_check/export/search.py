@@ -152,7 +152,8 @@ class _Search:
         for number, allowed in enumerate(finder.ranges):
             low, high = range_conditions(allowed, number)
             facts += [Fact(low, InRange(number, True)), Fact(high, InRange(number, False))]
-        for group in dict.fromkeys(part for group in failure.groups for part in subgroups(group)):
+        feasible = dict.fromkeys(part for whole in failure.groups for part in subgroups(whole))
+        for group in feasible:
             facts += _applied(finder.of_domain[len(group)], group)
         if failure.shape is not None:
             for group in failure.groups:
