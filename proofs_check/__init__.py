@@ -11,6 +11,8 @@ from .claims.claim import Method
 from .claims.results import Drawn
 from .claims.verification import CLAIMS, ClaimResult, Verification, verify
 from .classes.results import ClassDecision, ClassResult
+from .export.coq_file import CoqProof, coq_proof
+from .export.explanation import Explanation, explain
 from .lab.auditing import Audit, Result, assert_property, audit
 from .lab.closed_forms import ClosedForm, closed_form
 from .lab.properties import PROPERTIES
@@ -33,8 +35,10 @@ __all__ = [
     "ClassDecision",
     "ClassResult",
     "ClosedForm",
+    "CoqProof",
     "Counterexample",
     "Drawn",
+    "Explanation",
     "Interval",
     "Method",
     "Price",
@@ -53,6 +57,8 @@ __all__ = [
     "audit",
     "census",
     "closed_form",
+    "coq_proof",
+    "explain",
     "recheck",
     "save_certificate",
     "strategies",

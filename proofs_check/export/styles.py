@@ -8,8 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ctgtheory.support.exact import show
-from ctgtheory.support.tables.as_latex import _FONT_ADVICE as FONT_ADVICE
-from ctgtheory.support.tables.as_latex import _escaped as escaped
+from ctgtheory.support.tables.as_latex import FONT_ADVICE, escaped
 
 from .formulas import Formula
 from .terms import Atom, Comparison, Kind, Labels, Notation, for_group

@@ -22,6 +22,7 @@ LAYERS = {
         "coq",
         "symbolic",
         "lab",
+        "export",
         "prices",
         "synthesis",
         "classes",

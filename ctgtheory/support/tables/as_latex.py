@@ -34,7 +34,7 @@ _ESCAPES = {
     "*": "{*}",
 }
 _LETTERS_BETWEEN_BREAKS = 3
-_FONT_ADVICE = (
+FONT_ADVICE = (
     "% Some letters here are not ASCII. If pdfLaTeX rejects one, add \\usepackage[T1]{fontenc}.\n"
     "% Greek, Cyrillic and other scripts need XeLaTeX or LuaLaTeX, with fontspec and a font that has them.\n"
 )
@@ -79,7 +79,7 @@ def as_latex(columns: list[Column], context: Container[str], is_verbatim: bool) 
 
     code = "\n\\medskip\n".join(tabulars)
     if not code.isascii():
-        code += _FONT_ADVICE
+        code += FONT_ADVICE
     return code
 
 
@@ -173,21 +173,21 @@ def _note_rows(note: str, column_count: int) -> list[_Row]:
     width = page.small_line_width() - 2
     rows = []
     for line in page.lines_of(note, width):
-        code = rf"\multicolumn{{{column_count}}}{{l}}{{\footnotesize {_escaped(line.rstrip())}}} \\"
+        code = rf"\multicolumn{{{column_count}}}{{l}}{{\footnotesize {escaped(line.rstrip())}}} \\"
         rows.append(_Row(code, height=1, is_note=True))
     return rows
 
 
 def _as_code(text: str, is_numeric: bool) -> str:
     if not is_numeric:
-        return _escaped(text)
+        return escaped(text)
     if text == _MISSING:
         return "--"
     # A hyphen is too short for a minus sign.
-    return re.sub(r"(?<![^ ])-(?=[0-9])", "$-$", _escaped(text))
+    return re.sub(r"(?<![^ ])-(?=[0-9])", "$-$", escaped(text))
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     """Text that LaTeX prints as it is, and does not run."""
     letters = []
     for letter in text:
