@@ -62,7 +62,7 @@ class OwnColumns:
         if (
             self.is_vot_per_second is None
         ):  # the two readings are 3600 times apart, and `notes` names the one taken
-            return max(self.numbers[column].values()) < _LOW_HOURLY_RATE
+            return max(self.numbers[column].values(), default=0) < _LOW_HOURLY_RATE
         return self.is_vot_per_second
 
     def rates_by_title(self, rates: RideRates) -> RideRates:
@@ -71,10 +71,14 @@ class OwnColumns:
         return replace(rates, **titles)
 
     def notes(self) -> list[str]:
-        """A warning for each column of rates whose unit is in doubt."""
-        found = []
+        """A warning for each column of rates whose unit is in doubt, and for each column that is empty."""
+        found = [
+            f"the column {quoted(title)} is empty, so the game does not have it"
+            for title, numbers in self.data.items()
+            if not numbers
+        ]
         for column in dict.fromkeys(self.rate_columns.values()):
-            title, highest = self.titles[column], max(self.numbers[column].values())
+            title, highest = self.titles[column], max(self.numbers[column].values(), default=0)
             if column_name(title) == EXMAS_RATE:
                 if self.is_vot_per_second is None:
                     unit = "a second, as in ExMAS" if self._is_per_second(column) else "an hour"

@@ -206,3 +206,10 @@ def test_a_command_that_reads_no_game_names_its_reading_options(ctg):
         "comma",
     )
     assert "--decimal and --km-cost have no effect" in answer.err
+
+
+def test_requests_without_rows_and_a_kept_column_without_numbers(exmas):
+    (exmas / "requests.csv").write_text(",treq,VoT\n")
+    with pytest.raises(InputError, match="not in the requests table"):
+        ctgtheory.load(exmas, rates=RideRates("VoT"))
+    assert "'age' is empty" in ctgtheory.pool(two_trips(age=None), STREET, keep="age").warnings()[0]
