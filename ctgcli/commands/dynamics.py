@@ -11,6 +11,7 @@ from ctgtheory import (
     Game,
     InputError,
     Matching,
+    Run,
     Simulation,
     Table,
     as_matching,
@@ -20,7 +21,8 @@ from ctgtheory import (
 )
 from ctgtheory.protocols.shares import under
 from ctgtheory.support.errors import located
-from ctgtheory.support.exact import counted, exact, readable, rounded, show
+from ctgtheory.support.exact import counted, exact, rounded, show
+from ctgtheory.support.tables import Printed, in_short
 
 from .. import documents, file_options, options, protocol_options
 from ..files import check_output, read_game, warn, write
@@ -138,17 +140,24 @@ def _document(game: Game, found: Dynamics) -> dict[str, Any]:
     }
 
 
+def _summary_of_runs(game: Game, ended: list[Run]) -> Table:
+    measures = {"moves": [exact(run.steps) for run in ended]}
+    if not game.ordinal:
+        measures["cost"] = [run.cost for run in ended]
+    rows = []
+    for name, values in measures.items():
+        average = mean(values)
+        rows.append(
+            [name, in_short(min(values)), Printed(rounded(average, 2), average), in_short(max(values))]
+        )
+    return Table.of(["runs that ended", "least", "mean", "most"], rows)
+
+
 def _simulated(game: Game, found: Simulation, asked: int) -> Reply:
     ended = [run for run in found.runs if run.is_equilibrium]
     stopped, late = len(found.runs) - len(ended), asked - len(found.runs)
 
     def text() -> str:
-        columns: dict[str, list[Any]] = {"moves": [run.steps for run in ended]}
-        columns |= {} if game.ordinal else {"cost": [run.cost for run in ended]}
-        rows = (
-            [name, readable(min(c)), rounded(mean(map(exact, c)), 2), readable(max(c))]
-            for name, c in columns.items()
-        )
         return paragraphs(
             lines(
                 f"{len(ended)} of {counted(asked, 'run')} ended in {found.notion.with_article} "
@@ -156,7 +165,7 @@ def _simulated(game: Game, found: Simulation, asked: int) -> Reply:
                 stopped and f"{stopped} still moved after {counted(found.most_steps, 'step')} (see --steps)",
                 late and f"{late} did not finish within the time limit",
             ),
-            Table.of(["runs that ended", "least", "mean", "most"], rows) if ended else None,
+            _summary_of_runs(game, ended) if ended else None,
         )
 
     runs = (

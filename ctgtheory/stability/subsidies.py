@@ -216,7 +216,8 @@ def _cover(moves: Sequence[Savings], forced: Savings, solvers: Solvers) -> Savin
         # A variable says that she gets at least some amount, and weighs the step up from the amount below. So a
         # move's row has one variable for each traveller, however many amounts would stop it.
         variables: dict[tuple[str, Fraction], int] = {}
-        steps, rows = [], []
+        steps: list[Fraction] = []
+        rows = []
         for traveller, own in amounts.items():
             for lower, amount in pairwise([forced[traveller], *sorted(own)]):
                 variable = variables[traveller, amount] = len(steps)

@@ -1,4 +1,4 @@
-"""Dates with a time of day. dateutil reads each one, and this module makes sure that a column has one reading."""
+"""Dates with a time of day. Libraries read each one, and this module makes sure that a column has one reading."""
 
 from __future__ import annotations
 
@@ -14,9 +14,11 @@ from ...support.errors import InputError, at, quoted
 from ..cells.sheets import Columns, Faults, tried
 
 _CLOCK = re.compile(
-    r"(?<![0-9])[0-9]{1,2}(?:(?::[0-9]{1,2}){1,2}(?:\.[0-9]+)?(?:\s?[AP]\.?M\b\.?)?|\s?[AP]\.?M\b\.?)"
-    r"(?: ?(?:Z|UTC|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)(?!\S))?",
-    re.IGNORECASE,
+    r"""(?<![0-9]) (?P<hour>[0-9]{1,2}) (?=:[0-9] | \s?[AP]\.?M\b)  # a bare number is no time
+    (?P<minute>:[0-9]{1,2})? (?P<second>:[0-9]{1,2})? (?P<fraction>\.[0-9]+)?
+    (?:\s? (?P<half>[AP]) \.?M\b\.?)?
+    (?:\s? (?P<zone>Z | UTC | GMT | [+-][0-9]{2} (?::?[0-9]{2})?) (?!\S))?""",
+    re.IGNORECASE | re.VERBOSE,
 )
 _NUMERIC_DAY = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?=[T ,]|$)|(?:19|20)[0-9]{6}(?=[T ])")
 _NUMBER = re.compile(r"[0-9]+")
@@ -55,11 +57,7 @@ def is_readable_date(cell: str) -> bool:
     """Whether a cell has a date that exists, in some order of its parts. An address can look like a date."""
     if not is_date(cell):
         return False
-    for order in _PLACE_OF_DAY:
-        with suppress(ValueError, OverflowError):
-            _day(day_of(cell), order)
-            return True
-    return False
+    return any(_day(day_of(cell), order) for order in _PLACE_OF_DAY)
 
 
 def day_of(cell: str) -> str:
@@ -81,9 +79,10 @@ def read_moments(table: Columns, cells: list[str], *, are_days: bool = False) ->
     style, other_styles = _usual_style(table, by_row)
     by_row = {row: cell for row, cell in by_row.items() if row not in other_styles}
     orders = ["year first"] if style == "starts with its year" else ["month first", "day first", "year first"]
-    readings = [
-        _reading(by_row, partial(_start_of_day if are_days else _moment, order), order) for order in orders
-    ]
+    days = set(map(day_of, filter(is_date, set(by_row.values()))))
+    orders = [order for order in orders if any(_day(day, order) for day in days)] or orders[:1]
+    read = _start_of_day if are_days else _moment
+    readings = [_reading(by_row, partial(read, order), order) for order in orders]
 
     # An order that fails on some dates, such as a 13th month, is not the column's.
     most = max(len(reading.seconds) for reading in readings)
@@ -145,74 +144,72 @@ def _reading(cells: Mapping[int, str], read: Callable[[str], datetime], order: s
 def _start_of_day(order: str, cell: str) -> datetime:
     if not cell:
         raise InputError("the date is missing")
-    try:
-        return datetime.combine(_day(day_of(cell), order), time())
-    except (ValueError, OverflowError):
-        raise InputError(f"cannot read the date {quoted(cell)}: write it like 2021-03-02") from None
+    day = _day(day_of(cell), order)
+    if day is None:
+        raise InputError(f"cannot read the date {quoted(cell)}: write it like 2021-03-02")
+    return datetime.combine(day, time())
 
 
 def _moment(order: str, cell: str) -> datetime:
     if not cell:
         raise InputError("the time is missing")
-    if is_date(cell) and not has_time_of_day(cell):
-        raise InputError(f"the date {quoted(cell)} has no time of day")
-    try:
-        return _parsed(order, cell)
-    except (ValueError, OverflowError):
-        raise InputError(f"cannot read the time {quoted(cell)}: write it like {_EXAMPLE}") from None
+    if is_date(cell):
+        if not has_time_of_day(cell):
+            raise InputError(f"the date {quoted(cell)} has no time of day")
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell.replace(" UTC", "Z"))
+        day, clock = _day(day_of(cell), order), _CLOCK.search(cell)
+        if day is not None and clock is not None:
+            with suppress(ValueError):
+                return datetime.combine(day, time_of_day(clock[0]))
+    raise InputError(f"cannot read the time {quoted(cell)}: write it like {_EXAMPLE}")
 
 
-def _parsed(order: str, cell: str) -> datetime:
-    if not is_date(cell):
-        raise ValueError(cell)
-    try:
-        return datetime.fromisoformat(cell.replace(" UTC", "Z"))  # fifty times as fast as dateutil
-    except ValueError:
-        clock = _CLOCK.search(cell)
-        if clock is None:
-            raise
-    return datetime.combine(_day(day_of(cell), order), time_of_day(clock[0]))
-
-
-@lru_cache(maxsize=2**17)
 def time_of_day(text: str) -> time:
-    """A time such as `8:00 AM`. It raises a ValueError for any other text."""
-    from dateutil import parser
+    """A time such as `8:00 AM`. It raises a ValueError for any other text.
 
-    if not _CLOCK.fullmatch(text):
+    Nearly every trip has a time of its own, and dateutil would take several times as long as `strptime` does.
+    """
+    found = _CLOCK.fullmatch(text)
+    if found is None or (found["fraction"] and not found["second"]):
         raise ValueError(text)
-    plain = re.sub(r"(?<=[APM])\.", "", text.upper()).replace("GMT", "Z").replace("UTC", "Z")
-    moment: datetime = parser.parse(plain)
-    # dateutil takes the machine's own zone for UTC where it has that name, so only the offset is kept.
-    return datetime.fromisoformat(moment.isoformat()).timetz()
+    plain, pattern = found["hour"], "%I" if found["half"] else "%H"
+    for part, directive in (("minute", ":%M"), ("second", ":%S"), ("fraction", ".%f")):
+        if found[part]:
+            plain += found[part][:7]  # at most microseconds
+            pattern += directive
+    if found["half"]:
+        plain += f" {found['half']}M"
+        pattern += " %p"
+    if found["zone"]:
+        plain += "Z" if found["zone"].isalpha() else found["zone"].ljust(len("+0100"), "0")
+        pattern += "%z"
+    return datetime.strptime(plain, pattern).timetz()
 
 
 @lru_cache(maxsize=2**12)
-def _day(text: str, order: str) -> date:
-    """The date, if it can have this order. dateutil would try another order, or fill in what is missing."""
+def _day(text: str, order: str) -> date | None:
+    """The date, if it can have this order."""
     from dateutil import parser
 
     numbers = _NUMBER.findall(text)
-    is_year_first = order == "year first"
     if (
         order == "month first" and len(numbers) == 3 and "." in text
     ):  # those who write points put the day first
-        raise ValueError(text)
-
-    def parsed(filling: datetime) -> datetime:
-        flags = {"dayfirst": order == "day first", "yearfirst": is_year_first, "ignoretz": True}
-        moment: datetime = parser.parse(text, default=filling, **flags)
-        return moment
-
-    day = parsed(datetime(2000, 1, 1))
-    if day != parsed(datetime(2004, 3, 2)):  # a part is missing
-        raise ValueError(text)
+        return None
+    is_year_first = order == "year first"
+    parse = partial(parser.parse, text, dayfirst=order == "day first", yearfirst=is_year_first, ignoretz=True)
+    try:
+        day: datetime = parse(default=datetime(2000, 1, 1))
+        # dateutil fills in a missing part from the default, so another default shows it.
+        if day != parse(default=datetime(2004, 3, 2)):
+            return None
+    except (ValueError, OverflowError):
+        return None
+    # It also turns to another order, if the one asked for gives no date.
     if len(numbers) == 3:
         year = numbers[0] if is_year_first else numbers[2]
-        if (
-            int(numbers[_PLACE_OF_DAY[order]]) != day.day
-            or len(year) < 2
-            or int(year) % 100 != day.year % 100
-        ):
-            raise ValueError(text)
+        has_year = len(year) > 1 and int(year) % 100 == day.year % 100
+        if not has_year or int(numbers[_PLACE_OF_DAY[order]]) != day.day:
+            return None
     return day.date()
