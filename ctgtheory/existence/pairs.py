@@ -38,7 +38,10 @@ class PairGame:
 
     def ride(self, traveller: str, partner: str) -> Group:
         """Her own name stands for riding alone."""
-        return tuple(sorted({traveller, partner}, key=self.priced.game.position.__getitem__))
+        if traveller == partner:
+            return (traveller,)
+        position = self.priced.game.position
+        return (traveller, partner) if position[traveller] < position[partner] else (partner, traveller)
 
     def would_join(self, traveller: str, partner: str, solo: str) -> bool:
         """The traveller would leave her partner for one who rides alone, and that one would have her."""
@@ -52,8 +55,13 @@ class PairGame:
         largest = largest_matching(self.lists)
         if spare_neighbours(self.lists, largest) is not None:
             return None
-        partners = settled_matching(self.lists, largest, self.would_join)
+        partners = settled_matching(self.lists, largest, self._prefers)
         return list(dict.fromkeys(self.ride(*pair) for pair in partners.items()))
+
+    def _prefers(self, traveller: str, better: str, worse: str) -> bool:
+        """Among acceptable partners this is all that `would_join` asks, and it is several times quicker."""
+        ranks = self.priced.ranks[traveller]
+        return ranks[self.ride(traveller, better)] < ranks[self.ride(traveller, worse)]
 
     def can_pair_all_first_choices(self) -> bool:
         """If not, there is no RSIE: whoever is somebody's only first choice would be joined if she rode alone."""
@@ -61,7 +69,7 @@ class PairGame:
         for traveller, own in self.lists.items():
             if own:
                 runner_up = own[1] if len(own) > 1 else traveller
-                if self.would_join(traveller, runner_up, own[0]):
+                if self._prefers(traveller, own[0], runner_up):
                     first_choices.add(own[0])
         return can_pair_up(first_choices, self.lists)
 

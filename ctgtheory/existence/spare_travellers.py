@@ -21,14 +21,14 @@ def spare_neighbours(neighbours: Neighbours[str], largest: LargestMatching[str])
 
 
 def settled_matching(
-    neighbours: Neighbours[str], largest: LargestMatching[str], would_join: Callable[[str, str, str], bool]
+    neighbours: Neighbours[str], largest: LargestMatching[str], prefers: Callable[[str, str, str], bool]
 ) -> dict[str, str]:
     """An RSIE, on a graph where no two spare travellers are neighbours.
 
     Args:
         neighbours: The graph of acceptable pairs.
         largest: A largest matching of it.
-        would_join: `would_join(traveller, partner, solo)` says whether she would leave her partner for that one.
+        prefers: `prefers(traveller, one, other)` says whether she strictly prefers `one` to `other`.
 
     Returns:
         The partner of each traveller who has one.
@@ -41,7 +41,7 @@ def settled_matching(
         solo = solos.pop()
         for mover in not_yet_asked[solo]:
             left = partner[mover]  # she is not spare, so she has a partner
-            if would_join(mover, left, solo):
+            if prefers(mover, solo, left):
                 partner[mover] = solo
                 partner[solo] = mover
                 del partner[left]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -45,7 +46,7 @@ def read_graph(path: PathLike) -> nx.Graph:
     rows = _rows_under_a_header(source)
     if rows is None:
         rows = list(_plain_rows(source))
-        _refuse_an_unknown_header(rows, source.path)
+        _check_for_a_heading(rows, source)
 
     graph = nx.Graph()
     for line, written in rows:
@@ -57,12 +58,22 @@ def read_graph(path: PathLike) -> nx.Graph:
     if not graph.edges:
         raise InputError("it has no pair: write two names on each line, such as A B", source.path)
 
-    # A title or a count on a line of its own would pass for a traveller, so such travellers are pointed out.
-    unpaired = [show_name(traveller) for traveller in nx.isolates(graph)]
-    if unpaired:
-        source.notes.append(f"travellers who are in no pair: {len(unpaired)}, such as {unpaired[0]}")
-    graph.graph["notes"] = source.notes
+    graph.graph["notes"] = [*source.notes, *_doubts(graph)]
     return graph
+
+
+def _doubts(graph: nx.Graph) -> Iterator[str]:
+    """What is allowed, but is often a slip that adds a traveller."""
+    unpaired = [show_name(traveller) for traveller in graph if not graph[traveller]]
+    if unpaired:  # a title or a count on a line of its own looks like this
+        yield f"travellers who are in no pair: {len(unpaired)}, such as {unpaired[0]}"
+
+    spellings: dict[str, str] = {}
+    for name in graph:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if spellings.setdefault(plain, name) != name:
+            yield f"{show_name(spellings[plain])} and {show_name(name)} are read as two travellers"
+            return
 
 
 def _rows_under_a_header(source: Source) -> list[Row] | None:
@@ -77,34 +88,61 @@ def _rows_under_a_header(source: Source) -> list[Row] | None:
 
 
 def _plain_rows(source: Source) -> Iterator[Row]:
-    lines = [(number, _ENDING.sub("", line)) for number, line in source.content_lines()]
-    text = "\n".join(line for _, line in lines)
-    # A delimiter counts if it stands between two names somewhere. Names may then hold spaces without quotes.
-    delimiter = next(
-        (mark for mark in _DELIMITERS if re.search(rf"[^\s{mark}] *{mark}+ *[^\s{mark}]", text)), None
-    )
+    lines = []
+    for number, line in source.content_lines():
+        if not line.startswith("sep="):  # a hint for spreadsheets
+            lines.append((number, _ENDING.sub("", line)))
+    delimiter = _delimiter_in("\n".join(line for _, line in lines))
     for number, line in lines:
         with located(source.path, number):
-            if delimiter is not None and delimiter in line and line[0] not in "([{":
-                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-                names = [cell.strip() for cell in cells if cell.strip()]
-            else:
-                names = split_names(line)
+            names = _names_on(line, delimiter)
         if names:
             yield number, names
 
 
-def _refuse_an_unknown_header(rows: list[Row], path: str) -> None:
-    """Words above a file of numbers, or the names of columns, would otherwise become two more travellers."""
+def _delimiter_in(text: str) -> str | None:
+    """A comma, a semicolon or a tab, if one stands between two names somewhere."""
+    for mark in _DELIMITERS:
+        name_end = rf"[^\s{mark}]"
+        if re.search(rf"{name_end} *{mark}+ *{name_end}", text):
+            return mark
+    return None
+
+
+def _names_on(line: str, delimiter: str | None) -> list[str]:
+    """With a delimiter, names may hold spaces without quotes. Without one, a line is read as a group is."""
+    if delimiter is None or line.startswith(("(", "[", "{")):
+        return split_names(line)
+    if delimiter in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"cannot read this line: {error}") from None
+        return [cell.strip() for cell in cells if cell.strip()]
+    names = split_names(line)
+    if len(names) > 1 and delimiter != "\t":
+        raise InputError(
+            f"other lines have {delimiter!r} between their names: add it, or put # before a title"
+        )
+    return names
+
+
+def _check_for_a_heading(rows: list[Row], source: Source) -> None:
+    """A heading would become two more travellers. It shows as a first line whose names never come again."""
     if len(rows) < 2:
         return
     line, first = rows[0]
     later = {whole_name(name) for _, names in rows[1:] for name in names}
-    has_words_above_numbers = all(name.isdigit() for name in later) and not any(map(str.isdigit, first))
+    if not later.isdisjoint(map(whole_name, first)):
+        return
+    text = quoted(" ".join(first))
+    has_words_above_numbers = all(map(str.isdigit, later)) and not any(map(str.isdigit, first))
     names_columns = first[0].lower() in _FIRST_COLUMN and first[-1].lower() in _SECOND_COLUMN
-    if later.isdisjoint(map(whole_name, first)) and (has_words_above_numbers or names_columns):
-        cause = f"{quoted(' '.join(first))} looks like a heading: put # before it, or move it down if it is a pair"
-        raise InputError(cause, path, line)
+    if has_words_above_numbers or names_columns:
+        cause = f"{text} looks like a heading: put # before it, or move it down if it names travellers"
+        raise InputError(cause, source.path, line)
+    if len(first) == 2 and not any(map(str.isdigit, first)):
+        source.notes.append(f"line {line}, {text}, is read as a pair; if it is a heading, put # before it")
 
 
 def _checked_names(written: list[str]) -> list[str]:
