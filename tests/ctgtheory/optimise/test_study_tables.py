@@ -164,3 +164,11 @@ def test_the_command_saves_either_table_and_a_tariffs_certificate_is_recomputed(
         and "tariff[discount=0.5,per_km=2]" in answer.out
         and "saved protocol" not in answer.out
     )
+
+
+@pytest.mark.parametrize("objective", ["profit", "vehicle-km", "sharing"])
+def test_an_objectives_value_is_the_tables_column(objective):
+    town = ctgtheory.pool(TOWN / "trips.csv", TOWN / "edges.csv", capacity=2)
+    found = ctgtheory.analyse(town, "tariff[per_km=1.5,discount=0.1]", "RUE", objective=objective, jobs=1)
+    *_, best, worst = (row[objective.replace("-", "_")] for row in rows_of(found, "matching"))
+    assert (best, worst) == (found.rows[0].best.value, found.rows[0].worst.value) and best != worst
