@@ -35,7 +35,9 @@ def searched(
 
     pricer, groups = RoutePricer(rates, own_rates=own), set()
     rule = capacity, float(detour), wait, start, rates
-    search = RideSearch(trips, lambda places: tabled_legs(places, rows), *rule, early=early, own_rates=own)
+    search = RideSearch(
+        trips, lambda places: tabled_legs(places, rows, {}), *rule, early=early, own_rates=own
+    )
     for route in search.routes():
         pricer.offer(route)
         groups.add(route.group)
