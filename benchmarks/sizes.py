@@ -134,6 +134,11 @@ def _groups(run: Run) -> int:
     return int(re.findall(r"(\d+) groups", run.output)[-1])
 
 
+def _costs(table: Path) -> dict[str, str]:
+    """Each group's cost. The other columns of a pooled game differ between releases."""
+    return {row["group"]: row["cost"] for row in csv.DictReader(table.read_text().splitlines())}
+
+
 def crowds(inputs: Inputs) -> Rows:
     """Pooling crowded demand. The earlier ctg takes the earliest start, under which the games must be the same."""
     yield ["demand", "--start", "groups", "ctg", inputs.commit, "speed-up for each group"]
@@ -166,7 +171,7 @@ def crowds(inputs: Inputs) -> Rows:
         *runs, earlier = in_turns(
             *commands, partial(ctg, *words, *option, "-o", files[-1], source=inputs.earlier)
         )
-        if not earlier.was_stopped and files[0].read_text() != files[-1].read_text():
+        if not earlier.was_stopped and _costs(files[0]) != _costs(files[-1]):
             raise SystemExit(f"{name}: {inputs.commit} gives another game")
         for start, run in zip(starts, runs, strict=True):
             ratio = earlier.seconds / run.seconds * _groups(run) / _groups(runs[0])
