@@ -21,7 +21,7 @@ from proofs_check.lab.properties.registry import meanings
 from proofs_check.lab.trials import Counterexample, Trial
 from proofs_check.verdicts import Verdict
 
-from .. import documents, options, protocol_options
+from .. import documents, options, proof_output, protocol_options
 from ..files import check_folders, warn, write, write_certificate
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
@@ -73,7 +73,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--closed-form", action="store_true", help="also print the shares as formulas, and their identities"
     )
     parser.add_argument("--save", metavar="DIR", help="write the counterexamples there, for ctg check")
-    options.table(parser)
+    proof_output.add_arguments(parser)
     options.certificate(parser)
     options.seed(parser)
     options.timeout(parser)
@@ -86,6 +86,7 @@ def run(arguments: Namespace) -> Reply:
     if arguments.notion and arguments.property:
         raise InputError("give --notion or --property, not both: a property names its own notion")
     check_folders(arguments.certificate, arguments.save)
+    proof_output.check_arguments(arguments)
     deadline = Deadline(arguments.timeout)
     chosen: dict[str, Any] = {
         name: getattr(arguments, name)
@@ -111,7 +112,7 @@ def run(arguments: Namespace) -> Reply:
     has_evidence = any(result.verdict in (Verdict.PROVED, Verdict.REFUTED) for result in found.results)
     folder = write_certificate(arguments, found, has_evidence=has_evidence)
     is_refuted = arguments.property and any(result.verdict == Verdict.REFUTED for result in found.results)
-    return Reply(
+    reply = Reply(
         Status.REFUTED if is_refuted else Status.DONE if found.is_settled else Status.UNKNOWN,
         lambda: paragraphs(
             _text(found, saved), form and _form_text(form), folder and f"certificate: {folder}"
@@ -127,6 +128,7 @@ def run(arguments: Namespace) -> Reply:
         },
         records=found.records,
     )
+    return proof_output.with_proofs(reply, arguments, found, deadline)
 
 
 def _save(arguments: Namespace, found: Audit, asked: Property, failure: Counterexample) -> str:
