@@ -24,6 +24,7 @@ from .. import documents, file_options, options, protocol_options
 from ..files import check_folders, check_output, read_game, write, write_certificate
 from ..progress import progress_bar
 from ..reply import Reply, Status, lines, paragraphs
+from ..unused_options import warn_of_reading_options
 
 _MOST_GROUPS_SHOWN = 40
 
@@ -73,7 +74,11 @@ def run(arguments: Namespace) -> Reply:
     check_output(arguments, arguments.save)
     if arguments.save is not None:
         format_for(arguments.save)  # it refuses a suffix such as .xlsx, before the search
-    game = None if arguments.game is None else read_game(arguments)
+    game = None
+    if arguments.game is None:
+        warn_of_reading_options(arguments)
+    else:
+        game = read_game(arguments)
     travellers, capacity = _sizes(arguments, game)
 
     data = protocol_options.data_in(arguments)

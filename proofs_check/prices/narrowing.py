@@ -127,6 +127,9 @@ class Narrowing:
             wanted = f"approaches {limit}" if limit else "is unbounded"
             self.note(reason=f"no family of games was found whose price {wanted}")
             return
+        enough = Fraction(100) if limit is None else limit * CLOSE
+        if self.start is not None:
+            enough = max(enough, self.start.ratio)  # the game shown should be no milder than her own
         for power in range(2, 40):
             witness = self.replayed(family.at(10**power), family.equilibrium)
             if witness is None and self.known.protocol.notes.inexact:
@@ -137,7 +140,7 @@ class Narrowing:
             if limit is not None and witness.ratio >= limit:
                 self.offer(witness)
                 return
-            if witness.ratio >= (limit * CLOSE if limit else 100):
+            if witness.ratio >= enough:
                 self.note(family=family, witness=witness, lower=limit or witness.ratio, reason="")
                 if limit is None:
                     self.note(verdict=Verdict.PROVED)

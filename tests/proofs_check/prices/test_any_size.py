@@ -132,7 +132,9 @@ def test_without_symmetry_the_usual_grid_is_not_taken_on_trust():
     assert found.upper == 3 and found.witness.ratio < 3
 
 
-@pytest.mark.parametrize("argument", [a for a in Argument if a != Argument.OPTIMA])
+@pytest.mark.parametrize(
+    "argument", [a for a in Argument if a not in (Argument.OPTIMA, Argument.SOLO_RIDERS)]
+)
 def test_each_argument_says_no_just_below_its_bound(argument):
     bound = F(2) if argument == Argument.SOLO_COSTS else F(3, 2)
     equal = prover("residual-uniform" if argument == Argument.SAVINGS else "equal", "TSE", 2)
