@@ -18,6 +18,7 @@ from ctgtheory.notions.notion import OwnNotion
 from ctgtheory.notions.registry import BUILT_IN_NOTIONS, built_in_notion
 from ctgtheory.protocols import BUILT_IN, Protocol
 from ctgtheory.protocols.settings import split_name
+from ctgtheory.protocols.shares import shares
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.options import option
@@ -78,16 +79,11 @@ class Review:
 
     def check_game(self, game: Game, protocol: Protocol | None = None) -> None:
         """If the caller named a game, it must be this one in all that the protocol can read."""
-        if self.game is not None:
-            reads_shares = protocol is not None and protocol.rule is None
-            reads_data = protocol.reads_data if protocol else False
-            if (
-                self.game.costs != game.costs
-                or (reads_shares and self.game.given_shares != game.given_shares)
-                or (reads_data and self.game.data != game.data)
-            ):
-                raise Refused("it is about another game")
-            self.checked.append(f"{GAME} is the game that you named")
+        if self.game is None:
+            return
+        if self.game.costs != game.costs or not _has_same_shares(self.game, game, protocol):
+            raise Refused("it is about another game")
+        self.checked.append(f"{GAME} is the game that you named")
 
     def protocol(self, described: Any = None) -> Protocol | None:
         """A built-in one, or the one that the caller named, with the saved settings if it has none of its own."""
@@ -191,6 +187,20 @@ class Review:
             saved = self.folder.manifest.get(kind)
             about = f"about the {kind} {quoted(saved)}, and " if isinstance(saved, str) else ""
             raise Refused(f"it is {about}not about the {kind} {quoted(missed.name)}")
+
+
+def _has_same_shares(named: Game, saved: Game, protocol: Protocol | None) -> bool:
+    """For two games with the same costs. Either may have columns that the protocol does not read."""
+    if protocol is None:
+        return True
+    if protocol.rule is None:
+        return named.given_shares == saved.given_shares
+    if not protocol.reads_data or named == saved:
+        return True
+    try:
+        return shares(named, protocol).paid == shares(saved, protocol).paid
+    except InputError:  # one of them lacks a column that it reads
+        return False
 
 
 def _split(name: str) -> tuple[str, dict[str, Any]]:
