@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .formulas import Node
-from .terms import Atom, Comparison, Labels, Operation, Polynomial, expanded
+from .terms import Comparison, Labels, Operation, Polynomial, Term, expanded
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +85,10 @@ class InRange(NamedTuple):
 
 
 class Product(NamedTuple):
-    """An inequality times another, or an equation times an atom."""
+    """An inequality times another, or an equation times a term."""
 
     fact: Fact
-    factor: Fact | Atom
+    factor: Fact | Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,19 +108,25 @@ class Case:
 Source = Supposed | ByLemma | Regrouping | InRange | Product | Case
 
 
+class SignOf(NamedTuple):
+    """A term, whose sign a proof looks at."""
+
+    term: Term
+
+
 @dataclass(frozen=True, eq=False)
 class Split:
-    """Cases that cover all costs. They come from one node or one step of a group's formula.
+    """Cases that cover all costs. Most come from one node or one step of a group's formula.
 
     Attributes:
-        group: The group.
-        part: The node, or the number of the step.
+        group: That group.
+        part: The node, the number of the step, or else the term whose signs are the cases.
         cases: A leaf has just one.
         after: The case that leads to the node, unless it is the root.
     """
 
     group: Labels
-    part: Node | int
+    part: Node | int | SignOf
     cases: tuple[Case, ...]
     after: Case | None = None
 

@@ -6,13 +6,13 @@ from collections.abc import Hashable, Mapping
 from fractions import Fraction
 
 from . import premises
-from .arguments import Case, Ground, GroupLemma, Split
+from .arguments import Case, Ground, GroupLemma
 from .coq_syntax import CoqNotation, coq_list, place_patterns
 from .formulas import FirstLeast, Formula, Leaf, Node, Test, nodes_under
 from .terms import Atom, Kind, Labels, Operation, Term, first_labels, subgroups
 
 _WHEN = {"<": "when_below", "<=": "when_at_most", "==": "when_equal"}
-_CASES = {"least": "least_cases", "greatest": "greatest_cases", "/": "quotient_cases"}
+_CASES = {"least": "least_cases", "greatest": "greatest_cases", "floor": "floor_cases", "/": "quotient_cases"}
 
 
 def member(label: int) -> str:
@@ -129,15 +129,14 @@ class Lemmas:
 
     # Cases
 
-    def for_split(self, split: Split) -> str:
-        """The lemma that lists the cases. For a node it takes the proof that the node is reached, after feasibility."""
-        size = len(split.group)
-        if (size, split.part) not in self.names:
-            if isinstance(split.part, int):
-                self._add_step(self.formulas[size], split.part)
+    def for_cases(self, size: int, part: Node | int) -> str:
+        """The lemma that lists the cases of a step or a node. That for a node needs the node to be reached."""
+        if (size, part) not in self.names:
+            if isinstance(part, int):
+                self._add_step(self.formulas[size], part)
             else:
-                self._add_node(size, split.part)
-        return self.names[size, split.part]
+                self._add_node(size, part)
+        return self.names[size, part]
 
     def _cases(self, cases: tuple[Case, ...], group: Labels) -> str:
         alternatives = []
@@ -151,7 +150,6 @@ class Lemmas:
     def _add_step(self, formula: Formula, number: int) -> None:
         size, group = formula.size, first_labels(formula.size)
         split = premises.split_at_step(formula, number, group)
-        assert split is not None
         function = formula.steps[number].function
         finish = _CASES.get(function) or f"({_WHEN[function]} (Qeq _)), Qeq_refl"
         script = f"unfold step_{size}_{number}. apply {finish}."

@@ -10,7 +10,6 @@ from ctgtheory.games.domains import Domain
 from ..lab.results import Interval
 from .arguments import (
     Argument,
-    ByCases,
     ByLemma,
     Case,
     Contradiction,
@@ -20,6 +19,8 @@ from .arguments import (
     Proof,
     Regrouping,
     Shape,
+    SignOf,
+    Split,
     Supposed,
 )
 from .claims import Statement
@@ -28,7 +29,7 @@ from .coq_syntax import coq_groups, coq_list, domain_premises
 from .failures import OfGroups, OfOptima
 from .formulas import Formula
 from .search import range_conditions
-from .terms import Atom, Comparison, Labels, added, cost, first_labels
+from .terms import Comparison, Labels, added, cost, first_labels
 
 
 class Section:
@@ -156,24 +157,30 @@ class _Script:
         """The tactics that close the current case."""
         if isinstance(proof, Contradiction):
             return [f"generalize {' '.join(map(self._evidence, proof.facts))}; add_them_up."]
-        lines = [self._split(proof)]
+        lines = [self._split(proof.split)]
         if len(proof.proofs) == 1:
             return lines + self.lines(proof.proofs[0])
         for branch in proof.proofs:
             lines += _in_braces(self.lines(branch))
         return lines
 
-    def _split(self, proof: ByCases) -> str:
-        split = proof.split
-        cases = f"{self.lemmas.for_split(split)} {self._feasible(split.group)}"
-        if split.after is not None:
-            cases += f" {self.names[split.after]}"
-        elif not isinstance(split.part, int):
-            cases += f" {self.lemmas.at_root(split.group)}"
+    def _split(self, split: Split) -> str:
+        """The tactic that opens the cases."""
         *earlier, pattern = map(self._pattern, split.cases)
         for other in reversed(earlier):
             pattern = f"[{other}|{pattern}]"
-        return f"pose proof ({cases}) as {pattern}."
+        return f"pose proof ({self._cases(split)}) as {pattern}."
+
+    def _cases(self, split: Split) -> str:
+        """The proof that they cover all costs."""
+        if isinstance(split.part, SignOf):
+            return f"sign_cases ({NOTATION.term(split.part.term)})"
+        lemma = f"{self.lemmas.for_cases(len(split.group), split.part)} {self._feasible(split.group)}"
+        if isinstance(split.part, int):
+            return lemma
+        if split.after is None:
+            return f"{lemma} {self.lemmas.at_root(split.group)}"
+        return f"{lemma} {self.names[split.after]}"
 
     def _pattern(self, case: Case) -> str:
         """A name for each fact of the case, and one for the fact that its node is reached."""
@@ -225,7 +232,7 @@ class _Script:
         return f"(regroup g {everyone} {labels} Optimal eq_refl {feasible} : {NOTATION.comparison(whole)})"
 
     def _product(self, source: Product) -> str:
-        if isinstance(source.factor, Atom):
+        if not isinstance(source.factor, Fact):
             return f"(equal_product {self._evidence(source.fact)} ({NOTATION.term(source.factor)}))"
         factors = source.fact, source.factor
         if all(factor.comparison.relation == "<" for factor in factors):

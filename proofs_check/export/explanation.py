@@ -42,6 +42,10 @@ from .terms import Comparison, cost, share
 MOST_SUMS = 40  # for one property
 _MOST_WORK = 400  # linear systems solved, for one failure
 
+_SYMMETRIC = "The rule is symmetric, as Z3 has proved, so cases that differ only in order are shown once."
+_NO_STEP_USES_ORDER = (
+    "Where a case uses none of the rule's formulas, it is shown for one order of the members."
+)
 _WHY_NOT_STABLE = {
     "TNE": "somebody gains by riding alone",
     "TSE": "some travellers can form a group in which all of them gain",
@@ -133,13 +137,13 @@ class _ClaimProof(NamedTuple):
         claim: What is proved.
         lemmas: Those on the sum of a group's shares, which the others use.
         arguments: One for each failure, but for those that differ from an earlier one only in order.
-        uses_symmetry: Whether some order was left out because the rule is symmetric.
+        why_one_order: The sentence that says why those were left out. It is empty if there are none.
     """
 
     claim: Claim
     lemmas: list[Argument]
     arguments: list[Argument]
-    uses_symmetry: bool
+    why_one_order: str
 
 
 class _Finder:
@@ -181,19 +185,20 @@ class _Finder:
         parts = claim.statement.parts
         failures = dict.fromkeys(failure for part in parts for failure in part.failures(self.audit.capacity))
         first_of_kind: dict[Hashable, Argument] = {}
-        arguments, uses_symmetry = [], False
+        arguments, why_one_order = [], ""
         for failure in failures:
             first = first_of_kind.get(failure.kind)
             if first is not None and _ignores_order(first):
+                why_one_order = why_one_order or _NO_STEP_USES_ORDER
                 continue
             if first is not None and self._is_symmetric:
-                uses_symmetry = True
+                why_one_order = _SYMMETRIC
                 continue
             (argument,) = self._finders[claim.ranges].arguments([failure], _MOST_WORK)
             first_of_kind.setdefault(failure.kind, argument)
             arguments.append(argument)
             self._weigh([*_lemmas_of(arguments), *arguments])
-        return _ClaimProof(claim, _lemmas_of(arguments), arguments, uses_symmetry)
+        return _ClaimProof(claim, _lemmas_of(arguments), arguments, why_one_order)
 
     def _weigh(self, arguments: Sequence[Argument]) -> None:
         closings = [one for argument in arguments for one in contradictions(argument.proof)]
@@ -273,12 +278,8 @@ class _Writer:
             ]
         if not proof.arguments:
             sentences.append("At this capacity there is no such case.")
-        elif proof.uses_symmetry:
-            sentences.append("The rule is symmetric, so cases that differ only in order are shown once.")
-        elif all(map(_ignores_order, proof.arguments)):
-            sentences.append("Cases that differ only in order are shown once, as no step depends on it.")
-        else:
-            sentences.append("A case is shown in one order only if none of its steps depends on the order.")
+        elif proof.why_one_order:
+            sentences.append(proof.why_one_order)
         return " ".join(sentences)
 
     def _failure(self, failure: Failure) -> str:

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from ctgtheory.games.domains import Domain
 
-from .arguments import Case, Fact, Ground, GroupLemma, Regrouping, Shape, Split
+from .arguments import Case, Fact, Ground, GroupLemma, Regrouping, Shape, SignOf, Split
 from .formulas import FirstLeast, Formula, Node, Test, is_first_least
 from .terms import (
     ZERO,
@@ -18,6 +18,7 @@ from .terms import (
     Kind,
     Labels,
     Operation,
+    Term,
     added,
     cost,
     first_labels,
@@ -80,13 +81,15 @@ def _outcomes(test: Comparison) -> list[tuple[Comparison, bool]]:
     return [(test, True), (below, False), (above, False)]
 
 
-def split_at_step(formula: Formula, number: int, group: Labels) -> Split | None:
-    """The cases in which a step of the group's formula is a polynomial. There are none for rounding."""
+def split_at_step(formula: Formula, number: int, group: Labels) -> Split:
+    """The cases in which a step of the group's formula is a polynomial. Of a rounded number they give the sign."""
     function = formula.steps[number].function
     operands = [for_group(operand, group) for operand in formula.steps[number].operands]
     value = Atom(Kind.STEP, group, number)
     if function == "floor":
-        return None
+        from_zero = Case((Comparison(ZERO, "<=", operands[0]),), (Comparison(ZERO, "<=", value),))
+        below_zero = Case((Comparison(operands[0], "<", ZERO),), (Comparison(value, "<=", Fraction(-1)),))
+        return Split(group, number, (from_zero, below_zero))
     x, y, *choices = operands
     if function == "/":
         undone = Comparison(Operation("*", value, y), "==", x)
@@ -121,6 +124,12 @@ def split_at_node(node: Node, group: Labels, after: Case | None = None) -> Split
         equations = [Comparison(share(i, group), "==", paid) for i, paid in zip(group, amounts, strict=True)]
         cases.append(Case((), tuple(equations)))
     return Split(group, node, tuple(cases), after)
+
+
+def split_by_sign(term: Term) -> Split:
+    """It is positive, negative or zero."""
+    signs = [Comparison(ZERO, "<", term), Comparison(term, "<", ZERO), Comparison(term, "==", ZERO)]
+    return Split((), SignOf(term), tuple(Case((sign,)) for sign in signs))
 
 
 # Optimality

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from .arguments import Fact, Product
-from .terms import ZERO, Atom, Comparison, Operation
+from .terms import ZERO, Atom, Comparison, Operation, Polynomial, Term, expanded
 
 _Rough = dict[tuple[int, ...], float]
 """A polynomial in floats, with a number for each atom."""
@@ -56,15 +57,39 @@ def promising_products(facts: Sequence[Fact]) -> list[Fact]:
     return [_as_fact(candidate.product, candidate.relation) for candidate in used if candidate.product]
 
 
-def _candidates(facts: Sequence[Fact]) -> Iterator[_Candidate]:
-    atoms = sorted({atom for fact in facts for monomial in fact.slack for atom in monomial})
-    number_of = {atom: number for number, atom in enumerate(atoms)}
-    rough: dict[Fact, _Rough] = {}
+def factors_in(facts: Sequence[Fact]) -> list[Term]:
+    """The terms that the facts multiply with each other, each after its own factors."""
+    found: dict[Term, None] = {}
+
+    def visit(term: Term) -> None:
+        if isinstance(term, Operation):
+            visit(term.left)
+            visit(term.right)
+            if (
+                term.symbol == "*"
+                and not isinstance(term.left, Fraction)
+                and not isinstance(term.right, Fraction)
+            ):
+                found.update({term.left: None, term.right: None})
+
     for fact in facts:
-        slack = fact.slack.items()
-        rough[fact] = {
-            tuple(map(number_of.__getitem__, monomial)): float(factor) for monomial, factor in slack
-        }
+        visit(fact.comparison.left)
+        visit(fact.comparison.right)
+    return list(found)
+
+
+def _candidates(facts: Sequence[Fact]) -> Iterator[_Candidate]:
+    number_of: dict[Atom, int] = {}
+
+    def in_floats(polynomial: Polynomial) -> _Rough:
+        converted = {}
+        for monomial, coefficient in polynomial.items():
+            numbers = [number_of.setdefault(atom, len(number_of)) for atom in monomial]
+            converted[tuple(sorted(numbers))] = float(coefficient)
+        return converted
+
+    rough = {fact: in_floats(fact.slack) for fact in facts}
+    for fact in facts:
         yield _Candidate(fact.comparison.relation, rough[fact])
 
     inequalities = [fact for fact in facts if fact.comparison.relation != "=="]
@@ -73,10 +98,16 @@ def _candidates(facts: Sequence[Fact]) -> Iterator[_Candidate]:
         yield _Candidate(
             "<" if is_strict else "<=", _times(rough[first], rough[second]), Product(first, second)
         )
+
+    # An equation is multiplied by each atom, and by each factor that is no mere sum of atoms.
+    multipliers: dict[Term, _Rough] = {atom: {(number,): 1.0} for atom, number in number_of.items()}
+    for factor in factors_in(facts):
+        if any(len(monomial) > 1 for monomial in expanded(factor)):
+            multipliers[factor] = in_floats(expanded(factor))
     for equation in facts:
         if equation.comparison.relation == "==":
-            for atom, number in number_of.items():
-                yield _Candidate("==", _times(rough[equation], {(number,): 1.0}), Product(equation, atom))
+            for term, multiplier in multipliers.items():
+                yield _Candidate("==", _times(rough[equation], multiplier), Product(equation, term))
 
 
 def _times(first: _Rough, second: _Rough) -> _Rough:
@@ -89,7 +120,7 @@ def _times(first: _Rough, second: _Rough) -> _Rough:
 
 def _as_fact(product: Product, relation: str) -> Fact:
     left, _, right = product.fact.comparison
-    if isinstance(product.factor, Atom):
+    if not isinstance(product.factor, Fact):
         sides = Operation("*", left, product.factor), Operation("*", right, product.factor)
         return Fact(Comparison(sides[0], "==", sides[1]), product)
     other_left, _, other_right = product.factor.comparison

@@ -24,11 +24,12 @@ from .arguments import (
     InRange,
     Product,
     Proof,
+    SignOf,
     Split,
 )
 from .failures import imbalance
 from .formulas import Formula, NotExported
-from .products import promising_products
+from .products import factors_in, promising_products
 from .sums import LinearSolver, Point, is_linear
 from .terms import Atom, Comparison, Kind, Labels, atoms_in, first_labels, subgroups
 
@@ -125,7 +126,7 @@ class _Knowledge:
 
     facts: list[Fact] = field(default_factory=list)
     splits: list[Split] = field(default_factory=list)
-    met: set[Atom | Labels] = field(default_factory=set)  # the steps and groups whose splits were offered
+    met: set[Atom | Labels | SignOf] = field(default_factory=set)  # those that have been given a split
 
 
 class _Search:
@@ -173,9 +174,7 @@ class _Search:
                 elif atom.kind is Kind.STEP and atom not in known.met:
                     known.met.add(atom)
                     formula = self.finder.formulas[len(atom.group)]
-                    split = premises.split_at_step(formula, atom.number, atom.group)
-                    if split is not None:
-                        known.splits.append(split)
+                    known.splits.append(premises.split_at_step(formula, atom.number, atom.group))
                     self._learn(known, _applied(self.finder.bounds(atom), atom.group))
 
     def _refute(self, known: _Knowledge) -> tuple[Proof, set[Case]]:
@@ -195,19 +194,28 @@ class _Search:
             if contradiction is not None:
                 return contradiction, _cases_behind(contradiction.facts)
 
-        # A step is worth a split if the point gives it a wrong value. With products the point proves nothing.
-        wrong = [split for split in known.splits if _case_at(split, answer) is None]
-        if wrong:
-            return self._by_cases(known, wrong[0], answer)
-        if has_products and not self.finder.may_multiply:
+        # A step is worth a split if the point gives it a wrong value.
+        for split in known.splits:
+            if not any(all(map(answer.meets, case.facts)) for case in split.cases):
+                return self._by_cases(known, split, answer)
+        if not has_products:
+            raise NotExported("no proof was found among the sums of the known facts")
+        return self._by_cases(known, self._last_resort(known), answer)
+
+    def _last_resort(self, known: _Knowledge) -> Split:
+        """With products, a point that meets all facts is no counterexample, so any further split may help.
+
+        The sign of a factor is a new fact. Through such facts, products of two reach a formula of any degree.
+        """
+        if not self.finder.may_multiply:
             raise NotLinear("its proof is not linear")
-        if has_products and known.splits:
-            return self._by_cases(known, known.splits[0], answer)
-        if has_products:
-            raise NotExported(
-                "no proof was found from sums of the known facts and of products of two of them"
-            )
-        raise NotExported("no proof was found from sums of the known facts")
+        if known.splits:
+            return known.splits[0]
+        for factor in factors_in(known.facts):
+            if SignOf(factor) not in known.met:
+                known.met.add(SignOf(factor))
+                return premises.split_by_sign(factor)
+        raise NotExported("no proof was found among the sums and products of the known facts")
 
     def _is_urgent(self, split: Split) -> bool:
         if not isinstance(split.part, int):
@@ -270,10 +278,6 @@ def _applied(lemmas: Iterable[GroupLemma], group: Labels) -> list[Fact]:
 
 def _meets_conditions(point: Point, case: Case) -> bool:
     return all(point.meets(fact) for fact in case.facts[: len(case.conditions)])
-
-
-def _case_at(split: Split, point: Point) -> Case | None:
-    return next((case for case in split.cases if all(map(point.meets, case.facts))), None)
 
 
 def _cases_behind(facts: Iterable[Fact]) -> set[Case]:

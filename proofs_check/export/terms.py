@@ -104,7 +104,7 @@ def share(member: int, group: Labels) -> Atom:
 
 
 def combined(symbol: str, left: Term, right: Term) -> Term:
-    """An operation, without the zeros and ones that `sum` and `len` leave in a rule."""
+    """An operation, without the zeros and ones that `sum`, `len` and groups of one leave in a rule."""
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return ARITHMETIC[symbol](left, right)
     neutral = 0 if symbol in "+-" else 1
@@ -113,6 +113,8 @@ def combined(symbol: str, left: Term, right: Term) -> Term:
     if left == neutral and symbol in "+*":
         return right
     if symbol == "*" and ZERO in (left, right):
+        return ZERO
+    if symbol == "-" and left == right:
         return ZERO
     return Operation(symbol, left, right)
 

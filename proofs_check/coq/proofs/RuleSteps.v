@@ -141,6 +141,17 @@ Proof. pose proof (greatest_cases x y). lra. Qed.
 Lemma floor_bounds x : floor x <= x /\ x < floor x + 1.
 Proof. split; [apply Qfloor_le|]. pose proof (Qlt_floor x) as Above. now rewrite inject_Z_plus in Above. Qed.
 
+Lemma floor_cases x : (0 <= x /\ 0 <= floor x) \/ (x < 0 /\ floor x <= -1).
+Proof.
+  unfold floor. destruct (Qlt_le_dec x 0) as [Negative|NotNegative]; [right|left]; split; auto.
+  - assert (Below : inject_Z (Qfloor x) < inject_Z 0) by exact (Qle_lt_trans _ _ _ (Qfloor_le x) Negative).
+    rewrite <- Zlt_Qlt in Below. change (-1) with (inject_Z (-1)). rewrite <- Zle_Qle. lia.
+  - change 0 with (inject_Z (Qfloor 0)). rewrite <- Zle_Qle. now apply Qfloor_resp_le.
+Qed.
+
+Lemma sign_cases x : 0 < x \/ x < 0 \/ x == 0.
+Proof. lra. Qed.
+
 (** In Coq, a division by zero gives 0. *)
 Lemma quotient_cases x y : (0 < y /\ x / y * y == x) \/ (y < 0 /\ x / y * y == x) \/ (y == 0 /\ x / y == 0).
 Proof.
