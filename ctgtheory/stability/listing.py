@@ -83,10 +83,11 @@ class Listing:
 class CompactMatching(Sequence[Group]):
     """Reads, compares and hashes as the tuple of a matching's groups, which it builds only when it is asked."""
 
-    __slots__ = ("_listing", "_number")
+    __slots__ = ("_hash", "_listing", "_number")
 
     def __init__(self, listing: Listing, number: int) -> None:
         self._listing, self._number = listing, number
+        self._hash: int | None = None
 
     def __iter__(self) -> Iterator[Group]:
         return iter(self._listing.matching(self._number))
@@ -102,7 +103,12 @@ class CompactMatching(Sequence[Group]):
         return isinstance(other, tuple | CompactMatching) and tuple(self) == tuple(other)
 
     def __hash__(self) -> int:
-        return hash(tuple(self))
+        if self._hash is None:
+            self._hash = hash(tuple(self))
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CompactMatching, (self._listing, self._number)  # a hash of names differs between processes
 
     def __repr__(self) -> str:
         return repr(tuple(self))
