@@ -41,9 +41,8 @@ def page(title: str, parts: Sequence[Section]) -> bytes:
     """The whole page, with its pictures inside it."""
     heading = f"The Co-Travellers Game: {escape(title)}"
     body = (line for part in parts for line in _section(part))
-    return "\n".join([_HEAD, f"<title>{heading}</title>", f"<h1>{heading}</h1>", *body, "</html>\n"]).encode(
-        errors="replace"
-    )
+    lines = [_HEAD, f"<title>{heading}</title>", f"<h1>{heading}</h1>", *body, "</html>\n"]
+    return "\n".join(lines).encode(errors="replace")
 
 
 def _section(part: Section) -> Iterator[str]:
@@ -52,9 +51,8 @@ def _section(part: Section) -> Iterator[str]:
     for figure in part.figures.values():
         data = base64.b64encode(rendered(figure, "svg")).decode()
         # On a narrow screen a wide figure scrolls, since its labels could not be read if it shrank to fit.
-        size = "min-width:{:.0f}px;max-width:{:.0f}px".format(
-            *(figure.get_figwidth() * dots for dots in (66, 120))
-        )
+        inches = figure.get_figwidth()
+        size = f"min-width:{66 * inches:.0f}px;max-width:{120 * inches:.0f}px"
         image = f'<img style="{size}" alt="{escape(part.title)}" src="data:image/svg+xml;base64,{data}">'
         yield f'<div class="scrolls">{image}</div>'
     for caption, table in part.tables.values():

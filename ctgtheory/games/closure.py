@@ -46,6 +46,7 @@ def cheapest_supersets(listed: Mapping[Group, Fraction]) -> dict[Group, Group]:
     if _is_closed_within_limits(listed):
         return {}
     closed = closure(listed)
+    # Larger groups come first. Each hands the cheapest listed group at or above it down to its subgroups.
     above: dict[Group, tuple[Fraction, Group]] = {}
     concerned = {member for group in closed if group not in listed for member in group}
     for group in closed:

@@ -71,9 +71,8 @@ class Game(Tabular):
     stand_ins: Mapping[Group, Group] = field(default=FrozenDict(), compare=False)
     reading: Reading | None = field(default=None, compare=False)
 
-    _frame_reader: ClassVar[
-        Callable[[Any, Mapping[str, Any]], Game]
-    ]  # `files` stands above us, and lends its own
+    # This folder may not import `files`, so that package sets the reader of frames when it is imported.
+    _frame_reader: ClassVar[Callable[[Any, Mapping[str, Any]], Game]]
 
     @classmethod
     def from_costs(cls, costs: Mapping[Any, Number], data: Data | None = None) -> Game:
@@ -309,8 +308,12 @@ class Game(Tabular):
     @cached_property
     def whole_costs(self) -> Mapping[Group, int]:
         """The costs times `scale`: as exact as fractions, and faster."""
-        scale, ratios = self.scale, map(Fraction.as_integer_ratio, self.costs.values())
-        return FrozenDict(zip(self.costs, [top * (scale // bottom) for top, bottom in ratios], strict=True))
+        scale = self.scale
+        whole = {}
+        for group, cost in self.costs.items():
+            numerator, denominator = cost.as_integer_ratio()
+            whole[group] = numerator * (scale // denominator)
+        return FrozenDict(whole)
 
     def group(self, members: GroupLike) -> Group:
         """Look up a feasible group.
@@ -366,12 +369,15 @@ class Game(Tabular):
     @cached_property
     def monotonicity_breaches(self) -> tuple[Group, ...]:
         """The groups that cost less than they would without one of their members."""
-        cost_of = self.whole_costs.__getitem__
-        return tuple(
-            group
-            for group, cost in self.whole_costs.items()
-            if cost < (max(map(cost_of, combinations(group, len(group) - 1))) if len(group) > 1 else 0)
-        )
+        costs = self.whole_costs
+        breaches = []
+        for group, cost in costs.items():
+            dearest_part = 0  # without its one member, a solo ride costs nothing
+            if len(group) > 1:
+                dearest_part = max(map(costs.__getitem__, combinations(group, len(group) - 1)))
+            if cost < dearest_part:
+                breaches.append(group)
+        return tuple(breaches)
 
     @property
     def is_monotone(self) -> bool:

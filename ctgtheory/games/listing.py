@@ -24,16 +24,22 @@ def by_group(rides: Iterable[Ride]) -> dict[Group, Ride]:
     seen: dict[Group, Ride] = {}
     for ride in rides:
         first = seen.setdefault(ride.group, ride)
-        if first is not ride and first != ride:
-            what = "two different rows"
-            if first.cost != ride.cost:
-                what = f"two costs, {show(first.cost)} and {show(ride.cost)}"
-            elif first == replace(ride, measures=replace(ride.measures, further=first.measures.further)):
-                seen[ride.group] = _with_agreed_data(first, ride)
-                continue
-            earlier = f" (see also {at(first.line)})" if first.line else ""
-            raise InputError(f"the group {show_group(ride.group)} has {what}{earlier}", line=ride.line)
+        if first is ride or first == ride:
+            continue
+        if _differ_only_in_data(first, ride):
+            seen[ride.group] = _with_agreed_data(first, ride)
+            continue
+        what = "two different rows"
+        if first.cost != ride.cost:
+            what = f"two costs, {show(first.cost)} and {show(ride.cost)}"
+        earlier = f" (see also {at(first.line)})" if first.line else ""
+        raise InputError(f"the group {show_group(ride.group)} has {what}{earlier}", line=ride.line)
     return seen
+
+
+def _differ_only_in_data(first: Ride, second: Ride) -> bool:
+    with_same_data = replace(second.measures, further=first.measures.further)
+    return first == replace(second, measures=with_same_data)
 
 
 def _with_agreed_data(first: Ride, second: Ride) -> Ride:

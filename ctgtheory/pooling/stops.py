@@ -41,24 +41,30 @@ def with_stops(
 
 def position_columns(game: Game) -> tuple[str, ...] | None:
     """The four columns of data that place every traveller's trip, if the game has them."""
-    for columns, farthest in ((IN_DEGREES, (360, 90) * 2), (IN_A_PLANE, (_FARTHEST,) * 4)):
-        values = [game.data.get(column, {}).values() for column in columns]
-        if all(
-            len(v) == len(game.travellers) > 0 and max(map(abs, v)) <= most
-            for v, most in zip(values, farthest, strict=True)
-        ):
-            return columns
+    if _places_everyone(game, IN_DEGREES, farthest=(360, 90, 360, 90)):
+        return IN_DEGREES
+    if _places_everyone(game, IN_A_PLANE, farthest=(_FARTHEST,) * 4):
+        return IN_A_PLANE
     return None
+
+
+def _places_everyone(game: Game, columns: tuple[str, ...], farthest: tuple[int, ...]) -> bool:
+    """Whether every traveller has a number in each column, no further from 0 than a map can show."""
+    for column, limit in zip(columns, farthest, strict=True):
+        values = game.data.get(column, {}).values()
+        if not values or len(values) < len(game.travellers) or any(abs(value) > limit for value in values):
+            return False
+    return True
 
 
 def stops_of(game: Game, group: Group, columns: tuple[str, ...]) -> list[Position] | None:
     """The positions of a ride's pick-ups and then its drop-offs, if their order is known."""
     known = game.measures.get(group, NO_MEASURES).further
-    orders = [known.get(column) or (Fraction(1),) for column in _ORDERS]
-    if any(len(order) != len(group) for order in orders):
-        return None
-    return [
-        (float(game.data[x][member]), float(game.data[y][member]))
-        for order, (x, y) in zip(orders, (columns[:2], columns[2:]), strict=True)
-        for _, member in sorted(zip(order, group, strict=True))
-    ]
+    stops = []
+    for order, (x, y) in zip(_ORDERS, (columns[:2], columns[2:]), strict=True):
+        turns = known.get(order, (Fraction(1),))  # a solo ride needs no order
+        if len(turns) != len(group):
+            return None
+        for _, member in sorted(zip(turns, group, strict=True)):
+            stops.append((float(game.data[x][member]), float(game.data[y][member])))
+    return stops
