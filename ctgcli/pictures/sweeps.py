@@ -16,7 +16,8 @@ from .style import DASHES, MARKERS, colour, panels, styled
 @styled()
 def sweep_figure(found: Sweep) -> Figure:
     """The axis is whichever of size, density and ties has the most values; the other two make the lines."""
-    varied = ("travellers", "density", "ties")
+    # A user's model has no density and no ties.
+    varied = [name for name in ("travellers", "density", "ties") if getattr(found.cells[0], name) is not None]
     axis = max(varied, key=lambda name: len({getattr(cell, name) for cell in found.cells}))
     notions = list(dict.fromkeys(cell.notion for cell in found.cells))
     figure, axes = panels(
@@ -39,7 +40,7 @@ def sweep_figure(found: Sweep) -> Figure:
             above.plot(
                 xs,
                 [unknown if c.unknown else c.exists / (c.exists + c.none) for c in cells],
-                label=label,
+                label=label or "your model",
                 **style,
             )
             above.fill_between(
