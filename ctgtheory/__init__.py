@@ -19,6 +19,7 @@ from .games.game import Game
 from .games.graphs import from_networkx, to_networkx
 from .games.groups import Group, Matching, show_matching
 from .games.matchings import all_matchings, as_matching
+from .games.reading import Reading
 from .games.roommates import Roommates
 from .generators import random_city, random_game, random_roommates
 from .notions.builtin import NOTIONS, RHE, RSIE, RUE, TNE, TSE
@@ -73,6 +74,7 @@ __all__ = [
     "RHE",
     "RSIE",
     "RUE",
+    "Reading",
     "RideRates",
     "Roommates",
     "Row",
