@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import functools
 import operator
-from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from itertools import combinations, groupby
 from types import FunctionType
@@ -14,15 +13,16 @@ from typing import Any, NamedTuple
 from ..games.domains import numbered
 from ..games.groups import Group, in_order, show_group, subgroups
 from ..support.errors import NotionError
-from ..usercode.copies import Snapshot
+from ..support.frozen import FrozenDict
+from ..usercode.comparisons import Comparison
 from ..usercode.source import definition_of
 from .moves import RANK_ORDERS, Move
 from .reading import read_moves
 
-NotionFunction = Callable[[Sequence[Group]], Iterable[Move]]
+NotionFunction = Callable[..., Iterable[Move]]  # of the feasible groups, and perhaps of settings
 
 
-def per_group(function: Callable[[Group], Iterable[Move]]) -> NotionFunction:
+def per_group(function: Callable[..., Iterable[Move]]) -> NotionFunction:
     """Decorator: write a notion as the moves that concern one group, so that proofs cover games of any size.
 
     The function is called once for each size of group, with stand-ins for the members. So it cannot depend on
@@ -30,7 +30,7 @@ def per_group(function: Callable[[Group], Iterable[Move]]) -> NotionFunction:
     only its subgroups besides.
 
     Args:
-        function: From one group to its moves.
+        function: From one group to its moves. It may have further parameters, which settings give values to.
 
     Returns:
         The notion: a function from all feasible groups to their moves.
@@ -43,8 +43,8 @@ def per_group(function: Callable[[Group], Iterable[Move]]) -> NotionFunction:
     """
 
     @functools.wraps(function)
-    def of_all_groups(groups: Sequence[Group]) -> Iterator[Move]:
-        return moves_by_group([Family(of_all_groups)], groups)
+    def of_all_groups(groups: Sequence[Group], **settings: Any) -> Iterator[Move]:
+        return moves_by_group([Family(of_all_groups, settings=settings)], groups)
 
     return of_all_groups
 
@@ -101,7 +101,7 @@ class Family:
 
     `most_travellers` gives, for a capacity, the most travellers that a move names. To give it is to promise
     that the family is local: a move is in it exactly when the groups that it names are feasible, whatever their
-    members are called. A function that `is_own` is a user's, and is run as a copy.
+    members are called. `settings` are the function's keyword arguments.
     """
 
     def __init__(
@@ -109,14 +109,12 @@ class Family:
         function: NotionFunction,
         most_travellers: Callable[[int], int] | None = None,
         *,
-        is_own: bool = False,
+        settings: Mapping[str, Any] = FrozenDict(),
     ) -> None:
         self.function = function
         self.is_per_group = is_written_per_group(function)
-        self.snapshot = Snapshot(function) if is_own else None
-        self._in_use = self.snapshot.copy().function if self.snapshot else function
+        self.settings = settings
         self.most_travellers = (lambda capacity: capacity) if self.is_per_group else most_travellers
-        self._is_used = False
         self._templates: dict[int, list[Move]] = {}
         self._known_facts: dict[int, _Facts] = {}
         self._last: tuple[tuple[Group, ...], list[Move]] | None = None
@@ -158,17 +156,12 @@ class Family:
         return last[1]
 
     def _read(self, argument: Any, groups: Sequence[Group]) -> list[Move]:
-        """A user's function runs as a copy. It must give the same moves again, and the same as a fresh copy."""
-
-        def read(function: Any) -> list[Move]:
-            return read_moves(function.__wrapped__ if self.is_per_group else function, argument, groups)
-
-        moves = read(self._in_use)
-        if self.snapshot:
-            is_first, self._is_used = not self._is_used, True
-            if _outline(moves) != _outline(read(self._in_use if is_first else self.snapshot.copy().function)):
-                cause = "the notion is not deterministic: two calls on the same groups gave different moves"
-                raise NotionError(cause, *definition_of(self.function))
+        """The moves that the function gives for this argument, which is one group or all."""
+        written = self.function.__wrapped__ if self.is_per_group else self.function  # type: ignore[attr-defined]
+        moves = []
+        for move in read_moves(written, argument, groups, self.settings):
+            needs_exact_numbers = move.better not in RANK_ORDERS and not isinstance(move.better, Comparison)
+            moves.append(move._replace(better=Comparison(move.better)) if needs_exact_numbers else move)
         return moves
 
     def local_moves(self, capacity: int) -> Iterator[Move]:
@@ -181,10 +174,6 @@ class Family:
                 groups = [g for size in range(1, capacity + 1) for g in combinations(numbered(count), size)]
                 moves = read_moves(self.function, tuple(groups), groups)
                 yield from (move for move in moves if len(move.travellers) == count)
-
-
-def _outline(moves: Iterable[Move]) -> Counter[Any]:
-    return Counter((move.forms, move.hosts, move.gain, move.agree) for move in moves)
 
 
 def moves_by_group(

@@ -3,52 +3,104 @@
 from __future__ import annotations
 
 import functools
+import inspect
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import FrozenInstanceError, dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from ..games.domains import numbered
 from ..games.groups import Group, Matching, subgroups
+from ..protocols.settings import Range, changed_settings, name_with
+from ..support.errors import InputError, NotionError, quoted
+from ..support.exact import show
+from ..support.frozen import FrozenDict
 from ..support.logic import PLAIN, Logic
-from ..usercode.copies import Snapshot
-from ..usercode.loading import load_function
+from ..usercode.function import UserFunction
 from .families import Family, NotionFunction, moves_by_group
 from .moves import Move
+from .own_families import OwnFamily
 
-_built_in: dict[
-    str, tuple[str, tuple[Family, ...]]
-] = {}  # by name: its meaning, and the moves that it forbids
+# By name: its meaning, and the moves that it forbids.
+_built_in: dict[str, tuple[str, tuple[Family, ...]]] = {}
 
 
 @dataclass(frozen=True)
 class OwnNotion:
-    """A user's function as a part of a notion. `origin` is the function, or the text `FILE.py:FUNCTION`."""
+    """A user's function as a part of a notion.
+
+    Attributes:
+        name: As printed, with its settings.
+        origin: The function, or the text `FILE.py:FUNCTION`.
+        family: Its moves.
+        settings: The values that were set for its parameters.
+        user: The function, as the object that names and ships it. None for moves that a certificate saved.
+    """
 
     name: str = field(compare=False)
     origin: str | NotionFunction = field(repr=False, hash=False)
     family: Family = field(compare=False, repr=False)
+    settings: Mapping[str, Any] = field(default_factory=FrozenDict, hash=False, repr=False)
+    user: UserFunction | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, origin: str | NotionFunction) -> OwnNotion:
         """From a function, or from its name as `FILE.py:FUNCTION` or `module:function`."""
+        user = UserFunction.of(origin, "the notion", NotionError)
         if isinstance(origin, str):
-            return cls(origin, origin, Family(load_function(*origin.rsplit(":", 1)), is_own=True))
+            return _own_notion(origin, origin, user, FrozenDict())
         name = getattr(origin, "__name__", "notion")
-        return cls(f"own-{name}" if name.upper() in _built_in else name, origin, Family(origin, is_own=True))
+        if name.upper() in _built_in:
+            name = f"own-{name}"
+        return _own_notion(name, None, user, FrozenDict())
 
     def up_to_date(self) -> OwnNotion:
         """Itself, unless something that its function reads has changed since its moves were taken."""
-        taken = self.family.snapshot
-        is_same = isinstance(self.origin, str) or taken is None or taken.is_same(Snapshot(self.origin))
-        return self if is_same else replace(self, family=Family(self.family.function, is_own=True))
+        # A function that ctg loaded from a file is out of her reach, and so cannot change.
+        if (
+            isinstance(self.origin, str)
+            or not isinstance(self.family, OwnFamily)
+            or self.family.is_up_to_date()
+        ):
+            return self
+        assert self.user is not None
+        return _own_notion(self.name, None, self.user, self.settings)
+
+    @property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """Those of its function, after the groups."""
+        return self.family.parameters if isinstance(self.family, OwnFamily) else {}
+
+    def takes(self, name: str) -> bool:
+        """Whether a setting called `name` can be passed to its function."""
+        return name in self.parameters or "**" in self.parameters
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The parameters that have no setting, each with its default."""
+        unset = [one for name, one in self.parameters.items() if name not in self.settings]
+        return {one.name: one.default for one in unset if one.default is not one.empty}
+
+    def with_settings(self, settings: Mapping[str, Any]) -> OwnNotion:
+        """With those of these settings that its function takes."""
+        taken = {name: value for name, value in settings.items() if self.takes(name)}
+        if not taken or not isinstance(self.family, OwnFamily):
+            return self
+        changed = changed_settings(self.settings, taken)
+        bare_name = self.name.replace(name_with("", self.settings), "")
+        family = OwnFamily(self.family.function, changed, like=self.family)
+        return replace(self, name=name_with(bare_name, changed), family=family, settings=changed)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _own_notion, (self.name, self.origin)
+        text = self.origin if isinstance(self.origin, str) else None
+        return _own_notion, (self.name, text, self.user, self.settings)
 
 
-def _own_notion(name: str, origin: str | NotionFunction) -> OwnNotion:
-    return replace(OwnNotion.of(origin), name=name)
+def _own_notion(name: str, text: str | None, user: UserFunction, settings: Mapping[str, Any]) -> OwnNotion:
+    """`text` is what the function was loaded by, if it was."""
+    family = OwnFamily(user.original, settings)
+    return OwnNotion(name, text or user.original, family, settings, user)
 
 
 class Notion:  # no dataclass, since pandas would take one apart into a dict that matches no name
@@ -132,6 +184,55 @@ class Notion:  # no dataclass, since pandas would take one apart into a dict tha
         """
         return all(family.most_travellers for family in self.families)
 
+    def takes(self, name: str) -> bool:
+        """Whether a user's function in it has a parameter called `name`."""
+        return any(own.takes(name) for own in self.own)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Notion:
+        """The same notion with values for some of its parameters. Each goes to every function that has it.
+
+        Args:
+            settings: By parameter, a number, a `Range`, text as on the command line, or any other object.
+
+        Returns:
+            A notion whose name shows its settings, such as `mine.py:core[alpha=3/2]`.
+
+        Raises:
+            InputError: It has no such parameter, or a value is malformed.
+        """
+        if not settings:
+            return self
+        for name in settings:
+            if not self.takes(name):
+                known = ", ".join(name for own in self.own for name in own.parameters) or "none"
+                raise InputError(f"{self} has no parameter {quoted(name)} to set; it has {known}")
+        return Notion(self.parts, tuple(own.with_settings(settings) for own in self.own))
+
+    def at_values(self, values: Mapping[str, Fraction]) -> Notion:
+        """The same notion with each of its ranges fixed at its value in `values`. Other names are ignored."""
+        return self.with_settings({name: show(values[name]) for name in self.ranges if name in values})
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        """The settings that are ranges."""
+        return {name: value for name, value in self.values.items() if isinstance(value, Range)}
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The parameters that have no setting, each with the default that it therefore takes."""
+        return {name: value for own in self.own for name, value in own.defaults.items()}
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The value of each parameter, whether it is a setting or a default."""
+        return self.defaults | {name: value for own in self.own for name, value in own.settings.items()}
+
+    @property
+    def obstacle(self) -> str:
+        """Why no proof can rest on the moves that it has listed so far; or empty."""
+        own_families = [family for family in self.families if isinstance(family, OwnFamily)]
+        return next((family.obstacle for family in own_families if family.obstacle), "")
+
     def moves(self, groups: Iterable[Group], riding: Container[Group] | None = None) -> Iterator[Move]:
         """The moves that it forbids.
 
@@ -148,7 +249,9 @@ class Notion:  # no dataclass, since pandas would take one apart into a dict tha
         feasible = tuple(groups)
         yield from moves_by_group([f for f in self.families if f.is_per_group], feasible, riding)
         for family in self.families:
-            for move in () if family.is_per_group else family.moves(feasible):
+            if family.is_per_group:
+                continue
+            for move in family.moves(feasible):
                 if riding is None or all(map(riding.__contains__, move.hosts)):
                     yield move
 

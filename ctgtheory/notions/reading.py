@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import CellType, FunctionType
 from typing import Any, cast
 
 from ..games.groups import Group, in_order, show_name
 from ..support.alarm import raise_if_rung
 from ..support.errors import NotionError, quoted
+from ..support.frozen import FrozenDict
+from ..usercode.attempts import Subject
 from ..usercode.comparisons import Comparison
-from ..usercode.source import definition_of, raised
+from ..usercode.source import definition_of
 from .moves import RANK_ORDERS, Better, Move, show_groups
 
 
@@ -18,11 +20,19 @@ class _BadMove(Exception):
     """A move that has no meaning."""
 
 
-def read_moves(function: Callable[[Any], Any], argument: Any, groups: Sequence[Group]) -> list[Move]:
-    """The moves of `function(argument)` that are possible among these groups, as tuples in traveller order."""
+def read_moves(
+    function: Callable[..., Any],
+    argument: Any,
+    groups: Sequence[Group],
+    settings: Mapping[str, Any] = FrozenDict(),
+) -> list[Move]:
+    """The moves of `function(argument, **settings)` that are possible among these groups.
+
+    Their groups are tuples in traveller order. A `better` of the function's own is as it was when it was yielded.
+    """
     reader, moves, yielded = _Reader(groups), [], None
     try:
-        yielded = function(argument)
+        yielded = function(argument, **settings)
         if isinstance(yielded, Move) or not isinstance(yielded, Iterable):
             raise _BadMove(f"must yield moves, or return a list of them, not {type(yielded).__name__}")
         for written in yielded:
@@ -31,8 +41,11 @@ def read_moves(function: Callable[[Any], Any], argument: Any, groups: Sequence[G
     except _BadMove as fault:
         path, line = definition_of(function)
         raise NotionError(f"the notion {fault}", path, _line_of(yielded) or line) from None
+    except NotionError:  # from another notion that this one calls
+        raise
     except (Exception, SystemExit) as error:
-        raise raised(function, "the notion", error) from error
+        raise_if_rung()
+        raise Subject(function, "the notion", NotionError).raised(error) from error
     raise_if_rung()
     return moves
 
@@ -49,7 +62,6 @@ def _line_of(generator: Any) -> int | None:
 class _Reader:
     def __init__(self, groups: Sequence[Group]) -> None:
         self._feasible = {frozenset(group): group for group in groups}
-        self._comparisons: dict[Comparison, Comparison] = {}
 
     def checked(self, move: Any) -> Move | None:
         """None if the move can never be made: it names an infeasible group, or hosts that cannot both ride."""
@@ -61,7 +73,7 @@ class _Reader:
         if _overlap(forms):
             raise _BadMove(f"forms {show_groups(forms)} in one move, and so gives a traveller two groups")
         gain, agree = _asked(move.gain, "gain", forms), _asked(move.agree, "agree", forms)
-        return Move(forms, hosts, gain, agree, self._comparison(move.better))
+        return Move(forms, hosts, gain, agree, _checked_better(move.better))
 
     def _groups(self, written: Any, field: str) -> tuple[Group, ...] | None:
         found: dict[Group, None] = {}
@@ -74,13 +86,17 @@ class _Reader:
                 found[self._feasible[names]] = None
         return tuple(found)
 
-    def _comparison(self, better: Any) -> Better:
-        if better in RANK_ORDERS or isinstance(better, Comparison):
-            return cast(Better, better)
-        if not callable(better):
-            raise _BadMove(f"gave {quoted(better)} as `better`, which must be a function of (new, old)")
-        comparison = Comparison(_with_its_variables_copied(better))
-        return self._comparisons.setdefault(comparison, comparison)
+
+def _checked_better(better: Any) -> Better:
+    if (
+        isinstance(better, Comparison) and better.origin is None
+    ):  # from a `per_group` function that this one calls
+        return better.function
+    if better in RANK_ORDERS or isinstance(better, Comparison):
+        return cast(Better, better)
+    if not callable(better):
+        raise _BadMove(f"gave {quoted(better)} as `better`, which must be a function of (new, old)")
+    return cast(Better, _with_its_variables_copied(better))
 
 
 def _with_its_variables_copied(function: Any, callers: tuple[Any, ...] = ()) -> Any:
@@ -93,6 +109,7 @@ def _with_its_variables_copied(function: Any, callers: tuple[Any, ...] = ()) -> 
     cells = tuple(map(CellType, values))
     copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
+    vars(copy).update(vars(function))
     return copy
 
 

@@ -7,10 +7,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import reduce
+from typing import Any
 
+from ..protocols.settings import split_name
 from ..support.errors import InputError, unknown_name
 from ..support.frozen import FrozenDict
-from ..usercode.source import told_apart
+from ..usercode.source import unique_labels
 from .builtin import NOTIONS
 from .families import NotionFunction
 from .notion import Notion, OwnNotion, built_in_notions
@@ -21,12 +23,14 @@ BUILT_IN_NOTIONS = FrozenDict(built_in_notions())
 """The built-in notions, by name."""
 
 
-def as_notion(notion: NotionLike) -> Notion:
+def as_notion(notion: NotionLike, **settings: Any) -> Notion:
     """A notion, from any of the ways to give one. A file that is named is run.
 
     Args:
         notion: A name such as `RUE`, `FILE.py:FUNCTION` or `module:function`, several of those joined by `+`,
-            or a function from the feasible groups to the forbidden moves.
+            or a function from the feasible groups to the forbidden moves. A function's name may end in
+            settings, such as `[alpha=3/2]`.
+        **settings: Values for the parameters of your function. `"1..2"` is a range, for an audit.
 
     Returns:
         The notion.
@@ -37,6 +41,10 @@ def as_notion(notion: NotionLike) -> Notion:
     >>> as_notion("rue+rhe").name
     'RHE+RUE'
     """
+    return _found(notion).with_settings(settings)
+
+
+def _found(notion: NotionLike) -> Notion:
     if isinstance(notion, Notion):
         own = tuple(one.up_to_date() for one in notion.own)
         return notion if all(map(operator.is_, own, notion.own)) else Notion(notion.parts, own)
@@ -44,8 +52,14 @@ def as_notion(notion: NotionLike) -> Notion:
         return Notion((), (OwnNotion.of(notion),))
     if not isinstance(notion, str):
         raise TypeError(f'expected one notion, such as "RUE" or "RHE+RUE", not {type(notion).__name__}')
-    parts = (Notion((), (OwnNotion.of(p),)) if ":" in p else built_in_notion(p) for p in _parts(notion))
-    return reduce(operator.add, parts)
+    return reduce(operator.add, map(_from_text, _parts(notion)))
+
+
+def _from_text(part: str) -> Notion:
+    if ":" not in part:
+        return built_in_notion(part)
+    bare_name, settings = split_name(part)
+    return Notion((), (OwnNotion.of(bare_name),)).with_settings(settings)
 
 
 def _parts(text: str) -> list[str]:
@@ -54,8 +68,12 @@ def _parts(text: str) -> list[str]:
     start = ""
     for piece in text.split("+"):
         part = (start + piece).strip()
-        is_whole = part.upper() in BUILT_IN_NOTIONS or re.search(r":\w+$", part)
-        parts, start = ([*parts, part], "") if is_whole else (parts, f"{start}{piece}+")
+        is_whole = part.upper() in BUILT_IN_NOTIONS or re.search(r":\w+(\[.*\])?$", part)
+        if is_whole:
+            parts.append(part)
+            start = ""
+        else:
+            start += f"{piece}+"
     return [*parts, start[:-1]] if start else parts
 
 
@@ -76,7 +94,7 @@ def as_notions(notions: NotionLike | Iterable[NotionLike] | None) -> tuple[Notio
         return (as_notion(notions),)
     found = dict.fromkeys(map(as_notion, notions or NOTIONS))
     own = list(dict.fromkeys(one for notion in found for one in notion.own))
-    label = dict(zip(own, told_apart([one.name for one in own]), strict=True))
+    label = dict(zip(own, unique_labels([one.name for one in own]), strict=True))
     return tuple(
         Notion(notion.parts, tuple(replace(one, name=label[one]) for one in notion.own))
         if notion.own

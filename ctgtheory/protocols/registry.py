@@ -10,17 +10,19 @@ from functools import cached_property
 from inspect import Parameter
 from typing import Any
 
+from ..games.column_names import column_key
 from ..games.domains import numbered
 from ..support.errors import InputError, ProtocolError, quoted, unknown_name
 from ..support.exact import show
 from ..support.frozen import FrozenDict
-from ..usercode.calling import Inputs, Rule, further_parameters
+from ..usercode.calling import Inputs, Rule, is_her_object
 from ..usercode.diagnostics import Notes
-from ..usercode.loading import load_function
-from ..usercode.referee import Paid, Referee, made_up, one_snapshot, referee_of
-from ..usercode.source import definition_of, told_apart
+from ..usercode.function import UserFunction, one_snapshot
+from ..usercode.pricing import Paid, made_up, price
+from ..usercode.runner import Runner
+from ..usercode.source import definition_of, unique_labels
 from . import builtin
-from .settings import Range, as_value, name_with, split_name
+from .settings import Range, changed_settings, how_to_set, name_with, split_name
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Protocol:
         adds_dearest: Everyone also pays D, the dearest group's cost, so the protocol is not oblivious.
         settings: The keyword arguments of the function. A `Range` stands for each of its values.
         drops_tolerances: Tiny constants count as infinitely small; see `without_tolerances`.
-        notes: What its calls have shown so far.
+        user: The same function, as the object that names, ships and runs it. It is made from `rule`.
     """
 
     name: str
@@ -41,7 +43,23 @@ class Protocol:
     adds_dearest: bool = False
     settings: Mapping[str, Any] = field(default_factory=FrozenDict, hash=False, repr=False)
     drops_tolerances: bool = field(default=False, repr=False)
-    notes: Notes = field(default_factory=Notes, compare=False, repr=False)
+    user: UserFunction | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.rule is None:
+            object.__setattr__(self, "user", None)
+        elif self.user is None or self.user.original is not self.rule:
+            object.__setattr__(self, "user", _users_function(self.rule))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.is_built_in:
+            return _built_in_called, (self.name,)
+        return _of_function, (self.name, self.user, self.adds_dearest, self.settings, self.drops_tolerances)
+
+    @property
+    def notes(self) -> Notes:
+        """What its calls have shown in the current run, or else in the latest."""
+        return Notes() if self.user is None else self.user.notes
 
     @property
     def is_built_in(self) -> bool:
@@ -57,18 +75,17 @@ class Protocol:
         """
         if self.rule is None:
             raise InputError("given shares belong to one game: name a protocol that is a function")
-        is_decorated = hasattr(self.rule, "__wrapped__")  # the decorator may supply a value
-        for name, parameter in () if is_decorated else self._parameters.items():
+        if hasattr(self.rule, "__wrapped__"):  # its decorator may supply a value
+            return self.rule
+        for name, parameter in self._parameters.items():
             if parameter.default is parameter.empty and name not in ("**", "data", *self.settings):
-                raise ProtocolError(
-                    f"the protocol's parameter {name} has no value: add --set {name}=VALUE",
-                    *definition_of(self.rule),
-                )
+                cause = f"the protocol's parameter {name} has no value: {how_to_set(name, 'as_protocol')}"
+                raise ProtocolError(cause, *definition_of(self.rule))
         return self.rule
 
     @cached_property
     def _parameters(self) -> dict[str, Parameter]:
-        return {} if self.rule is None else further_parameters(self.rule)
+        return {} if self.user is None else self.user.parameters(after=2)
 
     @cached_property
     def reads_data(self) -> bool:
@@ -109,13 +126,25 @@ class Protocol:
             if not self.takes(name):
                 known = ", ".join(filter(self.takes, self._parameters)) or "none"
                 raise InputError(f"{bare} has no parameter {quoted(name)} to set; it has {known}")
-        values = {**self.settings, **{name: as_value(value) for name, value in settings.items()}}
-        ordered = FrozenDict(sorted(values.items()))
-        return replace(self, name=name_with(bare, ordered), settings=ordered)
+        changed = changed_settings(self.settings, settings)
+        return replace(self, name=name_with(bare, changed), settings=changed)
 
     def without_tolerances(self) -> Protocol:
         """The same protocol with its `tolerances` infinitely small, so that `abs(x) < 1e-9` means `x == 0`."""
         return replace(self, drops_tolerances=True)
+
+
+def _users_function(given: Rule | str) -> UserFunction:
+    return UserFunction.of(given, "the protocol", ProtocolError)
+
+
+def _built_in_called(name: str) -> Protocol:
+    return BUILT_IN[name]
+
+
+def _of_function(name: str, user: UserFunction | None, *others: Any) -> Protocol:
+    """With the other fields of a `Protocol`, in their order."""
+    return Protocol(name, user and user.original, *others, user=user)  # type: ignore[misc]
 
 
 def at_values(protocol: Protocol, values: Mapping[str, Fraction]) -> Protocol:
@@ -123,35 +152,45 @@ def at_values(protocol: Protocol, values: Mapping[str, Fraction]) -> Protocol:
     return protocol.with_settings({name: show(value) for name, value in values.items()})
 
 
-def referee(protocol: Protocol) -> Referee:
-    """What runs a user's protocol."""
-    fixed = {name: value for name, value in protocol.settings.items() if name not in protocol.ranges}
-    return referee_of(protocol.function, fixed, protocol.notes)
+def runner_of(protocol: Protocol) -> Runner:
+    """What runs a user's protocol. Settings that are her own objects are copied along with the function."""
+    user = protocol.user or _users_function(protocol.function)
+    fixed = {name: value for name, value in protocol.settings.items() if not isinstance(value, Range)}
+    return user.runner({name: value for name, value in fixed.items() if is_her_object(value)})
 
 
-def paid_in(protocol: Protocol, groups: Sequence[Inputs], judge: Referee | None = None) -> list[Paid]:
+def plain_settings(protocol: Protocol) -> dict[str, Any]:
+    """The settings that each call passes: numbers and words, but no ranges and no objects."""
+    protocol.function  # noqa: B018 (it raises if a parameter has no value)
+    return {name: value for name, value in protocol.settings.items() if not is_her_object(value)}
+
+
+def paid_in(protocol: Protocol, groups: Sequence[Inputs]) -> list[Paid]:
     """Each group's shares under a user's protocol, with its settings."""
     for name, values in protocol.ranges.items():
         raise InputError(f"{name}={values} is a range, which only an audit takes: set one value")
-    with_settings = [inputs._replace(settings=protocol.settings) for inputs in groups]
-    return (judge or referee(protocol)).shares(with_settings, drops_tolerances=protocol.drops_tolerances)
+    if settings := plain_settings(protocol):
+        groups = [inputs._replace(settings=settings) for inputs in groups]
+    return price(runner_of(protocol), groups, drops_tolerances=protocol.drops_tolerances)
 
 
 @one_snapshot()
 def columns_read(protocol: Protocol, capacity: int) -> tuple[str, ...]:
     """The columns of data that it asks for in a few made-up groups. A rare branch can ask for more."""
-    columns: dict[str, None] = {}
+    if not protocol.reads_data:
+        return ()
+    columns: dict[str, str] = {}  # by key, the first spelling
     fixed = at_values(protocol, {name: (one.low + one.high) / 2 for name, one in protocol.ranges.items()})
-    for size in range(1, capacity + 1) if protocol.reads_data else ():
-        for inputs in made_up(Inputs(numbered(size), [], max)):
+    for size in range(1, capacity + 1):
+        for inputs in made_up(Inputs(numbered(size), []), reads_data=True):
 
             def noted(traveller: str, column: str, datum: Any = inputs.datum) -> Any:
-                columns[column] = None
+                columns.setdefault(column_key(column), column)
                 return datum(traveller, column)
 
             with suppress(ProtocolError):
                 paid_in(fixed, [inputs._replace(datum=noted)])
-    return tuple(columns)
+    return tuple(columns.values())
 
 
 ProtocolLike = Protocol | Rule | str
@@ -235,7 +274,7 @@ def _found(protocol: ProtocolLike) -> Protocol:
         known = (named for named in [*BUILT_IN.values(), *_named.values()] if named.rule is protocol)
         return next(known, Protocol(getattr(protocol, "__name__", "protocol"), protocol))
     if ":" in protocol:
-        return Protocol(protocol, load_function(*protocol.rsplit(":", 1)))
+        return _of_function(protocol, _users_function(protocol))
     if protocol.endswith(".py"):
         raise InputError(f"name the function too: {protocol}:FUNCTION")
     found = _named.get(protocol.strip().lower().replace("_", "-"))
@@ -253,7 +292,7 @@ def as_protocols(named: ProtocolLike | Iterable[ProtocolLike]) -> tuple[Protocol
         is_file = isinstance(given, str) and ":" in given  # whose function is a new one at each loading
         found.setdefault((one.name, is_file or id(one.rule), *map(_identity, one.settings.values())), one)
     ordered = sorted(found.values(), key=lambda one: not one.is_built_in)  # these keep their names
-    labels = dict(zip(map(id, ordered), told_apart([one.name for one in ordered]), strict=True))
+    labels = dict(zip(map(id, ordered), unique_labels([one.name for one in ordered]), strict=True))
     return tuple(
         one if labels[id(one)] == one.name else replace(one, name=labels[id(one)]) for one in found.values()
     )

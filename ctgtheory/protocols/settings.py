@@ -1,4 +1,4 @@
-"""The values of a protocol's parameters, and how they are written in its name: `mine.py:f[rate=0.2]`."""
+"""The settings of a protocol or a notion, and how they are written in its name: `mine.py:f[rate=0.2]`."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from typing import Any
 
 from ..support.errors import InputError, LimitError, quoted
 from ..support.exact import exact, show
+from ..support.frozen import FrozenDict
+from ..support.options import is_command_line, option
 from ..usercode.amounts import as_operand
 from ..usercode.calling import FromFloat
 
@@ -66,6 +68,19 @@ def _from_text(text: str) -> Any:
         return float(text) if text.lower() in ("inf", "-inf") else text
 
 
+def changed_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The settings with some more, or with other values for some, in the order of their names."""
+    values = {**settings, **{name: as_value(value) for name, value in changes.items()}}
+    return FrozenDict(sorted(values.items()))
+
+
+def how_to_set(name: str, maker: str) -> str:
+    """Advice for a parameter without a value. `maker` is the Python function that takes settings."""
+    if is_command_line():
+        return f"add {option('settings', {name: 'VALUE'}, flag='--set')}"
+    return f"write {maker}(..., {name}=VALUE)"
+
+
 def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     """From texts of the form `NAME=VALUE`."""
     settings = {}
@@ -99,8 +114,9 @@ def name_with(bare: str, settings: Mapping[str, Any]) -> str:
     """The name that `split_name` takes apart."""
 
     def shown(value: Any) -> str:
-        is_whole_float = isinstance(value, FromFloat) and value.denominator == 1
-        return show(value) + ".0" * is_whole_float if isinstance(value, Fraction) else str(value)
+        if isinstance(value, FromFloat) and value.denominator == 1:
+            return f"{show(value)}.0"
+        return show(value) if isinstance(value, Fraction) else str(value)
 
     written = (f"{name}={shown(value)}" for name, value in settings.items())
     return f"{bare}[{','.join(written)}]" if settings else bare

@@ -1,6 +1,6 @@
 """The numbers that a user's function computes with.
 
-`Amount` defines every operation once, through five primitives. `MeantFraction` supplies them for a known
+`Amount` defines every operation once, through six primitives. `MeantFraction` supplies them for a known
 number, and the prover's `Unknown` for a solver term. So the two cannot round or read a float differently.
 """
 
@@ -88,16 +88,20 @@ def is_dropped_tolerance(operand: Any) -> bool:
     )
 
 
-def _both_ways(method: Callable[[Amount, Any, Any], Any]) -> tuple[Any, Any]:
+def _both_ways(operation: Operation, method: Callable[[Amount, Any, Any], Any]) -> tuple[Any, Any]:
     """An operator and its reflection, from `method(amount, left, right)`."""
 
     def forward(self: Amount, other: Any) -> Any:
         operand = as_operand(other)
-        return NotImplemented if operand is None else method(self, self, operand)
+        if operand is None:
+            return self.with_another_type(operation, other)
+        return method(self, self, operand)
 
     def reflected(self: Amount, other: Any) -> Any:
         operand = as_operand(other)
-        return NotImplemented if operand is None else method(self, operand, self)
+        if operand is None:
+            return self.with_another_type(lambda own, theirs: operation(theirs, own), other)
+        return method(self, operand, self)
 
     return forward, reflected
 
@@ -106,18 +110,22 @@ def _arithmetic(operation: Operation) -> tuple[Any, Any]:
     is_additive = operation in (operator.add, operator.sub)
 
     def apply(self: Amount, left: Any, right: Any) -> Any:
-        other = right if left is self else left
-        if type(other) is float:  # beside infinity only a sign matters
-            stand_in: Any = 0.0 if is_additive else float((self > 0) - (self < 0))
-        elif is_additive and is_dropped_tolerance(other):
-            return self.combine(operation, *((self, 0) if left is self else (0, self)))
-        elif operation is operator.truediv and (right.is_zero() if isinstance(right, Amount) else not right):
+        is_on_the_left = left is self
+        other = right if is_on_the_left else left
+        if type(other) is float:  # infinity or NaN, beside which only the amount's sign matters
+            stand_in = 0.0 if is_additive else float((self > 0) - (self < 0))
+            return operation(stand_in, other) if is_on_the_left else operation(other, stand_in)
+        if is_additive and is_dropped_tolerance(other):
+            return self.combine(operation, self, 0) if is_on_the_left else self.combine(operation, 0, self)
+        if operation is operator.truediv and _is_zero(right):
             raise ZeroDivisionError("division by zero")
-        else:
-            return self.combine(operation, left, right)
-        return operation(stand_in, other) if left is self else operation(other, stand_in)
+        return self.combine(operation, left, right)
 
-    return _both_ways(apply)
+    return _both_ways(operation, apply)
+
+
+def _is_zero(divisor: Any) -> bool:
+    return divisor.is_zero() if isinstance(divisor, Amount) else not divisor
 
 
 def _comparison(operation: Operation) -> Any:
@@ -126,8 +134,8 @@ def _comparison(operation: Operation) -> Any:
             return self.compare(operation, other)
         operand = as_operand(other)
         if operand is None:
-            return NotImplemented
-        if type(operand) is float:
+            return self.with_another_type(operation, other)
+        if type(operand) is float:  # infinity or NaN, with which every finite number compares alike
             return operation(0, operand)
         if is_dropped_tolerance(operand):
             is_below = self <= 0 if operand > 0 else self < 0
@@ -179,6 +187,10 @@ class Amount(_Fraction):
         """`then if left < right else otherwise`, as an amount."""
         raise NotImplementedError
 
+    def with_another_type(self, operation: Operation, other: Any) -> Any:
+        """`operation(self, other)` where `other` is no real number; or `NotImplemented`, to let `other` answer."""
+        raise NotImplementedError
+
     def __floor__(self) -> Any:
         raise NotImplementedError
 
@@ -186,10 +198,10 @@ class Amount(_Fraction):
     __sub__, __rsub__ = _arithmetic(operator.sub)
     __mul__, __rmul__ = _arithmetic(operator.mul)
     __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
-    __floordiv__, __rfloordiv__ = _both_ways(_quotient)
-    __mod__, __rmod__ = _both_ways(_remainder)
-    __divmod__, __rdivmod__ = _both_ways(lambda _, left, right: (left // right, left % right))
-    __pow__, __rpow__ = _both_ways(_power)
+    __floordiv__, __rfloordiv__ = _both_ways(operator.floordiv, _quotient)
+    __mod__, __rmod__ = _both_ways(operator.mod, _remainder)
+    __divmod__, __rdivmod__ = _both_ways(divmod, lambda _, left, right: (left // right, left % right))
+    __pow__, __rpow__ = _both_ways(operator.pow, _power)
     __lt__, __le__, __eq__ = map(_comparison, (operator.lt, operator.le, operator.eq))
     __gt__, __ge__, __ne__ = map(_comparison, (operator.gt, operator.ge, operator.ne))
 
@@ -328,6 +340,12 @@ class MeantFraction(Amount):
         if (other := _not_known(left, right, then, otherwise)) is not None:
             return other.if_less(left, right, then, otherwise)
         return self.of(*(then if left < right else otherwise).as_integer_ratio())
+
+    def with_another_type(self, operation: Operation, other: Any) -> Any:
+        """A complex number is made of floats, so the amount becomes one too."""
+        if isinstance(other, numbers.Complex):
+            return operation(float(self), other)
+        return NotImplemented
 
     def __floor__(self) -> Any:
         return self.of(self.numerator // self.denominator)

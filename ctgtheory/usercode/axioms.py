@@ -1,8 +1,8 @@
-"""One call of an axiom's function, on numbers or on unknowns alike."""
+"""The calls of an axiom: a function of `(group, cost, rule)` that says whether the rule treats the group rightly."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial, wraps
@@ -12,22 +12,12 @@ from typing import Any, NamedTuple
 from ..games.groups import subgroups
 from ..support.errors import InputError
 from .amounts import Reader, as_amount, reading
-from .answers import ADVICE, difference
-from .calling import (
-    Cost,
-    Data,
-    Inputs,
-    Members,
-    ask,
-    cost_function,
-    data_function,
-    further_parameters,
-    tokens,
-)
-from .copies import Copy, Snapshot
+from .attempts import DescribedCall, NoNumbers, Number, Subject, attempt, value_of
+from .calling import Cost, Inputs, Members, cost_function, data_function, tokens, truth
 from .diagnostics import Notes
+from .function import UserFunction
 from .members import first_misuse
-from .source import definition_of, raised
+from .runner import Runner
 
 Price = Callable[[Members, Sequence[Any] | None], Sequence[Any]]
 """The shares of some members, in this order. It gets costs as in `Inputs.costs`, or None for their own."""
@@ -42,8 +32,38 @@ class AxiomError(InputError):
     """An axiom that raises, or gives no truth value."""
 
 
-class _Unrecorded(BaseException):
-    """A repeated call asks the rule what the first did not. The axiom's own handlers leave this alone."""
+def ask_axiom(function: Any, inputs: Inputs, price: Price) -> bool:
+    """An axiom's answer. The settings of `inputs` are the values of its parameters."""
+    size = len(inputs.group)
+    data = {} if inputs.datum is None else {"data": data_function(inputs.group, inputs.datum)}
+    members, cost = tokens(size), cost_function(size, inputs.costs)
+    return truth(function(members, cost, _rule_function(members, cost, price), **inputs.settings, **data))
+
+
+def _rule_function(members: Members, own_cost: Cost, price: Price) -> Callable[..., dict[Any, Any]]:
+    """The `rule` that an axiom is given."""
+
+    def rule(part: Collection[Any], cost: Cost, *more: Any, **named: Any) -> dict[Any, Any]:
+        if more or named:
+            raise TypeError("rule takes only members and a cost function: ctg adds the data and the settings")
+        order = tuple(sorted(part) if isinstance(part, set | frozenset) else part)
+        if order is not members and (len(set(order)) < len(order) or not set(order) <= set(members)):
+            raise ValueError("rule takes some of this group's members, each once, and a cost function")
+        if not order:
+            return {}
+        costs = None
+        if cost is not own_cost:
+            costs = [_cost_of_nobody(cost), *(cost(subgroup) for subgroup in subgroups(order))]
+        return dict(zip(order, price(order, costs), strict=True))
+
+    return rule
+
+
+def _cost_of_nobody(cost: Cost) -> Any:
+    try:
+        return cost(())
+    except (ArithmeticError, LookupError, ValueError):  # as `max` does
+        return 0
 
 
 class Record(NamedTuple):
@@ -52,126 +72,106 @@ class Record(NamedTuple):
     inputs: Inputs  # its settings are the values of the axiom's parameters
     answers: Sequence[Sequence[Fraction]]  # those of `rule`, in turn
 
+    def price(self, number: Number) -> Price:
+        """What gives the recorded answers again, one after the other."""
+        answers = iter(self.answers)
+
+        def price(members: Members, _costs: object) -> list[Any]:
+            shares = next(answers, ())
+            if len(shares) != len(members):
+                raise NoNumbers
+            return [number(share) for share in shares]
+
+        return price
+
+
+class RecordedCall(DescribedCall):
+    """The call of an axiom on the numbers of a `Record`."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    def __call__(self, function: Any, number: Number) -> bool:
+        """Its answer."""
+        return ask_axiom(function, self._record.inputs.converted(number, number), self._record.price(number))
+
+    @property
+    def numbers(self) -> str:
+        """The costs, and the values of its parameters."""
+        return str(self._record.inputs)
+
 
 class AxiomFunction:
-    """A function of `(group, cost, rule)` that says whether the rule treats the group rightly.
+    """An axiom's function, which is a user's or built in.
 
     Attributes:
-        parameters: Those that stand for every positive number.
-        notes: What its calls have shown.
+        user: The function.
+        is_own: It is a user's, and so is run by a `Runner`.
         reads_data: It has a parameter `data`, as a protocol may.
-        snapshot: Of a user's function, of which each call gets a fresh copy. None for a built-in one.
+        parameters: Those that stand for every positive number.
     """
 
-    def __init__(self, function: Callable[..., Any], *, is_own: bool) -> None:
-        self.function, self.snapshot = function, Snapshot(function) if is_own else None
-        self.notes = Notes()
-        further, fixed = (
-            further_parameters(function, 3),
-            function.keywords if isinstance(function, partial) else {},
-        )
-        self.reads_data = "data" in further and "data" not in fixed
-        self.parameters = tuple(
-            name
-            for name, one in further.items()
-            if name not in ("**", "data", *fixed)
-            and (one.default is one.empty or type(one.default) in (int, float))
-        )
+    def __init__(self, function: UserFunction | Callable[..., Any], *, is_own: bool) -> None:
+        self.user = UserFunction.of(function, "the axiom", AxiomError)
+        self.function = self.user.original
+        self.is_own = is_own
+        fixed = self.function.keywords if isinstance(self.function, partial) else {}
+        further = {name: one for name, one in self.user.parameters(after=3).items() if name not in fixed}
+        self.reads_data = "data" in further
+        self.parameters = tuple(name for name, one in further.items() if _stands_for_a_number(name, one))
         self._with_default = [
             name for name in self.parameters if further[name].default is not Parameter.empty
         ]
+        self._subject = Subject(self.function, "the axiom", AxiomError)
 
-    def holds(self, inputs: Inputs, price: Price, copy: Copy | None = None) -> bool:
-        """Its answer for these costs, data and values of its parameters. An error of the protocol's passes through."""
-        size, data = len(inputs.group), inputs.datum and data_function(inputs.group, inputs.datum)
-        return self._asked(
-            price, inputs.settings, copy, tokens(size), cost_function(size, inputs.costs), data
-        )
+    @property
+    def notes(self) -> Notes:
+        """What its calls have shown in this run."""
+        return self.user.notes
 
-    def repeated(self, record: Record, number: Callable[[Any], Any], copy: Copy | None = None) -> bool | None:
-        """Its answer for the numbers of an earlier call, each passed through `number`. None if it asks for more."""
-        with suppress(_Unrecorded):
-            return self.holds(record.inputs.converted(number, number), _replayed(record, number), copy)
-        return None
+    def holds(self, inputs: Inputs, price: Price) -> bool:
+        """Its answer for exact amounts, from the exact run alone. An error of the protocol's passes through."""
 
-    def referee(self, record: Record, *, is_for_a_proof: bool = False) -> str:
-        """How a user's function differs on floats, if it does. It also warns of what she may not have meant."""
-        if (snapshot := self.snapshot) is None:
-            return ""
+        def call(function: Any, _: Number) -> bool:
+            return ask_axiom(function, inputs, price)
+
+        if not self.is_own:
+            return bool(value_of(attempt(self._subject, call, self.function, as_amount)))
+        runner = self.user.runner()
+        with runner.snapshot.with_its_helpers():
+            return bool(value_of(attempt(self._subject, call, runner.unused_copy(), as_amount)))
+
+    def confirm(self, record: Record) -> None:
+        """Require that her own object agrees on floats with the exact run. Also warn of what she may not have meant.
+
+        Raises:
+            AxiomError: It does not, and no tie explains it.
+        """
+        runner = self.user.runner()
+        self.warn_of_mistakes(runner, record)
+        runner.decide(RecordedCall(record))
+
+    def warn_of_mistakes(self, runner: Runner, record: Record) -> None:
+        """Warn if members are taken for numbers, and of each default that is not used."""
         inputs = record.inputs.converted(as_amount, as_amount)
 
         @wraps(self.function)
-        def watched(*arguments: Any, **data: Any) -> None:
-            self._asked(_replayed(record, as_amount), inputs.settings, None, *arguments, **data)
+        def like_a_protocol(members: Members, cost: Cost, **data: Any) -> None:
+            rule = _rule_function(members, cost, record.price(as_amount))
+            runner.unused_copy()(members, cost, rule, **inputs.settings, **data)
 
-        with reading(Reader()), suppress(_Unrecorded):
-            if misuse := first_misuse(lambda: (watched, inputs._replace(settings={})), [inputs.group]):
-                self.notes.warn("members", misuse[0], _MISUSE)
+        with runner.snapshot.with_its_helpers(), reading(Reader()), suppress(NoNumbers):
+            misuse = first_misuse(lambda: (like_a_protocol, inputs._replace(settings={})), [inputs.group])
+            if misuse:
+                runner.notes.warn("members", misuse[0], _MISUSE)
         for name in self._with_default:
             text = (
                 f"{name} stands for every positive number, not for its default: to fix it, make it a variable"
             )
-            self.notes.warn(name, definition_of(self.function), text)
-        return difference(
-            self.function,
-            lambda number, is_exact: self.repeated(record, number, snapshot.copy(is_exact=is_exact)),
-            compares_steps=is_for_a_proof and snapshot.may_tell_types,
-        )
-
-    def obstacle_at(self, record: Record) -> str:
-        """Why the branch on which it says yes to these numbers cannot be part of a proof. Empty if it can."""
-        assert self.snapshot
-        copy = self.snapshot.copy() if self.snapshot.may_draw else None
-        if copy and copy.moved_by(partial(self.repeated, record, as_amount, copy))[1]:
-            return "draws random numbers, and a proof would cover one draw"
-        if not self.repeated(record, as_amount):
-            return "treats unknowns and numbers differently"
-        return (differs := self.referee(record, is_for_a_proof=True)) and f"{differs}. {ADVICE}"
-
-    def _asked(
-        self,
-        price: Price,
-        values: Mapping[str, Any],
-        copy: Copy | None,
-        members: Members,
-        cost: Cost,
-        data: Data | None = None,
-    ) -> bool:
-        def rule(part: Collection[Any], other: Cost, *more: Any, **named: Any) -> dict[Any, Any]:
-            if more or named:
-                raise TypeError(
-                    "rule takes only members and a cost function: ctg adds the data and the settings"
-                )
-            order = tuple(sorted(part) if isinstance(part, set | frozenset) else part)
-            if order is not members and (len(set(order)) < len(order) or not set(order) <= set(members)):
-                raise ValueError("rule takes some of this group's members, each once, and a cost function")
-            costs = None if other is cost else [_of_nobody(other), *map(other, subgroups(order))]
-            return dict(zip(order, price(order, costs), strict=True)) if order else {}
-
-        function = (copy or self.snapshot.copy()).function if self.snapshot else self.function
-        try:
-            return ask(function, members, cost, rule, **values, **({"data": data} if self.reads_data else {}))
-        except InputError as error:
-            if self.snapshot and not error.path:
-                error.path, error.line = definition_of(self.function)
-            raise
-        except (Exception, SystemExit) as error:
-            raise raised(self.function, "the axiom", error, AxiomError) from error
+            runner.notes.warn(name, self.user.place, text)
 
 
-def _replayed(record: Record, number: Callable[[Any], Any]) -> Price:
-    again = iter(record.answers)
-
-    def price(members: Members, _: object) -> list[Any]:
-        if len(shares := next(again, ())) != len(members):
-            raise _Unrecorded
-        return [*map(number, shares)]
-
-    return price
-
-
-def _of_nobody(cost: Cost) -> Any:
-    try:
-        return cost(())
-    except (ArithmeticError, LookupError, ValueError):  # as `max` does
-        return 0
+def _stands_for_a_number(name: str, parameter: Parameter) -> bool:
+    if name in ("**", "data"):
+        return False
+    return parameter.default is parameter.empty or type(parameter.default) in (int, float)

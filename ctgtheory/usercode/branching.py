@@ -7,13 +7,15 @@ unknown costs a plain comparison doubles the cases to explore; these do not.
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import repeat
 from typing import Any, TypeVar
 
 from .amounts import Amount, as_operand
 
 T = TypeVar("T")
+
+_NO_DEFAULT: Any = object()
 
 
 def if_less(left: Any, right: Any, then: Any, otherwise: Any) -> Any:
@@ -40,34 +42,67 @@ def if_less(left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     return chosen + 0 * (left - right) if type(chosen) is int else chosen
 
 
-def least(first: Any, *others: Any) -> Any:
+def least(
+    first: Any, *others: Any, key: Callable[[Any], Any] | None = None, default: Any = _NO_DEFAULT
+) -> Any:
     """`min`, without splitting a proof into cases.
 
     Args:
-        first: A number.
+        first: A number; or, if it stands alone, an iterable of them.
         *others: More numbers.
+        key: The number by which an item is judged. With this it is `argmin`, which has a case for each item.
+        default: The result for an empty iterable.
 
     Returns:
         The least of them.
+
+    >>> least(3, 1, 2), least([3, 1]), least([], default=0)
+    (1, 1, 0)
     """
-    for other in others:
-        first = if_less(other, first, other, first)
-    return first
+    items = _items(first, others, default)
+    if not items:
+        return default
+    if key is not None:
+        return argmin(items, key)
+    result = items[0]
+    for item in items[1:]:
+        result = if_less(item, result, item, result)
+    return result
 
 
-def greatest(first: Any, *others: Any) -> Any:
+def greatest(
+    first: Any, *others: Any, key: Callable[[Any], Any] | None = None, default: Any = _NO_DEFAULT
+) -> Any:
     """`max`, without splitting a proof into cases.
 
     Args:
-        first: A number.
+        first: A number; or, if it stands alone, an iterable of them.
         *others: More numbers.
+        key: The number by which an item is judged. With this a proof has a case for each item.
+        default: The result for an empty iterable.
 
     Returns:
         The greatest of them.
     """
-    for other in others:
-        first = if_less(first, other, other, first)
-    return first
+    items = _items(first, others, default)
+    if not items:
+        return default
+    if key is not None:
+        return argmin(items, lambda item: -key(item))
+    result = items[0]
+    for item in items[1:]:
+        result = if_less(result, item, item, result)
+    return result
+
+
+def _items(first: Any, others: tuple[Any, ...], default: Any) -> Sequence[Any]:
+    """What `min` would choose from. One number alone is allowed too, as in `least(*shares)` for a solo rider."""
+    if others or not hasattr(first, "__iter__"):
+        return first, *others
+    items = list(first)
+    if not items and default is _NO_DEFAULT:
+        raise ValueError("there is nothing to choose from: the iterable is empty")
+    return items
 
 
 def argmin(items: Iterable[T], key: Callable[[T], Any]) -> T:

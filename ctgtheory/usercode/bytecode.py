@@ -5,69 +5,63 @@ from __future__ import annotations
 import dis
 import functools
 import re
-from types import CodeType, FunctionType
+from types import CodeType
 from typing import NamedTuple
 
-from .source import is_users_file
+RUNS_TEXT = frozenset(["eval", "exec", "query"])  # pandas has the last
+_READS_A_GLOBAL = "LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS", "STORE_GLOBAL", "DELETE_GLOBAL"
 
-BY_TEXT = frozenset(["eval", "exec", "query"])  # they run a text; pandas has the last
-BEYOND_A_COPY = frozenset(["__subclasses__"])  # a copy of a class has none
-_ATTRIBUTE = "LOAD_ATTR", "LOAD_METHOD"
-_TELLING = {
-    "PUSH_EXC_INFO",
-    "MATCH_CLASS",
-    "isinstance",
-    "type",
-    "hasattr",
-    "getattr",
-    "__class__",
-    "dtype",
-    "dtypes",
-}
+
+class Import(NamedTuple):
+    """An `import` statement, as the arguments that it gives to `__import__`."""
+
+    name: str
+    fromlist: tuple[str, ...]
+    level: int
 
 
 class Uses(NamedTuple):
-    """What a piece of code can reach."""
+    """What a piece of code, with the code inside it, refers to."""
 
-    names: frozenset[str]  # of globals, and of the attributes listed above
-    imports: tuple[tuple[str, tuple[str, ...], int], ...]  # arguments of `__import__`
-    texts: frozenset[str]  # constants
-    may_tell_types: bool  # it catches errors, or looks at types or attributes
+    global_names: frozenset[str]
+    words: frozenset[str]  # every name of a global or of an attribute
+    texts: frozenset[str]  # its constants
+    imports: tuple[Import, ...]
 
 
 @functools.lru_cache(maxsize=4096)
 def uses(code: CodeType) -> Uses:
-    """What some code, and the code inside it, refers to."""
-    inner = [uses(one) for one in code.co_consts if isinstance(one, CodeType)]
+    """What this code refers to."""
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-    constants = (
-        part for one in code.co_consts for part in (one if type(one) in (tuple, frozenset) else [one])
-    )
-    texts = {one for one in constants if isinstance(one, str)}
-    names = {step.argval for step in steps if step.opname.endswith(("_GLOBAL", "LOAD_NAME", "_GLOBALS"))}
-    names |= {step.argval for step in steps if step.opname in _ATTRIBUTE} & {*BY_TEXT, *BEYOND_A_COPY}
-    if names & BY_TEXT:
-        names.update(re.findall(r"\w+", " ".join(texts)))
-    imports = [
-        (step.argval, steps[n - 1].argval or (), steps[n - 2].argval)
-        for n, step in enumerate(steps)
-        if step.opname == "IMPORT_NAME"
-    ]
-    return Uses(
-        frozenset(names.union(*(one.names for one in inner))),
-        (*imports, *(late for one in inner for late in one.imports)),
-        frozenset(texts.union(*(one.texts for one in inner))),
-        any(one.may_tell_types for one in inner)
-        or any(step.opname in _TELLING or str(step.argval) in _TELLING for step in steps),
-    )
+    global_names = {step.argval for step in steps if step.opname in _READS_A_GLOBAL}
+    words = set(code.co_names)
+    texts = _texts_among(code.co_consts)
+    imports = []
+    for number, step in enumerate(steps):
+        if step.opname == "IMPORT_NAME":
+            level, fromlist = steps[number - 2].argval, steps[number - 1].argval
+            imports.append(Import(step.argval, fromlist or (), level))
+
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            inner = uses(constant)
+            global_names |= inner.global_names
+            words |= inner.words
+            texts |= inner.texts
+            imports += inner.imports
+
+    if words & RUNS_TEXT:
+        words_in_texts = re.findall(r"\w+", " ".join(texts))
+        global_names.update(words_in_texts)
+        words.update(words_in_texts)
+    return Uses(frozenset(global_names), frozenset(words), frozenset(texts), tuple(imports))
 
 
-def reaches_state(kind: type, home: str | None) -> bool:
-    """Whether the user's methods of this class name a global that can change, or a function that may."""
-    methods = (getattr(one, "fget", None) or getattr(one, "__func__", one) for one in vars(kind).values())
-    return any(
-        isinstance(method.__globals__.get(name), list | dict | set | FunctionType)
-        for method in methods
-        if isinstance(method, FunctionType) and is_users_file(method.__code__.co_filename, home)
-        for name in uses(method.__code__).names
-    )
+def _texts_among(constants: tuple[object, ...] | frozenset[object]) -> set[str]:
+    texts = set()
+    for constant in constants:
+        if isinstance(constant, str):
+            texts.add(constant)
+        elif isinstance(constant, tuple | frozenset):
+            texts |= _texts_among(constant)
+    return texts

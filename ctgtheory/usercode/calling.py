@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-import inspect
+import math
+import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..games.groups import Group, show_group, show_name, subgroups
 from ..support.alarm import raise_if_rung
-from ..support.errors import InputError, ProtocolError
+from ..support.errors import InputError, ProtocolError, quoted
 from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
+from .attempts import KeptAmount, Number
+from .attempts import NoNumbers as NoNumbers
+from .attempts import divides_by_zero as divides_by_zero
 from .source import definition_of, describe, failing_line
 
 Members = tuple[Any, ...]
@@ -21,20 +25,11 @@ Split = Mapping[Any, Any]
 Data = Callable[[Any, str], Any]
 Rule = Callable[..., Any]  # of the members and their `Cost`, and perhaps `Data` and settings
 
-CACHE_ADVICE = (
-    "Every group of one size gets the same members 0, 1, ..., so keep a cache inside the function, "
-    "or put the costs in its key"
-)
-
 
 class MissingColumn(ProtocolError):
     """The protocol asked for travellers' data that the game lacks. `column` is the name asked for."""
 
     column = ""
-
-
-class KeptAmount(Exception):
-    """An amount from one call turned up in another."""
 
 
 class FromFloat(Fraction):
@@ -44,6 +39,31 @@ class FromFloat(Fraction):
 
     def __repr__(self) -> str:
         return repr(Fraction(self))
+
+
+def keywords(settings: Mapping[str, Any], number: Number) -> dict[str, Any]:
+    """The settings as one run gets them. On floats, each has the type that she gave."""
+    converted = {}
+    for name, value in settings.items():
+        if isinstance(value, Fraction):
+            in_this_run = number(value)
+            is_her_fraction = type(in_this_run) is float and not isinstance(value, FromFloat)
+            converted[name] = value if is_her_fraction else in_this_run
+        else:
+            converted[name] = value
+    return converted
+
+
+def is_her_object(setting: Any) -> bool:
+    """Whether a setting is something that a call could change, such as a table, and no number or word."""
+    return not isinstance(setting, numbers.Number | str | None)
+
+
+def truth(answer: Any) -> bool:
+    """The answer of a function that must say yes or no."""
+    if type(answer).__name__ not in ("bool", "bool_"):  # NumPy's too
+        raise TypeError(f"it must return True or False, not {type(answer).__name__}")
+    return bool(answer)
 
 
 class Inputs(NamedTuple):
@@ -57,40 +77,52 @@ class Inputs(NamedTuple):
     def converted(self, number: Callable[[Any], Any], setting: Callable[[Any], Any] | None = None) -> Inputs:
         """With `number` applied to the costs and the data, and `setting` to the settings."""
         group, costs, datum, settings = self
-        own = None if datum is None else lambda traveller, column: number(datum(traveller, column))
+        converted_datum = (
+            None if datum is None else lambda traveller, column: number(datum(traveller, column))
+        )
         if settings and setting:
             settings = {name: setting(value) for name, value in settings.items()}
-        return Inputs(group, list(map(number, costs)), own, settings)
+        return Inputs(group, list(map(number, costs)), converted_datum, settings)
 
     def __str__(self) -> str:
         costs = zip(subgroups(self.group), self.costs[1:], strict=True)
-        numbers = [(name, value) for name, value in self.settings.items() if isinstance(value, Fraction)]
-        return ", ".join(
-            [
-                *(f"c{show_group(g)} = {show(c)}" for g, c in costs),
-                *(f"{n} = {readable(v)}" for n, v in numbers),
-            ]
-        )
+        phrases = [f"c{show_group(part)} = {show(cost)}" for part, cost in costs]
+        for name, value in self.settings.items():
+            if isinstance(value, Fraction):
+                phrases.append(f"{name} = {readable(value)}")
+        return ", ".join(phrases)
+
+
+class NotingReads(list[Any]):
+    """Costs that add the place of each one that is read to the set `read`."""
+
+    def __init__(self, costs: Sequence[Any], read: set[int]) -> None:
+        super().__init__(costs)
+        self._read = read
+
+    def __getitem__(self, place: Any) -> Any:
+        self._read.add(place)
+        return super().__getitem__(place)
 
 
 @cache
 def tokens(size: int) -> Members:
-    """A protocol gets places in the group for members, so it cannot tell one traveller from another."""
+    """A protocol gets positions in the group for members, so it cannot tell one traveller from another."""
     return tuple(range(size))
 
 
 @cache
-def _slots(size: int) -> dict[frozenset[int], int]:
-    return {frozenset(part): slot for slot, part in enumerate([(), *subgroups(tokens(size))])}
+def _places_of_subgroups(size: int) -> dict[frozenset[int], int]:
+    return {frozenset(part): place for place, part in enumerate([(), *subgroups(tokens(size))])}
 
 
 def cost_function(size: int, costs: Sequence[Any]) -> Cost:
     """The `cost` that a protocol is given, from costs in the order of `Inputs.costs`."""
-    slots = _slots(size)
+    places = _places_of_subgroups(size)
 
     def cost(members: Iterable[Any]) -> Any:
         try:
-            return costs[slots[frozenset(members)]]
+            return costs[places[frozenset(members)]]
         except (KeyError, TypeError):
             raise ValueError("cost takes a collection of this group's members, such as cost([i])") from None
 
@@ -113,28 +145,37 @@ def data_function(group: Group, datum: Callable[[str, str], Any]) -> Data:
     return data
 
 
-def call(rule: Rule, inputs: Inputs, number: Callable[[Any], Any]) -> tuple[Any, ...]:
-    """The members' shares, each passed through `number`. A fault names the group and the user's line."""
+def call(rule: Rule, inputs: Inputs, as_share: Callable[[Any], Any]) -> tuple[Any, ...]:
+    """The members' shares, each passed through `as_share`.
+
+    Raises:
+        ProtocolError: The function fails, or gives no shares. The error names the group and the user's line.
+    """
     group, costs, datum, settings = inputs
-    keywords = settings if datum is None else {**settings, "data": data_function(group, datum)}
+    if datum is not None:
+        settings = {**settings, "data": data_function(group, datum)}
     try:
-        split = rule(tokens(len(group)), cost_function(len(group), costs), **keywords)
+        split = rule(tokens(len(group)), cost_function(len(group), costs), **settings)
     except MissingColumn as error:
         error.path, error.line = failing_line(rule, error)
         raise
-    except KeptAmount as error:
-        raise state_fault(rule, group, error=error) from error
+    except KeptAmount:
+        raise
     except (Exception, SystemExit) as error:
         raise_if_rung()
-        raise fault(rule, group, f"raised {describe(error)}", error) from error
+        raise _fault(rule, group, f"raised {describe(error)}", error) from error
     raise_if_rung()
-    listed = _in_order(rule, group, split)
+
+    shares = _in_order(rule, group, split)
+    for share in shares:
+        if isinstance(share, float) and not math.isfinite(share):
+            raise _fault(
+                rule, group, f"gave a bad share: {quoted(share)} is not a number"
+            ) from FloatingPointError()
     try:
-        return tuple(map(number, listed))
-    except KeptAmount as error:
-        raise state_fault(rule, group, error=error) from error
+        return tuple(map(as_share, shares))
     except InputError as error:
-        raise fault(rule, group, f"gave a bad share: {error.cause}") from None
+        raise _fault(rule, group, f"gave a bad share: {error.cause}") from None
 
 
 def _in_order(rule: Rule, group: Group, split: Any) -> Sequence[Any]:
@@ -148,64 +189,20 @@ def _in_order(rule: Rule, group: Group, split: Any) -> Sequence[Any]:
         split = dict(zip(labels, split, strict=True)) if is_labelled else list(split)
     if isinstance(split, list | tuple):
         if len(split) != len(members):
-            raise fault(rule, group, f"returned {len(split)} shares, and not one for each member")
+            raise _fault(rule, group, f"returned {len(split)} shares, and not one for each member")
         return split
     if not isinstance(split, Mapping):
         wanted = "a dict from members to shares, or a sequence of them in the group's order"
-        raise fault(rule, group, f"returned a {type(split).__name__}, not {wanted}")
+        raise _fault(rule, group, f"returned a {type(split).__name__}, not {wanted}")
     for member in members:
         if member not in split:
-            raise fault(rule, group, f"gave no share to {show_name(group[member])}")
+            raise _fault(rule, group, f"gave no share to {show_name(group[member])}")
     if len(split) > len(members):
-        raise fault(rule, group, "gave a share to somebody outside the group")
+        raise _fault(rule, group, "gave a share to somebody outside the group")
     return [split[member] for member in members]
 
 
-def _fixes_its_keywords(wrapper: Any) -> bool:
-    """A decorator's wrapper without `**` passes on no keyword, whatever the function inside it takes."""
-    return inspect.isfunction(wrapper) and not wrapper.__code__.co_flags & inspect.CO_VARKEYWORDS
-
-
-def further_parameters(rule: Rule, first: int = 2) -> dict[str, inspect.Parameter]:
-    """Those after the first few, such as the group and the costs. `**` stands for one that takes any keyword."""
-    try:
-        outer = inspect.unwrap(rule, stop=_fixes_its_keywords)
-        listed = list(
-            inspect.signature(partial(outer, *[None] * first), follow_wrapped=False).parameters.values()
-        )
-    except (TypeError, ValueError):
-        return {}
-    return {
-        "**" if one.kind is one.VAR_KEYWORD else one.name: one
-        for one in listed
-        if one.kind not in (one.VAR_POSITIONAL, one.POSITIONAL_ONLY)
-    }
-
-
-def ask(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> bool:
-    """The answer of an axiom, or of a notion's `better`."""
-    answer = function(*arguments, **keywords)
-    raise_if_rung()
-    if type(answer).__name__ not in ("bool", "bool_"):  # NumPy's too
-        raise TypeError(f"it must return True or False, not {type(answer).__name__}")
-    return bool(answer)
-
-
-def fault(rule: Rule, group: Group, what: str, error: BaseException | None = None) -> ProtocolError:
+def _fault(rule: Rule, group: Group, what: str, error: BaseException | None = None) -> ProtocolError:
     """The error for what a protocol did, at the line that raised `error` or else at its definition."""
     place = definition_of(rule) if error is None else failing_line(rule, error)
     return ProtocolError(f"for the group {show_group(group)} the protocol {what}", *place)
-
-
-def state_fault(
-    rule: Rule, group: Group, holders: Sequence[str] = (), error: BaseException | None = None
-) -> ProtocolError:
-    """The error for a harmful cache. `holders` are the variables that it may be in."""
-    where = f", in {' and '.join(holders[:3])}" if holders else ""
-    what = f"keeps state between calls{where}: it reuses what it worked out for other costs. {CACHE_ADVICE}"
-    return fault(rule, group, what, error)
-
-
-def divides_by_zero(error: InputError) -> bool:
-    """Whether the fault was a division by zero, which an audit reports as a finding."""
-    return isinstance(error.__cause__, ZeroDivisionError)

@@ -18,7 +18,6 @@ from typing import Any
 
 from .amounts import Amount, as_operand, is_dropped_tolerance
 from .branching import greatest
-from .loading import module_with
 
 Function = Callable[..., Any]
 
@@ -134,8 +133,13 @@ _EXACT: dict[str, dict[str, Any]] = {  # by module and name: from the original t
 
 @functools.cache
 def _exact_module(module: ModuleType) -> ModuleType:
-    changes = _EXACT[module.__name__].items()
-    return module_with(module, {name: make(getattr(module, name)) for name, make in changes})
+    """A module of the same name, in which every other name leads to the original as it is at that moment."""
+    exact = ModuleType(module.__name__)
+    vars(exact).update({name: value for name, value in vars(module).items() if name.startswith("__")})
+    vars(exact)["__getattr__"] = partial(getattr, module)
+    for name, make_exact in _EXACT[module.__name__].items():
+        setattr(exact, name, make_exact(getattr(module, name)))
+    return exact
 
 
 def exact_version(thing: Any) -> Any:

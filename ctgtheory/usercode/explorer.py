@@ -1,16 +1,14 @@
-"""Every branch that a user's function can take, found by running it again and again on unknown numbers.
+"""Every branch that a function can take, found by running it again and again on unknown numbers.
 
-It serves protocols, axioms and a notion's `better` alike.
+When the function compares two unknowns, the explorer picks an answer and writes the decision down. The next run
+repeats the decisions up to the last one that has an answer left, and takes that answer.
 """
 
 from __future__ import annotations
 
-import random
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import islice
 from typing import Any, NamedTuple, NoReturn
 
 import z3
@@ -18,9 +16,9 @@ import z3
 from ..support.deadline import Deadline
 from ..support.errors import InputError
 from ..support.z3_queries import solve
-from ..support.z3_terms import Term, every, real, value_in
+from ..support.z3_terms import Term, every, real
 from .amounts import as_share
-from .calling import KeptAmount
+from .attempts import KeptAmount
 from .source import Place, is_users_file, running_line
 from .unknown import NotSymbolic, Unknown
 
@@ -28,7 +26,6 @@ MOST_BRANCHES = 20_000
 MOST_COMPARISONS = 400  # on one branch; more suggests a loop that ends only for numbers
 _PRUNING_EFFORT = 1  # a branch that Z3 cannot rule out with this much is kept, which is safe
 _BRANCH_LESS = "least, greatest, if_less and argmin in ctgtheory.protocols make fewer than min, max and if"
-_CLOSELY_CHECKED = 40  # branches; the later ones get fewer points
 
 
 class Branch(NamedTuple):
@@ -38,11 +35,16 @@ class Branch(NamedTuple):
     outcome: Any  # what the function gives, or the `InputError` that says why it gives nothing
 
 
+class _Answer(NamedTuple):
+    number: int  # among all the answers to its question
+    condition: Term
+
+
 @dataclass
 class _Decision:
     about: Sequence[Term]
-    options: list[tuple[int, Term]]  # those still to explore; the first is being explored
-    is_forced: bool
+    answers: list[_Answer]  # those still to explore; the first is being explored
+    is_forced: bool  # no other answer was possible
 
 
 class Explorer:
@@ -54,6 +56,10 @@ class Explorer:
         deadline: The user's time limit.
         always_branch: Also in `if_less`, which gives more branches with plainer formulas.
         on_skipped: Is told of each outcome of a test that cannot occur: its line, and the conditions for it.
+        most_branches: More are an obstacle.
+
+    Attributes:
+        handed_out: The terms that the latest run was given as unknowns.
     """
 
     def __init__(
@@ -64,16 +70,24 @@ class Explorer:
         *,
         always_branch: bool = False,
         on_skipped: Callable[[Place, list[Term]], None] | None = None,
+        most_branches: int = MOST_BRANCHES,
     ) -> None:
-        self.function, self.assumed, self.deadline, self._on_skipped = function, assumed, deadline, on_skipped
-        self.always_branch, self.is_running, self.has_rounded = always_branch, False, False
-        self._trail: list[_Decision] = []
-        self._depth = self._found = 0
+        self.function = function
+        self.assumed = assumed
+        self.deadline = deadline
+        self.always_branch = always_branch
+        self.is_running = False
+        self.has_rounded = False
+        self.handed_out: list[Term] = []
+        self._on_skipped = on_skipped
+        self._most_branches = most_branches
+        self._decisions: list[_Decision] = []
+        self._decisions_made = 0  # in the current run
         self._refusal: NotSymbolic | None = None
-        self._pool: list[tuple[list[Fraction], Any]] | None = None
 
     def unknown(self, term: Term) -> Unknown:
         """The term as a number for the function."""
+        self.handed_out.append(term)
         return Unknown(term, self)
 
     def term(self, value: Any) -> Term:
@@ -86,78 +100,37 @@ class Explorer:
 
     def branches(self, run: Callable[[], Any]) -> Iterator[Branch]:
         """Their conditions exclude each other, and together cover all inputs that meet the assumptions."""
-        for self._found in range(MOST_BRANCHES):  # noqa: B020
-            self._depth, self.is_running = 0, True
-            try:
-                outcome = run()
-            except InputError as error:
-                if isinstance(error.__cause__, KeptAmount):
-                    raise
-                outcome = error
-            finally:
-                self.is_running = False
-            if self._refusal is not None:  # even if the function caught it
-                raise self._refusal
-            self.deadline.check()
-            if self._depth < len(self._trail):
-                self._refuse_change_of_mind()
+        for _ in range(self._most_branches):
+            outcome = self._outcome_of(run)
             yield Branch(every(self._conditions()), outcome)
-            while self._trail and len(self._trail[-1].options) == 1:
-                self._trail.pop()
-            if not self._trail:
+            while self._decisions and len(self._decisions[-1].answers) == 1:
+                self._decisions.pop()
+            if not self._decisions:
                 return
-            del self._trail[-1].options[0]
-        self.refuse(f"has over {MOST_BRANCHES:,} branches", _BRANCH_LESS)
+            del self._decisions[-1].answers[0]
+        self.refuse(f"has over {self._most_branches:,} branches", _BRANCH_LESS)
 
-    def rational_point(self, branch: Branch) -> Any:
-        """Z3's model of a branch, if it gives one quickly, and with rational values."""
-        model = solve([*self.assumed, branch.condition], self.deadline, 1).model
-        return None if model is None or any(z3.is_algebraic_value(model[one]) for one in model) else model
-
-    def points(
-        self,
-        branch: Branch,
-        unknowns: Sequence[Term],
-        samples: Callable[[], list[list[Fraction]]],
-        costs: int,
-    ) -> Iterator[Any]:
-        """Models with rational values inside a branch, at which to run the function on numbers.
-
-        The first is Z3's, which tends to lie on ties. The others are samples, or lie between it and a sample.
-
-        Args:
-            branch: The branch that was found last.
-            unknowns: All that it can depend on.
-            samples: Gives seeded values for them.
-            costs: How many of them, from the first, can be moved while the others stay.
-        """
-        inside = every([*self.assumed, branch.condition])
-        answer = solve([inside], self.deadline, 1)
-        start = [value_in(answer.model, term) if answer.is_satisfiable else Fraction(1) for term in unknowns]
-        if self._pool is None or (self._pool and len(self._pool[0][0]) != len(unknowns)):
-            self._pool = [(values, _model(unknowns, values)) for values in samples()]
-        is_close, pool, chance = self._found < _CLOSELY_CHECKED, self._pool, random.Random(self._found)
-
-        def near_start() -> Iterator[list[Fraction]]:
-            for step in (4, 4, 64, 64, 64, 4096) if is_close else (64,):
-                moved = chance.choice([costs, len(start)])
-                sample = chance.choice(pool)[0][:moved] if pool else []
-                yield [one + (other - one) / step for one, other in zip(start, sample, strict=False)] + start[
-                    len(sample) :
-                ]
-            for _ in range(3 if is_close else 1):  # a factor that floats hold exactly keeps a tie a tie
-                factor = Fraction(chance.randrange(65, 2000, 2), 64)
-                yield [value * factor for value in start[:costs]] + start[costs:]
-
-        def candidates() -> Iterator[Any]:
-            yield _model(unknowns, start)  # not inside, if the solver's values were irrational
-            yield from (model for _, model in (pool if is_close else ()))
-            yield from (_model(unknowns, values) for values in near_start())
-
-        yield from islice((one for one in candidates() if z3.is_true(one.eval(inside))), 4 if is_close else 2)
+    def _outcome_of(self, run: Callable[[], Any]) -> Any:
+        self._decisions_made = 0
+        self.handed_out = []
+        self.is_running = True
+        try:
+            outcome = run()
+        except InputError as error:
+            if isinstance(error.__cause__, KeptAmount):
+                raise
+            outcome = error
+        finally:
+            self.is_running = False
+        if self._refusal is not None:  # even if the function caught it
+            raise self._refusal
+        self.deadline.check()
+        if self._decisions_made < len(self._decisions):
+            self._refuse_change_of_mind()
+        return outcome
 
     def _conditions(self) -> list[Term]:
-        return [decision.options[0][1] for decision in self._trail if not decision.is_forced]
+        return [decision.answers[0].condition for decision in self._decisions if not decision.is_forced]
 
     def _line(self) -> Place:
         return running_line(self.function, sys._getframe() if self.is_running else None)
@@ -176,47 +149,47 @@ class Explorer:
     def _refuse_change_of_mind(self) -> NoReturn:
         self.refuse("takes different branches on the same costs", "let it depend on its arguments alone")
 
-    def _choose(
-        self, about: Sequence[Term], options: Callable[[], list[Term]], is_written: bool = True
-    ) -> int:
-        if self._depth == len(self._trail):
-            if self._depth == MOST_COMPARISONS:
-                self.refuse(
-                    f"compares costs over {MOST_COMPARISONS} times in one call",
-                    "a loop that ends only when the costs are used up can only be tested, "
-                    "so write // or a formula in its place",
-                )
-            conditions, possible = self._conditions(), []
-            for number, option in enumerate(options()):
-                answer = solve([*self.assumed, *conditions, option], self.deadline, _PRUNING_EFFORT)
-                if answer.is_satisfiable is not False:
-                    possible.append((number, option))
-                elif self._on_skipped and is_written:
-                    self._on_skipped(self._line(), [*conditions, option])
-            # None is possible only on a branch that was kept in doubt, and is now seen to be empty.
-            self._trail.append(_Decision(about, possible or [(0, z3.BoolVal(True))], len(possible) <= 1))
-        decision = self._trail[self._depth]
-        if len(about) != len(decision.about) or not all(map(z3.eq, about, decision.about)):
-            self._refuse_change_of_mind()
-        self._depth += 1
-        return decision.options[0][0]
-
     def is_true(self, condition: Term, *, is_written: bool = True) -> bool:
         """The answer on this branch. The other is explored later, if it is possible."""
-        return self._choose([condition], lambda: [condition, z3.Not(condition)], is_written) == 0
+        return self._decide([condition], lambda: [condition, z3.Not(condition)], is_written) == 0
 
     def place_of_least(self, terms: Sequence[Term]) -> int:
         """Which is the first of the least on this branch. Each other possible place is explored later."""
 
         def is_first_least(place: int) -> Term:
             own = terms[place]
-            return every([own < key for key in terms[:place]] + [own <= key for key in terms[place + 1 :]])
+            below_the_earlier = [own < other for other in terms[:place]]
+            not_above_the_later = [own <= other for other in terms[place + 1 :]]
+            return every(below_the_earlier + not_above_the_later)
 
-        return self._choose(terms, lambda: list(map(is_first_least, range(len(terms)))))
+        return self._decide(terms, lambda: [is_first_least(place) for place in range(len(terms))], True)
 
+    def _decide(self, about: Sequence[Term], answers: Callable[[], list[Term]], is_written: bool) -> int:
+        """The number of the answer on this branch. `answers` gives the condition for each."""
+        if self._decisions_made == len(self._decisions):
+            self._decisions.append(self._new_decision(about, answers(), is_written))
+        decision = self._decisions[self._decisions_made]
+        is_the_same = len(about) == len(decision.about) and all(map(z3.eq, about, decision.about))
+        if not is_the_same:
+            self._refuse_change_of_mind()
+        self._decisions_made += 1
+        return decision.answers[0].number
 
-def _model(unknowns: Sequence[Term], values: Sequence[Fraction]) -> Any:
-    model = z3.Model()
-    for term, value in zip(unknowns, values, strict=True):
-        model.update_value(term, real(value))
-    return model
+    def _new_decision(self, about: Sequence[Term], answers: list[Term], is_written: bool) -> _Decision:
+        if self._decisions_made == MOST_COMPARISONS:
+            self.refuse(
+                f"compares costs over {MOST_COMPARISONS} times in one call",
+                "a loop that ends only when the costs are used up can only be tested, "
+                "so write // or a formula in its place",
+            )
+        so_far = self._conditions()
+        possible = []
+        for number, condition in enumerate(answers):
+            found = solve([*self.assumed, *so_far, condition], self.deadline, _PRUNING_EFFORT)
+            if found.is_satisfiable is not False:
+                possible.append(_Answer(number, condition))
+            elif self._on_skipped and is_written:
+                self._on_skipped(self._line(), [*so_far, condition])
+        if not possible:  # the branch was kept in doubt, and is now seen to be empty
+            possible = [_Answer(0, z3.BoolVal(True))]
+        return _Decision(about, possible, is_forced=len(possible) == 1)

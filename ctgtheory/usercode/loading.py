@@ -1,39 +1,47 @@
-"""Loading a function from a user's file. The helper modules that the file imports belong to it alone."""
+"""Loading a function from a user's file, with Python's own import system.
+
+The modules beside a file are its *helpers*. They belong to that file alone, so that two folders can each have a
+`params.py`, and they are read afresh whenever the file is named. To that end they are in `sys.modules` only while
+her code runs. During that time everything that imports by name works as it does in a script.
+"""
 
 from __future__ import annotations
 
 import builtins
-import hashlib
 import importlib
 import importlib.util
-import io
 import os
-import pickle
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from importlib.machinery import ModuleSpec, PathFinder
+import threading
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from ..support.errors import InputError, ProtocolError, quoted
 from .source import OWN_PACKAGES, describe, failing_line, is_users_file
 
+_NEVER_HELPERS = sys.stdlib_module_names | {*OWN_PACKAGES, "__main__"}
 _FIRST_PATH = frozenset(map(os.path.abspath, sys.path))  # a package on these is installed, and no helper
+_ONE_FOLDER_AT_A_TIME = threading.RLock()  # all threads share `sys.modules`
 
 
 def load_function(source: str, function: str) -> Callable[..., Any]:
-    """A function of a file, which is run afresh, or of a module, which is imported."""
+    """A function of a file, which is run afresh, or of a module, which is imported.
+
+    Args:
+        source: A path that ends in `.py`, or the name of a module.
+        function: The function's name there.
+
+    Raises:
+        InputError: There is no such file or function, or the file fails when it is run.
+    """
     is_file = source.endswith(".py")
     if is_file and not os.path.isfile(source):
         raise InputError("no such file", source)
-    helpers = Helpers(os.path.dirname(os.path.abspath(source)) if is_file else os.getcwd())
     try:
-        if is_file:
-            module = helpers.run(Path(source).stem.replace(".", "_"), source)
-        else:
-            module = sys.modules.get(source) or helpers.load(source) or importlib.import_module(source)
+        module = _run_file(source) if is_file else _import_module(source)
     except SyntaxError as error:
         raise ProtocolError(f"SyntaxError: {error.msg}", error.filename or source, error.lineno) from error
     except (Exception, SystemExit) as error:
@@ -45,115 +53,140 @@ def load_function(source: str, function: str) -> Callable[..., Any]:
     return found
 
 
-def module_with(module: ModuleType, changes: Mapping[str, Any]) -> ModuleType:
-    """A module of the same name, in which every other name leads to the original."""
-    made = ModuleType(module.__name__)
-    vars(made).update(vars(module), __getattr__=partial(getattr, module), **changes)
-    return made
+def _run_file(path: str) -> ModuleType:
+    with Helpers(os.path.dirname(os.path.abspath(path))) as helpers:
+        return helpers.run_file(path)
+
+
+def _import_module(name: str) -> ModuleType:
+    if name in sys.modules:
+        return sys.modules[name]
+    with Helpers(os.getcwd()):
+        return importlib.import_module(name)
 
 
 class Helpers:
-    """The `__import__` of one file and of its helpers. So two folders can each have a `params.py`.
+    """The helper modules of one loaded file. Inside `with helpers:` they are in `sys.modules`.
 
-    A module is entered in `sys.modules` under a private name only, since `dataclasses` and `pickle` look for it there.
+    It is also the finder that Python asks for them, and the `__import__` of their code. So an `import` inside a
+    function finds the right module even when somebody else calls that function.
     """
 
     def __init__(self, folder: str) -> None:
-        self._folder, self._modules = folder, dict[str, ModuleType | None]()
-        self._prefix = f"_ctg_{hashlib.sha256(os.fsencode(folder)).hexdigest()[:8]}_"
-        self._builtins = vars(builtins) | {"__import__": self}
-        util = module_with(importlib.util, {"find_spec": self._find_spec})
-        self._by_name = {  # the parts of the library that import by name, as her file sees them
-            importlib: module_with(importlib, {"import_module": self._import_module, "util": util}),
-            importlib.util: util,
-            pickle: module_with(pickle, {"load": self._unpickled, "loads": self._unpickled}),
-        }
+        self.folder = folder
+        self.builtins = vars(builtins) | {"__import__": self}
+        self._modules: dict[str, ModuleType] = {}
+        self._names: set[str] = set()  # of the modules that were found here
+        self._hidden: dict[str, ModuleType] = {}  # the process's own modules of the same names
+        self._depth = 0
+        self._top_names = self._names_to_hide()
 
-    def __call__(
-        self,
-        name: str,
-        globals: Mapping[str, Any] | None = None,
-        locals: Any = None,
-        fromlist: Sequence[str] | None = (),
-        level: int = 0,
-    ) -> Any:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Helpers, (self.folder,)
+
+    def _names_to_hide(self) -> set[str]:
+        """Those of the process's modules that this file would import from a file of the user's."""
+        importlib.invalidate_caches()  # a helper may have been written a moment ago
+        names = set()
+        for name, module in list(sys.modules.items()):
+            path = getattr(module, "__dict__", {}).get("__file__")
+            might_be_hers = not isinstance(path, str) or is_users_file(path)
+            if "." not in name and might_be_hers and self._find_top_level(name):
+                names.add(name)
+        return names
+
+    def __enter__(self) -> Helpers:
+        _ONE_FOLDER_AT_A_TIME.acquire()
+        self._depth += 1
+        if self._depth == 1:
+            if any(name in sys.modules for name in self._top_names):
+                clashing = [name for name in list(sys.modules) if name.partition(".")[0] in self._top_names]
+                self._hidden = {name: sys.modules.pop(name) for name in clashing}
+            sys.modules.update(self._modules)
+            sys.meta_path = [self, *sys.meta_path]  # a new list, since another thread may be reading the old
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            sys.meta_path = [finder for finder in sys.meta_path if finder is not self]
+            self._modules = {name: sys.modules.pop(name) for name in self._names if name in sys.modules}
+            sys.modules.update(self._hidden)
+            self._hidden = {}
+        _ONE_FOLDER_AT_A_TIME.release()
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         """As the built-in `__import__`."""
-        package = (globals or {}).get("__package__") or ""
-        whole = importlib.util.resolve_name("." * level + name, package.removeprefix(self._prefix))
-        if (module := self.load(whole)) is None:
-            found = __import__(name, globals, locals, fromlist or (), level)
-            return self._by_name.get(found, found)
-        for part in fromlist or ():
-            if not hasattr(module, part):
-                self.load(f"{whole}.{part}")
-        return module if fromlist else self.load(whole.partition(".")[0])
+        if self._depth:  # perhaps in a thread that her function has started, which must not wait for the lock
+            return __import__(*arguments, **keywords)
+        with self:
+            return __import__(*arguments, **keywords)
 
-    def _import_module(self, name: str, package: str | None = None) -> ModuleType:
-        whole = importlib.util.resolve_name(name, package).removeprefix(self._prefix)
-        return self.load(whole) or importlib.import_module(whole)
-
-    def _find_spec(self, name: str, package: str | None = None) -> ModuleSpec | None:
-        return ("." not in name and self._find(name)) or importlib.util.find_spec(name, package)
-
-    def _unpickled(self, source: Any, **options: Any) -> Any:
-        helpers = self
-
-        class Unpickler(pickle.Unpickler):
-            def find_class(self, module: str, name: str) -> Any:
-                return super().find_class(getattr(helpers.load(module), "__name__", module), name)
-
-        return Unpickler(source if hasattr(source, "read") else io.BytesIO(source), **options).load()
-
-    def load(self, name: str) -> ModuleType | None:
-        """The helper of this name. None if it is no helper, but a library."""
-        if name not in self._modules:
-            outer, _, last = name.rpartition(".")
-            parent = self.load(outer) if outer else None
-            if name in self._modules:  # its package has imported it
-                return self._modules[name]
-            spec = PathFinder.find_spec(last, getattr(parent, "__path__", [])) if outer else self._find(name)
-            if spec is None or not (spec.origin or ".py").endswith(".py"):
-                return None
-            module = self.run(name, spec.origin, spec.submodule_search_locations)
-            if parent is not None:
-                setattr(parent, last, module)
-        return self._modules[name]
-
-    def _find(self, name: str) -> ModuleSpec | None:
-        """Beside the file; or else the user's own on the path, to which the file may have added."""
-        if name in sys.stdlib_module_names or name in (*OWN_PACKAGES, "__main__"):
-            self._modules[name] = None
-            return None
-        if (finder := sys.path_importer_cache.get(self._folder)) is not None:
-            finder.invalidate_caches()  # type: ignore[attr-defined]
-        beside = PathFinder.find_spec(name, [self._folder])
-        if beside and (beside.origin or not (name in sys.modules or importlib.util.find_spec(name))):
-            return beside
-        inside = [entry for entry in sys.path if os.path.abspath(entry).startswith(self._folder + os.sep)]
-        for entries in inside, sys.path:
-            found = PathFinder.find_spec(name, entries)
-            if found and found.origin and is_users_file(found.origin):
-                folders = found.submodule_search_locations
-                if not folders or not (name in sys.modules or os.path.dirname(folders[0]) in _FIRST_PATH):
-                    return found
-        if name in sys.modules:
-            self._modules[name] = None
-        return None
-
-    def run(self, name: str, path: str | None, folders: Sequence[str] | None = None) -> ModuleType:
-        """Compiled afresh each time: cached bytecode can miss an edit made within the same second."""
-        module = ModuleType(self._prefix + name)
-        package = name if folders is not None else name.rpartition(".")[0]
-        vars(module).update(
-            __file__=path, __builtins__=self._builtins, __package__=package and self._prefix + package
-        )
-        if folders is not None:
-            module.__path__ = list(folders)
-        self._modules[name] = sys.modules[module.__name__] = module
-        try:
-            if path:
-                exec(compile(Path(path).read_bytes(), path, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del self._modules[name]
-            raise
+    def run_file(self, path: str) -> ModuleType:
+        """Run the named file as a module. Its code keeps the path as it was typed, for messages."""
+        name = Path(path).stem.replace(".", "_")
+        if name in _NEVER_HELPERS or name in sys.modules:
+            name = f"_users_{name}"
+        whole_path = os.path.abspath(path)
+        loader = _FreshLoader(name, whole_path, self, shown_as=path)
+        spec = importlib.util.spec_from_file_location(name, whole_path, loader=loader)
+        assert spec is not None
+        self._claim(name)
+        sys.modules[name] = module = importlib.util.module_from_spec(spec)
+        loader.exec_module(module)
         return module
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
+        """What Python asks a finder: how to load this module, or None if it is no helper."""
+        if path is None:
+            spec = self._find_top_level(name)
+        elif name.partition(".")[0] in self._names:
+            spec = PathFinder.find_spec(name, path)
+        else:
+            spec = None
+        if spec is None:
+            return None
+        self._claim(name)
+        if isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _FreshLoader(name, spec.loader.path, self)
+        return spec
+
+    def _claim(self, name: str) -> None:
+        self._names.add(name)
+        self._top_names.add(name.partition(".")[0])
+
+    def _find_top_level(self, name: str) -> ModuleSpec | None:
+        """A module beside the file; or else one of the user's on the path, to which the file may have added."""
+        if name in _NEVER_HELPERS:
+            return None
+        beside = PathFinder.find_spec(name, [self.folder])
+        if beside and beside.origin and is_users_file(beside.origin):
+            return beside
+        below = [entry for entry in sys.path if os.path.abspath(entry).startswith(self.folder + os.sep)]
+        found = PathFinder.find_spec(name, [*below, *sys.path])
+        if found is None or found.origin is None:
+            # As in Python, a folder without an `__init__.py` comes last.
+            return beside if beside and not beside.origin else None
+        if not is_users_file(found.origin):
+            return None
+        if found.submodule_search_locations:
+            is_installed = os.path.dirname(found.submodule_search_locations[0]) in _FIRST_PATH
+            if is_installed or (name in sys.modules and name not in self._names):
+                return None
+        return found
+
+
+class _FreshLoader(SourceFileLoader):
+    """Compiles the source each time, since cached bytecode can miss an edit made within the same second."""
+
+    def __init__(self, name: str, path: str, helpers: Helpers, shown_as: str | None = None) -> None:
+        super().__init__(name, path)
+        self._helpers = helpers
+        self._shown_as = shown_as or path
+
+    def get_code(self, fullname: str | None) -> CodeType:
+        return compile(self.get_data(self.path), self._shown_as, "exec", dont_inherit=True)
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__builtins__"] = self._helpers.builtins
+        super().exec_module(module)

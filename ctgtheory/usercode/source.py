@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import functools
+import glob
 import os
 import site
 import sys
 import sysconfig
-import threading
 import traceback
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from types import FrameType, FunctionType
 from typing import Any, NamedTuple
 
-from ..support.alarm import raise_if_rung
-from ..support.errors import InputError, NotionError, quoted
+from ..support.errors import quoted
 
 OWN_PACKAGES = "ctgtheory", "reductions", "proofs_check", "ctgcli"
+
+_MOST_WRAPPERS = 50
+_LONGEST_ERROR = 200  # characters
+_CALLERS = "call", "attempt"  # the functions of this package that call a user's function
 
 
 class Place(NamedTuple):
@@ -28,134 +30,133 @@ class Place(NamedTuple):
     line: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.path}, line {self.line}" if self.path else "the protocol"
-
-
-def function_behind(rule: Any) -> FunctionType | None:
-    """The function that the user wrote, under any decorators, `partial` or callable object."""
-    for _ in range(50):
-        if isinstance(rule, functools.partial):
-            rule = rule.func
-        elif hasattr(rule, "__wrapped__") or hasattr(rule, "__func__"):
-            rule = getattr(rule, "__wrapped__", None) or rule.__func__
-        elif isinstance(rule, FunctionType):
-            return rule
-        else:
-            rule = type(rule).__call__
-    return None
-
-
-def definition_of(rule: Any) -> Place:
-    """The first line of the function behind a rule."""
-    function = function_behind(rule)
-    return Place(function.__code__.co_filename, function.__code__.co_firstlineno) if function else Place()
+        return f"{self.path}, line {self.line}" if self.path else "the function"
 
 
 @functools.cache
 def _library_folders() -> tuple[str, ...]:
-    own = (Path(__file__).parents[2] / name for name in OWN_PACKAGES)
-    installed = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return ("<frozen", *(f"{folder}{os.sep}" for folder in [*own, *installed]))
+    """Where Python, ctg and the installed packages are. Each ends in a separator."""
+    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    folders += [str(Path(__file__).parents[2] / name) for name in OWN_PACKAGES]
+    # Packages can be installed elsewhere on the path too, as by `pip install --target`.
+    folders += [
+        os.path.abspath(entry) for entry in sys.path if glob.glob("*.dist-info", root_dir=entry or None)
+    ]
+    return tuple(folder + os.sep for folder in folders)
 
 
-def is_users_file(path: str, home: str | None = None) -> bool:
-    """Whether it is `home`, the file of the user's function, or else no part of Python, a library or ctg."""
-    return path == home or not path.startswith(_library_folders())
+def is_users_file(path: str, homes: Collection[str | None] = ()) -> bool:
+    """Whether a file is the user's own, and no part of Python, of a library or of ctg.
+
+    Args:
+        path: The file.
+        homes: Files that count as hers wherever they are, because she named a function in them.
+    """
+    if path in homes:
+        return True
+    return not path.startswith("<frozen") and not path.startswith(_library_folders())
 
 
-def is_users_module(module: Any, home: str | None) -> bool:
-    """The same for a module, or for None where a class names one that is not loaded."""
-    path = getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), None)
-    if path is None:
-        return module is None or module.__name__ == "__main__"
-    return not path.endswith((".so", ".pyd")) and is_users_file(path, home)
+def is_users_frame(frame: FrameType, homes: Collection[str | None] = ()) -> bool:
+    """The same for running code. What `dataclass` or `namedtuple` wrote for a library's class is not hers."""
+    path = frame.f_code.co_filename
+    if path == "<string>":
+        module = str(frame.f_globals.get("__name__"))
+        if module.startswith("namedtuple_") or not is_users_module(sys.modules.get(module), homes):
+            return False
+    return is_users_file(path, homes)
 
 
-def is_library_name(function: FunctionType, home: str | None) -> bool:
-    """Whether a library offers this very function under its name, as it may one that a decorator made."""
-    module = sys.modules.get(function.__module__)
-    return not is_users_module(module, home) and getattr(module, function.__name__, None) is function
+def is_users_module(module: Any, homes: Collection[str | None] = ()) -> bool:
+    """The same for a module. None stands for one that is not in `sys.modules`, as no library would be."""
+    if module is None:
+        return True
+    path = vars(module).get("__file__")
+    if path is not None:
+        is_compiled = path.endswith((".so", ".pyd"))
+        return not is_compiled and is_users_file(path, homes)
+    if "__path__" in vars(module):  # a folder without an `__init__.py`
+        is_imported = sys.modules.get(module.__name__) is module
+        return not is_imported or any(is_users_file(folder, homes) for folder in module.__path__)
+    # Without a file it is built into Python, or else a notebook's or made by hand.
+    is_made_by_hand = vars(module).get("__spec__") is None and module.__name__ not in sys.modules
+    return module.__name__ == "__main__" or is_made_by_hand
 
 
-def is_third_party(name: Any) -> bool:
-    """Whether this is the name of a module that is no part of Python or of ctg."""
-    top = str(name).partition(".")[0]
-    return isinstance(name, str) and top not in sys.stdlib_module_names and top not in OWN_PACKAGES
+def function_behind(wrapped: Any) -> FunctionType | None:
+    """The function that the user wrote, under any decorators, `partial` or callable object."""
+    for _ in range(_MOST_WRAPPERS):
+        if isinstance(wrapped, functools.partial):
+            wrapped = wrapped.func
+        elif hasattr(wrapped, "__wrapped__"):
+            wrapped = wrapped.__wrapped__
+        elif hasattr(wrapped, "__func__"):
+            wrapped = wrapped.__func__
+        elif isinstance(wrapped, FunctionType):
+            return wrapped
+        else:
+            wrapped = type(wrapped).__call__
+    return None
 
 
-def _first_of_users(frames: Iterable[tuple[FrameType, int]], rule: Any) -> Place:
-    definition = definition_of(rule)
-    for frame, line in frames:
-        if frame.f_globals.get("__package__") == __package__ and frame.f_code.co_name in ("call", "ask"):
-            break  # beyond it lies the code that asked for the answer
-        if is_users_file(frame.f_code.co_filename, definition.path):
+def definition_of(wrapped: Any) -> Place:
+    """The first line of the function that the user wrote."""
+    function = function_behind(wrapped)
+    if function is None:
+        return Place()
+    return Place(function.__code__.co_filename, function.__code__.co_firstlineno)
+
+
+def running_line(function: Any, frame: FrameType | None) -> Place:
+    """The innermost line of the user's that is running in or above this frame."""
+    if frame is None:
+        return definition_of(function)
+    return _first_line_of_hers(traceback.walk_stack(frame), function)
+
+
+def failing_line(function: Any, error: BaseException) -> Place:
+    """The last line of the user's that ran before the error."""
+    outermost_first = list(traceback.walk_tb(error.__traceback__))
+    return _first_line_of_hers(reversed(outermost_first), function)
+
+
+def _first_line_of_hers(innermost_first: Iterable[tuple[FrameType, int]], function: Any) -> Place:
+    definition = definition_of(function)
+    for frame, line in innermost_first:
+        if frame.f_globals.get("__package__") == __package__ and frame.f_code.co_name in _CALLERS:
+            break  # beyond it lies the code that asked for the answer, which may be hers as well
+        if is_users_frame(frame, [definition.path]):
             return Place(frame.f_code.co_filename, line)
     return definition
-
-
-def running_line(rule: Any, frame: FrameType | None) -> Place:
-    """The innermost line of the user's that is running in or above this frame."""
-    return _first_of_users(traceback.walk_stack(frame) if frame else (), rule)
-
-
-def failing_line(rule: Any, error: BaseException) -> Place:
-    """The last line of the user's that ran before the error."""
-    return _first_of_users(reversed(list(traceback.walk_tb(error.__traceback__))), rule)
-
-
-def steps_taken(rule: Any, run: Callable[[], object]) -> set[tuple[Place, int]] | None:
-    """The instructions of the user's that `run` goes through, each with its line. None if it fails.
-
-    It runs in a thread of its own, so that no debugger is disturbed and no time limit leaves the tracing on.
-    """
-    home, steps, finished = definition_of(rule).path, set[tuple[Place, int]](), []
-
-    def trace(frame: FrameType, event: str, _: Any) -> Any:
-        if event == "call" and not is_users_file(frame.f_code.co_filename, home):
-            return None
-        frame.f_trace_opcodes = True
-        if event in ("opcode", "line"):
-            steps.add((Place(frame.f_code.co_filename, frame.f_lineno), frame.f_lasti))
-        return trace
-
-    def traced() -> None:
-        sys.settrace(trace)
-        with suppress(InputError, OverflowError):
-            finished.append(run())
-
-    (thread := threading.Thread(target=traced, daemon=True)).start()
-    thread.join()
-    return steps if finished else None
 
 
 def describe(error: BaseException) -> str:
     """An exception on one short line."""
     if isinstance(error, ZeroDivisionError):
-        return "ZeroDivisionError"
+        return "ZeroDivisionError"  # its text differs between floats and fractions
     text = " ".join(str(error).split())
-    return f"{type(error).__name__}: {text if len(text) < 200 else quoted(text)}"
+    if len(text) >= _LONGEST_ERROR:
+        text = quoted(text)
+    return f"{type(error).__name__}: {text}"
 
 
-def raised(
-    function: Any, subject: str, error: BaseException, kind: type[InputError] = NotionError
-) -> InputError:
-    """The error to report when a user's notion or axiom raises one."""
-    raise_if_rung()
-    if isinstance(error, kind):  # from another function that this one calls
-        return error
-    return kind(f"{subject} raised {describe(error)}", *failing_line(function, error))
-
-
-def told_apart(names: list[str]) -> list[str]:
+def unique_labels(names: list[str]) -> list[str]:
     """The labels of different functions. A name that is taken gets a number.
 
-    >>> told_apart(["core", "Core", "core-2"])
+    >>> unique_labels(["core", "Core", "core-2"])
     ['core', 'Core-3', 'core-2']
     """
-    labels: list[str] = []
+    given = {name.lower() for name in names}
+    taken: set[str] = set()
+    labels = []
     for name in names:
-        label, number, taken = name, 1, {other.lower() for other in labels}
-        while label.lower() in taken or (number > 1 and label.lower() in map(str.lower, names)):
-            label = f"{name}-{(number := number + 1)}"
+        label, number = name, 1
+        while label.lower() in taken or (number > 1 and label.lower() in given):
+            number += 1
+            label = f"{name}-{number}"
         labels.append(label)
+        taken.add(label.lower())
     return labels
+
+
+told_apart = unique_labels

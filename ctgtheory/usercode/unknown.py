@@ -3,19 +3,42 @@
 from __future__ import annotations
 
 import math
+import numbers
 import operator
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from types import FunctionType
 from typing import Any, NamedTuple, NoReturn
+from urllib.parse import quote
 
 import z3
 
 from ..support.z3_terms import Term, real
 from .amounts import Amount, Operation
-from .calling import KeptAmount
+from .attempts import KeptAmount
+from .log_lines import is_in_a_log_line
+from .source import is_users_file
 
 _HIGHEST_POWER = 16
 _HIGHEST_COUNT = 16  # each value of a count or an index is a branch
+# With these a float has no arithmetic, and it is equal to none of them.
+_NO_NUMBERS = type(None), str, bytes, tuple, list, dict, set, frozenset, range
+_ARRAY_LIBRARIES = "numpy", "pandas"  # their arrays hand an operation on to each item
+_OPERATORS = "__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__radd__", "__rsub__", "__rmul__"
+
+
+def parameter(name: str) -> Term:
+    """The unknown for a parameter that is set to a range. A protocol and a notion share the one of a name."""
+    return z3.Real(f"parameter_{quote(name)}")
+
+
+def within_ranges(ranges: Mapping[str, tuple[Fraction, Fraction]]) -> list[Term]:
+    """Each of these parameters lies between its two ends."""
+    conditions = []
+    for name, (low, high) in ranges.items():
+        conditions += [real(low) <= parameter(name), parameter(name) <= real(high)]
+    return conditions
 
 
 class NotSymbolic(BaseException):
@@ -82,8 +105,35 @@ def _combined(operation: Operation, left: Multiple, right: Multiple) -> Multiple
     return Multiple(operation(first, second), parts)
 
 
-def _refusal(what: str, remedy: str) -> Any:
-    return lambda self, *_: self.guide.refuse(what, remedy)
+def _refusal(what: str, remedy: str, *, in_a_log_line: Any = None) -> Any:
+    """A method that ends the exploration. It may have something to give to a line that only logs."""
+
+    def method(self: Unknown, *_: Any) -> Any:
+        if in_a_log_line is not None and is_in_a_log_line():
+            return in_a_log_line
+        return self.guide.refuse(what, remedy)
+
+    return method
+
+
+def _can_answer_for_itself(kind: type) -> bool:
+    """Whether Python's answer for this type and an unknown is sure to be its answer for a float.
+
+    That holds if the type knows no numbers at all, or if its operators are code that the exploration follows.
+    """
+    if kind.__module__.partition(".")[0] in _ARRAY_LIBRARIES and not issubclass(kind, numbers.Number):
+        return True
+    for base in kind.__mro__:
+        if base is object or base in _NO_NUMBERS:
+            continue
+        for method in (vars(base)[name] for name in _OPERATORS if name in vars(base)):
+            if not isinstance(method, FunctionType):
+                return False
+            # A library's Python may test for a float, where no trace of the user's steps would show it.
+            is_from_total_ordering = method.__module__ == "functools"
+            if not is_from_total_ordering and not is_users_file(method.__code__.co_filename):
+                return False
+    return True
 
 
 class Unknown(Amount):
@@ -158,6 +208,13 @@ class Unknown(Amount):
             return Unknown(Multiple(z3.If(is_less, first, second), parts), self.guide)
         return Unknown(z3.If(is_less, self.term_of(then), self.term_of(otherwise)), self.guide)
 
+    def with_another_type(self, operation: Operation, other: Any) -> Any:
+        """An unknown never guesses. If both sides passed, Python would take the two for unequal."""
+        if not _can_answer_for_itself(type(other)):
+            what = f"uses a cost together with a {type(other).__name__}, a type that the prover does not know"
+            self.guide.refuse(what, "use real numbers and plain comparisons")
+        return NotImplemented
+
     def place_of_least(self, keys: Sequence[Any]) -> int:
         """Which of these amounts and constants is the first of the least, on this branch."""
         return self.guide.place_of_least(list(map(self.term_of, keys)))
@@ -181,19 +238,24 @@ class Unknown(Amount):
         *others, last = sorted(range(-_HIGHEST_COUNT, _HIGHEST_COUNT + 1), key=abs)
         return next((value for value in others if self == value), last)
 
-    __float__ = __complex__ = _refusal(
+    __complex__ = _refusal("turns a cost into a complex number", "use real numbers")
+    __float__ = _refusal(
         "turns a cost into a float",
         "a root, a logarithm or a numerical solver can only be tested; otherwise drop float() and dtype=float, "
         "and build arrays from lists",
+        in_a_log_line=math.nan,
     )
     __int__ = _refusal("calls int() on a cost", "write math.floor or math.trunc")
     limit_denominator = _refusal(
         "calls limit_denominator on a cost", "drop it, as costs are exact, or use round"
     )
     __hash__ = _refusal("uses a cost as a key, or in a set", "use a list, or key by the members")
-    __repr__ = __str__ = __format__ = __reduce__ = _refusal(
-        "turns a cost into text", "remove the print or the str()"
+    __repr__ = __str__ = __format__ = _refusal(
+        "turns a cost into text",
+        "remove the print or the str(), or make the text in the line that prints or logs it",
+        in_a_log_line="?",
     )
+    __reduce__ = _refusal("pickles a cost", "keep it as it is")
     as_integer_ratio = _refusal(
         "takes a cost apart into numerator and denominator", "use + - * / on the cost itself"
     )

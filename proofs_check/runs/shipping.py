@@ -1,113 +1,215 @@
-"""Getting a user's protocol and notions to worker processes, which know nothing that this one has defined."""
+"""Getting a user's functions to worker processes, and telling in a log which functions they were.
+
+A worker knows nothing that this process has defined, and may have other files of the same names. So her code and
+data travel by value, as they are in this process. What a function reads only when it is called, such as a file or
+a variable of the environment, cannot travel. For that, a few *examples* of what it does are compared.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import inspect
-import io
 import pickle
-import sys
-import threading
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property, partial
+from itertools import product
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+import cloudpickle
 
 from ctgtheory import InputError, Notion
-from ctgtheory.notions.families import is_written_per_group, per_group
-from ctgtheory.protocols import Protocol, as_protocol
-from ctgtheory.protocols.settings import name_with
+from ctgtheory.games.domains import numbered
+from ctgtheory.games.groups import subgroups
+from ctgtheory.notions.notion import OwnNotion
+from ctgtheory.protocols import Protocol
+from ctgtheory.protocols.registry import paid_in
+from ctgtheory.usercode.calling import Inputs
+from ctgtheory.usercode.diagnostics import listening
+from ctgtheory.usercode.digest import digest_of
+from ctgtheory.usercode.forking import in_a_child
+from ctgtheory.usercode.function import UserFunction, one_snapshot
+from ctgtheory.usercode.pricing import made_up
+from ctgtheory.usercode.snapshot import Snapshot, received
 
-_REGISTERING = threading.Lock()  # cloudpickle's list of modules is global
+T = TypeVar("T")
+
+_EXAMPLE_TRAVELLERS = 3
+_EXAMPLE_SHARES = Fraction(1), Fraction(3, 2), Fraction(40)
+_EXAMPLE_SECONDS = 2  # a function that is slower than this goes without examples
 
 
-@dataclass(frozen=True)
-class Rules:
-    """A protocol and notions. What came from a named file is loaded again there; a function travels as its code."""
+class Rules(NamedTuple):
+    """The protocol and the notions of a sweep."""
 
     protocol: Protocol | None
     notions: tuple[Notion, ...]
 
+
+class _Packed(NamedTuple):
+    data: bytes
+    digest: str | None  # only if it travels by name, and so must be found again
+    examples: str | None
+
+
+class Parcel(Generic[T]):
+    """Any value that holds functions of the user's. `pickle` turns it into bytes, which `unpacked` reads."""
+
+    def __init__(self, value: T) -> None:
+        self.value = value
+
     @cached_property
-    def packed(self) -> bytes:
-        """The bytes that `unpacked` reads."""
-        functions = [own.origin for notion in self.notions for own in notion.own if callable(own.origin)]
-        protocol: Protocol | str | None = self.protocol
-        settings = dict(self.protocol.settings) if self.protocol else {}
-        if self.protocol is not None and not self.protocol.is_built_in:
-            if ":" in (bare := self.protocol.name.removesuffix(name_with("", settings))):
-                protocol = bare
-            else:
-                protocol = Protocol(bare, self.protocol.rule, self.protocol.adds_dearest)
-                functions.append(self.protocol.function)
+    def _packed(self) -> bytes:
+        by_value = Snapshot(self.value).for_another_process()
+        if by_value is not None:
+            return pickle.dumps(_Packed(by_value, None, examples_of(self.value)))
+        # Something in it cannot be copied, such as a lock. A worker can still load it, if it has the same files.
         try:
-            return _pickled((protocol, settings, self.notions), functions)
+            by_name = cloudpickle.dumps(self.value)
         except Exception as error:
-            raise _cannot_travel(error) from error
+            raise _cannot_travel(f"{type(error).__name__}: {str(error)[:120]}") from error
+        return pickle.dumps(_Packed(by_name, digest_of(self.value), examples_of(self.value)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return bytes, (self.packed,)
+        return bytes, (self._packed,)
 
 
-def unpacked(rules: Rules | bytes) -> Rules:
-    """In a worker they arrive as bytes, so that a fault in loading them is the chunk's error and no crash."""
-    if isinstance(rules, Rules):
-        return rules
+_confirmed: set[bytes] = set()  # the hashes of the parcels that this worker has checked
+
+
+def unpacked(sent: Parcel[T] | bytes) -> T:
+    """The value of a parcel. In a worker it arrives as bytes, so that a fault in it is the chunk's error.
+
+    Raises:
+        InputError: The worker cannot rebuild her functions, or they are not the same there.
+    """
+    if isinstance(sent, Parcel):
+        return sent.value
+    if isinstance(sent, Rules):
+        return sent
+    packed: _Packed = pickle.loads(sent)
     try:
-        protocol, settings, notions = pickle.loads(rules)
-    except InputError:
-        raise
+        value = received(packed.data) if packed.digest is None else pickle.loads(packed.data)
     except Exception as error:
-        raise _cannot_travel(error) from error
-    return Rules(protocol and as_protocol(protocol).with_settings(settings), notions)
+        raise _cannot_travel(f"{type(error).__name__}: {str(error)[:120]}") from error
+
+    parcel_hash = hashlib.sha256(sent).digest()
+    if parcel_hash not in _confirmed:
+        if packed.digest is not None and packed.digest != digest_of(value):
+            raise _cannot_travel(
+                "it holds what cannot be copied, and the worker loads other code or data for it"
+            )
+        if packed.examples is not None and examples_of(value) not in (None, packed.examples):
+            raise _cannot_travel(
+                "it gives other results there, so it reads something that differs, such as a file"
+            )
+        _confirmed.add(parcel_hash)
+    return cast(T, value)
 
 
-def _cannot_travel(error: Exception) -> InputError:
-    return InputError(
-        f"your function cannot be sent to a worker ({type(error).__name__}: {str(error)[:120]}): "
-        "name it as FILE.py:FUNCTION, or use one job"
-    )
+def _cannot_travel(why: str) -> InputError:
+    return InputError(f"your function cannot be sent to a worker ({why}): run it here, with one job")
 
 
-def _pickled(value: Any, functions: list[Any]) -> bytes:
-    """With the code of these functions, and of the helpers in their modules, which a worker may fail to import."""
-    import cloudpickle
+def examples_of(value: Any) -> str | None:
+    """A digest of what the user's protocols and notions in a value do on a few made-up inputs.
 
-    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, item: Any) -> Any:
-            if inspect.isfunction(item) and is_written_per_group(item):
-                return per_group, (item.__wrapped__,)  # type: ignore[attr-defined]
-            return super().reducer_override(item)
+    It is worked out in a forked child, which can be stopped from any thread.
 
-    names = {getattr(_innermost(function), "__module__", None) or "" for function in functions}
-    with _REGISTERING, ExitStack() as stack:
-        for name in names - cloudpickle.list_registry_pickle_by_value():
-            if name in sys.modules and not name.startswith("ctgtheory."):
-                cloudpickle.register_pickle_by_value(sys.modules[name])
-                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        Pickler(buffer := io.BytesIO()).dump(value)
-    return buffer.getvalue()
+    Returns:
+        None if the value holds none, if they are too slow, or if this system cannot fork.
+    """
+    own = list(_protocols_and_notions_in(value))
+    if not own:
+        return None
 
+    def digest() -> str:
+        with listening(), one_snapshot():  # the run itself gives any warnings
+            results = [
+                _example_shares(one) if isinstance(one, Protocol) else _example_moves(one) for one in own
+            ]
+        return hashlib.sha256(repr(results).encode()).hexdigest()
 
-def _innermost(function: Any) -> Any:
-    function = inspect.unwrap(function)
-    return _innermost(function.func) if isinstance(function, partial) else function
+    return in_a_child(digest, _EXAMPLE_SECONDS)
 
 
-def fingerprint(function: Any) -> str:
-    """A digest that changes when the function is edited, so that a log is not resumed with another one."""
-    inner = _innermost(function)
-    code = getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)
-    if code is None:
-        return ""
-    source = Path(code.co_filename)
-    text = source.read_bytes() if source.is_file() else code.co_code + _plain(code.co_consts)
-    held = [cell.cell_contents for cell in getattr(inner, "__closure__", None) or ()]
-    return hashlib.sha256(text + _plain(held)).hexdigest()
+def _protocols_and_notions_in(value: Any) -> Iterator[Protocol | OwnNotion]:
+    if isinstance(value, tuple | list):
+        for item in value:
+            yield from _protocols_and_notions_in(item)
+    elif isinstance(value, Notion):
+        yield from value.own
+    elif isinstance(value, OwnNotion) or (isinstance(value, Protocol) and not value.is_built_in):
+        yield value
 
 
-def _plain(values: Any) -> bytes:
-    """Only numbers and text: other objects may print their address, which changes from run to run."""
+def _example_shares(protocol: Protocol) -> list[str]:
+    results = []
+    for size in range(1, _EXAMPLE_TRAVELLERS + 1):
+        for inputs in made_up(Inputs(numbered(size), []), reads_data=protocol.reads_data):
+            try:
+                (paid,) = paid_in(protocol, [inputs])
+            except InputError:
+                results.append("fails")
+            else:  # to a few digits, since another machine may round its floats otherwise
+                results += [f"{round(float(share), 9) + 0.0:.7g}" for share in paid.shares]
+    return results
+
+
+def _example_moves(own: OwnNotion) -> list[str]:
+    results = []
+    try:
+        for move in Notion((), (own,)).moves(subgroups(numbered(_EXAMPLE_TRAVELLERS))):
+            answers = [move.better(new, old) for new, old in product(_EXAMPLE_SHARES, repeat=2)]
+            results.append(repr((sorted(move.forms), sorted(move.hosts), move.gain, move.agree, answers)))
+    except InputError:
+        return ["fails"]
+    return sorted(results)
+
+
+class Fingerprint(str):
+    """The digest of a user's function, as a parameter of a log. `Log` asks it for more.
+
+    Attributes:
+        of: The protocol, the part of a notion or the other function that it is of.
+    """
+
+    of: Protocol | OwnNotion | UserFunction
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)  # a worker gets the parameters too, and needs only the text
+
+    def as_in_version_1(self) -> str:
+        """What a log of version 1 has in its place. That covers the function's own file and closure, and no more."""
+        user = self.of if isinstance(self.of, UserFunction) else self.of.user
+        assert user is not None
+        inner = inspect.unwrap(user.original)
+        while isinstance(inner, partial):
+            inner = inspect.unwrap(inner.func)
+        code = getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)
+        if code is None:
+            return ""
+        source = Path(code.co_filename)
+        text = source.read_bytes() if source.is_file() else code.co_code + _numbers_and_texts(code.co_consts)
+        held = [cell.cell_contents for cell in getattr(inner, "__closure__", None) or ()]
+        return hashlib.sha256(text + _numbers_and_texts(held)).hexdigest()
+
+
+def _numbers_and_texts(values: Any) -> bytes:
     return "".join(f"{value!r}," for value in values if isinstance(value, Number | str)).encode()
+
+
+def fingerprint(function: Protocol | OwnNotion | UserFunction) -> Fingerprint:
+    """It changes with any code or data that the function or its settings reach, so that a log is then refused."""
+    if callable(function):
+        function = UserFunction.of(function)
+    if isinstance(function, UserFunction):
+        digest = function.digest()
+    else:
+        assert function.user is not None
+        digest = digest_of(partial(function.user.original, **function.settings))
+    made = Fingerprint(digest)
+    made.of = function
+    return made

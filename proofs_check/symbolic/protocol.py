@@ -1,38 +1,34 @@
-"""A protocol as formulas: for each size of group, its branches and the shares on each."""
+"""A protocol as formulas: for each size of group, its branches and the shares on each.
+
+The function is read once for each size, on the group `numbered(size)`. That gives a *template*. The shares of any
+other group of that size are the template with its unknowns renamed.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from random import Random
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import z3
 
 from ctgtheory import Group, ProtocolError
-from ctgtheory.games.columns import column_name
 from ctgtheory.games.domains import DOMAINS, Domain, Seat, SeatData
 from ctgtheory.games.domains import numbered as numbered
 from ctgtheory.games.groups import in_order, subgroups
-from ctgtheory.protocols import Protocol
-from ctgtheory.protocols.registry import at_values, paid_in, referee
+from ctgtheory.protocols import Protocol, Range
+from ctgtheory.protocols.registry import runner_of
 from ctgtheory.support.deadline import Deadline
-from ctgtheory.support.exact import exact
 from ctgtheory.support.z3_queries import solve
-from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, real, some, value_in
-from ctgtheory.usercode.amounts import as_amount, reading
-from ctgtheory.usercode.calling import Inputs, call, divides_by_zero
-from ctgtheory.usercode.diagnostics import NoteTaker
-from ctgtheory.usercode.explorer import Branch, Explorer
-from ctgtheory.usercode.referee import NotingReads, Paid
-from ctgtheory.usercode.source import Place, definition_of
+from ctgtheory.support.z3_terms import Term, every, some, value_in
+from ctgtheory.usercode.explorer import Branch
 from ctgtheory.usercode.unknown import NotSymbolic
 
-_SAMPLES = 24
+from .group_reading import GroupReading, Unknowns
+from .group_reading import unknown_cost as unknown_cost
+from .group_reading import unknown_datum as unknown_datum
+
 DEAREST = z3.Real("D")
 
 
@@ -45,81 +41,92 @@ class Priced(NamedTuple):
     assumed: Sequence[Term] = ()  # of the members' data, and of the parameters
 
 
-def unknown_cost(group: Group) -> Term:
-    """The unknown for a group's cost."""
-    return z3.Real("c_" + "_".join(group))
-
-
-def unknown_datum(traveller: str, column: str, ride: Group = ()) -> Term:
-    """The unknown for a traveller's number in one column of data; with a shared ride, for her number in that ride."""
-    where = f"_in_{'_'.join(in_order(ride))}" if len(ride) > 1 else ""
-    return z3.Real(f"data_{quote(column, safe='')}_of_{traveller}{where}")
-
-
 class SymbolicProtocol:
-    """Each size is explored once, when first needed. Raises `NotSymbolic` if the function needs numbers.
+    """A protocol's formulas. Each size of group is read once, when it is first needed.
+
+    Its methods raise `NotSymbolic` if no formula can be taken for the function.
+
+    Args:
+        protocol: The protocol.
+        domain: The costs and data that the formulas must cover.
+        deadline: The user's time limit.
+        always_branch: Branch also where `least` and the like would not, for plainer formulas.
+        ranges: Further parameters that stand for ranges, such as a notion's.
 
     Attributes:
-        parameters: The unknown of each setting that is a range.
-        columns: Those of the travellers' data that the sizes explored so far have read.
-        rounds: Whether any size explored so far rounds an unknown. Z3 seldom settles such a query late.
+        ranges: Those of the protocol's settings, and the further ones.
+        parameters: The unknown of each.
+        rounds: Whether any size read so far rounds an unknown. Z3 seldom settles such a query late.
         reads_no_ride: Whether any has read `cost([])`, which is 0 in the formulas.
+        branches_seen: The most branches met for one size, even if its reading was cut short.
     """
 
     def __init__(
-        self, protocol: Protocol, domain: Domain, deadline: Deadline, *, always_branch: bool = False
+        self,
+        protocol: Protocol,
+        domain: Domain,
+        deadline: Deadline,
+        *,
+        always_branch: bool = False,
+        ranges: Mapping[str, Range] | None = None,
     ) -> None:
-        self.protocol, self.rule, self.domain, self.deadline = protocol, protocol.function, domain, deadline
-        self.parameters = {name: z3.Real(f"parameter_{quote(name)}") for name in protocol.ranges}
-        self.columns: list[str] = []
-        self.rounds = self.reads_no_ride = False
-        self._wider = {domain.name: self}
-        self.referee = None if protocol.is_built_in else referee(protocol)
+        self.protocol = protocol
+        self.rule = protocol.function
+        self.domain = domain
+        self.deadline = deadline
+        self.ranges = {**(ranges or {}), **protocol.ranges}
+        self._unknowns = Unknowns(domain, self.ranges, columns=[])
+        self.parameters = self._unknowns.parameters
+        self.rounds = False
+        self.reads_no_ride = False
+        self.branches_seen = 0
+        self._runner = None if protocol.is_built_in else runner_of(protocol)
         self._always_branch = always_branch
+        self._in_other_domains: dict[str, SymbolicProtocol] = {}
         self._branches: dict[int, list[Branch] | NotSymbolic] = {}
         self._templates: dict[int, Priced] = {}
         self._priced: dict[Group, Priced] = {}
 
+    @property
+    def columns(self) -> list[str]:
+        """Those of the travellers' data that were read so far, each in one spelling."""
+        return self._unknowns.columns
+
+    def note_column(self, column: str) -> None:
+        """Add a column that something else reads, such as an axiom."""
+        self._unknowns.note_column(column)
+
     def datum(self, traveller: str, column: str, group: Group) -> Term:
         """The unknown that a member of this group has in this column."""
-        return unknown_datum(traveller, column, group if self.domain.column(column).is_per_ride else ())
+        return self._unknowns.datum(traveller, column, group)
 
     def assumptions(self, members: Group) -> list[Term]:
         """Their data is in the domain, and each parameter lies in its range. `definition` includes this."""
-        terms = [self._is_allowed(i, column, members) for i in members for column in self.columns]
-        for name, values in self.protocol.ranges.items():
-            terms += [real(values.low) <= self.parameters[name], self.parameters[name] <= real(values.high)]
-        return terms
-
-    def _is_allowed(self, traveller: str, column: str, group: Group) -> Term:
-        return self.domain.column(column).holds(self.datum(traveller, column, group), Z3_LOGIC)
+        return self._unknowns.assumptions(members)
 
     def data_in(self, model: Any, groups: Iterable[Group]) -> SeatData:
-        """Where the query left a value free, it is the plainest that the column allows."""
+        """The data in a solver's model. Where the query left a value free, it is the plainest that is allowed."""
 
         def datum(column: str, seat: Seat) -> Fraction:
-            value, allowed = (
-                value_in(model, unknown_datum(seat[0], column, seat[1])),
-                self.domain.column(column),
-            )
+            traveller, ride = seat
+            value = value_in(model, unknown_datum(traveller, column, ride))
+            allowed = self.domain.column(column)
             return value if allowed.holds(value) else allowed.plainest
 
         listed = list(groups)
-        return {c: {seat: datum(c, seat) for seat in self.domain.seats(c, listed)} for c in self.columns}
+        data = {}
+        for column in self.columns:
+            data[column] = {seat: datum(column, seat) for seat in self.domain.seats(column, listed)}
+        return data
 
     def values_in(self, model: Any) -> dict[str, Fraction]:
-        """One value from each range."""
-        return {
-            name: min(max(value_in(model, self.parameters[name]), values.low), values.high)
-            for name, values in self.protocol.ranges.items()
-        }
+        """One value from each range, as in a solver's model."""
+        return self._unknowns.values_in(model)
 
     @property
     def obstacle(self) -> str:
         """Why no formula can be taken for the function. That can come to light late, in any game that is priced."""
-        if self.referee is None or not (why := self.referee.snapshot.obstacle or self.referee.difference):
-            return ""
-        return f"the function ({self.protocol.notes.inexact or definition_of(self.rule)}) {why}"
+        return "" if self._runner is None else self._runner.obstacle
 
     def branches(self, size: int) -> list[Branch]:
         """Every way through the function for a group of this size."""
@@ -127,7 +134,7 @@ class SymbolicProtocol:
             raise NotSymbolic(self.obstacle)
         if size not in self._branches:
             try:
-                self._branches[size] = list(self._explored(numbered(size)))
+                self._branches[size] = self._read(size)
             except NotSymbolic as refusal:
                 self._branches[size] = refusal
         found = self._branches[size]
@@ -135,212 +142,100 @@ class SymbolicProtocol:
             raise found
         return found
 
+    def _read(self, size: int) -> list[Branch]:
+        group = GroupReading(self.protocol, self._unknowns, size, self.deadline)
+        try:
+            reading = group.read(self._runner, always_branch=self._always_branch)
+        finally:
+            self.branches_seen = max(self.branches_seen, group.runs)
+        self.rounds |= reading.rounds
+        self.reads_no_ride |= group.reads_no_ride
+        return reading.formulas()
+
     def is_total(self, size: int) -> bool:
         """Whether the function gives shares for all costs of a group of this size."""
         return not any(isinstance(branch.outcome, ProtocolError) for branch in self.branches(size))
 
-    def _explored(self, group: Group) -> Iterator[Branch]:
-        costs = [unknown_cost(part) for part in subgroups(group)]
-        assumed = [every(self.domain.conditions(dict(zip(subgroups(group), costs, strict=True))))]
-        assumed += self.assumptions(group)
-        reads: set[int] = set()
-
-        def datum(traveller: str, column: str) -> Term:
-            if column not in self.columns:
-                self.columns.append(column)
-                assumed.extend(self._is_allowed(i, column, group) for i in group)
-            return self.datum(traveller, column, group)
-
-        def run() -> tuple[Term, ...]:
-            terms = Inputs(group, [real(0), *costs], datum if self.protocol.reads_data else None)
-            settings = {name: as_amount(value) for name, value in self.protocol.settings.items()}
-            settings |= {name: explorer.unknown(term) for name, term in self.parameters.items()}
-            unknowns = terms.converted(explorer.unknown)
-            unknowns = unknowns._replace(costs=NotingReads(unknowns.costs, reads))
-            if self.referee is None:
-                return call(self.rule, unknowns, explorer.term)
-            copy, protocol = self.referee.snapshot.copy(), self.protocol
-            with reading(NoteTaker(self.rule, protocol.notes, drops_tolerances=protocol.drops_tolerances)):
-                return call(copy.function, unknowns._replace(settings=settings | copy.objects), explorer.term)
-
-        explorer = Explorer(
-            self.rule,
-            assumed,
-            self.deadline,
-            always_branch=self._always_branch,
-            on_skipped=partial(self._warn_of_data, group, assumed[0]) if self.referee else None,
-        )
-        for number, branch in enumerate(explorer.branches(run)):
-            self.rounds |= explorer.has_rounded
-            self.reads_no_ride |= 0 in reads
-            data = [self.datum(i, column, group) for column in self.columns for i in group]
-            unknowns = [*costs, *data, *self.parameters.values()]
-            points = explorer.points(branch, unknowns, lambda: self._samples(group), len(costs))
-            self._replay(branch, group, points, is_first=not number)
-            yield branch
-
-    def _samples(self, group: Group) -> list[list[Fraction]]:
-        chance, seats = Random(0), [(i, group) for i in group]
-        return [
-            [
-                *costs,
-                *(
-                    x
-                    for column in self.columns
-                    for x in self.domain.column(column).drawn(seats, chance).values()
-                ),
-                *(
-                    r.low + (r.high - r.low) * chance.randint(0, 97) / 97
-                    for r in self.protocol.ranges.values()
-                ),
-            ]
-            for costs in self.domain.varied_costs(len(group), _SAMPLES)
-        ]
-
-    def _warn_of_data(self, group: Group, in_domain: Term, place: Place, conditions: list[Term]) -> None:
-        """If this branch could be taken, were a column not assumed to be positive."""
-        if not self.columns or "data" in self.protocol.notes.warnings:
-            return
-        text, given = conditions[-1].sexpr(), self.domain.data or {}
-        for column in (column for column in self.columns if column_name(column) not in given):
-            free = [self._is_allowed(i, column, group) for i in group]
-            rest = [term for term in self.assumptions(group) if not any(map(term.eq, free))]
-            is_tested = re.search(rf"data_{re.escape(quote(column, safe=''))}_of", text)
-            if is_tested and solve([in_domain, *rest, *conditions], self.deadline, 1).is_satisfiable:
-                advice = f"give its values with --data {column}=0,1 or --data {column}=LOW..HIGH"
-                cause = (
-                    f"a branch here is never run, only because the data {column!r} is taken to be positive"
-                )
-                self.protocol.notes.warn("data", place, f"{cause}: {advice}")
-
-    def _replay(self, branch: Branch, group: Group, points: Iterable[Any], *, is_first: bool) -> None:
-        """At some points of the branch, the function must do with numbers what it did with unknowns."""
-        failure = branch.outcome if isinstance(branch.outcome, ProtocolError) else None
-        doubts: list[str] = []
-        unseen: list[Place | None] = []
-        for point in points:
-            inputs, paid = self._at(point, group)
-            if self.referee is not None and not doubts:
-                self.referee.watch_members(inputs, tries_her_texts=is_first)
-                self._refuse_randomness(inputs)
-                self.referee.probe(inputs)
-            if self.obstacle:
-                raise NotSymbolic(self.obstacle)
-            doubts.append(paid.doubt if paid else "")
-            if failure and not (divides_by_zero(failure) and (paid is None or paid.doubt)):
-                break
-            if not failure and (
-                paid is None or paid.shares != tuple(value_in(point, s) for s in branch.outcome)
-            ):
-                raise NotSymbolic(
-                    f"the function ({definition_of(self.rule)}) treats unknowns and numbers differently, "
-                    f"at {inputs}: do not let it test the type of a cost"
-                )
-            if self.referee is None:
-                return
-            if self.referee.snapshot.may_tell_types and all(unseen):
-                unseen.append(self.referee.unseen_line(inputs))
-        else:
-            if unseen and all(unseen):
-                raise NotSymbolic(
-                    f"the function runs code on floats that it skips on ctg's numbers ({unseen[0]}): "
-                    "do not let it test the type of a cost, or catch an error that only such numbers cause"
-                )
-            if self.referee and doubts and all(doubts):  # floats may differ at a tie, but not at every one
-                self.referee.overrule(doubts[0])
-                raise NotSymbolic(self.obstacle)
-            if not failure or divides_by_zero(failure):
-                return
-        raise NotSymbolic(f"on unknown costs, {failure}. Write that step in plain Python arithmetic")
-
-    def _at(self, point: Any, group: Group) -> tuple[Inputs, Paid | None]:
-        """The inputs at this point, and the shares unless it divides by zero."""
-        fixed = at_values(self.protocol, self.values_in(point))
-
-        def datum(traveller: str, column: str) -> Fraction:
-            is_known = column in self.columns
-            return value_in(point, self.datum(traveller, column, group)) if is_known else Fraction(1)
-
-        costs = [Fraction(0), *(value_in(point, unknown_cost(part)) for part in subgroups(group))]
-        inputs = Inputs(group, costs, datum if fixed.reads_data else None, fixed.settings)
-        try:
-            if self.referee is None:
-                return inputs, Paid(call(self.rule, inputs, exact))
-            return inputs, paid_in(fixed, [inputs], self.referee)[0]
-        except ProtocolError as error:
-            if divides_by_zero(error):
-                return inputs, None
-            data = (f", {c} of {i} = {datum(i, c)}" for c in self.columns for i in group)
-            error.cause += f" (seen with {inputs}{''.join(data)})"
-            raise
-
-    def _refuse_randomness(self, inputs: Inputs) -> None:
-        if self.referee and self.referee.snapshot.may_draw and self.referee.repeated_call(inputs)[1]:
-            raise NotSymbolic(
-                f"the function ({definition_of(self.rule)}) draws random numbers, and a proof would cover one "
-                "draw only: make the generator inside the function, as in random.Random(0)"
-            )
-
     def _template(self, size: int) -> Priced:
         if size not in self._templates:
             branches = self.branches(size)
-            defined = [(when, paid) for when, paid in branches if not isinstance(paid, ProtocolError)]
-            is_defined = every([z3.Not(when) for when, paid in branches if isinstance(paid, ProtocolError)])
+            defined = [branch for branch in branches if not isinstance(branch.outcome, ProtocolError)]
+            undefined = [branch for branch in branches if isinstance(branch.outcome, ProtocolError)]
+            is_defined = every([z3.Not(branch.condition) for branch in undefined])
             if len(defined) == 1:
-                self._templates[size] = Priced(defined[0][1], [], is_defined)
+                self._templates[size] = Priced(defined[0].outcome, [], is_defined)
             else:
+                # Each share gets an unknown of its own, which each case ties to that branch's formula.
                 names = _share_names(numbered(size), "")
-                cases = [every([when, *map(z3.ArithRef.__eq__, names, paid)]) for when, paid in defined]
+                cases = []
+                for condition, shares in defined:
+                    ties = [
+                        z3.ArithRef.__eq__(name, share) for name, share in zip(names, shares, strict=True)
+                    ]
+                    cases.append(every([condition, *ties]))
                 self._templates[size] = Priced(names, cases, is_defined)
         return self._templates[size]
 
     def priced(self, members: Group, costs: Mapping[Group, Term] | None = None, label: str = "") -> Priced:
-        """The shares when the members come in this order; by default with `unknown_cost` for the costs."""
+        """The shares of a group.
+
+        Args:
+            members: In the order in which the function gets them.
+            costs: Of their subgroups. By default, `unknown_cost` of each.
+            label: Tells the shares' unknowns from those of the same group at other costs.
+        """
         if costs is None and members in self._priced:
             return self._priced[members]
-        template, own = self._template(len(members)), numbered(len(members))
-        theirs = map(unknown_cost if costs is None else costs.__getitem__, map(in_order, subgroups(members)))
-        renaming = list(zip(map(unknown_cost, subgroups(own)), theirs, strict=True))
-        renaming += zip(_share_names(own, ""), _share_names(members, label), strict=True)
-        renaming += [
-            (self.datum(seat, column, own), self.datum(member, column, members))
-            for column in self.columns
-            for seat, member in zip(own, members, strict=True)
-        ]
-        parts = [*template.shares, template.is_defined, *template.cases]
-        bundle = z3.Function("bundle", *(part.sort() for part in parts), z3.BoolSort())(*parts)
-        renamed = z3.substitute(bundle, *renaming).children()  # one call: each costs more than the work
-        shares, is_defined, cases = renamed[: len(own)], renamed[len(own)], renamed[len(own) + 1 :]
+        size = len(members)
+        template = self._template(size)
+        terms = [*template.shares, template.is_defined, *template.cases]
+        renamed = _substituted(terms, self._renaming(members, costs, label))
+        shares, is_defined, cases = renamed[:size], renamed[size], renamed[size + 1 :]
         if self.protocol.adds_dearest:
             shares = [share + z3.Real(f"{DEAREST}{label}") for share in shares]
-        if assumed := self.assumptions(members):  # a query may take one case in place of the definition
+        assumed = self.assumptions(members)
+        if assumed:  # a query may take one case in place of the definition
             cases = [every([*assumed, case]) for case in cases]
         priced = Priced(shares, cases, is_defined, assumed)
         if costs is None:
             self._priced[members] = priced
         return priced
 
+    def _renaming(
+        self, members: Group, costs: Mapping[Group, Term] | None, label: str
+    ) -> list[tuple[Term, Term]]:
+        """Each unknown of the template, with what takes its place for these members."""
+        seats = numbered(len(members))
+        renaming = []
+        for of_seats, of_members in zip(subgroups(seats), map(in_order, subgroups(members)), strict=True):
+            cost = unknown_cost(of_members) if costs is None else costs[of_members]
+            renaming.append((unknown_cost(of_seats), cost))
+        renaming += zip(_share_names(seats, ""), _share_names(members, label), strict=True)
+        for column in self.columns:
+            for seat, member in zip(seats, members, strict=True):
+                renaming.append((self.datum(seat, column, seats), self.datum(member, column, members)))
+        return renaming
+
     def priced_at(self, members: Group, costs: Sequence[Term], assumed: Sequence[Term], label: str) -> Priced:
         """The shares at any costs, in the order of `Inputs.costs`. They need not lie in the domain.
 
-        The branches were pruned for the domain. So the function is explored again in a wider one, unless `assumed`
+        The branches were pruned for the domain. So the function is read again in a wider one, unless `assumed`
         shows that the costs stay inside.
         """
         if self.protocol.adds_dearest:
             raise NotSymbolic(f"{self.protocol.name} depends on the whole game")
-        own = dict(zip(map(in_order, subgroups(members)), costs[1:], strict=True))
+        by_group = dict(zip(map(in_order, subgroups(members)), costs[1:], strict=True))
 
         def always(condition: Term) -> bool:
             return solve([*assumed, z3.Not(condition)], self.deadline, 1).is_satisfiable is False
 
-        names = [self.domain.name, "monotone", "positive", "any"]
-        name = next(name for name in names if name == "any" or always(every(DOMAINS[name].conditions(own))))
-        if name not in self._wider:
-            domain = replace(DOMAINS[name], data=self.domain.data)
-            self._wider[name] = SymbolicProtocol(self.protocol, domain, self.deadline)
-            self._wider[name].columns, self._wider[name].referee = self.columns, self.referee
+        narrowest_first = [DOMAINS["monotone"], DOMAINS["positive"]]
+        if self.domain.is_built_in:
+            narrowest_first.insert(0, self.domain)
+        holding = (domain for domain in narrowest_first if always(every(domain.conditions(by_group))))
+        wider = self._in_domain(next(holding, DOMAINS["any"]))
         try:
-            priced = (wider := self._wider[name]).priced(members, own, label)
+            priced = wider.priced(members, by_group, label)
         except ProtocolError as error:
             raise NotSymbolic(f"on the costs that the axiom gives it, {error}") from None
         self.rounds |= wider.rounds
@@ -348,11 +243,31 @@ class SymbolicProtocol:
             raise NotSymbolic("the axiom gives the rule a cost function in which cost([]) is not 0")
         return priced
 
+    def _in_domain(self, domain: Domain) -> SymbolicProtocol:
+        """The same protocol, with the same data and ranges, for the costs of a built-in domain."""
+        if self.domain.is_built_in and domain.name == self.domain.name:
+            return self
+        if domain.name not in self._in_other_domains:
+            with_data = replace(domain, data=self.domain.data)
+            other = SymbolicProtocol(self.protocol, with_data, self.deadline, ranges=self.ranges)
+            other._unknowns.columns = self.columns  # one list, so that each knows what the other has read
+            other._runner = self._runner
+            self._in_other_domains[domain.name] = other
+        return self._in_other_domains[domain.name]
+
     def definition(self, priced: Priced) -> Term:
         """What ties the shares to the costs, wherever the function is defined."""
-        tied = [some([*priced.cases, z3.Not(priced.is_defined)])] if priced.cases else []
-        return every([*priced.assumed, *tied])
+        conditions = list(priced.assumed)
+        if priced.cases:
+            conditions.append(some([*priced.cases, z3.Not(priced.is_defined)]))
+        return every(conditions)
 
 
 def _share_names(members: Group, label: str) -> list[Term]:
     return [z3.Real(f"pays_{member}_in_{'_'.join(members)}{label}") for member in members]
+
+
+def _substituted(terms: list[Term], renaming: list[tuple[Term, Term]]) -> list[Term]:
+    """A call of `substitute` costs more than its work. So the terms go in as the arguments of one function."""
+    bundle = z3.Function("bundle", *(term.sort() for term in terms), z3.BoolSort())
+    return list(z3.substitute(bundle(*terms), *renaming).children())

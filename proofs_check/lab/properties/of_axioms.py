@@ -11,19 +11,18 @@ from urllib.parse import quote
 
 import z3
 
-from ctgtheory import Group, InputError
+from ctgtheory import Group
 from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import in_order, show_group, show_name, subgroups
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import show
 from ctgtheory.support.z3_terms import Term, real, some, value_in
 from ctgtheory.usercode.amounts import as_amount, as_share, reading
-from ctgtheory.usercode.answers import ADVICE
-from ctgtheory.usercode.axioms import AxiomError, AxiomFunction, Record
-from ctgtheory.usercode.calling import Inputs, Members, divides_by_zero
-from ctgtheory.usercode.diagnostics import NoteTaker
+from ctgtheory.usercode.axioms import AxiomFunction, Record, RecordedCall, ask_axiom
+from ctgtheory.usercode.calling import Inputs, Members
+from ctgtheory.usercode.diagnostics import Notes, NoteTaker
 from ctgtheory.usercode.explorer import Branch, Explorer
-from ctgtheory.usercode.source import definition_of
+from ctgtheory.usercode.reading import read, read_built_in
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ...symbolic.games import SymbolicGame
@@ -34,6 +33,7 @@ from .base import Property
 
 _VALUES = tuple(map(Fraction, ["1", "2", "1/2", "10"]))  # tried for an axiom's parameters, beside Z3's
 _MOST_CALLS_TOLD = 8
+_MOST_RECORDS_WATCHED = 40
 
 TermPrice = Callable[[Explorer, Group, Sequence[Term] | None], Sequence[Term]]
 """As `Price`, on terms."""
@@ -53,10 +53,15 @@ class Axiom(Property):
     def __init__(self, name: str, function: Callable[..., Any], *, is_own: bool = False) -> None:
         self.name, self.is_own, self.function = name, is_own, AxiomFunction(function, is_own=is_own)
         self.meaning = inspect.getdoc(getattr(function, "func", function)) or ""
-        self.reads_data, self.notes = self.function.reads_data, self.function.notes
+        self.reads_data = self.function.reads_data
         self.unknowns = {name: z3.Real(f"value_{quote(name)}") for name in self.function.parameters}
         self._free: dict[int, tuple[Term, list[Call]]] = {}
         self.qualifier = f"for every positive {' and '.join(self.unknowns)}" * bool(self.unknowns)
+
+    @property
+    def notes(self) -> Notes:
+        """What its calls have shown in this run."""
+        return self.function.notes
 
     def is_of(self, function: object) -> bool:
         """Whether it was made from this function."""
@@ -105,10 +110,8 @@ class Axiom(Property):
         with where_defined(), reading(reader):
             fails = not holds()
             is_watched = self.is_own and (self.notes.is_watched(len(group)) or fails)
-            if is_watched and (differs := self.function.referee(Record(inputs, answers))):
-                raise AxiomError(
-                    f"the axiom {differs}, at {inputs}. {ADVICE}", *definition_of(self.function.function)
-                )
+            if is_watched:
+                self.function.confirm(Record(inputs, list(answers)))
             if fails and reader.is_numerical:
                 reader.noise = trial.noise_among(share for paid in calls.values() for share in paid)
                 fails = not holds()
@@ -133,7 +136,7 @@ class Axiom(Property):
             return priced.shares
 
         def datum(traveller: str, column: str) -> Term:
-            symbolic.columns += [column] * (column not in symbolic.columns)
+            symbolic.note_column(column)
             return symbolic.datum(traveller, column, group)
 
         branches, symbolic.rounds = self.branches(
@@ -185,44 +188,42 @@ class Axiom(Property):
         has_rounded: bool = False,
     ) -> tuple[list[Branch], bool]:
         """Every way through the function, with its answer or a division by zero; and whether anything is rounded."""
-        group, function, where = numbered(size), self.function, definition_of(self.function.function)
-        if function.snapshot and function.snapshot.obstacle:
-            raise NotSymbolic(f"the axiom ({where}) {function.snapshot.obstacle}")
-        explorer = Explorer(
-            function.function, [*assumed, *(value > 0 for value in self.unknowns.values())], deadline
-        )
-        costs, answers = [real(0), *map(unknown_cost, subgroups(group))], list[Sequence[Term]]()
-
+        group = numbered(size)
+        costs = [real(0), *map(unknown_cost, subgroups(group))]
         terms = Inputs(group, costs, datum if self.reads_data else None, self.unknowns)
+        assumed = [*assumed, *(value > 0 for value in self.unknowns.values())]
+        answers: list[Sequence[Term]] = []  # those of `rule` in the latest run
 
-        def priced(members: Members, other: Sequence[Any] | None) -> list[Any]:
-            given = other and [*map(explorer.term, other)]
-            try:
-                answers.append(price(explorer, tuple(map(group.__getitem__, members)), given))
-            except NotSymbolic as refusal:
-                explorer.give_up(refusal)
-            return [*map(explorer.unknown, answers[-1])]
+        def on_unknowns(function: Any, explorer: Explorer) -> bool:
+            def priced(members: Members, other_costs: Sequence[Any] | None) -> list[Any]:
+                travellers = tuple(group[member] for member in members)
+                other_terms = other_costs and [explorer.term(cost) for cost in other_costs]
+                try:
+                    answers.append(price(explorer, travellers, other_terms))
+                except NotSymbolic as refusal:
+                    explorer.give_up(refusal)
+                return [explorer.unknown(share) for share in answers[-1]]
 
-        def run() -> bool:
             answers.clear()
-            with reading(NoteTaker(function.function, self.notes, drops_tolerances=False)):
-                return function.holds(terms.converted(explorer.unknown, explorer.unknown), priced)
+            return ask_axiom(function, terms.converted(explorer.unknown, explorer.unknown), priced)
 
-        found = []
-        for branch in explorer.branches(run):
-            if isinstance(branch.outcome, InputError) and not divides_by_zero(branch.outcome):
-                raise NotSymbolic(f"on unknown costs, {branch.outcome}")
-            if (
-                self.is_own
-                and branch.outcome is True
-                and (point := explorer.rational_point(branch)) is not None
-            ):
-                value = partial(value_in, point)
-                record = Record(terms.converted(value, value), [[*map(value, paid)] for paid in answers])
-                if obstacle := function.obstacle_at(record):
-                    raise NotSymbolic(f"the axiom ({where}) {obstacle}")
-            found.append(branch)
-        return found, has_rounded or explorer.has_rounded
+        if not self.is_own:
+            found = read_built_in(self.function.function, on_unknowns, assumed, deadline)
+            return found.formulas(), has_rounded or found.rounds
+
+        runner = self.function.user.runner()
+        records: list[Record] = []
+
+        def at_point(point: Any) -> RecordedCall:
+            value = partial(value_in, point)
+            paid = [[value(share) for share in shares] for shares in answers]
+            records.append(Record(terms.converted(value, value), paid))
+            return RecordedCall(records[-1])
+
+        found = read(runner, on_unknowns, at_point, assumed, deadline)
+        for record in records[:_MOST_RECORDS_WATCHED]:
+            self.function.warn_of_mistakes(runner, record)
+        return found.formulas(), has_rounded or found.rounds
 
 
 def _told(trial: Trial, members: Group, costs: Sequence[Fraction] | None, paid: Sequence[Fraction]) -> str:

@@ -33,7 +33,7 @@ def test_a_setting_can_be_a_count_a_word_or_any_object():
         return dict.fromkeys(group, len(range(times)) + (mode == "dear") + sum(extra))
 
     assert ctg.shares(PAIR, as_protocol(mine, times="2", mode="dear", extra=[1, 3]))["A"] == {"A": 7}
-    with pytest.raises(ctg.ProtocolError, match="parameter times has no value: add --set times=VALUE"):
+    with pytest.raises(ctg.ProtocolError, match=r"times has no value: write as_protocol\(\.+, times="):
         ctg.shares(PAIR, mine)
 
 

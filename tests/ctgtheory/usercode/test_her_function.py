@@ -53,7 +53,7 @@ def verdicts(protocol, *names, **options):
     ],
 )
 def test_the_verdict_is_that_of_the_plain_run(in_cases, words, expected):
-    found = in_cases(f"audit mine.py:{words} --examples 12").json
+    found = in_cases(f"audit mine.py:{words} --examples 60").json
     assert [result["verdict"] for result in found["results"]] == expected
 
 

@@ -96,11 +96,11 @@ class Hour(enum.Enum):
         return FARES[self.value]
 
 
-def test_an_enum_that_reaches_her_variables_is_tested_at_best():
+def test_an_enum_that_reaches_her_variables_is_copied_with_them():
     def rule(group, cost, hour=Hour.DAY):
         return [cost(group) / len(group) + hour.fare() for i in group]
 
-    assert verdicts(rule, "budget-balanced", examples=5) == ["tested"]
+    assert verdicts(rule, "budget-balanced", examples=5) == ["proved"]
 
 
 def test_a_column_that_is_given_and_never_read_gets_a_warning():
