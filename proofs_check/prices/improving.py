@@ -23,7 +23,9 @@ from .narrowing import LARGE, Narrowing, next_guess
 from .statements import GamesOfLayout, PricedGames, PriceQuestion, with_values
 from .witness import Witness
 
-_EFFORT = 1  # for each query
+_EFFORT = 1  # for each linear query
+_NONLINEAR_EFFORT = 0.1  # fixing the solo costs does not make every protocol linear
+_MOST_FAILURES = 3  # once Z3 has given up so often, the search for worse games ends
 _NARROW = Fraction(1, 10**5)  # as a part of the price. A smaller gain is not worth a search
 _MOST_STEPS = 50
 _MOST_GROUPS = 130  # in a layout
@@ -110,11 +112,14 @@ class _Bisection:
         self.games = games
         self.fixed = [(games.game.costs[group], real(cost)) for group, cost in fixed.items()]
         self.best: Witness | None = None
+        self._effort: float | None = None
 
     def run(self) -> bool:
         """Returns whether a worse game was found."""
         search = self.search
-        if search.is_proved or not self._find(search.known.lower * (1 + _NARROW)):
+        if search.is_proved or search.queries_given_up >= _MOST_FAILURES:
+            return False
+        if not self._find(search.known.lower * (1 + _NARROW)):
             return False
         high = search.known.upper
         for step in range(_MOST_STEPS):
@@ -147,7 +152,10 @@ class _Bisection:
     def _find(self, ratio: Fraction, *, or_at: bool = False) -> bool | None:
         """Whether there is a game above this ratio, which is then offered. None if that was not settled."""
         assertions = with_values(self.games.above(ratio, or_at=or_at), self.fixed)
-        answer = solve(assertions, self.search.deadline, _EFFORT)
+        if self._effort is None:
+            self._effort = _EFFORT if is_linear(assertions) else _NONLINEAR_EFFORT
+        answer = solve(assertions, self.search.deadline, self._effort)
+        self.search.queries_given_up += answer.is_satisfiable is None
         if not answer.is_satisfiable:
             return answer.is_satisfiable
         for game in _readable_first(self.games.game.game_in(answer.model)):

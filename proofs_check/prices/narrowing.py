@@ -43,6 +43,7 @@ class Narrowing:
     Attributes:
         known: What has been found. It is true at every moment, so the search can be stopped at any time.
         start: The user's own game, if she gave one that has a price.
+        queries_given_up: How often Z3 gave up while it looked for worse games.
     """
 
     def __init__(self, symbolic: SymbolicProtocol, asked: WorstCase, seed: int = 0) -> None:
@@ -51,6 +52,7 @@ class Narrowing:
         self.seed = seed
         self.deadline = symbolic.deadline
         self.start: Witness | None = None
+        self.queries_given_up = 0
         self.question = PriceQuestion(symbolic, asked.notion, asked.price)
 
     @cached_property
