@@ -14,9 +14,9 @@ from ctgtheory.stability.convergence import DynamicsVerdict, verdict_of
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.verdicts import ExistenceVerdict
 from ctgtheory.usercode.diagnostics import listening
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 
-from .shipping import Rules, unpacked
+from .shipping import Parcel, Rules, unpacked
 from .sweep_games import Point, draw_game, seed_of_game
 
 GAMES_PER_CHUNK = 20
@@ -54,7 +54,7 @@ def dynamics_key(notion_name: str) -> str:
 
 @one_snapshot()
 def solve_chunk(
-    sent: Rules | bytes, most_conflicts: int | None, parameters: dict[str, Any], chunk: str
+    sent: Parcel[Rules] | bytes, most_conflicts: int | None, parameters: dict[str, Any], chunk: str
 ) -> dict[str, list[Any]]:
     """One chunk's result, as a log holds it.
 

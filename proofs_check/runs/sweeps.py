@@ -16,7 +16,7 @@ from ctgtheory.support.errors import unknown_name
 from ctgtheory.support.options import option
 
 from .chunks import Running, run_chunks
-from .shipping import Rules, fingerprint
+from .shipping import Parcel, Rules, fingerprint
 from .sweep_chunks import Outcome, chunk_names, dynamics_key, solve_chunk
 from .sweep_games import Point, show_warnings_once
 from .sweep_results import Cell
@@ -91,7 +91,7 @@ def sweep(
         "seed": str(seed),
         "game_timeout": str(float(game_timeout)),
     }
-    notion_digests = [fingerprint(own.family.function) for notion in asked for own in notion.own]
+    notion_digests = [fingerprint(own) for notion in asked for own in notion.own]
     if notion_digests:
         parameters["notion_digests"] = notion_digests
     if dynamics:
@@ -103,7 +103,9 @@ def sweep(
 
     chunks = [name for point in grid for name in chunk_names(point, samples)]
     most_conflicts = None if engine == "sat" else MOST_CONFLICTS
-    results = run_chunks("sweep", parameters, chunks, partial(solve_chunk, rules, most_conflicts), how)
+    results = run_chunks(
+        "sweep", parameters, chunks, partial(solve_chunk, Parcel(rules), most_conflicts), how
+    )
 
     cells = []
     for point in grid:
@@ -130,7 +132,7 @@ def _identity(protocol: Protocol | None) -> list[str] | None:
         return None
     if protocol.is_built_in:
         return [protocol.name]
-    return [protocol.name, fingerprint(protocol.rule)]
+    return [protocol.name, fingerprint(protocol)]
 
 
 def _cell(
