@@ -238,8 +238,9 @@ def _caveats(found: Analysis, by: str | None) -> list[str]:
     """What the numbers of one game rest on."""
     if by:
         return study_tables.caveats(found)
-    outcomes = [found.optimum, *_outcomes(found)]
-    resting = [one for one in outcomes if any(map(found.game.is_filled_in, one.matching or ()))]
+    matchings = [outcome.matching or () for outcome in (found.optimum, *_outcomes(found))]
+    filled_in = set(filter(found.game.is_filled_in, set().union(*matchings)))
+    resting = [matching for matching in matchings if not filled_in.isdisjoint(matching)]
     if not resting:
         return []
     return [

@@ -8,6 +8,8 @@ Read in this order:
 4. `scheduling.py`: step 2 starts the searches and waits for them. It has no mathematics.
 5. `assembling.py`: step 3 checks each matching on exact numbers, and works out the prices.
 
+For a game of few travellers, `tiny_games.py` stands in for the first two steps.
+
 One search goes through these, from the outside in:
 
 6. `search.py`: it enumerates the small parts of a choice, and hands on the large ones.

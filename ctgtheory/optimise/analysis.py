@@ -1,7 +1,4 @@
-"""The optimum, the best and the worst equilibrium, and the prices of stability and anarchy.
-
-NumPy is slow to import, so the three steps, which need it, are imported only when a function is called.
-"""
+"""The optimum, the best and the worst equilibrium, and the prices of stability and anarchy."""
 
 from __future__ import annotations
 
@@ -12,6 +9,8 @@ from itertools import count, product
 from typing import TYPE_CHECKING
 
 from ..games.game import Game, require_game
+from ..notions.builtin import RHE, TSE
+from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notions
 from ..protocols import ProtocolLike
 from ..protocols.shares import protocols_for
@@ -19,7 +18,8 @@ from ..support.cores import cores as cores
 from ..support.deadline import Deadline, OutOfTime, Progress
 from ..support.errors import InputError, quoted
 from ..support.exact import Number, exact
-from .objectives import COST, as_objective
+from .assembling import Assembly
+from .objectives import COST, Objective, as_objective
 from .results import Analysis as Analysis
 from .results import Interval as Interval
 from .results import Outcome
@@ -27,10 +27,10 @@ from .results import Row as Row
 from .results import cost_text as cost_text
 from .results import price_text as price_text
 from .solvers import Solvers
+from .tiny_games import TryingAll, is_tiny
 
 if TYPE_CHECKING:
-    from .planning import Goal
-    from .search import Found
+    from .scheduling import Schedule
 
 Waiting = Callable[[str, Outcome], None]
 """Called with the name of a search that is still open, and its bounds so far. Its matching is not yet checked."""
@@ -59,15 +59,9 @@ def optimum(game: Game, *, timeout: float | None = None) -> Outcome:
     >>> optimum(Game.from_costs({"1": 4, "2": 4, "1 2": 6})).cost
     Fraction(6, 1)
     """
-    from .assembling import outcome_of
-    from .planning import Plan
-    from .scheduling import Schedule
-
     require_game(game)
     with Solvers(1, Deadline(timeout)) as solvers:
-        plan = Plan(game, COST)
-        schedule = Schedule(plan, solvers, gap=Fraction(0), news=None)
-        return outcome_of(game, plan.optimum, schedule.optimum())
+        return _schedule_for(game, COST, solvers, gap=Fraction(0), waiting=None).optimum()
 
 
 def analyse(
@@ -113,10 +107,6 @@ def analyse(
     >>> best.value, best.cost
     (Fraction(1, 1), Fraction(6, 1))
     """
-    from .assembling import Assembly, outcome_of
-    from .planning import Plan
-    from .scheduling import Schedule, slow_ones_first
-
     chosen, asked = protocols_for(game, protocols), as_notions(notions)
     gap, measure = as_gap(gap), as_objective(objective)
     steps_done = count(1)
@@ -125,25 +115,40 @@ def analyse(
         if progress:
             progress(next(steps_done), 2 * len(chosen) * len(asked))
 
-    def tell(goal: Goal, so_far: Found) -> None:
-        if waiting:
-            waiting(goal.name, outcome_of(game, goal, so_far))
-
     with Solvers(jobs or cores(), Deadline(timeout), is_watched=waiting is not None) as solvers:
         # Steps 1 and 2 overlap: the solvers work on each cell while the next is planned.
-        plan = Plan(game, measure)
-        schedule = Schedule(plan, solvers, gap, tell if waiting else None)
+        schedule = _schedule_for(game, measure, solvers, gap, waiting)
         with suppress(OutOfTime):
-            for protocol, notion in product(chosen, slow_ones_first(asked)):
+            for protocol, notion in product(chosen, _slow_ones_first(asked)):
                 schedule.add(protocol, notion)
                 count_step()
             schedule.start_the_rest()
 
         # Step 3 takes each cell as soon as it is solved.
-        cheapest = outcome_of(game, plan.optimum, schedule.optimum())
+        cheapest = schedule.optimum()
         assembly = Assembly(game, measure, cheapest, has_gap=bool(gap))
         rows = []
         for protocol, notion in product(chosen, asked):
             rows.append(assembly.row(protocol, notion, schedule.solved(protocol, notion)))
             count_step()
-    return Analysis(game, cheapest, tuple(rows), tuple(plan.priced.values()), gap, chosen, measure.name)
+    return Analysis(game, cheapest, tuple(rows), tuple(schedule.priced.values()), gap, chosen, measure.name)
+
+
+def _schedule_for(
+    game: Game, objective: Objective, solvers: Solvers, gap: Fraction, waiting: Waiting | None
+) -> Schedule | TryingAll:
+    """What takes steps 1 and 2."""
+    if is_tiny(game):
+        return TryingAll(game, objective, solvers.deadline)
+
+    # These need NumPy, which is slow to import.
+    from .planning import Plan
+    from .scheduling import Schedule
+
+    return Schedule(Plan(game, objective), solvers, gap, waiting)
+
+
+def _slow_ones_first(notions: Iterable[Notion]) -> list[Notion]:
+    """The order in which to start the notions, so that no solver is still busy when all else is done."""
+    quick_families = set((TSE + RHE).families)
+    return sorted(notions, key=lambda notion: quick_families.issuperset(notion.families))

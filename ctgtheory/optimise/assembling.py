@@ -7,36 +7,39 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 from ..games.game import Game
 from ..games.groups import Matching
-from ..notions.check import Standing, solvers_matching
+from ..notions.check import Standing
 from ..notions.notion import Notion
 from ..protocols import Protocol
+from ..protocols.shares import Shares
 from ..support.errors import ToolkitFault
 from .objectives import COST, Objective
-from .planning import Cell, Goal
 from .results import Interval, Outcome, Row
-from .scheduling import Solved
-from .search import Found
 
 _UNKNOWN = Outcome(is_settled=False)
 _NONE = Outcome(is_settled=True)
 
 
-def outcome_of(game: Game, goal: Goal, found: Found) -> Outcome:
-    """What a search found, in the game's own terms. The matching is a partition, but may be no equilibrium."""
-    bound = None if found.bound is None else goal.weights.value_at(found.bound)
-    matching = value = None
-    if found.groups is not None:
-        matching = solvers_matching(game, [game.groups[number] for number in found.groups])
-        value = goal.value_of(matching)
-    if found.is_settled and value != bound:
-        raise ToolkitFault(f"{goal.name} does not have the value that its search proved")
-    seeks_the_least = goal.weights.unit > 0
-    if seeks_the_least:
-        return Outcome(found.is_settled, matching, lower=bound, upper=value)
-    return Outcome(found.is_settled, matching, lower=value, upper=bound)
+class Solved(NamedTuple):
+    """One cell as step 2 leaves it. Its matchings have not been checked against the notion yet.
+
+    Attributes:
+        priced: The game under the cell's protocol.
+        notion: The cell's notion.
+        least: The equilibrium of the least value.
+        greatest: The equilibrium of the greatest value.
+        tolerance: How far apart the bounds of each were allowed to stay.
+    """
+
+    priced: Shares
+    notion: Notion
+    least: Outcome
+    greatest: Outcome
+    tolerance: Fraction
 
 
 class Assembly:
@@ -70,29 +73,29 @@ class Assembly:
 
     def _both_ends(self, solved: Solved) -> tuple[Outcome, Outcome]:
         """The equilibria of the least value and of the greatest."""
-        cell = solved.cell
-        least = self._checked(cell, cell.least, solved.least)
-        greatest = self._checked(cell, cell.greatest, solved.greatest)
+        least, greatest = solved.least, solved.greatest
+        for outcome in (least, greatest):
+            if outcome.matching is not None:
+                self._standing(solved.priced, outcome.matching).confirm(solved.notion)
         if least.is_none or greatest.is_none:
             if least.matching is not None or greatest.matching is not None:
-                found = cell.notion.with_article
+                found = solved.notion.with_article
                 raise ToolkitFault(f"one search found {found}, and the other found that there is none")
             return _NONE, _NONE
         if self._has_gap and self._optimum.is_settled:
-            return self._tightened(solved, least, greatest)
+            return self._tightened(solved)
         return least, greatest
 
-    def _checked(self, cell: Cell, goal: Goal, found: Found) -> Outcome:
-        outcome = outcome_of(self._game, goal, found)
-        if outcome.matching is not None:
-            key = cell.priced.protocol, outcome.matching  # one matching often answers several cells
-            if key not in self._standings:
-                self._standings[key] = Standing(cell.priced, outcome.matching)
-            self._standings[key].confirm(cell.notion)
-        return outcome
+    def _standing(self, priced: Shares, matching: Matching) -> Standing:
+        """One matching often answers several cells, so what everyone pays in it is kept."""
+        key = priced.protocol, matching
+        if key not in self._standings:
+            self._standings[key] = Standing(priced, matching)
+        return self._standings[key]
 
-    def _tightened(self, solved: Solved, least: Outcome, greatest: Outcome) -> tuple[Outcome, Outcome]:
+    def _tightened(self, solved: Solved) -> tuple[Outcome, Outcome]:
         """Each search's matching serves the other too, and no equilibrium is cheaper than the optimum."""
+        least, greatest = solved.least, solved.greatest
         if (
             least.matching is None
             or greatest.matching is None
@@ -103,7 +106,7 @@ class Assembly:
         floor = least.lower
         if self._objective is COST and self._optimum.cost is not None:
             floor = max(floor, self._optimum.cost)
-        value_of = solved.cell.least.value_of
+        value_of = partial(self._objective.value, solved.priced)
         lower_one, higher_one = sorted([least.matching, greatest.matching], key=value_of)
         return (
             _between(lower_one, floor, value_of(lower_one), solved.tolerance),

@@ -28,6 +28,11 @@ PARAMETERS = """
     max_num_cuts:100000 cut_cleanup_target:100000 max_consecutive_inactive_count:2
 """
 
+# Narrowing has done most of what presolve would, so a lean search starts at once, with all its rows. Clauses
+# still gain from presolve, though not from its slow search for dominated variables.
+_LEAN = "add_lp_constraints_lazily:false cp_model_presolve:false"
+_LEAN_WITH_CLAUSES = "add_lp_constraints_lazily:false keep_all_feasible_solutions_in_presolve:true"
+
 # The lean search gets this much of CP-SAT's deterministic time for a model of one megabyte. That is a count of
 # work, so the moment of giving up does not depend on the machine or its load.
 LEAN_EFFORT = 1.0
@@ -105,7 +110,8 @@ class Solve:
     def run(self, solvers: Solvers) -> None:
         """A lean search, and if that does not finish soon, a fuller one."""
         if self.goes_on(solvers):
-            self.minimise(solvers, self._lean_limit())
+            settings = _LEAN_WITH_CLAUSES if self.rows.at_least_one else _LEAN
+            self.minimise(solvers, f"{settings} {self._lean_limit()}")
         if self.goes_on(solvers):
             self.search_fully(solvers)
         self.rows = NO_ROWS  # a table keeps its solves to the end, and rows take much memory

@@ -31,7 +31,7 @@ class _Attempt(NamedTuple):
 
 _ATTEMPTS = _Attempt(2, 0.8, 0.15), _Attempt(2, 0.7, math.inf), _Attempt(4, 0.9, math.inf)
 _NEAR_EFFORT = 1 / 30_000  # the deterministic time of an attempt, for each group of the part
-_FIRST_LOSSES = 0.15, math.inf  # a first choice is sought among the groups that lose less than each of these
+_MOST_FIRST_LOSS = 0.15  # a first choice is sought among the groups that lose less than this
 
 
 def rows_of(part: Choice) -> Rows:
@@ -115,10 +115,13 @@ class RelaxedSolve(ExactSolve):
             self.note(Solution(False, groups[near.found.chosen].tolist()))
 
     def _find_first_choice(self, relaxation: Relaxation, solvers: Solvers) -> None:
-        """Take the groups in the order of their promise. Solo rides are always allowed, to fill the holes."""
-        is_solo = self.part.sizes() == 1
-        for most_loss in _FIRST_LOSSES:
-            groups = np.flatnonzero(relaxation.promising(most_loss) | is_solo)
+        """Take the groups in the order of their promise."""
+        # The promising groups and the solo rides usually hold a choice, but seldom one that meets every join.
+        tries = [np.arange(len(self.weights))]
+        if not len(self.part.by_kind().joins.hosts):
+            is_solo = self.part.sizes() == 1
+            tries.insert(0, np.flatnonzero(relaxation.promising(_MOST_FIRST_LOSS) | is_solo))
+        for groups in tries:
             first = Solve(relaxation.rows_among(groups), [0] * len(groups))
             chosen = first.first_in_order(solvers, relaxation.best_first(groups))
             if chosen is not None:

@@ -9,15 +9,18 @@ from typing import NamedTuple
 
 from ..games.game import Game
 from ..games.groups import Matching
+from ..notions.check import solvers_matching
 from ..notions.notion import Notion
 from ..protocols import Protocol
 from ..protocols.shares import Shares, shares
+from ..support.errors import ToolkitFault
 from .arrays.choice import Choice
 from .arrays.equilibria import Equilibria
 from .arrays.numbering import Numbering, Ranking
 from .arrays.weights import Weights
 from .objectives import COST, Objective
-from .search import Prepared
+from .results import Outcome
+from .search import Found, Prepared
 
 
 class Goal(NamedTuple):
@@ -32,6 +35,20 @@ class Goal(NamedTuple):
     name: str
     weights: Weights
     value_of: Callable[[Matching], Fraction]
+
+    def outcome(self, game: Game, found: Found) -> Outcome:
+        """What its search found, in the game's own terms. The matching is a partition, but may be no equilibrium."""
+        bound = None if found.bound is None else self.weights.value_at(found.bound)
+        matching = value = None
+        if found.groups is not None:
+            matching = solvers_matching(game, [game.groups[number] for number in found.groups])
+            value = self.value_of(matching)
+        if found.is_settled and value != bound:
+            raise ToolkitFault(f"{self.name} does not have the value that its search proved")
+        seeks_the_least = self.weights.unit > 0
+        if seeks_the_least:
+            return Outcome(found.is_settled, matching, lower=bound, upper=value)
+        return Outcome(found.is_settled, matching, lower=value, upper=bound)
 
 
 class Cell(NamedTuple):

@@ -4,31 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..notions.builtin import RHE, TSE
 from ..notions.notion import Notion
 from ..protocols import Protocol
+from .assembling import Solved
 from .objectives import COST
 from .planning import Cell, Goal, Plan
+from .results import Outcome
 from .search import NO_MATCHING, Found, Prepared, Search
 from .solvers import Solvers
 
 SECONDS_BETWEEN_NEWS = 1.0
-
-News = Callable[[Goal, Found], None]
-"""Is told now and then how far a search has got, while the table waits for it."""
-
-
-class Solved(NamedTuple):
-    """A cell, what its two searches found, and how far apart the bounds of each were allowed to stay."""
-
-    cell: Cell
-    least: Found
-    greatest: Found
-    tolerance: Fraction
 
 
 class _CellInProgress:
@@ -49,33 +38,33 @@ class _Postponed(NamedTuple):
     greatest: Search | None
 
 
-def slow_ones_first(notions: Iterable[Notion]) -> list[Notion]:
-    """The order in which to start the notions, so that no solver is still busy when all else is done."""
-    quick_families = set((TSE + RHE).families)
-    return sorted(notions, key=lambda notion: quick_families.issuperset(notion.families))
-
-
 class Schedule:
     """Starts the search for the optimum at once, and each cell's searches as soon as they can start.
 
     The optimum sets the size of the gap, and is often the cheapest equilibrium too. So the search for a cell's least
     value waits for it, and with a gap both do.
+
+    Attributes:
+        priced: The game under each protocol so far.
     """
 
-    def __init__(self, plan: Plan, solvers: Solvers, gap: Fraction, news: News | None) -> None:
+    def __init__(
+        self, plan: Plan, solvers: Solvers, gap: Fraction, waiting: Callable[[str, Outcome], None] | None
+    ) -> None:
         self._plan = plan
         self._solvers = solvers
         self._gap = gap
-        self._news = news
+        self._waiting = waiting
         self._cells: dict[tuple[Protocol, Notion], _CellInProgress] = {}
         self._postponed: deque[_Postponed] = deque()
         self._optimum_search = Search(plan.every_matching(), plan.optimum.weights.of_group).start(solvers)
         self._optimum: Found | None = None
+        self.priced = plan.priced
 
     def add(self, protocol: Protocol, notion: Notion) -> None:
         """Have a cell planned, and start what can start. It raises `OutOfTime` at the deadline."""
         if self._solvers.jobs == 1:
-            self.optimum()
+            self._wait_for_optimum()
         with self._solvers.deadline.enforced():
             cell, equilibria = self._plan.cell(protocol, notion)
         if equilibria is None:
@@ -100,7 +89,7 @@ class Schedule:
     def _start_postponed(self) -> None:
         while self._postponed:
             progress, equilibria, greatest = self._postponed.popleft()
-            cell, optimum = progress.cell, self.optimum()
+            cell, optimum = progress.cell, self._wait_for_optimum()
             progress.tolerance = self._tolerance(cell, optimum)
             if greatest is not None:
                 progress.greatest = self._started(greatest, cell.greatest, progress.tolerance)
@@ -131,8 +120,11 @@ class Schedule:
             self._wait_for(search, goal)
         return search
 
-    def optimum(self) -> Found:
+    def optimum(self) -> Outcome:
         """Wait for the optimum."""
+        return self._plan.optimum.outcome(self._plan.game, self._wait_for_optimum())
+
+    def _wait_for_optimum(self) -> Found:
         if self._optimum is None:
             self._optimum = self._result(self._optimum_search, self._plan.optimum)
         return self._optimum
@@ -142,10 +134,10 @@ class Schedule:
         progress = self._cells.get((protocol, notion))
         if progress is None:
             return None
-        cell = progress.cell
-        least = self._result(progress.least, cell.least)
-        greatest = self._result(progress.greatest, cell.greatest)
-        return Solved(cell, least, greatest, progress.tolerance)
+        cell, game = progress.cell, self._plan.game
+        least = cell.least.outcome(game, self._result(progress.least, cell.least))
+        greatest = cell.greatest.outcome(game, self._result(progress.greatest, cell.greatest))
+        return Solved(cell.priced, cell.notion, least, greatest, progress.tolerance)
 
     def _result(self, search: Search | Found, goal: Goal) -> Found:
         if isinstance(search, Found):
@@ -154,8 +146,8 @@ class Schedule:
         return search.result()
 
     def _wait_for(self, search: Search, goal: Goal) -> None:
-        if self._news is None:
+        if self._waiting is None:
             search.is_done(seconds=None)
             return
         while not search.is_done(SECONDS_BETWEEN_NEWS):
-            self._news(goal, search.so_far())
+            self._waiting(goal.name, goal.outcome(self._plan.game, search.so_far()))

@@ -11,8 +11,7 @@ from ..games.matchings import in_matching_order, partitions
 from ..support.deadline import Deadline, OutOfTime
 from .linked import Linked, linked_sets
 from .solvers import Solvers
-
-_FEW_TRAVELLERS = 7  # at most 877 matchings
+from .tiny_games import is_tiny
 
 
 def optimal_matchings(game: Game) -> Iterator[Matching]:
@@ -34,7 +33,7 @@ def optimal_matchings(game: Game) -> Iterator[Matching]:
 def every_optimum(game: Game, deadline: Deadline) -> Iterator[Matching]:
     """Each cheapest matching once."""
     used: Sequence[Group] = game.groups
-    if len(game.travellers) > _FEW_TRAVELLERS:
+    if not is_tiny(game):
         used = _groups_of_optima(game, deadline)
     optima_by_part = [_cheapest(game, part, deadline) for part in linked_sets(game.travellers, used)]
     for pieces in product(*optima_by_part):
@@ -44,7 +43,7 @@ def every_optimum(game: Game, deadline: Deadline) -> Iterator[Matching]:
 
 def _groups_of_optima(game: Game, deadline: Deadline) -> list[Group]:
     """Favour the groups not yet seen, too slightly to outweigh any cost, until no new one comes."""
-    # NumPy is slow to import, and the games of few travellers do without it.
+    # NumPy is slow to import, and tiny games do without it.
     from .arrays.choice import Choice
     from .arrays.numbering import Numbering
     from .arrays.weights import Weights

@@ -12,10 +12,10 @@ from typing import Any
 from ..games.game import Game, require_game
 from ..games.groups import Group, GroupLike, show_group, show_matching, subgroups
 from ..support.errors import InputError
-from ..support.exact import readable, show
+from ..support.exact import readable
 from ..support.frozen import FrozenDict
 from ..support.options import option
-from ..support.tables import Records, Table, Tabular
+from ..support.tables import Records, Table, Tabular, in_full, in_short
 from ..usercode.calling import Inputs, cost_function, data_function, tokens
 from ..usercode.diagnostics import misuses, remarks
 from .registry import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, as_protocols, paid_in
@@ -88,17 +88,18 @@ class Shares(Tabular):
 
     def table(self) -> Table:
         """A row for each group, with its cost, its shares and their sum."""
-        return Table.of(
-            ["group", "cost", "shares", "paid in all"],
-            (
-                [show_group(g), show(self.game.costs[g]), "  ".join(map(readable, p)), readable(sum(p))]
-                for g, p in self.paid.items()
-            ),
-        )
+        rows = []
+        for group, paid in self.paid.items():
+            each = "  ".join(map(readable, paid))
+            rows.append([show_group(group), in_full(self.game.costs[group]), each, in_short(sum(paid))])
+        return Table.of(["group", "cost", "shares", "paid in all"], rows)
 
     def records(self) -> Records:
         """A row for each member of each group."""
-        rows = ([show_matching([g]), *one] for g, p in self.paid.items() for one in zip(g, p, strict=True))
+        rows = []
+        for group, paid in self.paid.items():
+            name = show_matching([group])
+            rows += [[name, member, share] for member, share in zip(group, paid, strict=True)]
         return Records.of(["group", "traveller", "share"], rows)
 
     def __repr__(self) -> str:
@@ -145,17 +146,22 @@ def shares(
 
 def _built_in_shares(game: Game, protocol: Protocol) -> dict[Group, tuple[Any, ...]]:
     rule, reads_data = protocol.function, protocol.reads_data
-    costs, zero = {group: _as_gmp(cost) for group, cost in game.costs.items()}, _as_gmp(_ZERO)
+    mpq = _mpq()
+    zero = mpq(0)
+    costs = {group: mpq(*cost.as_integer_ratio()) for group, cost in game.costs.items()}
+
+    def datum(traveller: str, column: str, group: Group) -> Any:
+        return _as_gmp(game.datum(traveller, column, group))
+
     paid: dict[Group, tuple[Any, ...]] = {}
-    for group, own in costs.items():
+    for group, own_cost in costs.items():
         if len(group) == 1 and not reads_data:
-            paid[group] = (own,)  # true of each built-in rule, which a test holds them to
+            paid[group] = (own_cost,)  # true of each built-in rule, which a test holds them to
             continue
         members = tokens(len(group))
         cost = cost_function(len(group), [zero, *map(costs.__getitem__, subgroups(group))])
         if reads_data:
-            data = data_function(group, lambda i, column, group=group: _as_gmp(game.datum(i, column, group)))  # type: ignore[misc]
-            split = rule(members, cost, data)
+            split = rule(members, cost, data_function(group, partial(datum, group=group)))
         else:
             split = rule(members, cost)
         paid[group] = tuple(map(split.__getitem__, members))
@@ -165,20 +171,26 @@ def _built_in_shares(game: Game, protocol: Protocol) -> dict[Group, tuple[Any, .
 def _users_shares(
     game: Game, protocol: Protocol, known: dict[Any, Any] | None
 ) -> tuple[dict[Group, tuple[Any, ...]], bool]:
-    """Also whether any share may hold rounding noise."""
-    found = {} if known is None else known.setdefault(protocol, {})
-    keys, waiting = {}, {}
+    """The shares, and whether any of them may hold rounding noise."""
+    answers = {} if known is None else known.setdefault(protocol, {})
+
+    # An answer that is kept for other games goes by all that the function sees, and any other by its group.
+    key_of: dict[Group, Any] = {}
+    unanswered = {}
     for group in game.costs:
         costs = (_ZERO, *map(game.costs.__getitem__, subgroups(group)))
         datum = partial(game.datum, group=group) if protocol.reads_data else None
-        keys[group] = key = group if known is None else (costs, datum and _data_of(game, group))
-        if key not in found:
-            waiting[key] = Inputs(group, costs, datum)
-    if waiting:
-        found.update(zip(waiting, paid_in(protocol, list(waiting.values())), strict=True))
-    paid = {group: found[key] for group, key in keys.items()}
-    is_numerical = any(own.is_numerical for own in paid.values())
-    return {group: tuple(map(_as_gmp, own.shares)) for group, own in paid.items()}, is_numerical
+        if known is None:
+            key_of[group] = group
+        else:
+            key_of[group] = costs, datum and _data_of(game, group)
+        if key_of[group] not in answers:
+            unanswered[key_of[group]] = Inputs(group, costs, datum)
+    if unanswered:
+        answers.update(zip(unanswered, paid_in(protocol, list(unanswered.values())), strict=True))
+
+    paid = {group: tuple(map(_as_gmp, answers[key].shares)) for group, key in key_of.items()}
+    return paid, any(answers[key].is_numerical for key in key_of.values())
 
 
 def _data_of(game: Game, group: Group) -> tuple[Any, ...]:

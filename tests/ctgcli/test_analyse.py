@@ -77,8 +77,8 @@ def test_another_objective_has_values_beside_costs_and_no_prices(ctg):
 def test_a_value_that_rests_on_a_filled_in_ride_says_so(ctg):
     Path("rides.csv").write_text("group,cost,vehicle_km\n1,9,4\n2,9,4\n3,9,4\n1 2 3,12,9\n")
     asked = "analyse", "rides.csv", "--protocol", "equal", "--objective", "vehicle-km", "--notion"
-    assert "with a filled-in ride" in ctg(*asked, "TNE").out
-    assert "with a filled-in ride" not in ctg(*asked, "TSE").out
+    assert "rest on a filled-in ride" in ctg(*asked, "TNE").out
+    assert "rest on a filled-in ride" not in ctg(*asked, "TSE").out
 
 
 def test_rows_by_traveller_and_by_matching_in_each_form(ctg):

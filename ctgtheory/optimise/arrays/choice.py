@@ -9,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .indexing import Flags, Numbers, running_total
-from .numbering import Numbering, Ranking
-
-NO_GROUP = -1
+from .numbering import NO_GROUP, Numbering, Ranking
 
 
 class Conditions(NamedTuple):
@@ -66,6 +64,7 @@ class Choice:
 
     Attributes:
         groups: For each of its groups, the game's number.
+        members: A row for each of its groups, with the members, and filled up with `NOBODY`.
         traveller_count: How many travellers it has.
         listed: The groups of the first traveller, best first, then those of the second, and so on.
         owners: For each entry of `listed`, whose list it is in.
@@ -77,12 +76,14 @@ class Choice:
     def __init__(
         self,
         groups: Numbers,
+        members: Numbers,
         traveller_count: int,
         listed: Numbers,
         owners: Numbers,
         conditions: Iterable[Conditions] = (),
     ) -> None:
         self.groups = groups
+        self.members = members
         self.traveller_count = traveller_count
         self.listed = listed
         self.owners = owners
@@ -96,24 +97,25 @@ class Choice:
         game = numbering.game
         seats = np.argsort(numbering.seat_traveller, kind="stable")
         listed, owners = numbering.seat_group[seats], numbering.seat_traveller[seats]
-        return cls(np.arange(len(game.groups)), len(game.travellers), listed, owners)
+        return cls(np.arange(len(game.groups)), numbering.members, len(game.travellers), listed, owners)
 
     @classmethod
     def meeting(cls, ranking: Ranking, conditions: Iterable[Conditions]) -> Choice:
         """The matchings of a game that meet these conditions."""
         game = ranking.numbering.game
         groups = np.arange(len(game.groups))
-        return cls(groups, len(game.travellers), ranking.listed, ranking.owners, conditions)
+        return cls(
+            groups,
+            ranking.numbering.members,
+            len(game.travellers),
+            ranking.listed,
+            ranking.owners,
+            conditions,
+        )
 
     def sizes(self) -> Numbers:
         """For each group, how many members it has."""
         return np.bincount(self.listed, minlength=len(self.groups))
-
-    def some_member(self) -> Numbers:
-        """For each group, one of its members."""
-        member = np.empty(len(self.groups), np.intp)
-        member[self.listed] = self.owners
-        return member
 
     def content_counts(self, block: Conditions, is_counted: Flags) -> Numbers:
         """For each outsider of each condition, how many of the counted groups she is content in."""
@@ -156,7 +158,14 @@ class Choice:
             blocks.append(renumbered.selected(can_fail))
 
         listed = new_number[self.listed[entry_is_kept]]
-        return Choice(self.groups[kept], self.traveller_count, listed, self.owners[entry_is_kept], blocks)
+        return Choice(
+            self.groups[kept],
+            self.members[kept],
+            self.traveller_count,
+            listed,
+            self.owners[entry_is_kept],
+            blocks,
+        )
 
     def by_kind(self) -> Kinds:
         """Its conditions, sorted by the kind of row that suits them."""

@@ -10,9 +10,9 @@ import numpy as np
 from ...games.groups import subgroups
 from ...notions.conditions import Condition, Pattern, Ranks, RankTest, conditions_of, patterns_of
 from ...notions.families import Family
-from .choice import NO_GROUP, Conditions, by_shape
+from .choice import Conditions, by_shape
 from .indexing import Flags, Numbers
-from .numbering import Ranking
+from .numbering import NO_GROUP, Ranking
 
 
 def conditions_of_family(ranking: Ranking, family: Family) -> list[Conditions]:

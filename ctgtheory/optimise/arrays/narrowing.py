@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .choice import NO_GROUP, Choice, Conditions
-from .indexing import Flags
+from .choice import Choice, Conditions
+from .indexing import Flags, Numbers
+from .numbering import NO_GROUP, NOBODY
 
 # Each round takes time in the size of the whole game, so a very long chain of deductions is left to the solver.
 MOST_ROUNDS = 300
+_MOST_GROUPS_TO_COMPARE = 50  # for each host, in one round
 
 
 class _NoMatching(Exception):
@@ -49,6 +51,8 @@ class _Round:
         self._hold_members_of_forced_groups()
         for block in choice.conditions:
             self._apply(block)
+            if block.shape == (1, 1):
+                self._rule_out_hosts_who_always_tempt(block)
         entries = np.arange(len(choice.listed))
         is_outside = (entries < self._first_allowed[choice.owners]) | (
             entries >= self._stop_allowed[choice.owners]
@@ -88,3 +92,26 @@ class _Round:
             start = self._choice.starts[held]
             np.maximum.at(self._first_allowed, held, start + block.low[rows, columns])
             np.minimum.at(self._stop_allowed, held, start + block.high[rows, columns])
+
+    def _rule_out_hosts_who_always_tempt(self, block: Conditions) -> None:
+        """A host cannot ride if each group in which its outsider is content needs one of the host's members."""
+        choice = self._choice
+        hosts, start = block.hosts[:, 0], choice.starts[block.outsiders[:, 0]]
+        entry, stop = start + block.low[:, 0], start + block.high[:, 0]
+        # Go down all the outsiders' lists in step. A host leaves at the first group that can ride beside it.
+        for _ in range(_MOST_GROUPS_TO_COMPARE):
+            is_at_the_end = entry == stop
+            self._is_ruled_out[hosts[is_at_the_end]] = True
+            rows = np.flatnonzero(~is_at_the_end)
+            rows = rows[self._share_a_member(hosts[rows], choice.listed[entry[rows]])]
+            if not len(rows):
+                break
+            hosts, entry, stop = hosts[rows], entry[rows] + 1, stop[rows]
+
+    def _share_a_member(self, groups: Numbers, others: Numbers) -> Flags:
+        """For each group, whether it has a member in common with the other group in the same place."""
+        others_members = self._choice.members[others].T
+        is_shared = np.zeros(len(groups), bool)
+        for member in self._choice.members[groups].T:
+            is_shared |= (member != NOBODY) & (member == others_members).any(axis=0)
+        return is_shared

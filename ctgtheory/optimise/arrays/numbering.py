@@ -7,7 +7,7 @@ size, so the group with a traveller's number is her solo ride. A *seat* is one m
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import chain, groupby
+from itertools import groupby
 from operator import ne
 
 import numpy as np
@@ -17,6 +17,9 @@ from ...games.groups import Group, subgroups
 from ...protocols.shares import Shares
 from .indexing import Numbers, as_lists, running_total
 
+NOBODY = -1
+NO_GROUP = -1
+
 
 class Numbering:
     """What does not depend on the protocol.
@@ -25,6 +28,7 @@ class Numbering:
         number_of: Each group's number.
         subgroups: For each size, a row for each group of that size, with its subgroups' numbers in the order of
             `games.groups.subgroups`. So a row starts with the members, and ends with the group itself.
+        members: A row for each group, with its members, and filled up with `NOBODY`.
         first_seat: For each group, the number of its first member's seat. The others follow.
         seat_group: For each seat, its group.
         seat_traveller: For each seat, its traveller.
@@ -35,11 +39,15 @@ class Numbering:
         self.number_of = {group: number for number, group in enumerate(game.groups)}
         self.subgroups = {size: self._subgroups_of(groups) for size, groups in groupby(game.groups, len)}
 
-        sizes = np.fromiter(map(len, game.groups), np.intp, len(game.groups))
+        self.members = np.full((len(game.groups), max(game.capacity, 1)), NOBODY)
+        for size, rows in self.subgroups.items():
+            self.members[rows[:, -1], :size] = rows[:, :size]
+
+        is_seat = self.members != NOBODY
+        sizes = is_seat.sum(axis=1)
         self.first_seat = running_total(sizes)
         self.seat_group = np.repeat(np.arange(len(sizes)), sizes)
-        members = chain.from_iterable(game.groups)
-        self.seat_traveller = np.fromiter(map(game.position.__getitem__, members), np.intp)
+        self.seat_traveller = self.members[is_seat]
 
     def _subgroups_of(self, groups: Iterable[Group]) -> Numbers:
         """For groups of one size. It works a column at a time, which keeps the loop over groups out of Python."""

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...games.matchings import partitions
-from .choice import NO_GROUP, Choice, Conditions
+from .choice import Choice, Conditions
 from .indexing import Numbers, as_lists, places_by_label
+from .numbering import NO_GROUP, NOBODY
 
 MOST_GROUPS_TO_TRY = 16  # a part this small is quicker to enumerate than to hand to a solver
 
@@ -35,9 +36,11 @@ class Parts(NamedTuple):
 
 def parts_of(choice: Choice) -> Parts:
     """Each condition must have a host or an outsider, as it does after narrowing."""
-    member = choice.some_member()
+    member = choice.members[:, 0]
     blocks = [_without_idle_outsiders(block, member) for block in choice.conditions]
-    choice = Choice(choice.groups, choice.traveller_count, choice.listed, choice.owners, blocks)
+    choice = Choice(
+        choice.groups, choice.members, choice.traveller_count, choice.listed, choice.owners, blocks
+    )
     first_of_part = _first_linked_traveller(choice)
 
     # These three have an entry for each traveller, which counts if she is the first of her part.
@@ -75,7 +78,7 @@ def _without_idle_outsiders(block: Conditions, member: Numbers) -> Conditions:
 
 def _first_linked_traveller(choice: Choice) -> Numbers:
     """For each traveller, the lowest number in her part."""
-    member = choice.some_member()
+    member = choice.members[:, 0]
     one_ends, other_ends = [choice.owners], [member[choice.listed]]
     for block in choice.conditions:
         named = _named_traveller(block, member)
@@ -100,7 +103,7 @@ def _first_linked_traveller(choice: Choice) -> Numbers:
 
 def _cut(choice: Choice, piece_of: Numbers, piece_count: int) -> list[Choice]:
     """A choice for each piece, with its own numbers. `piece_of` gives each traveller's, and splits no part."""
-    member = choice.some_member()
+    member = choice.members[:, 0]
     travellers = places_by_label(piece_of, piece_count)
     groups = places_by_label(piece_of[member], piece_count)
     entries = places_by_label(piece_of[choice.owners], piece_count)
@@ -108,8 +111,9 @@ def _cut(choice: Choice, piece_of: Numbers, piece_count: int) -> list[Choice]:
         places_by_label(piece_of[_named_traveller(block, member)], piece_count) for block in choice.conditions
     ]
 
-    new_traveller = np.empty(choice.traveller_count, np.intp)
-    new_group = np.full(len(choice.groups) + 1, NO_GROUP)  # the last entry turns NO_GROUP into itself
+    # The last entries turn NOBODY and NO_GROUP into themselves.
+    new_traveller = np.full(choice.traveller_count + 1, NOBODY)
+    new_group = np.full(len(choice.groups) + 1, NO_GROUP)
     pieces = []
     for piece in range(piece_count):
         new_traveller[travellers[piece]] = np.arange(len(travellers[piece]))
@@ -123,7 +127,10 @@ def _cut(choice: Choice, piece_of: Numbers, piece_count: int) -> list[Choice]:
                 )
         listed = new_group[choice.listed[entries[piece]]]
         owners = new_traveller[choice.owners[entries[piece]]]
-        pieces.append(Choice(choice.groups[groups[piece]], len(travellers[piece]), listed, owners, blocks))
+        members = new_traveller[choice.members[groups[piece]]]
+        pieces.append(
+            Choice(choice.groups[groups[piece]], members, len(travellers[piece]), listed, owners, blocks)
+        )
     return pieces
 
 

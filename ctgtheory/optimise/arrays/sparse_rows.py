@@ -11,13 +11,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from .choice import NO_GROUP, Choice, Joins
-from .indexing import Numbers, in_ranges, running_total
+from .choice import Choice, Joins
+from .indexing import Numbers, in_ranges
+from .numbering import NO_GROUP, NOBODY
 
 Matrix = Any
 """A SciPy matrix in compressed rows, with a column for each group and a 1 where the group is in the row."""
-
-_NOBODY = -1
 
 _Entries = tuple[Numbers, Numbers]  # the rows and the groups of some of a matrix's ones
 
@@ -30,28 +29,16 @@ def traveller_rows(part: Choice) -> Matrix:
 def conflict_rows(part: Choice) -> Matrix:
     """Rows that together forbid just what the part's merges and joins forbid."""
     merges, joins, _ = part.by_kind()
-    members = _members(part)
     # Each entry of a traveller's list is filed under the group's other members.
-    others = members[part.listed]
-    others[others == part.owners[:, None]] = _NOBODY
+    others = part.members[part.listed]
+    others[others == part.owners[:, None]] = NOBODY
     shared = _FiledByTraveller(part, others, np.arange(len(part.listed)), part.listed)
     kinds = [
-        _merge_rows(part, merges, members, shared),
+        _merge_rows(part, merges, shared),
         _merge_cliques(part, merges),
-        _join_rows(part, joins, members, shared),
+        _join_rows(part, joins, shared),
     ]
     return vstack(kinds, format="csr")
-
-
-def _members(part: Choice) -> Numbers:
-    """A row for each group, with its members, and filled up with `_NOBODY`."""
-    sizes = part.sizes()
-    by_group = np.argsort(part.listed, kind="stable")
-    groups = part.listed[by_group]
-    places = np.arange(len(groups)) - running_total(sizes)[groups]
-    members = np.full((len(sizes), sizes.max()), _NOBODY)
-    members[groups, places] = part.owners[by_group]
-    return members
 
 
 class _FiledByTraveller:
@@ -59,7 +46,7 @@ class _FiledByTraveller:
 
     def __init__(self, part: Choice, travellers: Numbers, positions: Numbers, groups: Numbers) -> None:
         self._position_count = len(part.listed)
-        rows, columns = np.nonzero(travellers != _NOBODY)
+        rows, columns = np.nonzero(travellers != NOBODY)
         keys = travellers[rows, columns] * self._position_count + positions[rows]
         order = np.argsort(keys)
         self._keys = keys[order]
@@ -70,9 +57,9 @@ class _FiledByTraveller:
         return self._keys.searchsorted(base + firsts), self._keys.searchsorted(base + stops)
 
     def counts(self, travellers: Numbers, firsts: Numbers, stops: Numbers) -> Numbers:
-        """How many groups are filed under each traveller, between two positions. `_NOBODY` gets -1."""
+        """How many groups are filed under each traveller, between two positions. `NOBODY` gets -1."""
         low, high = self._range(travellers, firsts, stops)
-        return np.where(travellers == _NOBODY, -1, high - low)
+        return np.where(travellers == NOBODY, -1, high - low)
 
     def entries(self, travellers: Numbers, firsts: Numbers, stops: Numbers) -> _Entries:
         """Those groups, in one row for each look-up."""
@@ -80,15 +67,15 @@ class _FiledByTraveller:
         return rows, self._groups[found]
 
 
-def _merge_rows(part: Choice, merges: Numbers, members: Numbers, shared: _FiledByTraveller) -> Matrix:
+def _merge_rows(part: Choice, merges: Numbers, shared: _FiledByTraveller) -> Matrix:
     """Both groups of a merge, with the groups that hold the one pair of their members that is in most groups."""
     rows = np.arange(len(merges))
-    first_members, second_members = members[merges[:, 0]], members[merges[:, 1]]
+    first_members, second_members = part.members[merges[:, 0]], part.members[merges[:, 1]]
     one, other = first_members[:, 0].copy(), second_members[:, 0].copy()
     most = np.zeros(len(merges), np.intp)
     for candidates in first_members.T:
         for partners in second_members.T:
-            real = np.flatnonzero((candidates != _NOBODY) & (partners != _NOBODY))
+            real = np.flatnonzero((candidates != NOBODY) & (partners != NOBODY))
             counts = shared.counts(
                 partners[real], part.starts[candidates[real]], part.starts[candidates[real] + 1]
             )
@@ -120,12 +107,20 @@ def _merge_cliques(part: Choice, merges: Numbers) -> Matrix:
 
     cliques = np.array(columns).T
     cliques = cliques[(cliques != NO_GROUP).sum(axis=1) > 2]
-    cliques = np.unique(np.sort(cliques, axis=1), axis=0)
+    cliques = _distinct_rows(np.sort(cliques, axis=1))
     rows, places = np.nonzero(cliques != NO_GROUP)
     return _matrix(part, len(cliques), [(rows, cliques[rows, places])])
 
 
-def _join_rows(part: Choice, joins: Joins, members: Numbers, shared: _FiledByTraveller) -> Matrix:
+def _distinct_rows(rows: Numbers) -> Numbers:
+    """What `np.unique` gives for rows, in a tenth of its time."""
+    rows = rows[np.lexsort(rows.T[::-1])]
+    is_new = np.ones(len(rows), bool)
+    is_new[1:] = (rows[1:] != rows[:-1]).any(axis=1)
+    return rows[is_new]
+
+
+def _join_rows(part: Choice, joins: Joins, shared: _FiledByTraveller) -> Matrix:
     """For each join: the groups that the mover would leave, and what else is built round one member of the host.
 
     That is every host with this member that tempts the mover out of the same groups, and each of the mover's
@@ -133,7 +128,7 @@ def _join_rows(part: Choice, joins: Joins, members: Numbers, shared: _FiledByTra
     """
     start, stop = part.starts[joins.movers], part.starts[joins.movers + 1]
     tempted = start + joins.tempted_from
-    hosts_members = members[joins.hosts]
+    hosts_members = part.members[joins.hosts]
     hosts = _FiledByTraveller(part, hosts_members, tempted, joins.hosts)
     counts = hosts.counts(hosts_members, start[:, None], tempted[:, None] + 1)
     member = hosts_members[np.arange(len(start)), counts.argmax(axis=1)]

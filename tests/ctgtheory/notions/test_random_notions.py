@@ -2,17 +2,16 @@
 
 import operator
 from fractions import Fraction
-from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.optimise.arrays import parts
 from ctgtheory.support.z3_terms import Z3_LOGIC, real
 from tests import naive
 from tests.cases import priced_games
+from tests.ctgtheory.optimise.routes import ROUTES, by_route
 
 BETTER = [
     operator.lt,
@@ -90,13 +89,13 @@ def test_the_checker_the_engines_and_the_counts(case):
     assert not ctg.pruned_groups(ctg.shares(game, protocol), notion) & set().union(*stable)
 
 
-@pytest.mark.parametrize("most_to_try", [0, parts.MOST_GROUPS_TO_TRY])
-@settings(max_examples=150)
+@pytest.mark.parametrize("route", ROUTES)
+@settings(max_examples=110)
 @given(games_with_notions())
-def test_the_best_and_the_worst(most_to_try, case):
+def test_the_best_and_the_worst(route, case):
     game, protocol, notion, plain = case
     costs = [naive.cost(game, matching) for matching in naive.equilibria(game, protocol, plain)]
-    with mock.patch.object(parts, "MOST_GROUPS_TO_TRY", most_to_try):
+    with by_route(route):
         (row,) = ctg.analyse(game, protocol, notion).rows
     assert (row.best.cost, row.worst.cost) == (min(costs, default=None), max(costs, default=None))
 

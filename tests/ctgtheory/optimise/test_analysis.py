@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
-from ctgtheory.optimise import cpsat, large_parts, rows, search, study, ties
-from ctgtheory.optimise.arrays import parts
+from ctgtheory.optimise import cpsat, large_parts, rows, search, study
 from tests import naive
 from tests.cases import PROTOCOLS, any_costs, priced_games
+from tests.ctgtheory.optimise.routes import ROUTES, by_route
 
 
 def agrees_with_brute_force(game, protocol):
@@ -24,17 +24,18 @@ def agrees_with_brute_force(game, protocol):
         assert not stable or {frozenset(row.best.matching), frozenset(row.worst.matching)} <= stable
 
 
-@settings(max_examples=200)
+@pytest.mark.parametrize("route", ["tiny", "arrays"])
 @given(priced_games(6))
-def test_every_short_cut_agrees_with_brute_force(case):
-    agrees_with_brute_force(*case)
+def test_every_short_cut_agrees_with_brute_force(route, case):
+    with by_route(route):
+        agrees_with_brute_force(*case)
 
 
 @pytest.mark.parametrize("most_to_widen", [0, large_parts.MOST_GROUPS_TO_WIDEN])
 @given(priced_games(6))
 def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
     with (
-        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0),
+        by_route("solver"),
         mock.patch.object(large_parts, "MOST_GROUPS_TO_WIDEN", most_to_widen),
     ):
         agrees_with_brute_force(*case)
@@ -44,7 +45,7 @@ def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
 @given(priced_games(6))
 def test_the_fuller_search_agrees_with_brute_force(case):
     with (
-        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0),
+        by_route("solver"),
         mock.patch.object(cpsat, "LEAN_EFFORT", 0),
     ):
         agrees_with_brute_force(*case)
@@ -76,9 +77,9 @@ def test_two_unfinished_searches_give_the_best_of_both():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_denser_games_agree_with_brute_force(seed):
-    agrees_with_brute_force(
-        ctg.random_game(7 + (seed < 3), 4, 0.7, seed % 3 / 2, seed), PROTOCOLS[seed % len(PROTOCOLS)]
-    )
+    game = ctg.random_game(7 + (seed < 3), 4, 0.7, seed % 3 / 2, seed)
+    with by_route("arrays"):
+        agrees_with_brute_force(game, PROTOCOLS[seed % len(PROTOCOLS)])
 
 
 @settings(max_examples=40)
@@ -88,15 +89,15 @@ def test_costs_past_64_bits_are_solved_exactly(game, data):
         [0, Fraction(1, 3), Fraction(1, 7919), Fraction(1, 10**17), Fraction(3, 10**60), 10**30]
     )
     fine = ctg.Game.from_costs({group: cost + data.draw(dust) for group, cost in game.costs.items()})
-    with mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0):
+    with by_route("solver"):
         agrees_with_brute_force(fine, "equal")
 
 
-@given(any_costs(6), st.sampled_from([0, 7]))
-def test_every_optimum_is_listed(game, few):
+@given(any_costs(6), st.sampled_from(ROUTES))
+def test_every_optimum_is_listed(game, route):
     every = naive.matchings(game)
     least = min(naive.cost(game, m) for m in every)
-    with mock.patch.object(ties, "_FEW_TRAVELLERS", few):
+    with by_route(route):
         assert set(map(frozenset, ctg.optimal_matchings(game))) == {
             m for m in every if naive.cost(game, m) == least
         }

@@ -10,9 +10,10 @@ from scipy.sparse import csr_array
 
 import ctgtheory as ctg
 from ctgtheory.optimise import analysis, large_parts, scheduling, search, study
-from ctgtheory.optimise.arrays import parts, relaxation
+from ctgtheory.optimise.arrays import relaxation
 from tests import naive
 from tests.cases import priced_games
+from tests.ctgtheory.optimise.routes import by_route
 
 NOTIONS = "TSE", "RHE", "RSIE"
 
@@ -55,7 +56,7 @@ def assert_bounds(found, row, protocol, costs):
 def test_the_bounds_hold_by_brute_force(case, gap):
     game, protocol = case
     with (
-        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", 0),
+        by_route("solver"),
         mock.patch.object(search, "LEAST_GROUPS_TO_RELAX", 0),
     ):
         found = ctg.analyse(game, protocol, naive.COMBINED, gap=gap)
@@ -119,6 +120,7 @@ def test_a_bound_that_an_equilibrium_beats_is_a_fault():
     with (
         mock.patch.object(search.Search, "result", too_high),
         pytest.raises(ctg.ToolkitFault, match="beaten"),
+        by_route("arrays"),
     ):
         ctg.analyse(ctg.example("three-travellers"), "residual", "RUE", gap="1%")
 

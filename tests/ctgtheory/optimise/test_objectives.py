@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 import ctgtheory as ctg
 from ctgtheory.games.rides import Measures, Ride
 from ctgtheory.optimise import search
-from ctgtheory.optimise.arrays import parts, weights
+from ctgtheory.optimise.arrays import weights
 from tests import naive
 from tests.cases import priced_games
+from tests.ctgtheory.optimise.routes import ROUTES, by_route
 
 NOTIONS = "TNE", "TSE", "RUE", "RSIE"
 
@@ -36,14 +37,14 @@ def value_of(objective, priced, matching):
 @pytest.mark.parametrize("objective", ["profit", "vehicle-km", "sharing"])
 @settings(max_examples=40)
 @given(
-    priced_games(5), st.randoms(use_true_random=False), st.sampled_from([0, 16]), st.sampled_from([0, 0, 0.5])
+    priced_games(5), st.randoms(use_true_random=False), st.sampled_from(ROUTES), st.sampled_from([0, 0, 0.5])
 )
-def test_each_objective_agrees_with_brute_force(objective, case, chance, most_to_try, gap):
+def test_each_objective_agrees_with_brute_force(objective, case, chance, route, gap):
     game, protocol = case
     game = with_kilometres(game, [Fraction(chance.randint(0, 9), 2) for _ in game.groups])
     priced = ctg.shares(game, protocol)
     with (
-        mock.patch.object(parts, "MOST_GROUPS_TO_TRY", most_to_try),
+        by_route(route),
         mock.patch.object(search, "LEAST_GROUPS_TO_RELAX", 0),
     ):
         found = ctg.analyse(game, protocol, NOTIONS, objective=objective, gap=gap)
@@ -120,4 +121,4 @@ def test_wrong_weights_are_a_fault_and_no_verdict():
         mock.patch.object(weights.Weights, "of_amounts", doubled),
         pytest.raises(ctg.ToolkitFault, match="value"),
     ):
-        ctg.analyse(ctg.example("three-travellers"), "equal", "TNE", objective="sharing")
+        ctg.analyse(ctg.random_game(8, 3, 0.7), "equal", "TNE", objective="sharing")
