@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
 from operator import itemgetter
@@ -17,7 +17,8 @@ from ..support.frozen import FrozenDict
 from ..support.options import option
 from ..support.tables import Records, Table, Tabular, in_full, in_short
 from ..usercode.calling import Inputs, cost_function, data_function, tokens
-from ..usercode.diagnostics import misuses, remarks
+from ..usercode.diagnostics import Notes, misuses, remarks
+from ..usercode.function import one_snapshot
 from .registry import PAPER_PROTOCOLS, Protocol, ProtocolLike, as_protocol, as_protocols, paid_in
 
 _ZERO = Fraction(0)
@@ -39,6 +40,7 @@ class Shares(Tabular):
     protocol: Protocol
     quick: Mapping[Group, tuple[Any, ...]]
     is_numerical: bool = False
+    _run_notes: Notes | None = field(default=None, compare=False)
 
     @property
     def gmp(self) -> Mapping[Group, tuple[Any, ...]]:
@@ -48,7 +50,8 @@ class Shares(Tabular):
     @property
     def notes(self) -> list[str]:
         """What the protocol's author should know, such as how its floats were read."""
-        return [*misuses([self.protocol.notes]), *remarks([self.protocol.notes])]
+        notes = self._run_notes or self.protocol.notes
+        return [*misuses([notes]), *remarks([notes])]
 
     @cached_property
     def paid(self) -> Mapping[Group, tuple[Fraction, ...]]:
@@ -135,13 +138,15 @@ def shares(
         given = game.given_shares or {}
         return Shares(game, chosen, {group: tuple(map(_as_gmp, paid)) for group, paid in given.items()})
     if chosen.is_built_in:
-        paid, is_numerical = _built_in_shares(game, chosen), False
+        paid, is_numerical, notes = _built_in_shares(game, chosen), False, None
     else:
-        paid, is_numerical = _users_shares(game, chosen, known)
+        with one_snapshot():
+            paid, is_numerical = _users_shares(game, chosen, known)
+            notes = chosen.notes
     if chosen.adds_dearest:
         dearest = _as_gmp(max(game.costs.values(), default=_ZERO))
         paid = {group: tuple(share + dearest for share in split) for group, split in paid.items()}
-    return Shares(game, chosen, paid, is_numerical)
+    return Shares(game, chosen, paid, is_numerical, notes)
 
 
 def _built_in_shares(game: Game, protocol: Protocol) -> dict[Group, tuple[Any, ...]]:
