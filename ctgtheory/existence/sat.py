@@ -13,6 +13,8 @@ from ..support.errors import ToolkitFault
 from .cnf import Encoding
 
 _FEW_VARIABLES = 2000
+_FEW_CLAUSES = 50_000
+_FEW_CONFLICTS = 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,8 +80,12 @@ class SatSolver:
     def solve(self, assumptions: Sequence[int] = (), most_conflicts: int | None = None) -> list[Group] | None:
         """The groups of an equilibrium, or None. Past about `most_conflicts`, it raises `TooManyConflicts`."""
         self.deadline.check()
-        self._solver.conf_budget(200)  # most calls end within this, and are spared a thread
-        found = self._solver.solve_limited(assumptions, expect_interrupt=True)
+        found = None
+        # Most calls end within a few conflicts, and are spared a thread. Nothing can interrupt that try, though, and
+        # on a large formula it can take seconds.
+        if len(self.encoding.clauses) <= _FEW_CLAUSES:
+            self._solver.conf_budget(_FEW_CONFLICTS)
+            found = self._solver.solve_limited(assumptions, expect_interrupt=True)
         if found is None:
             self._solver.conf_budget(-1 if most_conflicts is None else most_conflicts)
             found = self.deadline.run(
