@@ -18,7 +18,7 @@ LAST_RELEASE = "949a688"
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(tables.gap, tables.table, tables.notions),
+        *(tables.exact, tables.gap, tables.cities, tables.small, tables.table, tables.notions),
         *(sizes.reading, sizes.linear, sizes.pooling, sizes.crowds, sizes.strained),
         *(existence.roommates, existence.reductions, existence.sweep),
         *(classes.classes, classes.graphs, classes.counting),
