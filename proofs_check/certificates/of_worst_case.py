@@ -19,10 +19,9 @@ from ctgtheory.support.z3_queries import Query, solve
 from ..lab.auditing import check_sizes
 from ..lab.results import assumptions
 from ..lab.trials import Trial
-from ..prices.bounds import Argument, Excess, LocalProver
+from ..prices.bounds import Argument, Excess, LocalProver, optima_are_equilibria
 from ..prices.families import Family
 from ..prices.results import ANY, Price, WorstCase, size_text
-from ..prices.stability import optima_are_equilibria
 from ..prices.statements import AllGames, PriceQuestion
 from ..prices.witness import MOST_TO_ENUMERATE, is_equilibrium, witness_for
 from ..symbolic.protocol import SymbolicProtocol, numbered

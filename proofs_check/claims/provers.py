@@ -21,6 +21,7 @@ from ctgtheory.support.z3_terms import Term
 
 from ..lab.auditing import audit
 from ..lab.properties.of_axioms import AXIOMS, Axiom
+from ..lab.properties.registry import PropertyLike
 from ..lab.questions import shape_question
 from ..prices.results import size_text
 from ..prices.worst_cases import worst_case
@@ -49,7 +50,7 @@ def by_enumeration(scope: str, fault: Callable[[], str | None], limit: str = "")
 
 def audited(
     protocol: ProtocolLike,
-    properties: Sequence[str],
+    properties: Sequence[PropertyLike],
     usual: int,
     most: int = limits.GROUP_SIZE,
     *,

@@ -15,6 +15,7 @@ from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_queries import Answer, Query, solve
 from ctgtheory.support.z3_terms import every, some
 
+from ..lab.auditing import audit, exact_data
 from ..lab.properties import as_property
 from ..symbolic.games import SymbolicGame
 from ..symbolic.protocol import SymbolicProtocol, numbered
@@ -100,6 +101,25 @@ class Excess(NamedTuple):
 def local_part(notion: Notion) -> Notion:
     """Without the functions whose moves may depend on the whole game. Fewer moves leave more equilibria."""
     return Notion(notion.parts, tuple(own for own in notion.own if Notion((), (own,)).is_local))
+
+
+def optima_are_equilibria(symbolic: SymbolicProtocol, notion: Notion, capacity: int) -> LocalBound | None:
+    """The bound 1, if an audit proves for any number of travellers that every optimum is an equilibrium."""
+    if not notion.is_built_in:
+        return None
+    domain, deadline = symbolic.domain, symbolic.deadline
+    (result,) = audit(
+        symbolic.protocol,
+        f"optimum-is-{notion}",
+        capacity=capacity,
+        domain=domain.name,
+        data=exact_data(domain),
+        examples=0,
+        timeout=deadline.left,
+    ).results
+    deadline.check()
+    queries = tuple(query for own in result.queries.values() for query in own)
+    return LocalBound(Fraction(1), Argument.OPTIMA, queries) if result else None
 
 
 class LocalProver:

@@ -14,6 +14,7 @@ from ctgtheory.support.z3_queries import Answer, is_linear, solve
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.witnesses import smallest_witness
 from .any_size import AnySize
+from .bounds import optima_are_equilibria
 from .grids import padded
 from .improving import improve_on, improve_within
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
@@ -43,7 +44,7 @@ class FixedSize(Narrowing):
             return
         self.all_games = AllGames(self.question, self.travellers, self.known.capacity)
         if not is_linear(self.all_games.above(Fraction(1))):
-            self._try_linear_cases()
+            self._try_easy_answers()
         if not self.is_proved:
             self._narrow()
         if self.is_proved and self.known.family is None:
@@ -52,8 +53,13 @@ class FixedSize(Narrowing):
         elif not (self.is_proved or fits_a_grid):
             self._borrow_from_any_size()
 
-    def _try_linear_cases(self) -> None:
-        """Z3 may never finish a query with products of unknowns, so the easy games come first."""
+    def _try_easy_answers(self) -> None:
+        """Z3 may never finish a query with products of unknowns, so the easy answers come first."""
+        if self.known.price == Price.STABILITY and self.known.lower == 1:
+            capacity = min(self.known.capacity, self.travellers)
+            bound = optima_are_equilibria(self.symbolic, self.known.notion, capacity)
+            if bound is not None:
+                self.note(upper=bound.ratio, local_bound=bound, bound=None)
         if self.start is not None:
             improve_on(self, self.start)
         improve_within(self, self.all_games)

@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
-from ctgtheory import Notion
-
-from ..lab.auditing import audit, exact_data
-from ..symbolic.protocol import SymbolicProtocol
 from ..verdicts import Verdict
 from .any_size import AnySize
-from .bounds import Argument, LocalBound
+from .bounds import optima_are_equilibria
 from .fixed_size import FixedSize
 from .improving import improve_on, improve_within
 from .narrowing import Narrowing
@@ -19,25 +14,6 @@ from .results import Price, WorstCase
 from .statements import AllGames
 
 _MOST_TRAVELLERS = 4  # in the games that are searched for a lower bound
-
-
-def optima_are_equilibria(symbolic: SymbolicProtocol, notion: Notion, capacity: int) -> LocalBound | None:
-    """The bound 1, if an audit proves for any number of travellers that every optimum is an equilibrium."""
-    if not notion.is_built_in:
-        return None
-    domain, deadline = symbolic.domain, symbolic.deadline
-    (result,) = audit(
-        symbolic.protocol,
-        f"optimum-is-{notion}",
-        capacity=capacity,
-        domain=domain.name,
-        data=exact_data(domain),
-        examples=0,
-        timeout=deadline.left,
-    ).results
-    deadline.check()
-    queries = tuple(query for own in result.queries.values() for query in own)
-    return LocalBound(Fraction(1), Argument.OPTIMA, queries) if result else None
 
 
 class StabilityAtAnySize(Narrowing):

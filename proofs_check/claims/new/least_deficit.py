@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 from ctgtheory import RSIE, Game, Group
-from ctgtheory.protocols import greatest, least
+from ctgtheory.games.domains import numbered
+from ctgtheory.games.groups import subgroups
+from ctgtheory.protocols import as_protocol, greatest, least
+from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.exact import show
 from ctgtheory.usercode.calling import Cost, Members, Split
 
 from ...synthesis.requirements import SOME, Demand
-from ..checks import breaks
-from ..claim import Claim, Topic
+from ..cases import MONOTONE_GAMES, is_monotone
+from ..checks import breach, breaks
+from ..claim import Cases, Claim, Conclusion, Topic, Verdict
 from ..provers import no_protocol, protocol_claim
 from .impossibility import PLACE, triples_against_pairs
 
@@ -22,7 +29,9 @@ TOPIC = Topic(
     "protocol is oblivious if it sees only the costs of a group and its subgroups.",
 )
 
-_SOLO = 100_000  # the note's 1, where its epsilon is 1
+_SOLO = 1_000_000  # the note's 1, beside which its d are small whole numbers
+_CAPACITIES = (3, 4, 5)
+_MARGIN = Fraction(1, 1000)
 
 
 def claims() -> list[Claim]:
@@ -65,7 +74,33 @@ def claims() -> list[Claim]:
             "At capacity 3, no oblivious protocol without surplus, and with deficits of at most 49.99%, makes "
             "even one optimum of each game an RSIE.",
             PLACE,
-            proof=no_protocol(Demand(RSIE, ("no-surplus", "deficit-at-most-0.4999"), SOME), untied_games),
+            proof=no_protocol(
+                Demand(RSIE, ("no-surplus", "deficit-at-most-0.4999"), SOME), partial(forcing_games, 3)
+            ),
+        ),
+        Claim(
+            "least-deficit-needed",
+            "At capacity K, no oblivious protocol without surplus, and with deficits of at most a fixed part "
+            "below (K - 2)/(K - 1) of a group's cost, makes even one optimum of each game an RSIE.",
+            PLACE,
+            proof=_games_force_the_deficit,
+        ),
+        Claim(
+            "least-deficit-enough",
+            "At capacity K, some oblivious protocol without surplus, and with deficits of at most (K - 2)/(K - 1), "
+            "makes every optimum an RSIE.",
+            PLACE,
+            "monotone costs",
+            Cases(
+                MONOTONE_GAMES,
+                partial(_exceeds_the_least_deficit, Fraction(0)),
+                [is_monotone],
+                lambda: [_with_the_largest_deficit(capacity) for capacity in _CAPACITIES],
+                part=0.3,
+                false_variants={
+                    "Its deficits are smaller by 0.001.": partial(_exceeds_the_least_deficit, _MARGIN)
+                },
+            ),
         ),
         protocol_claim(
             "deficit-none-with-surplus",
@@ -85,21 +120,65 @@ def claims() -> list[Claim]:
     ]
 
 
-def thirds(group: Members, cost: Cost) -> Split:
-    """For groups of up to three: a third of her externality and a third of her solo cost.
+def least_deficit(capacity: int) -> Fraction:
+    """The part of a group's cost that may have to go unpaid."""
+    return Fraction(capacity - 2, capacity - 1)
+
+
+def with_least_deficit(group: Members, cost: Cost, capacity: Any = 4) -> Split:
+    """For groups of up to `capacity`: her externality and her solo cost, each divided by the capacity.
 
     A group that is cheaper in parts counts at that lower cost, and its members split the difference.
     """
+    cheapest: dict[Members, Any] = {(): 0}  # of carrying these members, together or in parts
+    for size in range(1, len(group) + 1):
+        for part in combinations(group, size):
+            # The first member stays in the second half, so that each split comes once.
+            halves = [half for count in range(1, size) for half in combinations(part[1:], count)]
+            splits = [cheapest[half] + cheapest[_without(part, half)] for half in halves]
+            cheapest[part] = least([cost(part), *splits])
 
-    def cheapest(part: Members) -> Any:
-        return least(cost(part), *(cost([i]) + cheapest(without(part, i)) for i in part if len(part) > 1))
-
-    def without(part: Members, member: Any) -> Members:
-        return tuple(i for i in part if i != member)
-
-    whole = cheapest(group)
+    whole = cheapest[tuple(group)]
     waste = (cost(group) - whole) / len(group)
-    return {i: (whole - cheapest(without(group, i)) + cost([i])) / 3 + waste for i in group}
+    return {i: (whole - cheapest[_without(group, (i,))] + cost([i])) / capacity + waste for i in group}
+
+
+def _without(group: Members, leavers: Members) -> Members:
+    return tuple(i for i in group if i not in leavers)
+
+
+def thirds(group: Members, cost: Cost) -> Split:
+    """`with_least_deficit` for groups of up to three."""
+    return with_least_deficit(group, cost, 3)
+
+
+def _exceeds_the_least_deficit(margin: Fraction, game: Game) -> str | None:
+    """How `with_least_deficit` fails at this game's capacity, if its deficit must be smaller by the margin."""
+    capacity = max(game.capacity, 2)
+    allowed = max(least_deficit(capacity) - margin, 0)
+    protocol = as_protocol(with_least_deficit, capacity=capacity)
+    return breach([protocol], ["no-surplus", f"deficit-at-most-{allowed}", "optimum-is-RSIE"], game)
+
+
+def _with_the_largest_deficit(capacity: int) -> Game:
+    """Only the whole group saves anything. This is the note's dear group."""
+    return Game.from_costs({part: min(len(part), capacity - 1) for part in subgroups(numbered(capacity))})
+
+
+def _games_force_the_deficit(_: int | None, deadline: Deadline) -> Conclusion:
+    """The note's games rule out a deficit just below the bound. As a near miss, they must not rule out the bound."""
+    scope = "every oblivious protocol, by the games of the note"
+    for capacity in _CAPACITIES:
+        bound = least_deficit(capacity)
+        for deficit, is_impossible in [(bound - _MARGIN, True), (bound, False)]:
+            demand = Demand(RSIE, ("no-surplus", f"deficit-at-most-{deficit}"), SOME)
+            found = no_protocol(demand, partial(forcing_games, capacity))(None, deadline)
+            if (found.verdict == Verdict.PROVED) != is_impossible:
+                outcome = "do not rule out" if is_impossible else "rule out even"
+                reason = f"at capacity {capacity}, these games {outcome} a deficit of {deficit}"
+                return Conclusion(Verdict.UNKNOWN, scope, reason)
+    limit = f"For K from {_CAPACITIES[0]} to {_CAPACITIES[-1]}, and to within {show(_MARGIN)}"
+    return Conclusion(Verdict.PROVED, scope, limit=limit)
 
 
 def solo_or_more(group: Members, cost: Cost) -> Split:
@@ -117,17 +196,28 @@ def _tied_games() -> Iterator[Game]:
             yield Game.from_costs(dict.fromkeys(["1", member, other, f"1 {member}", f"{member} {other}"], 1))
 
 
-def untied_games() -> Iterator[Game]:
-    """The games of the proof for some optimum. Each has one optimum."""
-    triple: Group = ("2", "3", "4")
-    pairs: list[Group] = list(combinations(triple, 2))
-    dear = dict.fromkeys([*pairs, triple], 2 * _SOLO)
-    cheap = dict.fromkeys(pairs, _SOLO + 4) | {triple: _SOLO + 6}
-    families = [{pair: _SOLO + 4} for pair in pairs]
-    for member in triple:
-        with_first: Group = ("1", member)
-        low, high = {with_first: _SOLO + 1}, {with_first: _SOLO + 3}
-        families += [low, high, dear | low, cheap | low, cheap | high]
-        families += [high | {pair: _SOLO + 4} for pair in pairs if member in pair]
-    for shared in families:
-        yield Game.from_costs({(i,): _SOLO for group in shared for i in group} | shared)
+def forcing_games(capacity: int) -> Iterator[Game]:
+    """The games of the note's proof that the deficit is needed. Each has one optimum."""
+    others = numbered(capacity + 1)[1:]  # the note's N, beside traveller 1
+
+    def step(size: int) -> int:
+        """The note's d: what the member who brings a cheap group to this size adds to its cost."""
+        return 2 * (capacity + 1 - size)
+
+    def cheap(group: Group) -> dict[Group, int]:
+        return {part: _SOLO + sum(map(step, range(2, len(part) + 1))) for part in subgroups(group)}
+
+    def pair_with_first(member: str, extra: int) -> dict[Group, int]:
+        return {("1",): _SOLO, (member,): _SOLO, ("1", member): _SOLO + extra}
+
+    families = [cheap(pair) for pair in combinations(others, 2)]
+    dear = {part: _SOLO * min(len(part), capacity - 1) for part in subgroups(others)}
+    for member in others:
+        lowest = pair_with_first(member, step(capacity) - 1)
+        families += [lowest, dear | lowest, cheap(others) | lowest]
+        for size in range(3, capacity + 1):
+            # This pair is dearer than a place in a cheap group of this size, and cheaper than one in a smaller.
+            between = pair_with_first(member, step(size) + 1)
+            groups = [*combinations(others, size), *combinations(others, size - 1)]
+            families += [between, *(cheap(group) | between for group in groups if member in group)]
+    return (Game.from_costs(costs) for costs in families)

@@ -7,7 +7,8 @@ import pytest
 
 from ctgtheory import RSIE, RUE, TSE, optimal_matchings
 from ctgtheory.support.deadline import Deadline
-from proofs_check.claims.new import larger_groups, least_deficit, lowest_prices
+from proofs_check import verify
+from proofs_check.claims.new import larger_groups, least_deficit, lowest_prices, near_stability
 from proofs_check.claims.new import prices_at_any_size as prices
 from proofs_check.prices import grids
 from proofs_check.prices.grids import harmonic_number as harmonic
@@ -39,8 +40,23 @@ def test_a_changed_gadget_fails():
     assert "listed triple" in larger_groups.gadget_fails(replace(SHAPLEY_GADGET, listed_cost=51))
 
 
-def test_each_game_for_the_deficit_has_one_optimum():
-    assert {len(list(optimal_matchings(game))) for game in least_deficit.untied_games()} == {1}
+@pytest.mark.parametrize("capacity", [3, 4, 5])
+def test_each_game_for_the_deficit_is_monotone_and_has_one_optimum(capacity):
+    games = list(least_deficit.forcing_games(capacity))
+    assert all(game.is_monotone for game in games)
+    assert {len(list(optimal_matchings(game))) for game in games} == {1}
+
+
+@pytest.mark.parametrize("error", [Fraction(1, 100), Fraction(-1, 100)])
+def test_the_games_prove_no_other_least_deficit(monkeypatch, error):
+    monkeypatch.setattr(least_deficit, "least_deficit", lambda capacity: Fraction(1, 2) + error)
+    assert verify("least-deficit-needed").results[0].verdict == "unknown"
+
+
+@pytest.mark.parametrize(("protocol", "alpha"), [("residual-uniform", "3/2"), ("overcharging", "3/2")])
+def test_an_audit_refutes_a_slightly_smaller_alpha(protocol, alpha):
+    proof = near_stability._for_pairs(protocol, Fraction(alpha) - Fraction(1, 10**5))
+    assert proof(None, Deadline()).verdict == "refuted"
 
 
 def test_the_programme_for_equal_savings_can_say_no():
