@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import networkx as nx
@@ -19,7 +20,8 @@ from ctgtheory.games.groups import in_order, show_name, traveller_name
 from ctgtheory.support import limits
 from ctgtheory.support.errors import unknown_name
 from ctgtheory.support.options import option
-from ctgtheory.usercode.loading import load_function
+from ctgtheory.usercode.calling import truth
+from ctgtheory.usercode.function import UserFunction
 
 from .list_class import Graph, ListClass, Order, OwnRule
 
@@ -138,10 +140,23 @@ def _parts(lists: ClassLike | None) -> list[str | ClassFunction]:
 
 
 def _own_rule(given: str | ClassFunction) -> OwnRule:
-    function: Any = load_function(*given.rsplit(":", 1)) if isinstance(given, str) else given
+    user = UserFunction.of(given, role="the class")
 
     def select(list_class: ListClass, traveller: str, orders: Sequence[Order]) -> Sequence[Order]:
         number = list_class.number
-        return [o for o in orders if function(number[traveller], tuple(number[p] for p in o), len(number))]
+        as_numbers = [tuple(map(number.__getitem__, order)) for order in orders]
 
-    return OwnRule(given if isinstance(given, str) else function.__name__, select)
+        def ask_about_each(function: Any, _: object) -> list[bool]:
+            return [_is_yes(function(number[traveller], partners, len(number))) for partners in as_numbers]
+
+        (answers,) = user.runner().plain([ask_about_each])
+        return list(compress(orders, answers))
+
+    return OwnRule(user.name, select)
+
+
+def _is_yes(answer: object) -> bool:
+    """`partners and ...` can give a tuple, and `me % 2` a number. Anything else, such as None, is a slip."""
+    if isinstance(answer, int | tuple):
+        return bool(answer)
+    return truth(answer)

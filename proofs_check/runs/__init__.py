@@ -11,7 +11,7 @@ Read first what the two share:
 Then the sweep, which is the simpler:
 
 3. `sweeps.py` has `sweep`. It plans the chunks, and adds up their results.
-4. `sweep_chunks.py` settles the games of one chunk, and `sweep_games.py` draws them.
+4. `sweep_chunks.py` settles the games of one chunk, and `sweep_games.py` or `sweep_models.py` draws them.
 5. `sweep_results.py` has the result, with its confidence intervals.
 6. `shipping.py` gets a user's functions to the workers.
 

@@ -4,22 +4,33 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from ctgtheory import Notion, Shares, exists
+from ctgtheory import InputError, Notion, Roommates, Shares, exists
 from ctgtheory.existence.cnf import encode
 from ctgtheory.existence.polynomial import by_polynomial_algorithm
 from ctgtheory.existence.sat import SatSolver, TooManyConflicts
 from ctgtheory.games.matchings import with_the_rest_alone
 from ctgtheory.notions.check import confirmed
+from ctgtheory.protocols import Protocol
 from ctgtheory.stability.convergence import DynamicsVerdict, verdict_of
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.verdicts import ExistenceVerdict
 from ctgtheory.usercode.diagnostics import listening
-from ctgtheory.usercode.function import one_snapshot
+from ctgtheory.usercode.function import UserFunction, one_snapshot
 
-from .shipping import Parcel, Rules, unpacked
+from .shipping import Parcel, unpacked
 from .sweep_games import Point, draw_game, seed_of_game
+from .sweep_models import digest_of_game, draw_from, example_of, with_shares
 
 GAMES_PER_CHUNK = 20
+ONE_SIDED = "games with one-sided entries"  # a key of a chunk's result
+
+
+class Functions(NamedTuple):
+    """All that a sweep may have to send to a worker as code."""
+
+    protocol: Protocol | None
+    notions: tuple[Notion, ...]
+    model: UserFunction | None
 
 
 class Outcome(NamedTuple):
@@ -54,31 +65,41 @@ def dynamics_key(notion_name: str) -> str:
 
 @one_snapshot()
 def solve_chunk(
-    sent: Parcel[Rules] | bytes, most_conflicts: int | None, parameters: dict[str, Any], chunk: str
+    sent: Parcel[Functions] | bytes, most_conflicts: int | None, parameters: dict[str, Any], chunk: str
 ) -> dict[str, list[Any]]:
     """One chunk's result, as a log holds it.
 
     Args:
-        sent: The protocol and the notions.
+        sent: The protocol, the notions and the model.
         most_conflicts: When SAT is stopped, or None to run it to the end.
         parameters: The sweep's parameters, as its log holds them.
         chunk: The chunk's name.
 
     Returns:
         Under each notion's name, the `Outcome` of each game. If the parameters ask for `dynamics`, also each
-        game's verdict, under the notion's `dynamics_key`. What was not settled in time is left out.
+        game's verdict, under the notion's `dynamics_key`. What was not settled in time is left out. Under
+        `ONE_SIDED`, the numbers of a model's games that have one-sided entries, if there are any.
     """
-    rules = unpacked(sent)
+    functions = unpacked(sent)
     point_name, _, first_game = chunk.rpartition(" ")
     point = Point.named(point_name)
     numbers = range(int(first_game), parameters["samples"])[:GAMES_PER_CHUNK]
+    seeds = [seed_of_game(parameters["seed"], point, number) for number in numbers]
 
     results: dict[str, list[Any]] = {name: [] for name in parameters["notions"]}
-    with listening():  # this drops warnings, since `show_warnings_once` has shown them
-        for number in numbers:
-            seed = seed_of_game(parameters["seed"], point, number)
-            priced = draw_game(point, seed, rules.protocol, parameters["capacity"])
-            for notion, name in zip(rules.notions, parameters["notions"], strict=True):
+    with listening():  # this drops warnings, since the main process has shown them
+        if functions.model is None:
+            games = (draw_game(point, seed, functions.protocol, parameters["capacity"]) for seed in seeds)
+        else:
+            _check_the_example(functions.model, parameters)
+            drawn = draw_from(functions.model, point.travellers, seeds)
+            games = (with_shares(game, functions.protocol) for game in drawn)
+            for number, game in zip(numbers, drawn, strict=True):
+                if isinstance(game, Roommates) and game.one_sided_entries:
+                    results.setdefault(ONE_SIDED, []).append(number)
+
+        for priced in games:
+            for notion, name in zip(functions.notions, parameters["notions"], strict=True):
                 deadline = Deadline(float(parameters["game_timeout"]))
                 try:
                     with deadline.enforced():  # replaying a proof can take far longer than finding it
@@ -91,6 +112,17 @@ def solve_chunk(
                     if deadline.remaining:  # this game still has time, so it is the whole run's that is up
                         raise
     return results
+
+
+def _check_the_example(model: UserFunction, parameters: dict[str, Any]) -> None:
+    """The model must draw the same example here as it did in the main process."""
+    first_point = Point.named(parameters["grid"][0])
+    if digest_of_game(example_of(model, first_point.travellers)) != parameters["example_game"]:
+        raise InputError(
+            "the model gives different games from one seed in different runs of it. It may read a file that "
+            "differs, or loop over a set of texts, whose order changes from process to process: sort such a set",
+            *model.place,
+        )
 
 
 def _settle(

@@ -1,4 +1,4 @@
-"""The random games of a sweep. Each has a seed of its own, so it is the same whichever worker draws it."""
+"""The built-in random games of a sweep. Each has a seed of its own, so it is the same whichever worker draws it."""
 
 from __future__ import annotations
 
@@ -20,19 +20,19 @@ class Point(NamedTuple):
     """One point of a sweep's grid."""
 
     travellers: int
-    density: float
-    ties: float
+    density: float | None = None  # these two are None for a user's model
+    ties: float | None = None
 
     @property
     def name(self) -> str:
         """The numbers, with spaces between them. Logs and seeds depend on this text, so it must not change."""
-        return f"{self.travellers} {self.density} {self.ties}"
+        return " ".join(str(value) for value in self if value is not None)
 
     @classmethod
     def named(cls, name: str) -> Point:
         """The point that has this name."""
-        travellers, density, ties = name.split()
-        return cls(int(travellers), float(density), float(ties))
+        travellers, *chances = name.split()
+        return cls(int(travellers), *map(float, chances))
 
 
 def seed_of_game(seed_of_sweep: str, point: Point, number: int) -> int:
@@ -43,6 +43,7 @@ def seed_of_game(seed_of_sweep: str, point: Point, number: int) -> int:
 
 def draw_game(point: Point, seed: int, protocol: Protocol | None, capacity: int) -> Shares:
     """Random roommate lists, or with a protocol a random cost table, with everybody's shares."""
+    assert point.density is not None and point.ties is not None
     if protocol is None:
         lists = random_roommates(point.travellers, point.density, point.ties, seed)
         return shares(lists.game())

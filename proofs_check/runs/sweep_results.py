@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ctgtheory import Notion, Table
-from ctgtheory.support.tables import Bounded, Printed, Records, Tabular
+from ctgtheory.support.tables import Bounded, Printed, Records, Tabular, bounds_text
 
 _Z = 1.959964  # a normal distribution has 95% within this many standard deviations of its mean
 
@@ -26,8 +26,8 @@ class Cell:
 
     Attributes:
         travellers: The size of each game.
-        density: The chance that a group is feasible.
-        ties: The chance of a tie.
+        density: The chance that a group is feasible. None for a user's model.
+        ties: The chance of a tie. None for a user's model.
         notion: The notion.
         exists: How many games have such an equilibrium.
         none: How many have none.
@@ -39,8 +39,8 @@ class Cell:
     """
 
     travellers: int
-    density: float
-    ties: float
+    density: float | None
+    ties: float | None
     notion: Notion
     exists: int
     none: int
@@ -85,10 +85,14 @@ class Sweep(Tabular):
     Attributes:
         cells: The counts for each point of the grid and each notion.
         seed: The seed that the games were drawn from.
+        model: The name of the user's model that drew them, if any.
+        notes: What the user should know about those games.
     """
 
     cells: tuple[Cell, ...]
     seed: int
+    model: str | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def is_settled(self) -> bool:
@@ -100,17 +104,20 @@ class Sweep(Tabular):
 
     def table(self) -> Table:
         """One row for each cell, with its interval. A + after the conflicts means that SAT was stopped in some game."""
-        header = ["travellers", "density", "ties", "notion", "exists", "none", "unknown"]
-        header += ["chance (95%)", "mean conflicts"]
+        header = ["travellers"]
+        if self.model is None:
+            header += ["density", "ties"]
+        header += ["notion", "exists", "none", "unknown", "chance (95%)", "mean conflicts"]
         if any(cell.dynamics for cell in self.cells):
             header += _DYNAMICS_HEADINGS.values()
 
         rows = []
         for cell in self.cells:
             row: list[object] = [cell.travellers]
-            row += [Printed(f"{chance:g}", chance) for chance in (cell.density, cell.ties)]
+            if self.model is None:
+                row += [Printed(f"{chance:g}", chance) for chance in (cell.density, cell.ties)]
             row += [cell.notion, cell.exists, cell.none, cell.unknown]
-            row += ["{:.3f} to {:.3f}".format(*cell.interval), _printed_conflicts(cell)]
+            row += [bounds_text(*cell.interval, places=3), _printed_conflicts(cell)]
             if cell.dynamics:
                 row += [cell.dynamics[verdict] for verdict in _DYNAMICS_HEADINGS]
             rows.append(row)
@@ -131,7 +138,10 @@ class Sweep(Tabular):
             if cell.dynamics:
                 row += [cell.dynamics[verdict] for verdict in verdicts]
             rows.append(row)
-        return Records.of(header, rows, seed=self.seed)
+        context: dict[str, object] = {"seed": self.seed}
+        if self.model is not None:
+            context["model"] = self.model
+        return Records.of(header, rows, **context)
 
 
 def _conflicts(cell: Cell) -> Bounded:
