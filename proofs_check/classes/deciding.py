@@ -117,11 +117,14 @@ def _by_theorem(theorem: Theorem, list_class: ListClass, notion: Notion, deadlin
 def _by_sat(
     list_class: ListClass, notion: Notion, matchings: Sequence[Matching], deadline: Deadline
 ) -> Generator[ClassResult, None, None]:
-    """One `proved`, or else a `refuted` for each counterexample as it gets smaller."""
+    """One verdict, or a `refuted` for each counterexample as it gets smaller."""
     own_moves = own_moves_of(notion, list_class)
     formula = formula_for(list_class, matchings, notion, own_moves)
     with SatSolver(formula.encoding(), deadline, with_proof=True) as solver:
         model = solver.solve()
+        if model is None and notion.obstacle:  # its moves may be others at the next call
+            yield ClassResult(notion, Verdict.UNKNOWN, notion.obstacle)
+            return
         if model is None:
             reason = "the SAT solver finds no counterexample, and its proof was replayed"
             refutation = solver.refutation()

@@ -141,6 +141,7 @@ def _parts(lists: ClassLike | None) -> list[str | ClassFunction]:
 
 def _own_rule(given: str | ClassFunction) -> OwnRule:
     user = UserFunction.of(given, role="the class")
+    runner = user.runner()
 
     def select(list_class: ListClass, traveller: str, orders: Sequence[Order]) -> Sequence[Order]:
         number = list_class.number
@@ -149,7 +150,7 @@ def _own_rule(given: str | ClassFunction) -> OwnRule:
         def ask_about_each(function: Any, _: object) -> list[bool]:
             return [_is_yes(function(number[traveller], partners, len(number))) for partners in as_numbers]
 
-        (answers,) = user.runner().plain([ask_about_each])
+        (answers,) = runner.plain([ask_about_each])
         return list(compress(orders, answers))
 
     return OwnRule(user.name, select)

@@ -20,6 +20,9 @@ from .profiles import Order, Profiles, profiles
 AllowedLists = tuple[frozenset[Order], ...]
 """A class as plain data, which can be sent to a worker: each traveller's lists, with travellers numbered from 0."""
 
+Orders = tuple[tuple[Order, ...], ...]
+"""For each place of a graph, the allowed orders of its neighbouring places."""
+
 
 class Naming(NamedTuple):
     """Some namings of a graph that are counted together."""
@@ -51,8 +54,8 @@ def namings(travellers: int, graph: int, allowed: AllowedLists | None) -> list[N
 
     shape = CensusGraph(graphs(travellers)[graph])
     neighbours = [tuple(sorted(shape.graph[place])) for place in range(travellers)]
-    copies: Counter[tuple[tuple[Order, ...], ...]] = Counter()
-    first_names = {}
+    copies: Counter[Orders] = Counter()
+    first_names: dict[Orders, Renaming] = {}
     for names in _distinct_namings(shape):
         orders = tuple(
             _allowed_at(neighbours[place], names, allowed[names[place]]) for place in range(travellers)

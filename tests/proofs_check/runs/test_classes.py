@@ -263,6 +263,14 @@ def test_what_cannot_be_decided_is_refused(monkeypatch):
         census(7, lists=lambda *_: 1 / 0)
 
 
+def test_a_notion_that_draws_random_numbers_is_not_proved():
+    def seldom(groups):
+        return joins(groups) if random.random() < 1e-12 else []
+
+    (result,) = census(3, decide=True, notions=seldom)
+    assert result.verdict == "unknown" and "random" in result.reason
+
+
 def test_a_time_out_is_unknown():
     found = census(5, Running(timeout=0), lists="narcissistic", decide=True)
     assert {result.verdict for result in found} == {"unknown"} and not found and not found.is_empty

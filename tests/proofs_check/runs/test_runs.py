@@ -139,7 +139,7 @@ def test_another_log_is_refused_and_left_alone(tmp_path):
     for text, seed, message in [
         (good, 1, "has seed 0, not 1"),
         (good.replace("[1,", "[0,", 1), 0, "line 2: this line is damaged"),
-        (good.replace('"version": 1', '"version": 2'), 0, "upgrade"),
+        (good.replace('"version": 2', '"version": 3'), 0, "upgrade"),
         ("my notes", 0, "not a log"),
         ("my notes\n", 0, "not a log"),
     ]:
@@ -154,7 +154,7 @@ def test_a_log_is_refused_once_the_protocol_was_edited(tmp_path):
     code.write_text("def mine(group, cost):\n    return dict.fromkeys(group, 1)\n")
     assert sweep([4], samples=2, protocol=f"{code}:mine", capacity=3, how=how).is_settled
     code.write_text("def mine(group, cost):\n    return dict.fromkeys(group, 2)\n")
-    with pytest.raises(ctg.InputError, match="has protocol"):
+    with pytest.raises(ctg.InputError, match="another version of your function"):
         sweep([4], samples=2, protocol=f"{code}:mine", capacity=3, how=how)
 
 
