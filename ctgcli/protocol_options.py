@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Any
 
-from ctgtheory import InputError
+from ctgtheory import InputError, Notion
 from ctgtheory.games.column_names import column_key
 from ctgtheory.games.domains import DOMAINS
-from ctgtheory.protocols import as_protocol
+from ctgtheory.notions.registry import as_notion
+from ctgtheory.protocols import Protocol, as_protocol
 from ctgtheory.protocols.settings import parse_settings
 from ctgtheory.support.errors import quoted
 from ctgtheory.usercode.diagnostics import listening, misuses, remarks
@@ -47,15 +48,18 @@ def settings(parser: ArgumentParser) -> None:
         action="append",
         dest="settings",
         metavar="NAME=VALUE",
-        help="a keyword argument of the protocol's function; repeatable. Where several protocols go, NAME=1,2 "
-        "gives one for each value. An audit also takes NAME=LOW..HIGH",
+        help="a value for a parameter of your protocol, notion or property; repeatable. Where several of them go, "
+        "NAME=1,2 gives one for each value. An audit also takes NAME=LOW..HIGH",
     )
 
 
 def domain(parser: ArgumentParser, domains: Iterable[str]) -> None:
     """Add `--domain`, which takes these domains, and `--data`."""
     costs = "; ".join(f"{name}: {DOMAINS[name].text}" for name in domains)
-    parser.add_argument("--domain", default="monotone", metavar="D", help=f"{costs} (default: monotone)")
+    own = "FILE.py:FUNCTION: positive monotone costs at which every group meets your function"
+    parser.add_argument(
+        "--domain", default="monotone", metavar="D", help=f"{costs}; {own} (default: monotone)"
+    )
     parser.add_argument(
         "--data",
         action="append",
@@ -83,7 +87,7 @@ def with_protocols(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], R
     """A command whose protocols get their settings, and whose protocols' notes reach the user once."""
 
     def run_and_tell(arguments: Namespace) -> Reply:
-        if arguments.settings:
+        if arguments.settings and not getattr(arguments, "reads_settings_itself", False):
             _write_settings_into_names(arguments)
         with listening() as heard:
             try:
@@ -103,26 +107,66 @@ def with_protocols(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], R
     return run_and_tell
 
 
-def _write_settings_into_names(arguments: Namespace) -> None:
-    """A name carries them to workers, logs and certificates. Each goes to the protocols that take it."""
-    named = arguments.protocol
-    if not named:
-        raise InputError("--set gives a value to a parameter of a protocol: name one with --protocol")
-    choices = [
-        [name + equals + value for value in values.split(",")]
-        for name, equals, values in (text.partition("=") for text in arguments.settings)
-    ]
-    grid = list(map(parse_settings, product(*choices)))
-    if isinstance(named, str) and len(grid) > 1:
+def settings_in(arguments: Namespace) -> dict[str, Any]:
+    """What `--set` says, for a command that takes one value for each parameter."""
+    return _only_one(_choices_of_settings(arguments))
+
+
+def _choices_of_settings(arguments: Namespace) -> list[dict[str, Any]]:
+    """Each way to take one value for each parameter, where `--set NAME=1,2` offers several."""
+    offers = []
+    for text in arguments.settings or ():
+        name, equals, values = text.partition("=")
+        offers.append([name + equals + value for value in values.split(",")])
+    return [parse_settings(choice) for choice in product(*offers)]
+
+
+def _only_one(choices: list[dict[str, Any]]) -> dict[str, Any]:
+    if len(choices) > 1:
         raise InputError(
             "this command takes one protocol, so --set takes one value, with a point for decimals. "
             "analyse, check, report and worst-case take a list"
         )
-    chosen = list(map(as_protocol, [named] if isinstance(named, str) else named))
-    unwanted = {name for name in grid[0] if not any(one.takes(name) for one in chosen)}
-    written: list[str] = []
-    # Last to first, since a user's own protocol usually follows the built-in ones, and should be the one blamed.
-    for one in reversed(chosen):
-        own = [name for name in grid[0] if one.takes(name) or name in unwanted]
-        written[:0] = (one.with_settings({name: values[name] for name in own}).name for values in grid)
-    arguments.protocol = written[0] if isinstance(named, str) else list(dict.fromkeys(written))
+    return choices[0]
+
+
+def _write_settings_into_names(arguments: Namespace) -> None:
+    """A name carries settings to workers, logs and certificates. Each goes to whatever has that parameter."""
+    choices = _choices_of_settings(arguments)
+    protocols = [as_protocol(name) for name in _listed(arguments.protocol)]
+    notions = [as_notion(name) for name in _listed(getattr(arguments, "notion", None))]
+    for name in choices[0]:
+        if not any(one.takes(name) for one in protocols) and not any(one.takes(name) for one in notions):
+            _refuse_setting(name, protocols, notions)
+
+    for destination, chosen in ("protocol", protocols), ("notion", notions):
+        if not any(one.takes(name) for one in chosen for name in choices[0]):
+            continue
+        names = []
+        for one in chosen:
+            for choice in choices:
+                own = {name: value for name, value in choice.items() if one.takes(name)}
+                names.append(one.with_settings(own).name)
+        names = list(dict.fromkeys(names))
+        if isinstance(getattr(arguments, destination), str):
+            if len(names) > 1:
+                _only_one(choices)
+            setattr(arguments, destination, names[0])
+        else:
+            setattr(arguments, destination, names)
+
+
+def _listed(names: list[str] | str | None) -> list[str]:
+    return [names] if isinstance(names, str) else names or []
+
+
+def _refuse_setting(name: str, protocols: list[Protocol], notions: list[Notion]) -> None:
+    """Raise the `InputError` for a setting that nothing takes."""
+    own_notions = [notion for notion in notions if not notion.is_built_in]
+    if own_notions:
+        others = " nor ".join(notion.name for notion in own_notions)
+        raise InputError(f"neither the protocol nor {others} has a parameter {quoted(name)} to set")
+    if not protocols:
+        raise InputError("--set gives a value to a parameter of a protocol: name one with --protocol")
+    # A user's own protocol usually follows the built-in ones. Its error lists the parameters that it does have.
+    protocols[-1].with_settings({name: 0})

@@ -51,8 +51,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--property",
         action="append",
         metavar="NAME",
-        help=f"{', '.join(meanings())}; or your own axiom, as FILE.py:FUNCTION. N is a notion. Repeatable "
-        "(default: the usual ones)",
+        help=f"{', '.join(meanings())}; or your own axiom or conjecture, as FILE.py:FUNCTION. "
+        "N is a notion. Repeatable (default: the usual ones)",
     )
     options.notions(parser, "without --property, the notions to audit for (default: the paper's five)")
     protocol_options.domain(parser, DOMAINS)
@@ -77,6 +77,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.certificate(parser)
     options.seed(parser)
     options.timeout(parser)
+    # An audit hands each --set to the protocol, the notions and the properties alike.
+    parser.set_defaults(reads_settings_itself=True)
 
 
 def run(arguments: Namespace) -> Reply:
@@ -88,32 +90,35 @@ def run(arguments: Namespace) -> Reply:
     check_folders(arguments.certificate, arguments.save)
     proof_output.check_arguments(arguments)
     deadline = Deadline(arguments.timeout)
-    chosen: dict[str, Any] = {
-        name: getattr(arguments, name)
-        for name in ("capacity", "domain", "travellers", "examples", "seed", "timeout")
-    } | {"data": protocol_options.data_in(arguments)}
     with progress_bar("properties") as progress:
         found = audit(
-            arguments.protocol, arguments.property, notions=arguments.notion, progress=progress, **chosen
+            arguments.protocol,
+            arguments.property,
+            capacity=arguments.capacity,
+            domain=arguments.domain,
+            travellers=arguments.travellers,
+            notions=arguments.notion,
+            settings=protocol_options.settings_in(arguments),
+            examples=arguments.examples,
+            seed=arguments.seed,
+            timeout=arguments.timeout,
+            progress=progress,
+            data=protocol_options.data_in(arguments),
         )
-    saved = {
-        result.property: _save(arguments, found, asked, result.counterexample)
-        for asked, result in zip(found.properties, found.results, strict=True)
-        if arguments.save and result.counterexample
-    }
+    saved = {}
+    for asked, result in zip(found.properties, found.results, strict=True):
+        if arguments.save and result.counterexample:
+            saved[result.property] = _save(arguments, found, asked, result.counterexample)
     form = None
     if arguments.closed_form:
         try:
-            form = closed_form(
-                found.protocol, found.capacity, found.domain, timeout=deadline.left, data=found.data
-            )
+            form = closed_form(found.protocol, found.capacity, found.games, timeout=deadline.left)
         except (InputError, TimeoutError) as error:
             warn(f"no closed form: {error}")
     has_evidence = any(result.verdict in (Verdict.PROVED, Verdict.REFUTED) for result in found.results)
     folder = write_certificate(arguments, found, has_evidence=has_evidence)
-    is_refuted = arguments.property and any(result.verdict == Verdict.REFUTED for result in found.results)
     reply = Reply(
-        Status.REFUTED if is_refuted else Status.DONE if found.is_settled else Status.UNKNOWN,
+        _status(found, is_about_named_properties=bool(arguments.property)),
         lambda: paragraphs(
             _text(found, saved), form and _form_text(form), folder and f"certificate: {folder}"
         ),
@@ -129,6 +134,13 @@ def run(arguments: Namespace) -> Reply:
         records=found.records,
     )
     return proof_output.with_proofs(reply, arguments, found, deadline)
+
+
+def _status(found: Audit, *, is_about_named_properties: bool) -> Status:
+    """Nearly every protocol fails one of the default properties, so only a named one counts as a refutation."""
+    if is_about_named_properties and any(result.verdict == Verdict.REFUTED for result in found.results):
+        return Status.REFUTED
+    return Status.DONE if found.is_settled else Status.UNKNOWN
 
 
 def _save(arguments: Namespace, found: Audit, asked: Property, failure: Counterexample) -> str:
@@ -181,6 +193,7 @@ def _result(result: Result) -> dict[str, Any]:
         "holds_for": [
             asdict(one) | {"low": show(one.low), "high": show(one.high)} for one in result.holds_for
         ],
+        "holds_for_travellers": result.holds_for_travellers,
     }
 
 

@@ -183,9 +183,10 @@ class Domain:
             conditions.extend(self.conditions_on(group, costs))
         return conditions
 
-    def ignores_order(self, size: int) -> bool:
-        """Whether it is known that a group of this size stays in the domain if its members come in another order."""
-        return True
+    @property
+    def obstacle(self) -> str:
+        """Why no proof can be about this domain. This is empty unless it has a user's function."""
+        return ""
 
     def to_explore(self, size: int) -> Domain:
         """The costs on which a protocol is run for a group of this size: those of its groups, in every order."""
@@ -204,11 +205,12 @@ class Domain:
         kept = [key for key in sorted(columns) if any(could_mean(key, other) for other in unusual)]
         return replace(self, data=FrozenDict({key: columns[key] for key in kept}))
 
-    def with_columns_named(self, read: Sequence[str]) -> Self:
+    def with_columns_named(self, read: Iterable[str]) -> Self:
         """With each of its columns under the whole name that a function reads it by, such as `income (2023)`."""
         if not self.data:
             return self
-        names = [find_column(key, read) or key for key in self.data]
+        distinct = {column_key(name): name for name in read}  # a function may spell one column in two ways
+        names = [find_column(key, distinct.values()) or key for key in self.data]
         require_distinct_columns(names)
         return self.with_data(dict(zip(names, map(str, self.data.values()), strict=True)))
 

@@ -13,10 +13,11 @@ from typing import Any
 
 from ctgtheory import Game, InputError, Matching, Notion, as_matching
 from ctgtheory.files.documents import expect
-from ctgtheory.games.domains import Domain, as_domain
+from ctgtheory.games.domains import DOMAINS, Domain, as_domain
 from ctgtheory.notions.notion import OwnNotion
 from ctgtheory.notions.registry import BUILT_IN_NOTIONS, built_in_notion
 from ctgtheory.protocols import BUILT_IN, Protocol
+from ctgtheory.protocols.registry import columns_read
 from ctgtheory.protocols.settings import split_name
 from ctgtheory.protocols.shares import shares
 from ctgtheory.support.deadline import Deadline
@@ -27,7 +28,7 @@ from ..lab.properties import Property
 from .folder import GAME, Folder, Refused, entry
 from .saved_notions import Setting, has_the_moves, saved_notion
 from .smt_files import SmtFiles
-from .solver_process import SolverProcess
+from .solver_process import SolverProcess, Undecided
 
 
 def protocol_entry(protocol: Protocol) -> dict[str, Any]:
@@ -40,7 +41,12 @@ def protocol_entry(protocol: Protocol) -> dict[str, Any]:
 
 def domain_entry(name: str, data: Mapping[str, str] | None) -> dict[str, Any]:
     """The keys in a manifest that `Review.domain` reads."""
-    return {"domain": name} | ({} if data is None else {"data": dict(data)})
+    keys: dict[str, Any] = {"domain": name}
+    if name not in DOMAINS:
+        keys["own_domain"] = True
+    if data is not None:
+        keys["data"] = dict(data)
+    return keys
 
 
 @dataclass
@@ -54,7 +60,8 @@ class Review:
     game: Game | None  # the game, the protocols and the notions that the caller says it is about
     named_protocols: Sequence[Protocol]
     named_notions: Sequence[Notion]
-    named_axioms: Sequence[Property] = ()
+    named_axioms: Sequence[Property] = ()  # and conjectures
+    named_domain: Domain | None = None
     statement: str = ""
     checked: list[str] = field(default_factory=list)
     trusted: list[str] = field(default_factory=list)
@@ -120,18 +127,54 @@ class Review:
         """`name_of_protocol`, for a certificate that has only one."""
         return self.name_of_protocol(self.folder.manifest)
 
-    def domain(self, protocol: Protocol | None) -> Domain:
-        """The games that it is about. Version 1 saved nothing of data, and gave each traveller one positive number."""
+    def domain(self, protocol: Protocol | None, stand_in: Domain | None = None) -> Domain:
+        """The games that it is about.
+
+        Args:
+            protocol: The protocol, if it is at hand.
+            stand_in: The costs to use if `lacks_domain`. Without it, the recheck then ends as undecided.
+        """
         manifest = self.folder.manifest
+        costs = stand_in if self.lacks_domain else self._costs()
+        if costs is None:
+            advice = f"name it with {option('domain')}"
+            raise Undecided(f"it is about the domain {quoted(self['domain'])}, which is not built in: {advice}")
+
+        # Version 1 saved nothing of data, and gave each traveller one positive number.
+        protocol_reads_data = protocol is not None and protocol.reads_data
+        if "data" not in manifest and not protocol_reads_data:
+            return costs
         written = expect(manifest.get("data", {}), dict, '"data"')
-        is_read = "data" in manifest or (protocol is not None and protocol.reads_data)
-        name = self["domain"] if "domain" in manifest or self["kind"] == "audit" else "monotone"
-        return as_domain(name, {key: entry(written, key, str) for key in written} if is_read else None)
+        domain = costs.with_data({key: entry(written, key, str) for key in written})
+        if protocol is None:
+            return domain
+        # Version 2 saved a column's name without its brackets.
+        return domain.with_columns_named(columns_read(protocol, self.number("capacity")))
+
+    @property
+    def lacks_domain(self) -> bool:
+        """Whether it is about a user's own domain, whose function the caller did not give."""
+        return bool(self.folder.manifest.get("own_domain")) and self.named_domain is None
+
+    def _costs(self) -> Domain:
+        """The saved domain if it is built in, and else the caller's. A domain that the caller named must fit."""
+        manifest = self.folder.manifest
+        saved = self["domain"] if "domain" in manifest or self["kind"] == "audit" else "monotone"
+        named = self.named_domain
+        if named is None:
+            return as_domain(saved)
+        # Her function may have been renamed. Whatever it is called, the proofs are built afresh for it.
+        fits = not named.is_built_in if manifest.get("own_domain") else named.name == saved
+        if not fits or _split(saved)[1] != _split(named.name)[1]:
+            raise Refused(f"it is about the domain {quoted(saved)}, and not about {quoted(named.name)}")
+        self._met.add(named.name)
+        return named
 
     def axiom(self, name: str) -> Property | None:
-        """The user's axiom of a saved name, if the caller gave its function."""
+        """The user's axiom or conjecture of a saved name, if the caller gave its function."""
+        function = _function(_split(name)[0])
         fitting = [one for one in self.named_axioms if one.name == name]
-        fitting += [one for one in self.named_axioms if _function(one.name) == _function(name)]
+        fitting += [one for one in self.named_axioms if _function(_split(one.name)[0]) == function]
         self._met.update(fitting[:1])
         return fitting[0] if fitting else None
 
@@ -181,6 +224,8 @@ class Review:
         """At the end: the certificate must have been about each protocol, notion and axiom that the caller named."""
         for axiom in (axiom for axiom in self.named_axioms if axiom.is_own and axiom not in self._met):
             raise Refused(f"it is not about the axiom {quoted(axiom.name)}")
+        if self.named_domain is not None and self.named_domain.name not in self._met:
+            raise Refused(f"it is not about the domain {quoted(self.named_domain.name)}")
         named: list[Protocol | Notion] = [*self.named_protocols, *self.named_notions]
         for missed in (rule for rule in named if rule not in self._met):
             kind = "protocol" if isinstance(missed, Protocol) else "notion"

@@ -15,5 +15,6 @@ Read the files in this order:
 5. The side of proofs:
    `questions.py` (one question for Z3), `asking.py` (putting a series of them), `special_cases.py` (where one is
    too hard), `prover.py` (choosing the argument), and `intervals.py` (the values of a parameter that have a proof).
-6. `closed_forms.py` stands apart. It prints a protocol's shares as formulas.
+6. `conjectures/` runs a user's function about whole games, on both sides.
+7. `closed_forms.py` stands apart. It prints a protocol's shares as formulas.
 """

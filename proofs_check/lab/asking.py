@@ -14,6 +14,7 @@ from ctgtheory.support.z3_terms import Term, total, value_in
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..symbolic.games import SymbolicGame
+from ..symbolic.parameters import Ranges, values_in, within
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.witnesses import witnesses
 from .properties import Property
@@ -30,6 +31,7 @@ _FIRST_LOOK_EFFORT = 0.5  # for a query, before its special cases are tried
 _SPECIAL_CASE_EFFORT = 1
 _ROUNDING_EFFORT = 3  # Z3 settles a query with rounding either at once or hardly ever
 _MOST_LEFT_OPEN = 3  # past this many queries a proof is lost, and a counterexample unlikely
+_MANY_BRANCHES = 12
 
 
 @dataclass
@@ -64,6 +66,7 @@ def attempt(
     effort: float,
     *,
     refuting: Property | None = None,
+    ranges: Ranges | None = None,
     assumed: Sequence[Term] = (),
     is_balanced: Callable[[], bool] = lambda: False,
 ) -> Attempt:
@@ -75,13 +78,16 @@ def attempt(
         effort: The limit for each query.
         refuting: The property that a solution should be a counterexample to. Without one, only a proof is wanted,
             and the first question that is not unsatisfiable ends the attempt.
+        ranges: Those of the property's own parameters.
         assumed: What else every query may assume.
         is_balanced: Tries to prove budget balance. It is called only where that would shorten a query.
 
     Returns:
         What came of it.
     """
-    asker = _Asker(symbolic, effort, refuting, assumed, is_balanced)
+    ranges = ranges or {}
+    all_ranges = {**symbolic.protocol.ranges, **ranges}
+    asker = _Asker(symbolic, effort, refuting, all_ranges, [*within(ranges), *assumed], is_balanced)
     result = asker.result
     try:
         for question in questions:
@@ -91,8 +97,20 @@ def attempt(
     except NotSymbolic as refusal:
         result.obstacle = str(refusal)
     except OutOfTime:
-        result.obstacle = f"{symbolic.deadline.reason} after {len(result.queries)} queries"
+        result.obstacle = (
+            f"{symbolic.deadline.reason} after {len(result.queries)} queries{advice_on_branches(symbolic)}"
+        )
     return result
+
+
+def advice_on_branches(symbolic: SymbolicProtocol) -> str:
+    """What to add to the news of a time-out. This is empty unless the user's protocol has many branches."""
+    if symbolic.protocol.is_built_in or symbolic.branches_seen < _MANY_BRANCHES:
+        return ""
+    return (
+        f". The protocol has {symbolic.branches_seen} branches or more for one group: in place of min, max and if, "
+        "try least, greatest and if_less from ctgtheory.protocols, which make none"
+    )
 
 
 @dataclass
@@ -102,6 +120,7 @@ class _Asker:
     symbolic: SymbolicProtocol
     effort: float
     refuting: Property | None
+    ranges: Ranges
     assumed: Sequence[Term]
     is_balanced: Callable[[], bool]
     result: Attempt = field(default_factory=Attempt)
@@ -144,7 +163,7 @@ class _Asker:
         if answer.is_satisfiable is not None:
             return query, answer
         # These come before the long search, since under a time limit that search never gives up.
-        for special_case in special_cases(query, game):
+        for special_case in special_cases(query, game, self.ranges):
             answer = solve(special_case.assertions, deadline, _SPECIAL_CASE_EFFORT)
             if answer.is_satisfiable:
                 return special_case, answer
@@ -212,7 +231,7 @@ def _counterexample(asked: Property, question: Question, query: Query, model: An
     for game, its_model in witnesses(question.game, assertions, model, symbolic.deadline):
         values = {name: value_in(its_model, unknown) for name, unknown in question.values.items()}
         positive_values = {name: value for name, value in values.items() if value > 0}
-        settings = symbolic.values_in(its_model)
+        settings = values_in(its_model, {**symbolic.protocol.ranges, **asked.ranges})
         trial = Trial(game, symbolic.protocol, symbolic.deadline, settings, values=positive_values)
         found = asked.counterexample(trial)
         if found is not None:

@@ -11,21 +11,24 @@ from functools import partial
 from typing import Any
 
 from ctgtheory import InputError, LimitError
-from ctgtheory.games.column_names import column_key, find_column
-from ctgtheory.games.domains import PER_RIDE, POSITIVE, Domain, as_domain
+from ctgtheory.games.column_names import column_key, could_mean
+from ctgtheory.games.domains import PER_RIDE, POSITIVE, Domain
 from ctgtheory.notions.registry import NotionLike, as_notions, notion_among
 from ctgtheory.protocols import Protocol, ProtocolLike, as_protocol
 from ctgtheory.protocols.registry import columns_read
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
+from ctgtheory.support.errors import quoted
 from ctgtheory.support.options import option
 from ctgtheory.support.z3_lock import uses_z3
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 from ctgtheory.usercode.source import definition_of
 
 from ..symbolic.forbidden import all_groups, check_families
 from ..symbolic.games import MOST_TRAVELLERS
+from ..symbolic.own_domains import DomainLike, read_domain
 from ..verdicts import Verdict
 from .auditor import Auditor
+from .properties import Property
 from .properties.registry import PropertyLike, as_properties, default_properties
 from .results import Audit as Audit
 from .results import Result as Result
@@ -46,13 +49,18 @@ def check_sizes(capacity: int, travellers: int | None) -> None:
 
 
 def domain_for(
-    protocol: Protocol, name: str, data: Mapping[str, Any] | None, capacity: int, *, is_read: bool = False
+    protocol: Protocol,
+    given: DomainLike,
+    data: Mapping[str, Any] | None,
+    capacity: int,
+    *,
+    is_read: bool = False,
 ) -> Domain:
     """The games that a statement about a protocol ranges over.
 
     Args:
         protocol: The protocol. It is run, to see which columns of data it reads.
-        name: The name of the set of costs.
+        given: The set of costs.
         data: What the user says that columns of data can hold.
         capacity: The size of the largest group.
         is_read: Whether something other than the protocol reads data.
@@ -66,16 +74,15 @@ def domain_for(
             raise InputError(
                 f"{option('data')} is for a function with a parameter called data, and {protocol.name} has none"
             )
-        return as_domain(name)
+        return read_domain(given)
 
-    # A function may spell one column in two ways.
-    read = list({column_key(column): column for column in columns_read(protocol, capacity)}.values())
+    read = columns_read(protocol, capacity)
     if not is_read:
         _warn_of_unread_columns(protocol, data, read)
     # A traveller's direct cost differs from ride to ride, unless the user says otherwise.
     if _has_direct_costs(read) and not _has_direct_costs(data):
         data = {"direct_costs": PER_RIDE, **data}
-    return as_domain(name, data).with_columns_named(read)
+    return read_domain(given, data).with_columns_named(read)
 
 
 def _has_direct_costs(columns: Iterable[str]) -> bool:
@@ -84,7 +91,7 @@ def _has_direct_costs(columns: Iterable[str]) -> bool:
 
 def _warn_of_unread_columns(protocol: Protocol, given: Iterable[str], read: Sequence[str]) -> None:
     for column in given:
-        if find_column(column, read) is None:
+        if not any(could_mean(column, other) for other in read):
             seen = ", ".join(read) or "no column"
             text = f"{option('data')} gives {column!r}, but the protocol was seen to read {seen}"
             protocol.notes.warn("unread data", definition_of(protocol.function), text)
@@ -104,7 +111,7 @@ def audit(
     properties: PropertyLike | Iterable[PropertyLike] | None = None,
     *,
     capacity: int = 3,
-    domain: str = "monotone",
+    domain: DomainLike = "monotone",
     travellers: int | None = None,
     notions: NotionLike | Iterable[NotionLike] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -118,14 +125,17 @@ def audit(
 
     Args:
         protocol: A name, `FILE.py:FUNCTION`, or a function.
-        properties: Names such as `budget-balanced` or `optimum-is-mine.py:nash`, and axioms of your own, as
-            functions or as `FILE.py:FUNCTION`. By default, `PROPERTIES`, for these `notions`.
+        properties: Names such as `budget-balanced` or `optimum-is-mine.py:nash`, and axioms or conjectures
+            of your own, as functions or as `FILE.py:FUNCTION`. By default, `PROPERTIES`, for
+            these `notions`.
         capacity: The size of the largest group.
         domain: The costs: `monotone` (and positive), `subadditive`, `submodular`, `positive`, `non-negative` or `any`.
+            Or a function of your own that every feasible group must meet, also as `FILE.py:FUNCTION`.
         travellers: How far to go where no proof covers every number. By default 4, or as far as is quick.
         notions: By default the paper's five. A property may refer to a function given here by its name, as in
             `optimum-is-nash`.
-        settings: The protocol's keyword arguments. A range, such as `"0..1"`, asks about every value in it.
+        settings: Values for parameters. Each goes to whichever of the protocol, the notions and the properties has
+            that parameter. A range, such as `"0..1"`, asks about every value in it.
         examples: The number of random games. The grid and the aimed games grow with it, and 0 samples nothing.
         seed: Fixes the sampled games.
         timeout: Seconds for the whole audit. What is left open then is `tested` or `unknown`.
@@ -143,28 +153,65 @@ def audit(
     'proved'
     """
     check_sizes(capacity, travellers)
+    settings = settings or {}
     known_notions = as_notions(notions)
-    asked = as_properties(properties or (), read_notion=partial(notion_among, known_notions))
+    asked = as_properties(properties or (), partial(notion_among, known_notions), names_set=settings)
     if not asked:
         asked = default_properties(known_notions)
     for one in asked:
         if one.notion is not None and travellers is not None:
             check_families(one.notion, all_groups(travellers, capacity))
-    chosen = as_protocol(protocol).with_settings(settings or {})
+    chosen, asked = _with_settings(as_protocol(protocol), asked, settings)
 
     deadline = Deadline(timeout)
     property_reads_data = any(one.reads_data for one in asked)
     # `domain_for` runs the protocol. If the time runs out there, nothing is proved, and this domain only serves
     # to word the verdicts.
-    games = as_domain(domain)
+    games = costs = read_domain(domain)
     if data or chosen.reads_data or property_reads_data:
         games = games.with_data(data or {})
     with suppress(OutOfTime), deadline.enforced():
-        games = domain_for(chosen, domain, data, capacity, is_read=property_reads_data)
+        games = domain_for(chosen, costs, data, capacity, is_read=property_reads_data)
 
     auditor = Auditor(chosen, games, deadline, capacity, travellers, examples, seed)
     results = auditor.results(asked, progress)
-    return Audit(chosen, capacity, games.name, results, games.written_data, tuple(asked))
+    own_domain = None if games.is_built_in else games
+    return Audit(chosen, capacity, games.name, results, games.written_data, tuple(asked), own_domain)
+
+
+def _with_settings(
+    protocol: Protocol, properties: Sequence[Property], settings: Mapping[str, Any]
+) -> tuple[Protocol, list[Property]]:
+    """Give each setting to whichever of the protocol and the properties has that parameter."""
+    for name in settings:
+        if not protocol.takes(name) and not any(one.takes(name) for one in properties):
+            _refuse_setting(name, protocol, properties)
+    protocol = protocol.with_settings(
+        {name: value for name, value in settings.items() if protocol.takes(name)}
+    )
+
+    changed = []
+    for one in properties:
+        own = {name: value for name, value in settings.items() if one.takes(name)}
+        if own:
+            one = one.with_settings(own)
+        one.require_values()
+        for name, allowed in one.ranges.items():
+            if protocol.ranges.get(name, allowed) != allowed:
+                raise InputError(
+                    f"{name} has one range in {protocol.name} and another in {one.name}: give it one"
+                )
+        changed.append(one)
+    return protocol, changed
+
+
+def _refuse_setting(name: str, protocol: Protocol, properties: Sequence[Property]) -> None:
+    """Raise the `InputError` for a setting that nothing takes."""
+    own = [one for one in properties if one.is_own or (one.notion is not None and not one.notion.is_built_in)]
+    if not own:
+        protocol.with_settings({name: 0})  # its error lists the parameters that it does have
+    others = " nor ".join(one.name for one in own)
+    raise InputError(f"neither {protocol.name} nor {others} has a parameter {quoted(name)} to set")
 
 
 def assert_property(
@@ -172,7 +219,7 @@ def assert_property(
     name: PropertyLike,
     *,
     capacity: int = 3,
-    domain: str = "monotone",
+    domain: DomainLike = "monotone",
     travellers: int | None = None,
     notions: NotionLike | Iterable[NotionLike] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -184,12 +231,12 @@ def assert_property(
 
     Args:
         protocol: A name, `FILE.py:FUNCTION`, or a function.
-        name: The property, or an axiom of your own.
+        name: The property, or an axiom or conjecture of your own.
         capacity: The size of the largest group.
         domain: The costs, as for `audit`.
         travellers: A proof for a bounded number of travellers passes only if you ask for that number.
         notions: Functions that the property may refer to by name.
-        settings: The protocol's keyword arguments, or ranges of them.
+        settings: Values or ranges for parameters, as for `audit`.
         accept_tested: Pass a property that was only tested, or proved for a bounded number.
         timeout: Seconds.
         data: What columns of data can hold, as for `audit`.

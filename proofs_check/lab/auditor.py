@@ -17,7 +17,7 @@ from ..verdicts import Verdict
 from .intervals import proved_intervals
 from .properties import Property
 from .prover import Prover
-from .results import Result, refutation
+from .results import Interval, Result, refutation
 from .sampler import Sampler
 from .shrinking import has_small_numbers
 from .trials import Case, Counterexample
@@ -61,9 +61,7 @@ class Auditor:
             results[asked] = self._with_tolerance_noted(asked, results[asked])
         self._share_counterexamples()  # again, since that step may have found new ones
 
-        # That the formulas do not stand for the function can come to light late, in any game that was priced.
-        if self.symbolic.obstacle:
-            self._withdraw_proofs(self.symbolic.obstacle)
+        self._withdraw_doubtful_proofs()
         return tuple(self._with_intervals(asked, results[asked]) for asked in properties)
 
     def _sampled_counterexample(self, asked: Property) -> Counterexample | None:
@@ -72,7 +70,10 @@ class Auditor:
     def _result(self, asked: Property) -> Result:
         """The result for one property, taken by itself."""
         # A few games come first. They find most faults of the function itself, and they check the proof.
-        self.sampler.first_tests(asked)
+        sampled = self._sampled_counterexample(asked)
+        if self._why_empty and sampled is None:
+            reason = f"{self._why_empty}, so there is nothing to prove"
+            return Result(asked.name, Verdict.UNKNOWN, self.prover.setting(asked), None, reason)
         result = self.prover.result(asked)
         if result.counterexample is not None:
             return self._with_simplest_counterexample(asked, result.counterexample, result.reason)
@@ -92,6 +93,13 @@ class Auditor:
             return self._tested(asked, result.reason, result.gave_up)
         return result
 
+    @cached_property
+    def _why_empty(self) -> str:
+        """Why the domain has no game worth a verdict, if it has none."""
+        with suppress(OutOfTime), self.deadline.enforced():
+            return self.symbolic.domain.why_empty(self.prover.capacity)
+        return ""  # out of time, nothing will be proved
+
     def _with_simplest_counterexample(self, asked: Property, found: Counterexample, why_least: str) -> Result:
         """`why_least` is empty unless the prover has shown that no counterexample has fewer travellers."""
         was_sampled = found is self._sampled_counterexample(asked)
@@ -103,18 +111,20 @@ class Auditor:
         return self._refuted(asked, self.sampler.smallest(asked, found), reason)
 
     def _refuted(self, asked: Property, found: Counterexample, reason: str) -> Result:
-        return refutation(asked, found, self.prover.setting, reason)
+        return refutation(asked, found, self.prover.setting(asked), reason)
 
     def _tested(self, asked: Property, reason: str, gave_up: bool = False) -> Result:
         """The result where there is no proof, for this reason. If no game was tried either, it is `unknown`."""
         passed = self.sampler.all_tests(asked).passed
         if not passed.total():
-            return Result(asked.name, Verdict.UNKNOWN, self.prover.setting, None, reason, gave_up=gave_up)
+            return Result(
+                asked.name, Verdict.UNKNOWN, self.prover.setting(asked), None, reason, gave_up=gave_up
+            )
         games = f"{passed['random']} random games"
         other_kinds = [f"{passed[kind]} {kind}" for kind in ("grid", "aimed") if passed[kind]]
         if other_kinds:
             games = f"{', '.join(other_kinds)} and {games}"
-        scope = f"{games}, seed {self.sampler.seed}; {self.prover.setting}"
+        scope = f"{games}, seed {self.sampler.seed}; {self.prover.setting(asked)}"
         return Result(asked.name, Verdict.TESTED, scope, None, reason, gave_up=gave_up)
 
     def _share_counterexamples(self) -> None:
@@ -157,6 +167,15 @@ class Auditor:
             )
         return found
 
+    def _obstacle(self, asked: Property) -> str:
+        """Why the formulas do not stand for one of the user's functions. That can come to light in any sampled game."""
+        return self.symbolic.obstacle or self.symbolic.domain.obstacle or asked.obstacle
+
+    def _withdraw_doubtful_proofs(self) -> None:
+        for asked, result in self._results.items():
+            if result.verdict == Verdict.PROVED and self._obstacle(asked):
+                self._results[asked] = self._tested(asked, self._obstacle(asked))
+
     def _withdraw_proofs(self, reason: str) -> None:
         for asked, result in self._results.items():
             if result.verdict == Verdict.PROVED:
@@ -198,20 +217,35 @@ class Auditor:
 
     def _with_intervals(self, asked: Property, result: Result) -> Result:
         """Where one parameter has a range and there is no proof for all of it, add the values that have one."""
+        ranges = {**self.protocol.ranges, **asked.ranges}
         is_fully_proved = bool(result)
-        if is_fully_proved or self.symbolic.obstacle or len(self.protocol.ranges) != 1:
+        if is_fully_proved or len(ranges) != 1 or self._obstacle(asked) or self._why_empty:
             return result
-        if asked.notion is not None and not asked.notion.is_local:
-            return result
-        intervals = proved_intervals(self.symbolic, asked, self.prover.capacity)
+        intervals, travellers = self._intervals(asked, result)
         if not intervals:
             return result
         reason = "proved for " + " and for ".join(str(interval) for interval in intervals)
-        if result.verdict == Verdict.PROVED:
+        if travellers is not None:
+            reason += f", but ONLY up to {travellers} travellers{asked.assumed_names}"
+        elif result.verdict == Verdict.PROVED:
             reason += " in games of every size"
         if result.reason:
             reason = f"{result.reason}; {reason}"
-        return replace(result, holds_for=intervals, reason=reason)
+        return replace(result, holds_for=intervals, holds_for_travellers=travellers, reason=reason)
+
+    def _intervals(self, asked: Property, result: Result) -> tuple[tuple[Interval, ...], int | None]:
+        """The intervals with a proof, and how many travellers those proofs cover. None is any number."""
+        capacity = self.prover.capacity
+        if asked.is_local or (asked.notion is not None and asked.notion.is_local):
+            intervals = proved_intervals(self.symbolic, asked, capacity)
+            if intervals:
+                return intervals, None
+        # For a conjecture, or for a constant of her own notion, a proof for small games is worth having too.
+        wants_small_games = not asked.is_local and (asked.is_own or asked.ranges)
+        if wants_small_games and result.verdict != Verdict.PROVED:
+            travellers = self.prover.most_travellers
+            return proved_intervals(self.symbolic, asked, capacity, travellers), travellers
+        return (), None
 
 
 def _contradicts(found: Counterexample, result: Result) -> bool:

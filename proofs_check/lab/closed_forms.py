@@ -14,16 +14,17 @@ from typing import Any
 import z3
 
 from ctgtheory import RSIE, InputError, Table
-from ctgtheory.games.domains import as_domain, numbered
+from ctgtheory.games.domains import numbered
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.support.z3_terms import Term, total
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..symbolic.games import SymbolicGame, group_of_each
+from ..symbolic.own_domains import DomainLike, read_domain
 from ..symbolic.protocol import DEAREST, SymbolicProtocol, unknown_cost
 from ..symbolic.shapes import Shape, shapes
 from .auditing import check_sizes
@@ -89,7 +90,7 @@ class ClosedForm(Tabular):
 def closed_form(
     protocol: ProtocolLike,
     capacity: int = 3,
-    domain: str = "monotone",
+    domain: DomainLike = "monotone",
     *,
     timeout: float | None = None,
     data: Mapping[str, Any] | None = None,
@@ -115,8 +116,9 @@ def closed_form(
     """
     check_sizes(capacity, None)
     deadline = Deadline(timeout)
+    games = read_domain(domain, data)
     # With `always_branch`, even `least` and `greatest` make branches, so no formula holds an "if".
-    symbolic = SymbolicProtocol(as_protocol(protocol), as_domain(domain, data), deadline, always_branch=True)
+    symbolic = SymbolicProtocol(as_protocol(protocol), games, deadline, always_branch=True)
     try:
         with deadline.as_timeout_error(), deadline.enforced():
             return _closed_form(symbolic, capacity)

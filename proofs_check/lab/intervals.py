@@ -19,6 +19,7 @@ from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Term, every, real, value_in
 from ctgtheory.usercode.floats import simplest_between
+from ctgtheory.usercode.unknown import parameter
 
 from ..symbolic.protocol import SymbolicProtocol
 from .properties import Property
@@ -38,18 +39,21 @@ class _TooHard(Exception):
     """Z3 has given up too often."""
 
 
-def proved_intervals(symbolic: SymbolicProtocol, asked: Property, capacity: int) -> tuple[Interval, ...]:
-    """The intervals on which a property is proved for any number of travellers.
+def proved_intervals(
+    symbolic: SymbolicProtocol, asked: Property, capacity: int, travellers: int | None = None
+) -> tuple[Interval, ...]:
+    """The intervals on which a property is proved.
 
     Args:
-        symbolic: A protocol with exactly one range.
+        symbolic: The protocol. It and the property have exactly one range between them.
         asked: The property.
         capacity: The size of the largest group.
+        travellers: A proof for games of up to this many is enough. With None it must cover any number.
 
     Returns:
         The intervals that were found in time, lowest first.
     """
-    search = _Search(symbolic, asked, capacity)
+    search = _Search(symbolic, asked, capacity, travellers)
     with suppress(OutOfTime, _TooHard), symbolic.deadline.enforced():
         search.run()
     return tuple(sorted(search.found, key=lambda interval: interval.low))
@@ -75,14 +79,18 @@ def simplest_inside(one_end: Fraction, other_end: Fraction) -> Fraction:
 class _Search:
     """One search for intervals. Each entry of `found` is proved at all times, so it may be stopped at any point."""
 
-    def __init__(self, symbolic: SymbolicProtocol, asked: Property, capacity: int) -> None:
+    def __init__(
+        self, symbolic: SymbolicProtocol, asked: Property, capacity: int, travellers: int | None
+    ) -> None:
         self.symbolic = symbolic
         self.asked = asked
         self.capacity = capacity
-        ((self.name, allowed),) = symbolic.protocol.ranges.items()
+        self.travellers = travellers
+        ranges = {**symbolic.protocol.ranges, **asked.ranges}
+        ((self.name, allowed),) = ranges.items()
         self.low = allowed.low
         self.high = allowed.high
-        self.unknown = symbolic.parameters[self.name]
+        self.unknown = parameter(self.name)
         self.found: list[Interval] = []
         # For each counterexample so far, the condition on the parameter under which that game is none.
         self._escapes: list[Term] = []
@@ -173,8 +181,10 @@ class _Search:
 
     def _is_proved(self, interval: Interval) -> bool:
         """Try for a proof on the whole interval, and learn from a failure."""
-        prover = Prover(self.symbolic, self.capacity, only_where=self._conditions(interval))
-        if prover.for_any_number(self.asked):
+        prover = Prover(self.symbolic, self.capacity, self.travellers, only_where=self._conditions(interval))
+        if self.travellers is None and prover.for_any_number(self.asked):
+            return True
+        if self.travellers is not None and prover.is_proved_for_small_games(self.asked):
             return True
         failed = [tried for tried in prover.attempts.values() if not tried.is_proof]
         if any(tried.satisfied is None for tried in failed):

@@ -19,14 +19,15 @@ from functools import cached_property
 from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.z3_terms import Term
 
+from ..symbolic.parameters import in_words
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.tabulated import LARGEST_GROUP, TabulatedProtocol, can_be_tabulated
 from ..verdicts import Verdict
-from .asking import GIVEN_BALANCE, Attempt, attempt
+from .asking import GIVEN_BALANCE, Attempt, advice_on_branches, attempt
 from .properties import Property, as_property
 from .properties.registry import WELL_DEFINED
 from .questions import Question
-from .results import Result, refutation, setting_text
+from .results import Result, audit_setting, refutation
 from .trials import Counterexample
 
 BALANCED = as_property("budget-balanced")
@@ -51,7 +52,6 @@ class Prover:
         only_where: Conditions on the parameters. With these the prover only tries quickly for a proof.
 
     Attributes:
-        setting: What every verdict assumes, in words.
         attempts: What came of the questions of each property or lemma so far, by its name.
     """
 
@@ -66,10 +66,16 @@ class Prover:
         self.symbolic = symbolic
         self.capacity = capacity
         self.travellers = travellers
-        self.setting = setting_text(symbolic.protocol, capacity, symbolic.domain)
+        self._setting = audit_setting(symbolic.protocol, capacity, symbolic.domain)
         self.attempts: dict[str, Attempt] = {}
         self._sampled = sampled
         self._only_where = only_where
+
+    def setting(self, asked: Property) -> str:
+        """What a verdict on the property assumes, apart from the number of travellers."""
+        if not asked.constants:
+            return self._setting
+        return f"{', '.join(in_words(asked.constants))}; {self._setting}"
 
     def result(self, asked: Property) -> Result:
         """The property as proved, refuted or unknown, by the best argument that goes through."""
@@ -80,7 +86,7 @@ class Prover:
             return general
         if asked.stronger is not None and not asked.stronger.is_local:
             implied = self._from_stronger(asked, asked.stronger)
-            if implied is not None and implied.travellers == self._most_travellers:
+            if implied is not None and implied.travellers == self.most_travellers:
                 return implied
         return self._by_own_questions(asked)
 
@@ -98,6 +104,11 @@ class Prover:
                 return implied
         return self._by_lemma(asked)
 
+    def is_proved_for_small_games(self, asked: Property) -> bool:
+        """Whether the property's own questions prove it for up to `most_travellers`."""
+        result = self._by_own_questions(asked)
+        return result.verdict == Verdict.PROVED and result.travellers == self.most_travellers
+
     def from_a_table(self, asked: Property) -> Counterexample | None:
         """A counterexample that Z3 puts together from a table of the protocol's shares, if it finds one quickly.
 
@@ -110,7 +121,9 @@ class Prover:
             return None
         questions = asked.questions(self._table, min(self.capacity, LARGEST_GROUP), _USUAL_TRAVELLERS)
         with suppress(OutOfTime), self.symbolic.deadline.enforced():
-            return attempt(self._table, questions, _TABLE_EFFORT, refuting=asked).counterexample
+            return attempt(
+                self._table, questions, _TABLE_EFFORT, refuting=asked, ranges=asked.ranges
+            ).counterexample
         return None
 
     @cached_property
@@ -133,7 +146,7 @@ class Prover:
         effort = self._effort if self.travellers else _QUICK_EFFORT
         for lemma in asked.lemmas(self.capacity, symbolic.domain, symbolic.columns):
             if lemma.name not in self.attempts:
-                self.attempts[lemma.name] = self._ask(lemma.questions(symbolic, self.capacity), effort)
+                self.attempts[lemma.name] = self._ask(asked, lemma.questions(symbolic, self.capacity), effort)
             tried = self.attempts[lemma.name]
             if tried.is_proof:
                 return self._proved(asked, {lemma.name: tried}, None, f"follows from a {lemma.name}")
@@ -145,7 +158,7 @@ class Prover:
             reason = ""
             if len(tried.counterexample.game.travellers) <= tried.covered + 1:
                 reason = f"none has fewer travellers{asked.assumed_names}"
-            return refutation(asked, tried.counterexample, self.setting, reason)
+            return refutation(asked, tried.counterexample, self.setting(asked), reason)
 
         steps = {asked.name: tried}
         if tried.obstacle is None and asked.is_local:
@@ -160,7 +173,8 @@ class Prover:
         return self._unknown(asked, tried.obstacle, tried.gave_up)
 
     @property
-    def _most_travellers(self) -> int:
+    def most_travellers(self) -> int:
+        """How far a search of all games is to go."""
         return self.travellers or _USUAL_TRAVELLERS
 
     @property
@@ -178,9 +192,8 @@ class Prover:
         known = self._sampled(asked)
         most = self._travellers_to_search(asked, known)
         effort = self._effort if asked.is_local or self.travellers else _QUICK_EFFORT
-        refuting = None if self._only_where else asked
-
-        tried = self._ask(asked.questions(self.symbolic, self.capacity, most), effort, refuting)
+        questions = asked.questions(self.symbolic, self.capacity, most)
+        tried = self._ask(asked, questions, effort, wants_counterexample=not self._only_where)
         if tried.is_proof and most is not None:
             tried.covered = most
         if tried.counterexample is None:
@@ -194,10 +207,19 @@ class Prover:
         if known is not None:
             limits.append(len(known.game.travellers) - 1)
         if not asked.is_local:
-            limits.append(self._most_travellers)
+            limits.append(self.most_travellers)
         return min(limits, default=None)
 
-    def _ask(self, questions: Iterable[Question], effort: float, refuting: Property | None = None) -> Attempt:
+    def _ask(
+        self,
+        asked: Property,
+        questions: Iterable[Question],
+        effort: float,
+        *,
+        wants_counterexample: bool = False,
+    ) -> Attempt:
+        """Put questions about a property, or about a lemma for it."""
+
         def is_balanced() -> bool:
             return self._by_own_questions(BALANCED).verdict == Verdict.PROVED
 
@@ -208,15 +230,16 @@ class Prover:
                     self.symbolic,
                     questions,
                     effort,
-                    refuting=refuting,
+                    refuting=asked if wants_counterexample else None,
+                    ranges=asked.ranges,
                     assumed=self._only_where,
                     is_balanced=is_balanced,
                 )
         except OutOfTime:
-            return Attempt(obstacle=deadline.reason)
+            return Attempt(obstacle=deadline.reason + advice_on_branches(self.symbolic))
 
     def _unknown(self, asked: Property, reason: str, gave_up: bool = False) -> Result:
-        return Result(asked.name, Verdict.UNKNOWN, self.setting, None, reason, gave_up=gave_up)
+        return Result(asked.name, Verdict.UNKNOWN, self.setting(asked), None, reason, gave_up=gave_up)
 
     def _proved(
         self, asked: Property, steps: dict[str, Attempt], travellers: int | None, reason: str
@@ -236,9 +259,9 @@ class Prover:
             steps = steps | {BALANCED.name: self._attempt(BALANCED)}
         queries = {name: tuple(step.queries) for name, step in steps.items() if step.queries}
         if travellers is None:
-            scope = f"any number of travellers; {self.setting}"
+            scope = f"any number of travellers; {self.setting(asked)}"
         else:
-            scope = f"ONLY up to {travellers} travellers{asked.assumed_names}; {self.setting}"
+            scope = f"ONLY up to {travellers} travellers{asked.assumed_names}; {self.setting(asked)}"
         return Result(asked.name, Verdict.PROVED, scope, travellers, reason, None, queries)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, product
 
@@ -56,9 +56,10 @@ def shape_question(symbolic: SymbolicProtocol, shape: Shape) -> Question:
     failure = [is_blocked, *game.is_defined()]
 
     def premise() -> list[Term]:
-        conditions = [*game.is_game(), *_is_optimal(game, shape)]
-        _require_satisfiable(game, conditions, shape)
-        return conditions
+        in_domain = game.is_game()
+        is_optimal = _is_optimal(game, shape)
+        _require_satisfiable(game, is_optimal, shape, in_domain)
+        return [*in_domain, *is_optimal]
 
     return Question(str(shape), len(game.travellers), game, failure, premise, lean_premise)
 
@@ -131,12 +132,17 @@ def _cheapest_ways(game: SymbolicGame) -> tuple[dict[Group, Term], list[Term]]:
     return cheapest, conditions
 
 
-def _require_satisfiable(game: SymbolicGame, premise: list[Term], shape: Shape) -> None:
+def _require_satisfiable(
+    game: SymbolicGame, premise: list[Term], shape: Shape, in_domain: Sequence[Term] = ()
+) -> None:
     """Guard against a contradictory premise, which would prove anything.
 
     Where each group costs its size, every matching is optimal. So the premise must hold at those costs.
     """
     costs_are_sizes = [cost == real(len(group)) for group, cost in game.costs.items()]
-    answer = solve([*costs_are_sizes, *premise, *game.definitions()], game.symbolic.deadline)
-    if not answer.is_satisfiable:
+    conditions = [*costs_are_sizes, *premise]
+    # A user's own domain need not hold those costs, or any game of this shape. Then the shares are not defined there.
+    if game.symbolic.domain.is_built_in:
+        conditions += [*in_domain, *game.definitions()]
+    if not solve(conditions, game.symbolic.deadline).is_satisfiable:
         raise ToolkitFault(f"the premise of the shape '{shape}' is not satisfiable")

@@ -14,6 +14,7 @@ from ctgtheory.support.exact import counted, show
 from ctgtheory.support.tables import Records, Tabular
 from ctgtheory.support.z3_queries import Query
 
+from ..symbolic.parameters import Constants, in_words
 from ..verdicts import Verdict
 from .properties import Property, as_property
 from .trials import Counterexample
@@ -66,8 +67,9 @@ class Result:
         counterexample: The game that refutes the property.
         queries: The steps of a proof, by the property or lemma that each belongs to.
         holds_for: Where one parameter has a range and the property is not proved for all of it: the intervals
-            on which it is proved, for any number of travellers. It may hold elsewhere too.
+            on which it is proved. It may hold elsewhere too.
         gave_up: It is not proved because Z3 gave up.
+        holds_for_travellers: The proofs on those intervals cover games of up to this many. None is any number.
     """
 
     property: str
@@ -79,6 +81,7 @@ class Result:
     queries: Mapping[str, tuple[Query, ...]] = field(default_factory=dict, repr=False, compare=False)
     holds_for: tuple[Interval, ...] = ()
     gave_up: bool = field(default=False, repr=False)
+    holds_for_travellers: int | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == Verdict.PROVED and self.travellers is None
@@ -95,6 +98,7 @@ class Audit(Tabular):
         results: In the order asked.
         data: What the columns of data were given to hold, as `audit` takes it. None if no data is read.
         properties: What each result is about.
+        own_domain: The user's own set of costs, if `domain` names one.
     """
 
     protocol: Protocol
@@ -103,6 +107,12 @@ class Audit(Tabular):
     results: tuple[Result, ...]
     data: Mapping[str, str] | None = field(default=None, hash=False)
     properties: tuple[Property, ...] = field(default=(), compare=False)
+    own_domain: Domain | None = field(default=None, compare=False)
+
+    @property
+    def games(self) -> Domain:
+        """The costs and the data that the results are about."""
+        return self.own_domain or as_domain(self.domain, self.data)
 
     @property
     def is_settled(self) -> bool:
@@ -112,7 +122,7 @@ class Audit(Tabular):
     @property
     def setting(self) -> str:
         """What every scope ends with: the capacity, the domain, and what is assumed of parameters and data."""
-        return setting_text(self.protocol, self.capacity, as_domain(self.domain, self.data))
+        return audit_setting(self.protocol, self.capacity, self.games)
 
     def __bool__(self) -> bool:
         return all(self.results)
@@ -142,6 +152,8 @@ class Audit(Tabular):
         rows = []
         for result in self.results:
             holds_for = ", or ".join(str(interval) for interval in result.holds_for)
+            if result.holds_for_travellers is not None:
+                holds_for += f" (ONLY up to {result.holds_for_travellers} travellers)"
             rows.append([result.property, result.verdict, result.scope, holds_for])
         return Records.of(["property", "verdict", "scope", "holds_for"], rows, protocol=self.protocol.name)
 
@@ -154,12 +166,20 @@ def setting_text(protocol: Protocol, capacity: int, domain: Domain) -> str:
     return ", ".join([f"capacity {capacity}", *assumptions(protocol, domain)])
 
 
+def audit_setting(protocol: Protocol, capacity: int, domain: Domain) -> str:
+    """`setting_text`, and the value of each of the protocol's parameters that has no range."""
+    values: dict[str, Any] = {}
+    if protocol.user is not None and not protocol.is_built_in:
+        values = Constants(protocol.user, after=2, settings=protocol.settings).values
+    fixed = {name: value for name, value in values.items() if name not in protocol.ranges}
+    return ", ".join([setting_text(protocol, capacity, domain), *in_words(fixed)])
+
+
 def assumptions(protocol: Protocol | None, domain: Domain) -> list[str]:
     """The costs, the parameters' ranges, and what is assumed of the travellers' data."""
     phrases = [domain.text]
     if protocol is not None:
-        for name, allowed in protocol.ranges.items():
-            phrases.append(f"{name} from {show(allowed.low)} to {show(allowed.high)}")
+        phrases += in_words(protocol.ranges)
     return [*phrases, *domain.assumptions]
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
 from random import Random
@@ -21,10 +21,11 @@ from ctgtheory.protocols import Protocol
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.usercode.calling import MissingColumn
 
+from ..symbolic.parameters import Ranges, are_in_range
 from .properties import Property
 from .sample_games import aimed_games, grid_games, random_games
 from .shrinking import shrunk
-from .trials import Case, Counterexample, Trial, are_in_range
+from .trials import Case, Counterexample, Trial
 
 # How many games of the other kinds there are for each random game.
 _FIRST_GRID_GAMES = Fraction(1, 2)
@@ -45,12 +46,12 @@ class Tests(NamedTuple):
 
 @dataclass
 class _Sample:
-    """One game's costs. It gets its data and settings when it is first tried, and is then kept as a `trial`."""
+    """One game's costs. It gets its data and settings when it is first tried, and is then kept in `trials`."""
 
     kind: str
     costs: Costs
     seed: str
-    trial: Trial | None = None
+    trials: dict[Any, Trial] = field(default_factory=dict)  # by the ranges that the settings were drawn from
 
     @property
     def travellers(self) -> int:
@@ -108,7 +109,11 @@ class Sampler:
     def replay(self, asked: Property, case: Case) -> Counterexample | None:
         """The counterexample that this case is, if it is one and lies in the domain."""
         with self.deadline.enforced():
-            if not self._is_allowed(case):
+            # The case may come from a property with other parameters. A range that it lacks gets its lower end.
+            ranges = self._ranges(asked)
+            settings = {name: case.settings.get(name, allowed.low) for name, allowed in ranges.items()}
+            case = case._replace(settings=settings)
+            if not self._is_allowed(case, ranges):
                 return None
             _, found = self._try(asked, case)
             return found
@@ -128,24 +133,30 @@ class Sampler:
             shrunk(found, refute)
         return simplest
 
-    def _is_allowed(self, case: Case) -> bool:
+    def _ranges(self, asked: Property) -> Ranges:
+        return {**self.protocol.ranges, **asked.ranges}
+
+    def _is_allowed(self, case: Case, ranges: Ranges) -> bool:
         return (
             bool(case.costs)
             and self.domain.allows(case.costs, case.data)
-            and are_in_range(case.settings, self.protocol)
+            and are_in_range(case.settings, ranges)
             and all(value > 0 for value in case.values.values())
         )
 
     def _tests(self, asked: Property, samples: Iterable[_Sample], passed: Counter[str]) -> Tests:
         """Try the samples until one is a counterexample, and add those that pass to the count."""
         found = None
+        ranges = self._ranges(asked)
+        key = tuple(ranges.items())
         with suppress(OutOfTime), self.deadline.enforced():
             for sample in samples:
                 self.deadline.check()
-                sample.trial, found = self._try(asked, self._case(sample), sample.trial)
+                trial, found = self._try(asked, self._case(sample, ranges), sample.trials.get(key))
+                sample.trials[key] = trial
                 if found is not None:
                     break
-                if sample.trial.is_defined:
+                if trial.is_defined:
                     passed[sample.kind] += 1
         if found is not None:
             found = self.shrunk(asked, found)
@@ -179,14 +190,15 @@ class Sampler:
         if key not in self._batches:
             samples = []
             for number, costs in enumerate(games):
-                samples.append(_Sample(kind, costs, f"{self.seed} {key} {number}"))
+                if costs:  # a user's own domain may have left out every traveller
+                    samples.append(_Sample(kind, costs, f"{self.seed} {key} {number}"))
             self._batches[key] = sorted(samples, key=lambda sample: sample.travellers)
         return self._batches[key]
 
-    def _case(self, sample: _Sample) -> Case:
+    def _case(self, sample: _Sample, ranges: Ranges) -> Case:
         """The sample's costs, with a value from each range."""
         settings = {}
-        for name, allowed in self.protocol.ranges.items():
+        for name, allowed in ranges.items():
             chance = Random(f"{sample.seed} {name}")
             steps = chance.choice(_STEPS_IN_A_RANGE)
             part = Fraction(chance.randint(0, steps), steps)

@@ -16,8 +16,10 @@ import z3
 
 from ctgtheory.support.z3_queries import Query
 from ctgtheory.support.z3_terms import Term, every, real
+from ctgtheory.usercode.unknown import parameter
 
 from ..symbolic.games import SymbolicGame
+from ..symbolic.parameters import Ranges
 
 # The travellers take their solo costs from each of these in turn. The dear ones pass a rule's thresholds.
 _SOLO_COSTS = ((1,), (100,), (1, 2), (2, 3, 4, 5), (5, 4, 3, 2), (10, 1, 1, 10), (9, 12, 10, 11))
@@ -26,11 +28,11 @@ _SOLO_COSTS = ((1,), (100,), (1, 2), (2, 3, 4, 5), (5, 4, 3, 2), (10, 1, 1, 10),
 _PARTS_OF_A_RANGE = (Fraction(0), Fraction(1), Fraction(1, 2))
 
 
-def special_cases(query: Query, game: SymbolicGame) -> Iterator[Query]:
-    """The query with numbers for the solo costs, the travellers' data and the parameters, in a few ways."""
+def special_cases(query: Query, game: SymbolicGame, ranges: Ranges) -> Iterator[Query]:
+    """The query with numbers for the solo costs, the data and the parameters with `ranges`, in a few ways."""
     whole_query = every(list(query.assertions))
     for number in range(len(_SOLO_COSTS)):
-        fixed = [*_solo_costs(game, number), *_data(game, number), *_parameters(game, number)]
+        fixed = [*_solo_costs(game, number), *_data(game, number), *_parameters(ranges, number)]
         # The equations are kept too, so that a solution still gives each unknown its value.
         equations = [unknown == value for unknown, value in fixed]
         yield Query(query.title, [z3.substitute(whole_query, *fixed), *equations], query.case)
@@ -50,7 +52,7 @@ def _data(game: SymbolicGame, number: int) -> Iterator[tuple[Term, Term]]:
             yield symbolic.datum(traveller, name, group), real(value)
 
 
-def _parameters(game: SymbolicGame, number: int) -> Iterator[tuple[Term, Term]]:
+def _parameters(ranges: Ranges, number: int) -> Iterator[tuple[Term, Term]]:
     part = _PARTS_OF_A_RANGE[number % len(_PARTS_OF_A_RANGE)]
-    for name, allowed in game.symbolic.protocol.ranges.items():
-        yield game.symbolic.parameters[name], real(allowed.low + part * (allowed.high - allowed.low))
+    for name, allowed in ranges.items():
+        yield parameter(name), real(allowed.low + part * (allowed.high - allowed.low))

@@ -23,7 +23,7 @@ from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import exact, show
 from ctgtheory.support.frozen import FrozenDict
 from ctgtheory.usercode.calling import Inputs, call, divides_by_zero
-from ctgtheory.usercode.referee import Paid
+from ctgtheory.usercode.pricing import Paid
 
 _NOISE = Fraction(1, 10**6)  # as a part of the dearest cost; linear programming solvers work to about 1e-7
 
@@ -104,14 +104,6 @@ class Case(NamedTuple):
         return self._replace(costs=costs, data=data)
 
 
-def are_in_range(settings: Mapping[str, Fraction], protocol: Protocol) -> bool:
-    """Whether the settings give each of the protocol's ranges a value in it, and set nothing else."""
-    ranges = protocol.ranges
-    if set(settings) != set(ranges):
-        return False
-    return all(allowed.low <= settings[name] <= allowed.high for name, allowed in ranges.items())
-
-
 @contextmanager
 def where_defined() -> Iterator[None]:
     """Leave the block if the protocol divides by zero. At costs that are not the game's own, that is no breach."""
@@ -136,7 +128,7 @@ class Trial:
         game: The game.
         protocol: The protocol, whose parameters may have ranges.
         deadline: The user's time limit.
-        settings: A value for each parameter that has a range.
+        settings: A value for each parameter that has a range, in the protocol or in the property to be tried.
         known: A memo, which trials of one protocol at the same settings may have in common.
         values: Values that an axiom should try for its own parameters.
 
@@ -155,7 +147,8 @@ class Trial:
         values: Mapping[str, Fraction] = FrozenDict(),
     ) -> None:
         self.game = game
-        self.protocol = at_values(protocol, settings)
+        own_settings = {name: value for name, value in settings.items() if name in protocol.ranges}
+        self.protocol = at_values(protocol, own_settings)
         self.deadline = deadline or Deadline()
         self.settings = FrozenDict(settings)
         self.values = values

@@ -12,4 +12,5 @@ Read the files in this order:
 4. `shapes.py` lists the few small games that stand for games of every size.
 5. `witnesses.py` turns a solver's solution back into a game with small whole costs.
 6. `tabulated.py` lets a table of shares stand in for a protocol that has no formula.
+7. `parameters.py` has the constants of a user's function, and `own_domains.py` a set of costs that she defines.
 """

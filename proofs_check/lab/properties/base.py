@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import typing
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from random import Random
+from typing import Any
 
-from ctgtheory import Notion
+from ctgtheory import InputError, Notion
 from ctgtheory.games.domains import Costs, Domain
+from ctgtheory.protocols.settings import Range
 
 from ...symbolic.protocol import SymbolicProtocol
 from ..questions import Question, group_title
@@ -93,6 +95,37 @@ class Property:
     def lemmas(self, capacity: int, domain: Domain, columns: Iterable[str]) -> Sequence[Lemma]:
         """Lemmas to try for a protocol that reads these columns. Any one proves it for games of every size."""
         return ()
+
+    def takes(self, name: str) -> bool:
+        """Whether it, or its notion, has a parameter of this name."""
+        return False
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Property:
+        """The same property, under the same name, with values or ranges for some parameters that it `takes`."""
+        raise InputError(f"{self.name} has no parameter to set")
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """What `with_settings` has set."""
+        return {}
+
+    @property
+    def constants(self) -> Mapping[str, Any]:
+        """Every value and range that its parameters have, also by default. A verdict names them all."""
+        return self.settings
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        """The `constants` that are ranges. A trial has a value from each in its `settings`."""
+        return {name: value for name, value in self.constants.items() if isinstance(value, Range)}
+
+    def require_values(self) -> None:
+        """Raise `InputError` if a parameter lacks a value that it needs."""
+
+    @property
+    def obstacle(self) -> str:
+        """Why no formula stands for the user's function, if a sampled game has shown that."""
+        return ""
 
     def is_of(self, function: object) -> bool:
         """Whether it was made from this function of the user's."""

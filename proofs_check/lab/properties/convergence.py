@@ -6,12 +6,13 @@ none: it is a number for each matching that falls with every move.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from math import comb
 from random import Random
+from typing import Any
 
 import z3
 
@@ -155,14 +156,14 @@ class Converges(OfNotion):
         """Games of four travellers in which cycles are most common."""
         groups = all_groups(4, capacity)
         while True:
-            costs = _costs_prone_to_cycles(groups, chance)
-            if not all(domain.conditions(costs)):
+            costs: Mapping[Group, Any] = _costs_prone_to_cycles(groups, chance)
+            if not domain.allows(costs, {}):
                 costs = domain.random_costs(groups, chance)
             yield {group: Fraction(cost) for group, cost in costs.items()}
 
     def replay(self, found: Counterexample) -> list[str]:
         """The command that finds the cycle again."""
-        return ["dynamics", "--notion", self.notion.name]
+        return ["dynamics", "--notion", self.notion.at_values(found.settings).name]
 
 
 def _costs_prone_to_cycles(groups: Sequence[Group], chance: Random) -> dict[Group, int]:

@@ -13,22 +13,20 @@ from ctgtheory import Group
 from ctgtheory.games.domains import numbered
 from ctgtheory.games.groups import show_group, show_name, subgroups
 from ctgtheory.support.exact import show
-from ctgtheory.support.z3_terms import every, some
+from ctgtheory.support.z3_terms import Term, every, some
 
 from ...symbolic.games import SymbolicGame
 from ...symbolic.protocol import SymbolicProtocol
 from ..questions import Question, group_title
 from ..trials import Counterexample, Trial, where_defined
 from .base import Property
-from .of_axioms import AXIOMS as AXIOMS
-from .of_axioms import Axiom as Axiom
 
 
 class WellDefined(Property):
     """The protocol gives shares for all costs in the domain. No other property is proved unless this one is."""
 
     name = "well-defined"
-    meaning = "The function never divides by zero."
+    meaning = "The function never divides by zero, or gives NaN or infinity."
     needs_function = True
 
     def counterexample(self, trial: Trial) -> Counterexample | None:
@@ -89,7 +87,12 @@ class Symmetric(Property):
             changes = [game.share(member, swap.new_order) != game.share(member, group) for member in group]
             swap_matters.append(every([is_defined, some(changes)]))
         failure = [some(swap_matters), *game.is_defined()]
-        return Question(group_title(size), size, game, failure, game.is_game)
+
+        def premise() -> list[Term]:
+            # Swaps reach every order only within a domain that allows every order.
+            return symbolic.domain.to_explore(size).conditions(game.costs)
+
+        return Question(group_title(size), size, game, failure, premise)
 
 
 def _changed_share(trial: Trial, group: Group, swap: _Swap) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 import z3
 
@@ -12,10 +13,12 @@ from ctgtheory.games.domains import Domain, numbered
 from ctgtheory.games.matchings import partitions
 from ctgtheory.notions.check import first_deviation
 from ctgtheory.notions.moves import Move
+from ctgtheory.protocols.settings import changed_settings
 from ctgtheory.support.exact import show
 from ctgtheory.support.z3_terms import Term, every, some
 
 from ...symbolic.games import SymbolicGame, all_groups, group_of_each
+from ...symbolic.parameters import constants_of
 from ...symbolic.protocol import SymbolicProtocol
 from ...symbolic.shapes import shapes
 from ..questions import Question, shape_question
@@ -42,10 +45,16 @@ class OfGames(Property):
     ) -> Iterator[Question]:
         """Does it fail in some game of up to `most` travellers, whichever of its groups are feasible?"""
         for travellers in range(1, (most or 0) + 1):
-            game = SymbolicGame(symbolic, all_groups(travellers, capacity), optional=True)
-            for case in self.cases(travellers, capacity):
-                failure = [*self.failure(game, case), *game.is_defined()]
-                yield Question(_title(travellers, case), travellers, game, failure, game.is_game)
+            yield from self.questions_of_size(symbolic, capacity, travellers)
+
+    def questions_of_size(
+        self, symbolic: SymbolicProtocol, capacity: int, travellers: int
+    ) -> Iterable[Question]:
+        """Does it fail in some game of exactly this many travellers?"""
+        game = SymbolicGame(symbolic, all_groups(travellers, capacity), optional=True)
+        for case in self.cases(travellers, capacity):
+            failure = [*self.failure(game, case), *game.is_defined()]
+            yield Question(_title(travellers, case), travellers, game, failure, game.is_game)
 
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
         """The titles of its questions."""
@@ -74,10 +83,46 @@ class OfNotion(OfGames):
     def __init__(self, notion: Notion) -> None:
         self.notion = notion
         self.name = self.form.format(notion)
+        self._settings: Mapping[str, Any] = {}
+
+    def takes(self, name: str) -> bool:
+        """Whether the notion has this parameter."""
+        return self.notion.takes(name)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Property:
+        """With values or ranges for some of the notion's parameters."""
+        changed = type(self)(self.notion.with_settings(settings))
+        changed.name = self.name
+        changed._settings = changed_settings(self._settings, settings)
+        if self.stronger is not None:
+            changed.stronger = self.stronger.with_settings(settings)
+        return changed
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """What `with_settings` has set."""
+        return self._settings
+
+    @property
+    def constants(self) -> Mapping[str, Any]:
+        """The values and ranges of the notion's parameters."""
+        return constants_of(self.notion)
+
+    @property
+    def obstacle(self) -> str:
+        """Why no proof can rest on the moves that the notion has listed, if there is a reason."""
+        return self.notion.obstacle
+
+    def counterexample(self, trial: Trial) -> Counterexample | None:
+        """How it fails in this game, at the trial's value from each of the notion's ranges."""
+        if self.notion.ranges:
+            return type(self)(self.notion.at_values(trial.settings)).counterexample(trial)
+        return super().counterexample(trial)
 
     def replay(self, found: Counterexample) -> list[str]:
         """The command that checks the counterexample's optimum."""
-        return ["check", "--matching", show_matching(found.matching or ()), "--notion", self.notion.name]
+        notion = self.notion.at_values(found.settings)
+        return ["check", "--matching", show_matching(found.matching or ()), "--notion", notion.name]
 
     def _unless_one_is_stable(
         self, trial: Trial, matchings: Iterable[Matching], subject: str

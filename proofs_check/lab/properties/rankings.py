@@ -25,6 +25,7 @@ from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Z3_LOGIC, Term, every, some
 
 from ...symbolic.games import SymbolicGame
+from ...symbolic.parameters import Ranges, within
 from ...symbolic.protocol import SymbolicProtocol, unknown_datum
 from ..questions import Question, group_title
 from .base import Lemma
@@ -54,14 +55,14 @@ def plain_moves(notion: Notion, capacity: int) -> list[Move]:
     """A local notion's moves. A `better` that asks for some saving only makes a move rarer, so `<` stands for it."""
     moves = []
     for move in notion.local_moves(capacity):
-        if _means_paying_less(move.better):
+        if _means_paying_less(move.better, notion.ranges):
             move = move._replace(better=operator.lt)
         moves.append(move)
     return moves
 
 
-def _means_paying_less(better: Better) -> bool:
-    """Whether Z3 shows that a better share is always a lower one.
+def _means_paying_less(better: Better, ranges: Ranges) -> bool:
+    """Whether Z3 shows that a better share is always a lower one, at every value in the notion's ranges.
 
     This is not cached, because the function may read a variable that has changed since the last audit.
     """
@@ -73,7 +74,7 @@ def _means_paying_less(better: Better) -> bool:
         is_better = one_traveller_moves.blocks(lambda _: old, lambda _: new, Z3_LOGIC)
     except InputError:  # it has no formula
         return False
-    return solve([is_better, new >= old], Deadline(), effort=1).is_satisfiable is False
+    return solve([is_better, new >= old, *within(ranges)], Deadline(), effort=1).is_satisfiable is False
 
 
 def _gainers(move: Move) -> set[str]:

@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from typing import Any
 
 from ctgtheory import NOTIONS, InputError, Notion
 from ctgtheory.notions.registry import as_notion
+from ctgtheory.protocols.settings import split_name
 from ctgtheory.support.errors import unknown_name
 from ctgtheory.support.exact import exact, show
-from ctgtheory.usercode.loading import load_function
-from ctgtheory.usercode.source import function_behind, told_apart
+from ctgtheory.usercode.function import UserFunction
+from ctgtheory.usercode.source import unique_labels
 
+from ...symbolic.parameters import Constants
 from .axioms import deficit_at_most  # importing this module also fills `AXIOMS`
 from .base import Property
 from .convergence import Converges
 from .of_axioms import AXIOMS as AXIOMS
 from .of_axioms import BY_DEFAULT, Axiom
+from .of_conjectures import Conjecture, is_conjecture
 from .of_groups import Symmetric, WellDefined
 from .of_notions import EveryOptimum, OfNotion, SomeMatching, SomeOptimum
 
 PropertyLike = Property | Callable[..., Any] | str
-"""What may stand for a property: a name, `FILE.py:FUNCTION`, or an axiom's function."""
+"""What may stand for a property: a name, `FILE.py:FUNCTION`, or the function of an axiom or a conjecture."""
 
 WELL_DEFINED = WellDefined()
 SYMMETRIC = Symmetric()
@@ -66,20 +69,25 @@ def _deficit_axiom(written: str) -> Axiom:
     return Axiom(f"{_DEFICIT_PREFIX}{part}", partial(deficit_at_most, part=part))
 
 
-def _from_file(name: str) -> Property:
-    path, function_name = name.rsplit(":", 1)
-    return Axiom(name, load_function(path, function_name), is_own=True)
+def _from_file(name: str, names_set: Collection[str] = ()) -> Property:
+    """The user's axiom or conjecture, from `FILE.py:FUNCTION` or `FILE.py:FUNCTION[NAME=VALUE]`."""
+    source, settings = split_name(name)
+    own = _own_property(name, UserFunction.of(source), [*names_set, *settings])
+    return own.with_settings(settings) if settings else own
 
 
-def _from_function(function: Callable[..., Any]) -> Property:
-    name = getattr(function, "__name__", None)
-    if not name:  # such as a `partial`, or an object that can be called
-        name = getattr(function_behind(function), "__qualname__", "axiom")
-    is_taken = name.lower().replace("_", "-") in OF_GROUPS
-    short_name = name.removesuffix(".__call__").rpartition(".")[2]
-    if is_taken:
-        short_name = f"own-{short_name}"
-    return Axiom(short_name, function, is_own=True)
+def _from_function(function: Callable[..., Any], names_set: Collection[str]) -> Property:
+    user = UserFunction.of(function)
+    is_taken = user.name.lower().replace("_", "-") in OF_GROUPS
+    name = f"own-{user.name}" if is_taken else user.name
+    return _own_property(name, user, names_set)
+
+
+def _own_property(name: str, user: UserFunction, names_set: Collection[str]) -> Property:
+    if is_conjecture(user, names_set):
+        conjecture = UserFunction(user.original, user.name, "the conjecture", InputError, user.source)
+        return Conjecture(name, Constants(conjecture, after=1))
+    return Axiom(name, user.original, is_own=True)
 
 
 def _notion_named_in(text: str, kind: type[OfNotion]) -> str:
@@ -93,7 +101,8 @@ def _notion_named_in(text: str, kind: type[OfNotion]) -> str:
 def as_property(
     given: PropertyLike,
     read_notion: Callable[[str], Notion] = as_notion,
-    read_own: Callable[[str], Property] = _from_file,
+    read_own: Callable[[str], Property] | None = None,
+    names_set: Collection[str] = (),
 ) -> Property:
     """A property, from any of the ways to give one.
 
@@ -101,6 +110,7 @@ def as_property(
         given: A built-in name, `FILE.py:FUNCTION`, or a function.
         read_notion: Gives the notion that a name holds. By default, a file that it names is run.
         read_own: Gives the property for `FILE.py:FUNCTION`. By default, the file is run.
+        names_set: The parameters that will be given values. They tell a conjecture from an axiom.
 
     Returns:
         The property.
@@ -111,7 +121,7 @@ def as_property(
     if isinstance(given, Property):
         return given
     if callable(given):
-        return _from_function(given)
+        return _from_function(given, names_set)
 
     text = given.strip()
     if text.lower() in OF_GROUPS:
@@ -123,7 +133,7 @@ def as_property(
         if notion_name:
             return kind(read_notion(notion_name))
     if ":" in text:
-        return read_own(text)
+        return read_own(text) if read_own else _from_file(text, names_set)
 
     if text.endswith(".py"):
         raise InputError(f"name the function too: {text}:FUNCTION")
@@ -132,19 +142,21 @@ def as_property(
 
 
 def as_properties(
-    given: PropertyLike | Iterable[PropertyLike], read_notion: Callable[[str], Notion] = as_notion
+    given: PropertyLike | Iterable[PropertyLike],
+    read_notion: Callable[[str], Notion] = as_notion,
+    names_set: Collection[str] = (),
 ) -> list[Property]:
     """One property or several, without repeats. Different functions of one name get labels that tell them apart."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         given = [given]
     distinct: dict[object, Property] = {}
     for written in given:
-        one = as_property(written, read_notion)
+        one = as_property(written, read_notion, names_set=names_set)
         key = id(written) if callable(written) else one.name
         distinct.setdefault(key, one)
 
     properties = list(distinct.values())
-    labels = told_apart([one.name for one in properties])
+    labels = unique_labels([one.name for one in properties])
     for one, label in zip(properties, labels, strict=True):
         if one.is_own:
             one.name = label
