@@ -31,6 +31,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="CLASS",
         help="it must be about this class of a census; name your own FILE.py:FUNCTION to have it checked",
     )
+    parser.add_argument(
+        "--domain",
+        action=options.Once,
+        metavar="D",
+        help="it must be about these costs; name your own FILE.py:FUNCTION to have it checked",
+    )
     solvers = parser.add_mutually_exclusive_group()
     solvers.add_argument(
         "--cvc5", action="store_const", const=True, help="insist on cvc5 too (default: if installed)"
@@ -55,5 +61,6 @@ def run(arguments: Namespace) -> Reply:
         timeout=arguments.timeout,
         axiom=arguments.property or (),
         lists=arguments.lists,
+        domain=arguments.domain,
     )
     return Reply(_STATUS[found.verdict], found.__str__, lambda: asdict(found), records=found.records)

@@ -23,6 +23,7 @@ from ..classes.results import ClassDecision
 from ..lab.auditing import Audit
 from ..lab.properties.registry import PropertyLike, as_properties
 from ..prices.worst_cases import WorstCase
+from ..symbolic.own_domains import DomainLike, read_domain
 from ..synthesis.synthesising import Synthesis
 from . import of_analysis, of_audit, of_class, of_existence, of_synthesis, of_worst_case
 from .folder import MANIFEST, Folder, Refused
@@ -123,6 +124,7 @@ def recheck(
     timeout: float | None = None,
     axiom: PropertyLike | Iterable[PropertyLike] = (),
     lists: ClassLike | None = None,
+    domain: DomainLike | None = None,
 ) -> Recheck:
     """Does a certificate show what it says? It never makes code run: only what you name here does.
 
@@ -134,8 +136,9 @@ def recheck(
         notion: The same, for notions.
         cvc5: Whether to run SMT-LIB files on cvc5 as well as on Z3. By default, if it is installed.
         timeout: Seconds, after which the verdict is `unknown`.
-        axiom: The same as `protocol`, for axioms of your own.
+        axiom: The same as `protocol`, for axioms and conjectures of your own.
         lists: The same as `protocol`, for the class of a census.
+        domain: The same as `protocol`, for the set of costs.
 
     Returns:
         The verdict, the statement, and what was checked and trusted.
@@ -145,10 +148,11 @@ def recheck(
     """
     protocols = () if protocol is None else as_protocols(protocol)
     deadline, notions = Deadline(timeout), as_notions(notion) if notion else ()
+    costs = None if domain is None else read_domain(domain)
     with SolverProcess(deadline) as process:
         smt = SmtFiles(deadline, process, cvc5)
         review = Review(
-            Folder(folder), deadline, smt, process, game, protocols, notions, as_properties(axiom)
+            Folder(folder), deadline, smt, process, game, protocols, notions, as_properties(axiom), costs
         )
         try:
             with located(str(review.folder.root / MANIFEST)), deadline.enforced():
