@@ -18,6 +18,7 @@ from proofs_check import Counterexample, WorstCase, worst_case
 from proofs_check.prices.families import FIRST_T, Family
 from proofs_check.prices.results import ANY, Price, size_text
 from proofs_check.prices.witness import Witness
+from proofs_check.symbolic.parameters import in_words
 from proofs_check.verdicts import Verdict
 
 from .. import documents, file_options, options, protocol_options
@@ -145,6 +146,8 @@ def _footnotes(cells: list[WorstCase], game: Game | None) -> str:
         notes.append("* a supremum, which games approach.")
     notes.append("Games without an equilibrium are left out.")
     for cell in cells:
+        if cell.notion.values:
+            notes.append(f"For {cell.notion}: {_values(cell)}.")
         if cell.data is not None:
             notes.append(f"For {cell.protocol.name}: {_data(cell)}.")
         if game is not None and cell.start_ratio is None:
@@ -161,6 +164,10 @@ def _heading(found: WorstCase) -> str:
     )
 
 
+def _values(found: WorstCase) -> str:
+    return " and ".join(in_words(found.notion.values))
+
+
 def _data(found: WorstCase) -> str:
     return ", ".join(found.games.assumptions)
 
@@ -171,6 +178,8 @@ def _text(found: WorstCase) -> str:
         f"{found.verdict}: {value}",
         f"{_heading(found)}, for {found.notion} under {found.protocol.name}.",
     ]
+    if found.notion.values:
+        head.append(f"The notion has {_values(found)}.")
     if found.data is not None:
         head.append(f"It assumes {_data(found)}.")
     head.append(

@@ -24,6 +24,7 @@ from ..prices.families import Family
 from ..prices.results import ANY, Price, WorstCase, size_text
 from ..prices.statements import AllGames, PriceQuestion
 from ..prices.witness import MOST_TO_ENUMERATE, is_equilibrium, witness_for
+from ..symbolic.parameters import in_words
 from ..symbolic.protocol import SymbolicProtocol, numbered
 from ..verdicts import Verdict
 from .folder import Draft, Refused, entry, texts
@@ -126,8 +127,8 @@ class _Recheck:
             self._check_family(family, lower)
         if upper is not None and upper < max(reached, lower or 0):
             raise Refused("its games have a price above its bound")
-        if self.question and self.question.symbolic.obstacle and (upper is not None or family is not None):
-            raise Refused(self.question.symbolic.obstacle)
+        if self.question and self.question.obstacle and (upper is not None or family is not None):
+            raise Refused(self.question.obstacle)
         self._state(reached, _price_text(reached, lower, upper))
 
     def _state(self, reached: Fraction, found: str) -> None:
@@ -139,11 +140,12 @@ class _Recheck:
                 f"what the certificate says of {review.protocol_name}"
             )
             return
+        assumed = [*assumptions(self.protocol, self.domain), *in_words(notion.values)]
         names = "" if notion.is_local or self.travellers is None else f", named 1 to {self.travellers},"
         review.statement = (
             f"the worst price of {self.price} of {review.protocol_name} for {notion}, with "
             f"{size_text(self.travellers or ANY)}{names} at capacity {self.capacity}, is {found}, over the games "
-            f"that have {notion.with_article}, with {', '.join(assumptions(self.protocol, self.domain))}"
+            f"that have {notion.with_article}, with {', '.join(assumed)}"
         )
         review.trusted.append("ctg's symbolic run of the function, and its definitions")
 

@@ -112,7 +112,7 @@ def optima_are_equilibria(symbolic: SymbolicProtocol, notion: Notion, capacity: 
         symbolic.protocol,
         f"optimum-is-{notion}",
         capacity=capacity,
-        domain=domain.name,
+        domain=domain,
         data=exact_data(domain),
         examples=0,
         timeout=deadline.left,
@@ -141,7 +141,9 @@ class LocalProver:
         if recipe.needs_tse and not self.notion.implies(TSE, subgroups(numbered(self.capacity))):
             return False
         # Renumbering must not take a group out of the domain, or the local problem would miss it.
-        if recipe.renumbers_members and not all(map(self.symbolic.domain.ignores_order, self._sizes)):
+        # A domain is explored as it is only if the members' order does not matter to it.
+        domain = self.symbolic.domain
+        if recipe.renumbers_members and domain.to_explore(self.capacity) is not domain:
             return False
         return all(self.proof_of(premise) is not None for premise in recipe.premises)
 

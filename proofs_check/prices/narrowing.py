@@ -78,7 +78,7 @@ class Narrowing:
     def note(self, **fields: Any) -> None:
         """Record what was found. The verdict becomes `proved` as soon as a game reaches the bound."""
         known = replace(self.known, **fields)
-        if self.symbolic.obstacle:  # then only the games count, whatever Z3 has said
+        if self.question.obstacle:  # then only the games count, whatever Z3 has said
             lower = known.witness.ratio if known.witness else Fraction(1)
             unproved: dict[str, Any] = dict.fromkeys(["upper", "bound", "local_bound", "family"])
             known = replace(known, verdict=Verdict.UNKNOWN, lower=lower, **unproved)
@@ -136,6 +136,9 @@ class Narrowing:
             witness = self.replayed(family.at(10**power), family.equilibrium)
             if witness is None and self.known.protocol.notes.inexact:
                 self.note(reason="the price of the family that was found rests on rounding noise")
+                return
+            if witness is None and (self.question.obstacle or not self.symbolic.domain.is_built_in):
+                self.note(reason="a game of the family that was found does not replay")
                 return
             if witness is None:
                 raise ToolkitFault("a game of a proved family does not replay")

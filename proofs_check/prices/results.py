@@ -15,6 +15,7 @@ from ctgtheory.support.tables import Bounded, Printed, Records, Tabular, bounds_
 from ctgtheory.support.z3_queries import Query
 
 from ..lab.results import setting_text
+from ..symbolic.parameters import in_words
 from ..verdicts import Verdict
 from .bounds import LocalBound
 from .families import Family
@@ -49,6 +50,7 @@ class WorstCase(Tabular):
         domain: The name of the set of costs.
         data: What the columns of data were given to hold. None if no data is read.
         start_ratio: The price of the game that the search was given to start from, if it has one.
+        own_domain: The domain itself, if it is the user's own.
     """
 
     protocol: Protocol
@@ -67,11 +69,12 @@ class WorstCase(Tabular):
     domain: str = "monotone"
     data: Mapping[str, str] | None = field(default=None, hash=False)
     start_ratio: Fraction | None = None
+    own_domain: Domain | None = field(default=None, repr=False, compare=False)
 
     @property
     def games(self) -> Domain:
         """The costs and the data that the answer is about."""
-        return as_domain(self.domain, self.data)
+        return self.own_domain or as_domain(self.domain, self.data)
 
     @property
     def is_approached(self) -> bool:
@@ -80,8 +83,10 @@ class WorstCase(Tabular):
 
     @property
     def setting(self) -> str:
-        """What it assumes of the capacity, the costs and the data."""
-        return setting_text(self.protocol, self.capacity, self.games)
+        """What it assumes of the capacity, the costs and the data, and the values of the notion's parameters."""
+        return ", ".join(
+            [setting_text(self.protocol, self.capacity, self.games), *in_words(self.notion.values)]
+        )
 
     @property
     def ratio(self) -> Fraction | str | None:
@@ -121,7 +126,7 @@ class WorstCase(Tabular):
             self.verdict,
             self.ratio_text(),
         ]
-        if self.data is not None or self.domain != "monotone":
+        if self.data is not None or self.domain != "monotone" or self.notion.values:
             header.append("assumes")
             row.append(self.setting)
         return Table.of(header, [row])

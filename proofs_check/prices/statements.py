@@ -24,6 +24,11 @@ class PriceQuestion(NamedTuple):
     notion: Notion
     price: Price
 
+    @property
+    def obstacle(self) -> str:
+        """Why no formula stands for the user's protocol, notion or domain. Any game that is replayed can show that."""
+        return self.symbolic.obstacle or self.notion.obstacle or self.symbolic.domain.obstacle
+
     def sets_price(self, game: SymbolicGame, matching: Matching) -> Term:
         """The game's price is at least this matching's cost over any other's."""
         terms = [game.is_equilibrium(matching, self.notion)]

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from ctgtheory import Game, InputError
-from ctgtheory.games.domains import as_domain
 from ctgtheory.notions.registry import NotionLike, as_notion
 from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline, OutOfTime
@@ -18,6 +17,7 @@ from ctgtheory.usercode.referee import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..lab.auditing import check_sizes, domain_for
+from ..symbolic.own_domains import DomainLike, read_domain
 from ..symbolic.protocol import SymbolicProtocol
 from . import own_game
 from .any_size import AnySize
@@ -41,7 +41,7 @@ def worst_case(
     price: str = "anarchy",
     seed: int = 0,
     timeout: float | None = None,
-    domain: str = "monotone",
+    domain: DomainLike = "monotone",
     data: Mapping[str, Any] | None = None,
     game: Game | None = None,
 ) -> WorstCase:
@@ -55,7 +55,8 @@ def worst_case(
         price: `"anarchy"` or `"stability"`.
         seed: For the random games that raise the lower bound.
         timeout: Seconds, after which the interval known so far is returned.
-        domain: The costs: `monotone` (and positive), `subadditive` or `submodular`.
+        domain: The costs: `monotone` (and positive), `subadditive` or `submodular`. Or a function of your own that
+            every feasible group must meet, also as `FILE.py:FUNCTION`.
         data: What columns of travellers' data can hold, as for `audit`.
         game: A bad game of your own, from which the search starts. Its travellers are numbered in their order.
 
@@ -77,32 +78,46 @@ def worst_case(
     check_sizes(capacity, travellers if isinstance(travellers, int) else None)
     if price not in list(Price):
         raise unknown_name("price", price, list(Price))
-    chosen, deadline = as_protocol(protocol), Deadline(timeout)
-    if not (games := as_domain(domain, data or ({} if chosen.reads_data else None))).is_monotone:
-        raise InputError(f"a worst case needs positive monotone costs, not {games.text}")
+    chosen = as_protocol(protocol)
+    chosen_notion = as_notion(notion)
+    ranges = {**chosen.ranges, **chosen_notion.ranges}
+    if ranges:
+        raise InputError(f"a worst case needs one value for {', '.join(ranges)}, not a range")
+
+    deadline = Deadline(timeout)
+    costs = read_domain(domain)
+    if not costs.is_monotone:
+        raise InputError(f"a worst case needs positive monotone costs, not {costs.text}")
+    games = costs.with_data(data or {}) if data or chosen.reads_data else costs
     with suppress(OutOfTime), deadline.enforced():
-        games = domain_for(chosen, domain, data, capacity)
+        games = domain_for(chosen, costs, data, capacity)
     symbolic = SymbolicProtocol(chosen, games, deadline)
-    if symbolic.protocol.ranges:
-        raise InputError(
-            f"a worst case needs one value for {', '.join(symbolic.protocol.ranges)}, not a range"
-        )
-    asked = WorstCase(symbolic.protocol, as_notion(notion), Price(price), travellers or ANY, capacity)
-    asked = replace(asked, domain=games.name, data=games.written_data)
+    asked = WorstCase(
+        symbolic.protocol,
+        chosen_notion,
+        Price(price),
+        travellers or ANY,
+        capacity,
+        domain=games.name,
+        data=games.written_data,
+        own_domain=None if games.is_built_in else games,
+    )
+
     search = _search_for(symbolic, asked, seed)
-    own = None if game is None else own_game.prepared(game, asked, games)
     remarks = []
     if asked.travellers != ANY and not asked.notion.is_local:
         remarks.append(f"the notion could depend on names, and the travellers are named 1 to {travellers}")
     try:
         with deadline.enforced():
-            if own is not None:
-                remarks += _start_from(search, own)
+            if why_empty := games.why_empty(capacity):
+                return replace(asked, reason=why_empty)
+            if game is not None:
+                remarks += _start_from(search, own_game.prepared(game, asked, games))
             remarks += _run(search)
     except OutOfTime:
         search.note(reason=deadline.reason)
-    if symbolic.obstacle and (search.known.upper is not None or search.known.family):
-        search.note(reason=symbolic.obstacle)
+    if search.question.obstacle and (search.known.upper is not None or search.known.family):
+        search.note(reason=search.question.obstacle)
     return replace(search.known, reason=". ".join(filter(None, [*remarks, search.known.reason])))
 
 
