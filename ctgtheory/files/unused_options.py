@@ -6,21 +6,13 @@ from collections.abc import Iterable
 
 from ..pooling.rates import rate_option
 from ..support.options import option
+from ..support.unused_options import no_effect as no_effect
 from .cells.options import ReadOptions
 from .cells.text import Source
 
 OF_COSTS = ("separator", "order")
 OF_LISTS = ("owner", "first_line", "brackets")
 OF_EXMAS = ("requests", "trust_requests", "keep")
-
-
-def no_effect(spelt: list[str], reason: str) -> list[str]:
-    """The warning for some options, spelt as their caller does. There is none if there are no options."""
-    if not spelt:
-        return []
-    if len(spelt) == 1:
-        return [f"{spelt[0]} has no effect: {reason}"]
-    return [f"{', '.join(spelt[:-1])} and {spelt[-1]} have no effect: {reason}"]
 
 
 def given(options: ReadOptions, names: Iterable[str]) -> list[str]:
