@@ -121,7 +121,8 @@ class Choice:
         """For each outsider of each condition, how many of the counted groups she is content in."""
         counted_before = running_total(is_counted[self.listed])
         start = self.starts[block.outsiders]
-        return counted_before[start + block.high] - counted_before[start + block.low]
+        counts: Numbers = counted_before[start + block.high] - counted_before[start + block.low]
+        return counts
 
     def admits(self, rides: Flags) -> bool:
         """Whether a matching is one of the choice. `rides` says of each of its own groups if it is in it."""

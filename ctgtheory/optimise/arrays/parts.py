@@ -65,7 +65,8 @@ def _named_traveller(block: Conditions, member: Numbers) -> Numbers:
     if block.hosts.shape[1]:
         return member[block.hosts[:, 0]]
     widest = (block.high - block.low).argmax(axis=1)
-    return block.outsiders[np.arange(block.length), widest]
+    outsiders: Numbers = block.outsiders[np.arange(block.length), widest]
+    return outsiders
 
 
 def _without_idle_outsiders(block: Conditions, member: Numbers) -> Conditions:
