@@ -62,7 +62,9 @@ def parse(words: Sequence[str]) -> Namespace:
     """The arguments, among them `run`: the function of the command that they name."""
     if set(words) <= {"--json"}:
         raise UsageError("name a command, as in ctg verify or ctg audit residual (ctg --help lists them all)")
-    return parser_for(words[0]).parse_args(words)
+    arguments = parser_for(words[0]).parse_args(words)
+    arguments.words = words
+    return arguments
 
 
 def parser_for(command: str) -> ArgumentParser:
@@ -87,7 +89,7 @@ def parser_for(command: str) -> ArgumentParser:
 
 
 def _add_options(parser: ArgumentParser, command: str) -> None:
-    from . import files, protocol_options
+    from . import files, protocol_options, unused_options
 
     module = importlib.import_module(f"ctgcli.commands.{command.replace('-', '_')}")
     module.add_arguments(parser)
@@ -98,6 +100,6 @@ def _add_options(parser: ArgumentParser, command: str) -> None:
         protocol_options.settings(parser)
         run = protocol_options.with_protocols(run)
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=unused_options.with_warnings(run, command, parser))
     # The usage line follows the order of the help, where the groups of options for reading files come last.
     parser._actions[:] = [action for group in parser._action_groups for action in group._group_actions]
