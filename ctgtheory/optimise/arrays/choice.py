@@ -176,10 +176,13 @@ class Choice:
             if block.shape == (2, 0):
                 merges = block.hosts
             elif block.shape == (1, 1):
-                starts_at_her_best = block.low[:, 0] == 0
-                usual = block.selected(np.flatnonzero(starts_at_her_best))
+                # In a join, the mover is content in some of her best groups, but not in all her groups.
+                is_join = (
+                    (block.low == 0) & (block.high > 0) & (block.high < self.option_counts[block.outsiders])
+                )
+                usual = block.selected(np.flatnonzero(is_join))
                 joins = Joins(usual.hosts[:, 0], usual.outsiders[:, 0], usual.high[:, 0])
-                others.append(block.selected(np.flatnonzero(~starts_at_her_best)))
+                others.append(block.selected(np.flatnonzero(~is_join)))
             else:
                 others.append(block)
         return Kinds(merges, joins, [block for block in others if block.length])

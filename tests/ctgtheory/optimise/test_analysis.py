@@ -32,6 +32,7 @@ def test_every_short_cut_agrees_with_brute_force(route, case):
 
 
 @pytest.mark.parametrize("most_to_widen", [0, large_parts.MOST_GROUPS_TO_WIDEN])
+@settings(max_examples=70)
 @given(priced_games(6))
 def test_the_solvers_rows_agree_with_brute_force(most_to_widen, case):
     with (

@@ -9,8 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctgtheory as ctg
+from ctgtheory.notions.conditions import Condition
 from ctgtheory.optimise import large_parts
 from ctgtheory.optimise.arrays import equilibria, narrowing
+from ctgtheory.optimise.arrays.choice import Choice
+from ctgtheory.optimise.arrays.conditions import as_arrays
 from ctgtheory.optimise.arrays.equilibria import Equilibria
 from ctgtheory.optimise.arrays.numbering import Numbering, Ranking
 from ctgtheory.optimise.arrays.parts import parts_of
@@ -52,6 +55,22 @@ def test_a_choice_and_its_rows_hold_exactly_the_equilibria(case, notion, rounds)
         assert choice.admits(rides) == (matching in stable)
         for rows in each_kind_of_rows:
             assert meets(rows, rides) == (matching in stable)
+
+
+@pytest.mark.parametrize("most_to_widen", [0, large_parts.MOST_GROUPS_TO_WIDEN])
+def test_conditions_that_narrowing_has_not_seen_are_neither_lost_nor_widened(most_to_widen):
+    game = ctg.Game.from_costs({"1": 4, "2": 4, "3": 4, "4": 4, "1 2": 6, "2 3": 6, "3 4": 6, "1 4": 7})
+    ranking = Ranking(Numbering(game), ctg.shares(game, "equal"))
+    never_content = Condition((("1", "4"),), ("2",), (range(0),))
+    always_content = Condition((("1",),), ("2",), (range(2),))
+    join = Condition((("1", "2"),), ("3",), (range(1),))
+    choice = Choice.meeting(ranking, as_arrays(ranking, [never_content, always_content, join]))
+    with by_route("solver"), mock.patch.object(large_parts, "MOST_GROUPS_TO_WIDEN", most_to_widen):
+        (part,) = parts_of(choice).large
+        rows = large_parts.rows_of(part)
+    for matching in naive.matchings(game):
+        is_allowed = ("1", "4") not in matching and not {("1", "2"), ("3",)} <= matching
+        assert meets(rows, [group in matching for group in game.groups]) == is_allowed
 
 
 def test_no_float_decides_a_rank():
