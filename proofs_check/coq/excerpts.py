@@ -69,6 +69,7 @@ def library_names() -> frozenset[str]:
 def _words_in(text: str) -> frozenset[str]:
     code = _COMMENT.sub(" ", text)
     words = set(re.findall(r"[A-Za-z_][\w']*", code))
+    words -= set(re.findall(r"\blet (\w+) :=", code))  # a user's variable may be called `total`
     if re.search(r"(?:<|=)\?(?![^()]*\)%nat)", code):
         words.add("is_below")  # its part has the notations for comparing rational numbers
     if "decide" in words or "compute_it" in words:

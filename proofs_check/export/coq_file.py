@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from ctgtheory import __version__
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.z3_lock import uses_z3
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 
 from ..coq import CoqReport
 from ..coq.excerpts import PREAMBLE, Excerpts

@@ -191,9 +191,7 @@ class Lemmas:
         """The lemma that states this fact. One that is proved by an argument must come with its script."""
         if lemma not in self.names:
             statement = NOTATION.comparison(lemma.comparison)
-            self._add_for_group(
-                lemma, lemma.ground.name.lower(), lemma.size, statement, script or self._script(lemma)
-            )
+            self._add_for_group(lemma, "fact", lemma.size, statement, script or self._script(lemma))
         return self.names[lemma]
 
     def _script(self, lemma: GroupLemma) -> str:

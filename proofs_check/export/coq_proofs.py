@@ -18,7 +18,6 @@ from .arguments import (
     Product,
     Proof,
     Regrouping,
-    Shape,
     SignOf,
     Split,
     Supposed,
@@ -63,37 +62,36 @@ class Section:
         if statement.is_about_optima:
             claim, script = f"forall M, optimum g M -> {claim}", ["intros M Optimum."]
         for part, of_part in zip(statement.parts, arguments, strict=True):
-            if part is not statement.parts[-1]:
-                script.append("apply conj.")
             if isinstance(part, OfOptima):
-                script += _in_braces([f"exact ({self._of_optima(part, of_part)} M Optimum)."])
+                steps = [f"exact ({self._of_optima(part, of_part)} M Optimum)."]
             else:
-                script += _in_braces(self._of_groups(part, of_part))
+                steps = self._of_groups(part, of_part)
+            is_last = part is statement.parts[-1]
+            script += steps if is_last else ["apply conj.", *_in_braces(steps)]
         self.lemmas.texts.append(f"Lemma {name} : {claim}.\nProof using All.\n{_indented(script)}\nQed.")
 
     def _of_optima(self, part: OfOptima, arguments: Sequence[Argument]) -> str:
+        """The lemma that every optimum meets the notion, by the library's theorem on shapes."""
         if part not in self.lemmas.names:
-            shapes, proofs = [], []
-            for argument in arguments:
-                shape = argument.failure.shape
-                assert shape is not None
-                travellers = " ".join(f"(traveller {i}%nat)" for i in _everyone(argument))
-                shapes.append(_shape_text(shape))
-                proofs.append(
-                    f"  apply conj; [exact (fun traveller => @{self.lemma_for(argument)} {travellers})|]."
-                )
-            notion = part.notion.lower()
-            listing = ";\n     ".join(shapes)
+            treated = ";\n   ".join(map(self._treated, arguments))
+            name, notion = f"treated_for_{part.notion}", part.notion.lower()
+            self.lemmas.texts.append(f"Definition {name} : list (treated g p) :=\n  [{treated}].")
             script = [
-                f"  apply (shapes_suffice g p {notion} {self.capacity} WellFormed Capacity).",
-                f"  apply (all_shapes g p {notion} {self.capacity}\n    [{listing}]); [vm_compute; reflexivity|].",
-                "  cbn [each fold_right].",
-                *proofs,
-                "  exact I.",
+                f"apply (shapes_suffice g p {notion} {self.capacity} WellFormed Capacity).",
+                f"apply (all_shapes g p {notion} {self.capacity} {name}). vm_compute. reflexivity.",
             ]
             statement = f": forall M, optimum g M -> meets g p {notion} M"
-            self.lemmas.add(part, f"every_optimum_is_{part.notion}", statement, "\n".join(script))
+            self.lemmas.add(part, f"every_optimum_is_{part.notion}", statement, _indented(script))
         return self.lemmas.names[part]
+
+    def _treated(self, argument: Argument) -> str:
+        shape = argument.failure.shape
+        assert shape is not None
+        labels = f"{coq_groups(shape.hosts)} {coq_list(shape.formed)}%nat {coq_list(shape.gainers)}%nat"
+        travellers = " ".join(f"(who {i}%nat)" for i in _everyone(argument))
+        return (
+            f"Build_treated g p (Build_shape {labels}) (fun who => @{self.lemma_for(argument)} {travellers})"
+        )
 
     def _of_groups(self, part: OfGroups, arguments: Sequence[Argument]) -> list[str]:
         """Take each size of group in turn, and each inequality that the statement has for that size."""
@@ -139,10 +137,6 @@ def _in_braces(script: Sequence[str]) -> list[str]:
 
 def _everyone(argument: Argument) -> Labels:
     return tuple(sorted({i for group in argument.failure.groups for i in group}))
-
-
-def _shape_text(shape: Shape) -> str:
-    return f"Build_shape {coq_groups(shape.hosts)} {coq_list(shape.formed)}%nat {coq_list(shape.gainers)}%nat"
 
 
 class _Script:

@@ -11,6 +11,7 @@ from fractions import Fraction
 from ctgtheory.protocols import Protocol
 from ctgtheory.usercode.source import function_behind
 
+from ..coq.excerpts import library_names
 from .coq_syntax import (
     MEMBERS,
     WIDTH,
@@ -34,7 +35,9 @@ def parameter_names(protocol: Protocol) -> list[str]:
     """What the file calls the parameters that have a range."""
     names: list[str] = []
     for name in protocol.ranges:
-        names.append(fresh_name(name, names, "parameter"))
+        # A parameter is in scope in the theorems too, so it must not hide any of their words.
+        taken = {*names, *library_names(), "g", "rule", "cost", "map"}
+        names.append(fresh_name(name, taken, "parameter"))
     return names
 
 

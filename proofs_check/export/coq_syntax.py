@@ -10,7 +10,6 @@ from fractions import Fraction
 
 from ctgtheory.games.domains import Domain
 
-from ..coq.excerpts import library_names
 from .formulas import FirstLeast, Step, Test
 from .terms import Labels, Notation
 
@@ -19,7 +18,7 @@ MEMBERS = "ijklmnor"
 WIDTH = 110
 
 _KEYWORDS = "as at by cofix else end exists exists2 fix for forall fun if in let match mod return then using where with"
-_OWN_WORDS = "c g p rule cost groups travellers nat list nil cons map nth"
+_OWN_WORDS = "c group least greatest floor place_of_least nil cons"  # those that the printed rule uses
 _TESTS = {"<": "<?", "<=": "<=?", "==": "=?"}
 
 
@@ -68,9 +67,9 @@ def comment(*paragraphs: str, code: str = "") -> str:
 
 
 def fresh_name(wish: str, taken: Container[str], otherwise: str) -> str:
-    """The user's name if Coq can take it and it hides nothing that the file uses, and else one like it."""
+    """The user's name if Coq can take it and it hides nothing that is taken, and else one like it."""
     stem = wish if re.fullmatch("[a-z][A-Za-z0-9_]*", wish) else otherwise
-    reserved = {*_KEYWORDS.split(), *_OWN_WORDS.split(), *MEMBERS, *library_names()}
+    reserved = {*_KEYWORDS.split(), *_OWN_WORDS.split(), *MEMBERS}
     name, number = stem, 1
     while name in reserved or name in taken:
         number += 1

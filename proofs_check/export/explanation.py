@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.options import is_command_line, option
 from ctgtheory.support.z3_lock import uses_z3
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 
 from ..lab import auditing
 from ..lab.results import Audit, Interval

@@ -13,6 +13,7 @@ from .formulas import NotExported
 from .terms import ZERO, Comparison, Labels, Term, added, combined, cost, first_labels, share, subgroups
 
 MOST_SHAPES = 2000
+MOST_CAPACITY_WITH_SEVERAL_HOSTS = 6  # past this, Coq takes too long to list the shapes
 
 
 # Properties of one group
@@ -115,6 +116,8 @@ class OfOptima(NamedTuple):
 
 def _shapes(notion: str, capacity: int) -> Iterator[Shape]:
     most_hosts = {"TNE": 1, "RHE": 1, "RUE": 2, "RSIE": 2, "TSE": capacity}[notion]
+    if most_hosts > 1 and capacity > MOST_CAPACITY_WITH_SEVERAL_HOSTS:
+        raise NotExported(f"{notion} is exported up to capacity {MOST_CAPACITY_WITH_SEVERAL_HOSTS} only")
     for count in range(1, min(most_hosts, capacity) + 1):
         for sizes in product(range(1, capacity + 1), repeat=count):
             hosts = _labelled_groups(sizes)

@@ -15,7 +15,7 @@ from ctgtheory.usercode.explorer import Branch
 
 from ..symbolic.protocol import SymbolicProtocol, unknown_cost
 from .formulas import FirstLeast, Formula, Leaf, Node, NotExported, Step, Test, is_first_least
-from .terms import ZERO, Atom, Comparison, Kind, Term, combined, cost, first_labels, subgroups
+from .terms import ZERO, Atom, Comparison, Kind, Operation, Term, combined, cost, first_labels, subgroups
 from .variable_names import Name, noting_variables
 
 MOST_SYMBOLS = 2000  # in one term, written out
@@ -41,11 +41,18 @@ def formula_for(symbolic: SymbolicProtocol, size: int) -> Formula:
         branches = symbolic.branches(size)
     reader = _Reader(symbolic, size)
     root = _tree([reader.path(branch) for branch in branches])
-    names: dict[Term, Name] = {}
-    for term, name in variables:
-        if term.get_id() in reader.terms:
-            names.setdefault(reader.terms[term.get_id()], name)
-    return Formula(size, root, list(reader.steps), names)
+    named = [(reader.terms[term.get_id()], name) for term, name in variables if term.get_id() in reader.terms]
+    return Formula(size, root, list(reader.steps), _telling_names(named))
+
+
+def _telling_names(named: Sequence[tuple[Term, Name]]) -> dict[Term, Name]:
+    """Each term's first name. A variable that on some branch only copies another would mislead, and is dropped."""
+    first: dict[Term, Name] = {}
+    copies = set()
+    for term, name in named:
+        if first.setdefault(term, name).variable != name.variable and isinstance(term, Operation):
+            copies.add(name.variable)
+    return {term: name for term, name in first.items() if name.variable not in copies}
 
 
 class _Reader:

@@ -81,13 +81,17 @@ Qed.
 Definition shape_eq_dec (s t : shape) : {s = t} + {s <> t}.
 Proof. decide equality; try apply group_eq_dec. apply (list_eq_dec group_eq_dec). Defined.
 
-(** Coq lists the shapes itself, and sees that none is missing from those that were ruled out. *)
-Lemma all_shapes g p n K (treated : list shape) :
-  forallb (fun s => if in_dec shape_eq_dec s treated then true else false) (shapes n K) = true ->
-  each treated (ruled_out g p) -> forall s, In s (shapes n K) -> ruled_out g p s.
+(** A shape, with the proof that rules it out. *)
+Record treated (g : game) (p : shares) := { treated_shape : shape; treatment : ruled_out g p treated_shape }.
+
+(** Coq lists the shapes itself, and sees that none is missing from those that were treated. *)
+Lemma all_shapes g p n K (proofs : list (treated g p)) :
+  (let done := map (treated_shape g p) proofs in
+   forallb (fun s => if in_dec shape_eq_dec s done then true else false) (shapes n K)) = true ->
+  forall s, In s (shapes n K) -> ruled_out g p s.
 Proof.
-  rewrite forallb_forall, each_spec. intros Complete RuledOut s Listed%Complete.
-  destruct in_dec; [auto|easy].
+  cbv zeta. rewrite forallb_forall. intros Complete s Listed%Complete.
+  destruct in_dec as [(proof & <- & _)%in_map_iff|]; [apply treatment|easy].
 Qed.
 
 (** * Cases of a formula *)
