@@ -25,7 +25,8 @@ def commands(inputs: Inputs) -> Rows:
     """Other commands. Coq's proofs are left out, as they are compiled only once."""
     yield ["command", "ctg", inputs.commit, "speed-up"]
     has_coq = (inputs.earlier / "proofs_check" / "coq").exists()
-    now, earlier = ctg("verify", "--no-coq"), ctg("verify", *["--no-coq"] * has_coq, source=inputs.earlier)
+    without_coq = ["--no-coq"] if has_coq else []
+    now, earlier = ctg("verify", "--no-coq"), ctg("verify", *without_coq, source=inputs.earlier)
     yield ["ctg verify", now, earlier, speed_up([now], [earlier])]
     for command in [
         "--help",

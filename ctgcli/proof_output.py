@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import os
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
-from collections import defaultdict
-from collections.abc import Mapping
 from typing import Any
 
 from ctgtheory import InputError
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import counted
-from proofs_check import Audit
+from proofs_check import Audit, coq_proof, explain
 from proofs_check.coq import CoqStatus
-from proofs_check.export.coq_file import coq_proof
-from proofs_check.export.explanation import explain
+from proofs_check.export.claims import by_reason
 
 from .files import check_output, is_latex, write
 from .reply import Reply, Status, lines, paragraphs
@@ -117,7 +114,7 @@ def _with_coq_file(reply: Reply, arguments: Namespace, found: Audit, deadline: D
         f"wrote {path}: {counted(len(proof.theorems), 'theorem')}",
         *(f"  {name}" for name in proof.theorems),
         report.summary if report is not None else "",
-        *_reasons(proof.not_exported),
+        *by_reason("Not exported", proof.not_exported),
     )
     summary = {
         "theorems": list(proof.theorems),
@@ -127,14 +124,6 @@ def _with_coq_file(reply: Reply, arguments: Namespace, found: Audit, deadline: D
     if report is not None and report.status is CoqStatus.FAILED:
         reply = reply._replace(status=Status.FAULT)
     return _extended(reply, text, {"proof": summary, "output": path})
-
-
-def _reasons(not_exported: Mapping[str, str]) -> list[str]:
-    """A line for each reason, with all the properties that it applies to."""
-    by_reason = defaultdict(list)
-    for name, reason in not_exported.items():
-        by_reason[reason].append(name)
-    return [f"Not exported: {', '.join(names)}, because {reason}." for reason, names in by_reason.items()]
 
 
 def _extended(reply: Reply, text: str, document: dict[str, Any]) -> Reply:

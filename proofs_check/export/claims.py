@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -100,27 +102,34 @@ def claims_of(audit: Audit) -> tuple[list[Claim], dict[str, str]]:
             left_out[result.property] = f"the audit proved it for up to {result.travellers} travellers only"
         else:
             left_out[result.property] = f"the audit's verdict is '{result.verdict}'"
-        for number, interval in enumerate(result.holds_for, 1):
-            claims.append(Claim(result, statement, (interval,), number))
+        if result.holds_for_travellers is None:
+            for number, interval in enumerate(result.holds_for, 1):
+                claims.append(Claim(result, statement, (interval,), number))
     return claims, left_out
+
+
+def by_reason(opening: str, left_out: Mapping[str, str]) -> list[str]:
+    """A sentence for each reason, with all the properties that it applies to."""
+    names_of = defaultdict(list)
+    for name, reason in left_out.items():
+        names_of[reason].append(name)
+    return [f"{opening}: {', '.join(names)}, because {reason}." for reason, names in names_of.items()]
 
 
 def _statement(asked: Property) -> Statement:
     if asked.is_own:
-        raise NotExported("it is a function of your own, and only built-in properties are exported")
+        raise NotExported("it is a function of your own, and only built-in properties are covered")
     if isinstance(asked, EveryOptimum):
         return _of_optima(asked)
     if asked.notion is not None:
-        raise NotExported("of the properties of a notion, only optimum-is-N is exported")
+        raise NotExported("only optimum-is-N is covered among the properties of a notion")
     if asked.name.startswith(_DEFICIT):
         allowed = Fraction(asked.name.removeprefix(_DEFICIT))
         meaning = f"The shares leave at most {show(allowed)} of a group's cost unpaid."
         coq = f"deficit_at_most {coq_number(allowed)} g {{p}}"
         return Statement(meaning, coq, (failures.deficit_over(allowed),))
     if asked.name not in _OF_GROUPS:
-        raise NotExported(
-            "of the properties of a group, only those that sum or bound its shares are exported"
-        )
+        raise NotExported("only sums and bounds of shares are covered among the properties of a group")
     definition, parts = _OF_GROUPS[asked.name]
     return Statement(asked.meaning, f"{definition} g {{p}}", parts)
 
@@ -128,7 +137,7 @@ def _statement(asked: Property) -> Statement:
 def _of_optima(asked: EveryOptimum) -> Statement:
     notion = asked.notion
     if notion.own or not set(notion.parts) <= {one.name for one in NOTIONS}:
-        raise NotExported("only the paper's five notions and their combinations are exported")
+        raise NotExported("only the paper's five notions and their combinations are covered")
     conjuncts = []
     for name in notion.parts:
         needs_the_game = name not in ("TNE", "RHE")  # these two look at no group outside the matching's own

@@ -15,7 +15,7 @@ from ..coq import CoqReport
 from ..coq.excerpts import PREAMBLE, Excerpts
 from ..coq.single_file import check_text
 from ..lab.results import Audit, Interval
-from .claims import Claim, claims_of
+from .claims import Claim, by_reason, claims_of
 from .coq_proofs import Section
 from .coq_rule import examples_text, parameter_names, rule_text
 from .coq_syntax import comment, coq_groups, coq_list, coq_number, coq_table, domain_premises
@@ -277,8 +277,7 @@ class _File:
         else:
             lines.append("This file has no theorem.")
         if self.not_exported:
-            lines += ["", "Not exported:"]
-            lines += [f"- {name}: {reason}." for name, reason in self.not_exported.items()]
+            lines += ["", *by_reason("Not exported", self.not_exported)]
         return comment(*lines)
 
 

@@ -106,7 +106,7 @@ class Section:
         for size in range(1, self.capacity + 1):
             of_size = [argument for argument in arguments if len(argument.failure.groups[0]) == size]
             attempts = [f"generalize ({self.lemma_for(argument)} F); add_them_up" for argument in of_size]
-            script.append(f"- for_each_item; solve [{' | '.join(attempts)}].")
+            script.append(f"- for_each_item; solve [{' | '.join(attempts) or 'idtac'}].")
         return [*script, "- cbn [length] in Short. lia."]
 
     def lemma_for(self, argument: Argument) -> str:

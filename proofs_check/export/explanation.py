@@ -30,7 +30,7 @@ from .arguments import (
     Supposed,
     contradictions,
 )
-from .claims import Claim, claims_of
+from .claims import Claim, by_reason, claims_of
 from .failures import OfOptima
 from .formulas import NotExported, within_limits
 from .rule import Rule
@@ -250,8 +250,8 @@ class _Writer:
             )
         for proof in proofs:
             yield from self._proof(proof)
-        for name, reason in missing.items():
-            yield style.paragraph(style.text(f"Not explained: {name}, because {reason}."))
+        for sentence in by_reason("Not explained", missing):
+            yield style.paragraph(style.text(sentence))
         if not proofs and not missing:
             yield style.paragraph("The audit proved nothing, so there is no proof to explain.")
 

@@ -87,6 +87,8 @@ class _Reader:
         left, right = (self.term(side) for side in condition.children())
         if kind in _MIRRORED:
             return Comparison(right, _MIRRORED[kind], left)
+        if _RELATIONS[kind] in ("==", "!=") and isinstance(left, Fraction):  # Z3 turns `x == 0` round
+            left, right = right, left
         return Comparison(left, _RELATIONS[kind], right)
 
     def term(self, term: Z3Term) -> Term:

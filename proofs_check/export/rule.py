@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from ctgtheory import Game
-from ctgtheory.games.domains import DOMAINS, Domain, game_of, numbered
+from ctgtheory.games.domains import Domain, game_of, numbered
 from ctgtheory.games.groups import subgroups
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.usercode.unknown import NotSymbolic
@@ -44,9 +44,9 @@ class Values(NamedTuple):
 
 def domain_of(audit: Audit) -> Domain:
     """The audit's domain of costs, if it is one that Coq has a definition of."""
-    if audit.domain not in DOMAINS:
-        raise NotExported("the domain is a function of your own, and only the built-in domains are exported")
-    return DOMAINS[audit.domain]
+    if not audit.games.is_built_in:
+        raise NotExported("the domain is a function of your own, and only the built-in domains are covered")
+    return audit.games
 
 
 def ranges_of(audit: Audit) -> tuple[Interval, ...]:

@@ -14,7 +14,7 @@ def test_the_file_is_checked_and_what_it_lacks_is_named(ctg):
     done = ctg(*AUDIT, "--property", "symmetric", "-o", "proof.v")
     assert done.status == 0 and "wrote proof.v: 1 theorem\n  proved_non_negative" in done.out
     assert "checked 1 theorem, with no axioms" in done.out and "Not exported: symmetric, because" in done.out
-    assert os.listdir() == ["proof.v"] and "- symmetric: " in Path("proof.v").read_text()
+    assert os.listdir() == ["proof.v"] and "Not exported: symmetric" in Path("proof.v").read_text()
 
 
 def test_without_coq_it_says_that_nothing_was_checked(ctg, monkeypatch, tmp_path):

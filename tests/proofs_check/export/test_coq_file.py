@@ -188,7 +188,7 @@ def always(group, cost, rule):
     [
         ("by-distance", "budget-balanced", "reads travellers' data"),
         ("overcharging", "non-negative", "depends on the whole game"),
-        ("equal", "symmetric", "only those that sum or bound"),
+        ("equal", "symmetric", "only sums and bounds"),
         ("equal", "TNE-exists", "only optimum-is-N"),
         ("equal", "optimum-is-NS", "five notions"),
         ("equal", always, "a function of your own"),
@@ -198,7 +198,22 @@ def test_what_is_not_exported_is_named_with_the_reason(protocol, name, reason):
     proof = exported(protocol, name, capacity=2)
     ((listed, why),) = proof.not_exported.items()
     assert not proof and proof.theorems == () and reason in why
-    assert f"- {listed}: {why}." in " ".join(proof.text.split())
+    assert f"Not exported: {listed}, because {why}." in " ".join(proof.text.split())
+
+
+def test_her_own_domain_and_her_conjecture_are_not_exported():
+    def airport(group, cost):
+        return cost(group) == max(cost([i]) for i in group)
+
+    def costs_something(game):
+        return game.optimum > 0
+
+    proof = exported("equal", ["budget-balanced", costs_something], capacity=2, domain=airport, travellers=2)
+    assert (
+        proof.theorems == ()
+        and "the domain is a function of your own" in proof.not_exported["budget-balanced"]
+    )
+    assert "a function of your own" in proof.not_exported["costs_something"]
 
 
 def test_a_false_verdict_gets_no_theorem():

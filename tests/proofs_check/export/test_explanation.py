@@ -72,10 +72,10 @@ def test_a_wrong_sum_is_refused():
 
 @pytest.mark.parametrize(("protocol", "reason"), [("residual", "not linear"), ("subgroup", "too ")])
 def test_a_proof_that_is_not_fit_to_read_points_to_coq(protocol, reason):
-    found = explained(protocol, "budget-balanced")
-    why = found.not_explained["budget-balanced"]
+    found = explained(protocol, "optimum-is-TNE")
+    why = found.not_explained["optimum-is-TNE"]
     assert not found and found.explained == () and reason in why and "coq_proof" in why
-    assert "Not explained: budget-balanced" in found.text
+    assert "Not explained: optimum-is-TNE" in found.text
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
