@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ctgtheory import Analysis
+from ctgtheory import Analysis, InputError
 from ctgtheory.files import ReadOptions
 from ctgtheory.files.trips.networks import read_network
 from ctgtheory.support.deadline import Deadline
@@ -30,7 +30,15 @@ def figures(analysis: Analysis, *, runs: int = 10, seed: int = 0, network: Any =
         Each figure that the game has the data for, by the name of its file: `savings`, `prices`, `matching`,
         `map`, `cost-by-distance`, `cost-by-size`, `shareability` and `excess`. Their `savefig` writes PDFs
         without Type 3 fonts.
+
+    Raises:
+        InputError: If the analysis has another objective than the cost.
     """
+    if analysis.objective != "cost":
+        raise InputError(
+            f"the figures show the cheapest and the dearest equilibria, and this analysis is by {analysis.objective}: "
+            "analyse the game by cost"
+        )
     streets = None if network is None else read_network(network, ReadOptions(), [])
     simulated = simulations(analysis, runs, seed, Deadline())
     found = {}

@@ -242,3 +242,11 @@ def test_travellers_far_from_their_cheapest_group_are_drawn_and_pdfs_have_no_typ
 def test_rounding_hides_neither_a_small_amount_nor_a_small_shortfall():
     assert [money(Fraction(text)) for text in ("1234.567", "0.001234", "0")] == ["1234.57", "0.00123", "0.00"]
     assert [percent(Fraction(text)) for text in ("1", "0.9999")] == ["100%", "just under 100%"]
+
+
+def test_figures_refuse_an_analysis_by_another_objective():
+    from ctgcli.figures import figures
+    from ctgtheory import InputError, analyse, example
+
+    with pytest.raises(InputError, match="by sharing"):
+        figures(analyse(example("three-travellers"), objective="sharing"))
