@@ -12,7 +12,9 @@ from ctgtheory.protocols import ProtocolLike
 from ctgtheory.protocols.registry import as_protocols
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.errors import located, unknown_name
+from ctgtheory.support.options import option
 from ctgtheory.support.tables import Recorded, Records
+from ctgtheory.support.unused_options import warn_of_unused
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.referee import one_snapshot
@@ -161,6 +163,8 @@ def recheck(
             return Recheck(RecheckVerdict.INVALID, review.statement, str(refusal))
         except (OutOfTime, Undecided) as obstacle:
             return Recheck(RecheckVerdict.UNKNOWN, review.statement, str(obstacle) or deadline.reason)
+    if cvc5 and not smt.checked():
+        warn_of_unused([option("cvc5", True)], "this certificate has no query for an SMT solver")
     # A step that was taken several times is listed once.
     checked = tuple(dict.fromkeys([*review.checked, *smt.checked()]))
     trusted = tuple(dict.fromkeys([*review.trusted, *smt.trusted()]))
