@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ctgtheory.support.cores import cores
 
-from . import classes, dynamics, existence, proofs, random_cases, sizes, tables
+from . import classes, dynamics, existence, exports, proofs, random_cases, sizes, tables
 from .inputs import Inputs, compile_packages
 from .measure import ROOT
 
@@ -23,7 +23,7 @@ SECTIONS = {
         *(existence.roommates, existence.reductions, existence.sweep),
         *(classes.classes, classes.graphs, classes.counting),
         dynamics.dynamics,
-        *(proofs.capacities, proofs.commands, random_cases.theorems),
+        *(proofs.capacities, proofs.commands, exports.exports, random_cases.theorems),
     )
 }
 
