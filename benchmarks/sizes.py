@@ -49,16 +49,22 @@ def _main_commands(inputs: Inputs, travellers: int) -> dict[str, tuple[object, .
     alone.write_text(json.dumps({"matching": [[str(n + 1)] for n in range(travellers)]}))
     priced = city, "--protocol", "subgroup"
     asked = *priced, "--notion", "RSIE"
+    roughly = (
+        "--gap",
+        "2%",
+        "--jobs",
+        1,
+    )  # the exact worst equilibrium is NP-hard, so its time has no steady ratio
     return {
         "pool": ("pool", _steady_trips(inputs, travellers), "-o", folder / "pooled.csv"),
         "convert": ("convert", city, folder / "city.json"),
         "shares": ("shares", *priced),
         "check": ("check", *priced, "--matching-file", alone),
         "exists": ("exists", *asked),
-        "analyse": ("analyse", *asked, "--jobs", 1),
+        "analyse --gap 2%": ("analyse", *asked, *roughly),
         "stabilise": ("stabilise", *asked),
         "dynamics --runs 3": ("dynamics", *asked, "--runs", 3),
-        "report": ("report", *asked, "--runs", 1, "--jobs", 1, "-o", folder / "report.html"),
+        "report --gap 2%": ("report", *asked, *roughly, "--runs", 1, "-o", folder / "report.html"),
     }
 
 
