@@ -24,8 +24,16 @@ from ..cells.numerals import TRUTHS, Numerals, split_numbers
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
 from ..cells.text import Source
+from ..unused_options import given, no_effect
 from . import layout
-from .coalitions import evident_separator, groups_in_order, may_be_empty, numbered_groups, read_members
+from .coalitions import (
+    NO_SEPARATOR,
+    evident_separator,
+    groups_in_order,
+    may_be_empty,
+    numbered_groups,
+    read_members,
+)
 from .layout import PER_MEMBER, TOTAL
 
 Numbers = tuple[Fraction, ...]
@@ -40,9 +48,24 @@ def read(source: Source, options: ReadOptions) -> Game:
         raise InputError("the table lists no groups", source.path, sheet.header_line)
     source.notes += layout.notes_on(sheet, table)
     source.notes += layout.notes_on_unread(sheet, places)
+    source.notes += _unused_options(table, options)
     game = game_of(table, options, sheet.delimiter, source.notes)
     layout.refuse_gains(sheet, game)
     return game
+
+
+def _unused_options(table: Columns, options: ReadOptions) -> list[str]:
+    """A warning for each option that these cells give nothing to act on."""
+    groups, found = table.cells["group"], []
+    if options.order is not None and numbered_groups(groups, options.order) is None:
+        found += no_effect([option("order")], "the rows name their groups, and do not number them")
+    if options.separator not in (None, NO_SEPARATOR) and options.separator not in "\n".join(groups):
+        found += no_effect([option("separator")], f"no group is written with {quoted(options.separator)}")
+    if options.decimal is not None:
+        numbers = "".join("".join(cells) for column, cells in table.cells.items() if column != "group")
+        if "." not in numbers and "," not in numbers:
+            found += no_effect([option("decimal")], "no number has a point or a comma")
+    return found
 
 
 def read_vector(source: Source, options: ReadOptions) -> Game:
@@ -61,6 +84,7 @@ def read_vector(source: Source, options: ReadOptions) -> Game:
         raise InputError(
             f"n travellers have 2^n - 1 groups, such as 7 or 15, but there are {len(cells)} costs"
         )
+    source.notes += no_effect(given(options, ["separator"]), "a vector of costs names no groups")
     written = groups_in_order(size, options.order)
     if starts_empty:
         written.insert(0, "{}")

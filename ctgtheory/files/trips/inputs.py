@@ -38,6 +38,7 @@ class TripInputs:
         is_in_degrees: Whether those are longitudes and latitudes.
         notes: What had to be assumed.
         uses_speed: Whether the time or the length of some drive follows from the speed.
+        header: The plain name of every column of the trips.
         was_snapped: Whether the trips' positions were moved to nodes.
     """
 
@@ -76,6 +77,7 @@ class TripInputs:
 
         self.trips: list[Trip] = list(self._trips.values())
         self.numbers = {header: self._by_traveller(numbers) for header, numbers in by_row.items()}
+        self.header = self._table.header
         self.titles = {header: self._table.title(header) for header in by_row}
         self._drives = self._matrix or self._streets
         self.legs_among: Callable[[Collection[Any]], Legs] | None = None

@@ -32,6 +32,7 @@ class TripTable:
 
     Attributes:
         columns: The cells of each role.
+        header: The plain name of every column.
         has_positions: Whether the trips have longitudes and latitudes.
         has_nodes: Whether they have nodes, and these are to be used.
         is_zoned: Whether those nodes are taxi zones.
@@ -42,6 +43,7 @@ class TripTable:
     ) -> None:
         """`named` has the header that the user chose for some roles, and `further` other headers to be read."""
         self._sheet, self._places = trip_columns(source, named)
+        self.header = self._sheet.header
         self._further = {header: further_column(self._sheet, header) for header in further}
         self._decimal, self._notes = decimal, source.notes
         self._bad: dict[int, tuple[str, InputError]] = {}  # the kind and the error of each bad row
