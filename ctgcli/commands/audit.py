@@ -15,6 +15,7 @@ from ctgtheory.games.domains import DOMAINS
 from ctgtheory.games.groups import show_group
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import show
+from ctgtheory.support.unused_options import warn_of_unused
 from proofs_check import Audit, ClosedForm, Result, audit, closed_form
 from proofs_check.lab.properties import Property
 from proofs_check.lab.properties.registry import meanings
@@ -109,6 +110,8 @@ def run(arguments: Namespace) -> Reply:
     for asked, result in zip(found.properties, found.results, strict=True):
         if arguments.save and result.counterexample:
             saved[result.property] = _save(arguments, found, asked, result.counterexample)
+    if arguments.save and not saved:
+        warn_of_unused(["--save"], "there is no counterexample")
     form = None
     if arguments.closed_form:
         try:

@@ -138,7 +138,9 @@ class Review:
         costs = stand_in if self.lacks_domain else self._costs()
         if costs is None:
             advice = f"name it with {option('domain')}"
-            raise Undecided(f"it is about the domain {quoted(self['domain'])}, which is not built in: {advice}")
+            raise Undecided(
+                f"it is about the domain {quoted(self['domain'])}, which is not built in: {advice}"
+            )
 
         # Version 1 saved nothing of data, and gave each traveller one positive number.
         protocol_reads_data = protocol is not None and protocol.reads_data
@@ -220,10 +222,21 @@ class Review:
         self.checked.append(f"{file} holds the moves of the notion that you named")
         return notion
 
+    def _saved_properties(self) -> list[str]:
+        """The names of an audit's properties, or of the axioms that a synthesis requires."""
+        if self["kind"] == "audit":
+            return [result["property"] for result in self.folder.manifest["results"]]
+        return list(self.folder.manifest["axioms"]) if self["kind"] == "synthesis" else []
+
     def check_all_were_met(self) -> None:
         """At the end: the certificate must have been about each protocol, notion and axiom that the caller named."""
         for axiom in (axiom for axiom in self.named_axioms if axiom.is_own and axiom not in self._met):
             raise Refused(f"it is not about the axiom {quoted(axiom.name)}")
+        for asked in self.named_axioms:
+            # A user's notion may have been saved under another path, so only built-in names are compared.
+            is_built_in = not asked.is_own and (asked.notion is None or asked.notion.is_built_in)
+            if is_built_in and asked.name not in self._saved_properties():
+                raise Refused(f"it is not about the property {quoted(asked.name)}")
         if self.named_domain is not None and self.named_domain.name not in self._met:
             raise Refused(f"it is not about the domain {quoted(self.named_domain.name)}")
         named: list[Protocol | Notion] = [*self.named_protocols, *self.named_notions]

@@ -19,6 +19,7 @@ from ctgtheory.protocols.registry import columns_read
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.errors import quoted
 from ctgtheory.support.options import option
+from ctgtheory.support.unused_options import warn_of_unused
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.usercode.function import one_snapshot
 from ctgtheory.usercode.source import definition_of
@@ -158,6 +159,8 @@ def audit(
     asked = as_properties(properties or (), partial(notion_among, known_notions), names_set=settings)
     if not asked:
         asked = default_properties(known_notions)
+    elif notions is not None and not any(one.notion in known_notions for one in asked):
+        warn_of_unused([option("notions")], "each property names its own notion, and none names one of these")
     for one in asked:
         if one.notion is not None and travellers is not None:
             check_families(one.notion, all_groups(travellers, capacity))
