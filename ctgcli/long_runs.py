@@ -25,5 +25,6 @@ def running(arguments: Namespace, label: str) -> Iterator[Running]:
         if arguments.plot == arguments.log:
             raise InputError("the plot and the log need different names")
     with progress_bar(label) as progress:
-        jobs = arguments.jobs or cores()
+        is_spread_over_cores = arguments.scheduler is None and not getattr(arguments, "decide", False)
+        jobs = arguments.jobs or (cores() if is_spread_over_cores else 1)
         yield Running(jobs, arguments.scheduler, arguments.log, arguments.timeout, progress)

@@ -14,6 +14,7 @@ from ctgtheory import InputError, Roommates
 from ctgtheory.files.lists.graphs import read_graph
 from ctgtheory.files.lists.roommates import lists_text
 from ctgtheory.support.exact import counted
+from ctgtheory.support.unused_options import warn_of_unused
 from proofs_check.classes.results import ClassDecision, ClassResult, list_lines
 from proofs_check.runs.census_of_pairs import Census, census
 
@@ -65,8 +66,6 @@ def run(arguments: Namespace) -> Reply:
     """Count the games or decide the class, and write what is asked for."""
     if arguments.certificate and not arguments.decide:
         raise InputError("a count has no certificate: --certificate needs --decide")
-    if arguments.decide and (arguments.jobs or 1) > 1:
-        warn("--decide uses one core, so --jobs has no effect")
     check_folders(arguments.save, arguments.certificate)
 
     graph = None
@@ -95,6 +94,8 @@ def _write_games(arguments: Namespace, games: Mapping[str, Roommates]) -> str:
         for name, lists in games.items():
             write(arguments, Path(arguments.save, f"{name}.txt"), lists_text(lists))
         written.append(f"wrote {counted(len(games), 'game')} to {arguments.save}")
+    elif arguments.save:
+        warn_of_unused(["--save"], "there is no game without an equilibrium to write")
     if arguments.plot:
         small = [lists for lists in games.values() if len(lists.lists) <= _MOST_TRAVELLERS_SHOWN]
         if small:

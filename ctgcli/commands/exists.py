@@ -22,6 +22,7 @@ from ctgtheory import (
 from ctgtheory.protocols import as_protocol
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.tables import Records
+from ctgtheory.support.unused_options import warn_of_unused
 
 from .. import documents, file_options, options, protocol_options
 from ..files import check_folders, read_game_or_lists, write_certificate
@@ -69,6 +70,8 @@ def run(arguments: Namespace) -> Reply:
     if arguments.explain and answer.verdict == "none":
         with suppress(TimeoutError):
             explanation = explain(_game_of(read), answer.notion, protocol, timeout=deadline.left)
+    if arguments.explain and answer.verdict != "none":
+        warn_of_unused(["--explain"], f"it explains the verdict none, and the verdict is {answer.verdict}")
     unexplained = arguments.explain and answer.verdict == "none" and explanation is None
     return Reply(
         _STATUS[answer.verdict],

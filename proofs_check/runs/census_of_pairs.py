@@ -12,6 +12,7 @@ from ctgtheory.files.cells.text import PathLike
 from ctgtheory.notions.registry import NotionLike, as_notions
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.options import option
+from ctgtheory.support.unused_options import warn_of_unused
 
 from ..classes.deciding import decide_class
 from ..classes.reading import ClassLike, as_class
@@ -95,6 +96,8 @@ def census(
                 raise InputError(
                     f"{option(name)} is for counting, and does not go with {option('decide', True)}"
                 )
+        if how.jobs > 1:
+            warn_of_unused([option("jobs")], f"{option('decide', True)} uses one core")
     elif notions is not None:
         raise InputError(
             f"a count covers RSIE and TSE: {option('notions', flag='--notion')} needs {option('decide', True)}"

@@ -20,6 +20,7 @@ from ctgtheory.files.cells.text import PathLike
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.errors import missing_extra, quoted
 from ctgtheory.support.options import option
+from ctgtheory.support.unused_options import warn_of_unused
 
 from .log import Log
 
@@ -77,6 +78,8 @@ def run_chunks(
         Each chunk's result, in the order of `chunks`. Those that there was no time for are missing.
     """
     deadline = Deadline(how.timeout)
+    if how.scheduler is not None and how.jobs > 1:
+        warn_of_unused([option("jobs")], "the scheduler's workers do the work")
     work_on = partial(work, parameters)
     results: dict[str, Any] = {}
     with ExitStack() as stack:
