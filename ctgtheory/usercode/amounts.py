@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..support.exact import exact
 from .floats import is_from_a_float, meant
@@ -396,7 +396,9 @@ def as_amount(value: Any) -> Any:
 
 def as_share(value: Any) -> Fraction:
     """What a user's function returned, as an exact number."""
-    if type(value) is MeantFraction:
-        return as_fraction(value)
+    if type(value) is MeantFraction:  # it is in lowest terms already, which the constructor would check
+        share: Any = object.__new__(Fraction)
+        share._numerator, share._denominator = value._numerator, value._denominator  # type: ignore[attr-defined]
+        return cast(Fraction, share)
     operand = None if isinstance(value, bool) else as_operand(value)
     return exact(value if operand is None else operand)

@@ -197,8 +197,10 @@ def differing_places(one: Any, other: Any, largest_cost: Fraction | int = 1) -> 
     if isinstance(one, Failure) and isinstance(other, Failure):
         is_alike = one.cause is other.cause or (one.is_undefined and other.is_undefined)
         return set() if is_alike else {0}
+    if one == other:
+        return set()
     if not (are_shares(one) and are_shares(other) and len(one) == len(other)):
-        return set() if one == other else {0}
+        return {0}
     these, those = [Fraction(share) for share in one], [Fraction(share) for share in other]
     noise = Fraction(NOISE) * max(1, largest_cost, *map(abs, these))
     return {place for place in range(len(these)) if abs(these[place] - those[place]) > noise}

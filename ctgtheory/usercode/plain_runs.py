@@ -58,7 +58,7 @@ class PlainRuns:
             is_thorough: A proof rests on them, so the original is called even if that takes a fork.
         """
         start = time.monotonic()
-        rehearsed = [self.attempt(call, self.copy.function) for call in calls]
+        rehearsed = self._attempts(calls, self.copy.function)
         self._rehearsal_seconds = time.monotonic() - start
         self._leaves_state = bool(self.copy.changed(is_thorough=is_thorough))
         self._batches += 1
@@ -66,12 +66,13 @@ class PlainRuns:
         if self._leaves_state and not is_worth_a_fork:
             return rehearsed
 
-        own = self.with_the_original(lambda original: [self.attempt(call, original) for call in calls])
+        own = self.with_the_original(lambda original: self._attempts(calls, original))
         if own is None:
             return rehearsed
-        for call, of_copy, of_original in zip(calls, rehearsed, own, strict=True):
-            if of_copy != of_original and differing_places(of_original, of_copy):
-                self._explain(call, of_copy)
+        if own != rehearsed:
+            for call, of_copy, of_original in zip(calls, rehearsed, own, strict=True):
+                if differing_places(of_original, of_copy):
+                    self._explain(call, of_copy)
         return own
 
     @property
@@ -96,17 +97,27 @@ class PlainRuns:
         return work(original)
 
     def attempt(self, call: Call, function: Any) -> Any:
-        """One call on floats. A function that cannot take floats at all gets Python's exact numbers instead."""
-        with reading(_QUIET):
-            result = attempt(self._subject, call, function, as_float)
-            if not (isinstance(result, Failure) and issubclass(result.cause, _NOT_FOR_FLOATS)):
+        """One call on floats."""
+        return self._attempts([call], function)[0]
+
+    def _attempts(self, calls: Sequence[Call], function: Any) -> list[Any]:
+        results = []
+        with reading(Reader()):  # an outer run's reader must not be told of these
+            for call in calls:
+                result = attempt(self._subject, call, function, as_float)
+                if type(result) is Failure and issubclass(result.cause, _NOT_FOR_FLOATS):
+                    result = self._without_floats(call, function, result)
+                results.append(result)
+        return results
+
+    def _without_floats(self, call: Call, function: Any, on_floats: Failure) -> Any:
+        """A function that cannot take floats at all gets one of Python's exact types instead."""
+        for name, number in ("Fraction", Fraction), ("Decimal", _as_decimal):
+            result = attempt(self._subject, call, function, number)
+            if not isinstance(result, Failure) or result.is_undefined:
+                self._notes.not_for_floats = self._notes.not_for_floats or (on_floats.error, name)
                 return result
-            for name, number in ("Fraction", Fraction), ("Decimal", _as_decimal):
-                other = attempt(self._subject, call, function, number)
-                if not isinstance(other, Failure) or other.is_undefined:
-                    self._notes.not_for_floats = self._notes.not_for_floats or (result.error, name)
-                    return other
-        return result
+        return on_floats
 
     def _explain(self, call: Call, of_copy: Any) -> None:
         """The original and its copy disagree: either the function is not deterministic, or the copy is not it."""
@@ -122,9 +133,6 @@ class PlainRuns:
             f"gives another result than ctg's copy of it does{at_its_numbers(call)}, "
             "so it depends on something that a copy loses, such as an object's identity"
         )
-
-
-_QUIET = Reader()
 
 
 def _as_decimal(number: Fraction) -> Decimal:

@@ -37,10 +37,14 @@ class GroupCall(DescribedCall):
     def __init__(self, inputs: Inputs, read: set[int] | None = None) -> None:
         self.inputs = inputs
         self._read = read  # if given, it gets the place of each cost that the protocol reads
+        self._on_floats: Inputs | None = None
 
     def __call__(self, function: Any, number: Number) -> tuple[Any, ...]:
         """The shares: Fractions, or floats if the costs are."""
-        inputs = self.given(number)
+        if number is as_float:  # the plain run makes each call twice
+            inputs = self._on_floats = self._on_floats or self.given(number)
+        else:
+            inputs = self.given(number)
         is_on_floats = type(inputs.costs[0]) is float
         if self._read is not None:
             inputs = inputs._replace(costs=NotingReads(inputs.costs, self._read))
@@ -129,7 +133,7 @@ def _require_one_answer(runner: Runner, inputs: Inputs) -> None:
     read_again: set[int] = set()
     first = runner.unrefereed(GroupCall(inputs, read_first))
     again = runner.unrefereed(GroupCall(inputs, read_again))
-    if first != again and differing_places(first, again):
+    if differing_places(first, again):
         what = "is not deterministic: two calls gave different shares"
         if variables := runner.changed_variables():
             what += f", and it keeps state in {variables[0]}"

@@ -87,8 +87,6 @@ def unpacked(sent: Parcel[T] | bytes) -> T:
     """
     if isinstance(sent, Parcel):
         return sent.value
-    if isinstance(sent, Rules):
-        return sent
     packed: _Packed = pickle.loads(sent)
     try:
         value = received(packed.data) if packed.digest is None else pickle.loads(packed.data)
@@ -203,8 +201,6 @@ def _numbers_and_texts(values: Any) -> bytes:
 
 def fingerprint(function: Protocol | OwnNotion | UserFunction) -> Fingerprint:
     """It changes with any code or data that the function or its settings reach, so that a log is then refused."""
-    if callable(function):
-        function = UserFunction.of(function)
     if isinstance(function, UserFunction):
         digest = function.digest()
     else:
