@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ..games.groups import subgroups
 from ..support.errors import InputError
+from ..support.options import option
 from .amounts import Reader, as_amount, reading
 from .attempts import DescribedCall, NoNumbers, Number, Subject, attempt, value_of
 from .calling import Cost, Inputs, Members, cost_function, data_function, tokens, truth
@@ -165,9 +166,8 @@ class AxiomFunction:
             if misuse:
                 runner.notes.warn("members", misuse[0], _MISUSE)
         for name in self._with_default:
-            text = (
-                f"{name} stands for every positive number, not for its default: to fix it, make it a variable"
-            )
+            advice = f"to fix it, give it with {option('settings', {name: 'VALUE'}, flag='--set')}"
+            text = f"{name} stands for every positive number, not for its default: {advice}"
             runner.notes.warn(name, self.user.place, text)
 
 

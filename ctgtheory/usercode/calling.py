@@ -46,7 +46,8 @@ def keywords(settings: Mapping[str, Any], number: Number) -> dict[str, Any]:
     converted = {}
     for name, value in settings.items():
         if isinstance(value, Fraction):
-            in_this_run = number(value)
+            as_a_setting = value if type(value) is FromFloat else FromFloat(value)
+            in_this_run = number(as_a_setting)  # its type tells `number` that it is no cost
             is_her_fraction = type(in_this_run) is float and not isinstance(value, FromFloat)
             converted[name] = value if is_her_fraction else in_this_run
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import select
@@ -9,6 +10,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NoReturn, TypeVar
 
 T = TypeVar("T")
@@ -51,6 +53,7 @@ def in_a_child(work: Callable[[], T], seconds: float) -> T | None:
 
 def _work_and_exit(work: Callable[[], object], to_parent: int) -> NoReturn:
     try:
+        gc.disable()  # a finaliser here could delete a file that the parent still needs
         with open(to_parent, "wb") as answer:
             pickle.dump(work(), answer)
     finally:
@@ -79,5 +82,6 @@ class _EndsChild:
         pass
 
     def __exit__(self, *_: object) -> None:
-        os.kill(self._child, signal.SIGKILL)
-        os.waitpid(self._child, 0)
+        with suppress(ProcessLookupError, ChildProcessError):  # her program may reap its children itself
+            os.kill(self._child, signal.SIGKILL)
+            os.waitpid(self._child, 0)

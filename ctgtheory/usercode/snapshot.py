@@ -19,6 +19,7 @@ from . import rebuilding
 from .exact_library import exact_version
 from .parts import ATOMS, Parts, Shared, Variable
 from .rebuilding import Builder
+from .source import is_users_module
 from .state import WatchedCopy
 
 _KEEPS_IDENTITY = ATOMS - {type(None), bool}  # shared, so that `cap is numpy.nan` holds in a copy as well
@@ -194,4 +195,6 @@ def _portable(thing: Any) -> Any:
                 return _Made(rebuilding.library_attribute, (module, name))
     if type(thing) is dict and getattr(sys.modules.get(thing.get("__name__", "")), "__dict__", None) is thing:
         return _Made(rebuilding.library_attribute, (thing["__name__"], "__dict__"))
+    if type(thing).__module__ == "typing" and is_users_module(sys.modules.get(thing.__module__)):
+        return Any  # a `NewType` or an alias of hers would go by name, and only annotations hold one
     return thing

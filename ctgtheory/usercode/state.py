@@ -6,13 +6,13 @@ import io
 import pickle
 import random
 import sys
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 from types import FunctionType
 from typing import Any, NamedTuple
 
 from .amounts import Amount, MeantFraction
 from .instances import Uncopyable, is_written_in_python, recipe_for_instance, recipe_from_attributes
-from .parts import CODE, Cache, is_special
+from .parts import ATOMS, CODE, CONTAINERS, Cache, is_special
 from .rebuilding import Builder
 from .source import is_users_module
 
@@ -48,7 +48,9 @@ class WatchedCopy:
         self._changed: list[str] = []
         self._at_first = self.fingerprints()
         self._large = {key for key, held in self._at_first.items() if len(held.data) > _LARGE}
-        self._outline_at_first = self._outline()
+        self._tables = [vars(owner) for owner in (*builder.modules, *builder.parts)]
+        self._caches = [part for part in builder.parts if isinstance(part, Cache)]
+        self._take_outline()
 
     def changed(self, *, is_thorough: bool = False) -> list[str]:
         """The names of the variables that calls have changed. Once there are some, they stay."""
@@ -56,23 +58,38 @@ class WatchedCopy:
             return self._changed
         self._checks += 1
         looks_at_all = self._large and (is_thorough or is_watched(self._checks, always=1))
-        if looks_at_all or self._outline() != self._outline_at_first:
+        if looks_at_all or self._outline() != self._outline_taken:
             self._changed = [name for _, name in differing(self._at_first, self.fingerprints())]
+            self._take_outline()
         return self._changed
 
     def fingerprints(self) -> dict[Key, Fingerprint]:
         """Of each variable."""
         return {(id(owner), name): fingerprint(value) for owner, name, value in self._variables()}
 
-    def _outline(self) -> bytes:
-        """One fingerprint of all variables, in which a large one counts by its length."""
-        values = []
+    def _take_outline(self) -> None:
+        self._small_values: list[Any] = []
+        self._large_values: list[Any] = []
         for owner, name, value in self._variables():
-            if (id(owner), name) not in self._large:
-                values.append(value)
-            else:
-                values.append((id(value), len(value) if isinstance(value, Sized) else 0))
-        return fingerprint(values).data
+            if (id(owner), name) in self._large:
+                self._large_values.append(value)
+            elif type(value) not in ATOMS and not issubclass(type(value), CODE):
+                self._small_values.append(value)
+        self._kept_alive = [list(table.values()) for table in self._tables]  # so that no `id` is reused
+        self._outline_taken = self._outline()
+
+    def _outline(self) -> tuple[Any, ...]:
+        """A quick summary of the state. It changes when a variable is bound anew, or what it holds changes."""
+        return (
+            [list(map(id, table.values())) for table in self._tables],
+            [cache.cache_info().currsize for cache in self._caches],
+            [
+                len(value)
+                for value in self._large_values
+                if type(value) in CONTAINERS or isinstance(value, dict)
+            ],
+            self._small_values and fingerprint(self._small_values),
+        )
 
     def _variables(self) -> Iterator[tuple[Any, str, Any]]:
         """The owner, the name and the value of each."""

@@ -41,13 +41,6 @@ _EXAMPLE_SHARES = Fraction(1), Fraction(3, 2), Fraction(40)
 _EXAMPLE_SECONDS = 2  # a function that is slower than this goes without examples
 
 
-class Rules(NamedTuple):
-    """The protocol and the notions of a sweep."""
-
-    protocol: Protocol | None
-    notions: tuple[Notion, ...]
-
-
 class _Packed(NamedTuple):
     data: bytes
     digest: str | None  # only if it travels by name, and so must be found again

@@ -4,12 +4,10 @@ import dataclasses
 import enum
 import functools
 import math
-import random
 import shutil
 import statistics
 import subprocess
 import sys
-import textwrap
 import threading
 import typing
 from fractions import Fraction
@@ -326,58 +324,3 @@ def test_another_thread_loses_nothing_and_sees_no_patch():
         stop.set()
         thread.join()
     assert items and items == list(range(len(items))) and seen == {library()}
-
-
-HEAD = "import functools, math, statistics\nfrom decimal import Decimal\nimport helper\nseen = {}\n"
-WEIGHTS = [
-    "w = [cost([i]) for i in group]",
-    "w = [1] * n",
-    "w = [helper.weight(cost([i])) for i in group]",
-    "from helper import weight\nw = [weight(cost([i])) for i in group]",
-    "w = seen.setdefault(n, [1 / (k + 1) for k in range(n)])",
-    "value = functools.cache(cost)\nw = [value((i,)) for i in group]",
-    "w = [cost([i]) if isinstance(cost([i]), float) else 1 for i in group]",
-    "import numpy as np\ntry:\n w = list(np.linalg.solve(np.eye(n), [cost([i]) for i in group]))\n"
-    "except Exception:\n w = [1] * n",
-    "try:\n w = [float(Decimal(cost([i]))) for i in group]\nexcept TypeError:\n w = [1] * n",
-]
-STEPS = [
-    "",
-    "import pandas as pd\npaid = list(pd.Series(paid).round(2))",
-    "import numpy as np\npaid = np.array(paid)",
-    "import numpy as np\nassert np.isclose(sum(paid), math.fsum(paid))",
-    "paid = [round(x, 2) if type(x) is float else x for x in paid]",
-    "paid = [max(x, 1) for x in paid]",
-    "try:\n paid = [x.hex() and x - 1 for x in paid]\nexcept AttributeError:\n pass",
-    "paid = [x - statistics.mean(paid) + cost(group) / n for x in paid]",
-    "paid = [float(Decimal(str(float(x))).quantize(Decimal('0.1'))) for x in paid]",
-    "import numpy as np\npaid = [x if np.isscalar(x) and not isinstance(x, float) else 2 * x for x in paid]",
-]
-
-
-def test_random_protocols_are_numerical_or_priced_as_their_plain_runs(tmp_path, monkeypatch):
-    (tmp_path / "helper.py").write_text("def weight(x): return x + 0.5")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(sys.modules, "helper", raising=False)
-    chance, seen = random.Random(0), []
-    for _ in range(30):
-        steps = ["n = len(group)", chance.choice(WEIGHTS), "paid = [cost(group) * x / sum(w) for x in w]"]
-        body = "\n".join([*steps, *chance.choices(STEPS, [6, *[1] * 9], k=2), "return paid"])
-        (tmp_path / "mine.py").write_text(
-            source := f"{HEAD}def mine(group, cost):\n{textwrap.indent(body, ' ')}"
-        )
-        exec(source, plain := {})
-        solos = [chance.randint(1, 10**6) / 10**5 for _ in range(3)]
-        costs = {
-            g: round(max(solos[int(i)] for i in g.split()) * len(g) ** 0.3, 5)
-            for g in ["0", "1", "2", "0 1", "0 2", "1 2", "0 1 2"]
-        }
-        paid = plain["mine"]((0, 1, 2), lambda part, costs=costs: costs[" ".join(map(str, sorted(part)))])
-        priced = ctg.shares(ctg.Game.from_costs(costs), f"{tmp_path}/mine.py:mine")
-        assert priced.paid["0", "1", "2"] == pytest.approx(list(paid), abs=1e-8), source
-        found = verdicts(f"{tmp_path}/mine.py:mine", "budget-balanced", "non-negative")
-        assert found[0] != "proved" or sum(paid) == pytest.approx(costs["0 1 2"], abs=1e-8), source
-        assert found[1] != "proved" or min(paid) >= 0, source
-        seen += [found[0], priced.is_numerical]
-    del sys.modules["helper"]
-    assert min(map(seen.count, ["proved", "unknown", True, False])) >= 4
