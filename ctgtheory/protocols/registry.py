@@ -20,7 +20,7 @@ from ..usercode.diagnostics import Notes
 from ..usercode.function import UserFunction, one_snapshot
 from ..usercode.pricing import Paid, made_up, price
 from ..usercode.runner import Runner
-from ..usercode.source import definition_of, unique_labels
+from ..usercode.source import place_to_blame, unique_labels
 from . import builtin
 from .settings import Range, changed_settings, how_to_set, name_with, split_name
 
@@ -80,7 +80,7 @@ class Protocol:
         for name, parameter in self._parameters.items():
             if parameter.default is parameter.empty and name not in ("**", "data", *self.settings):
                 cause = f"the protocol's parameter {name} has no value: {how_to_set(name, 'as_protocol')}"
-                raise ProtocolError(cause, *definition_of(self.rule))
+                raise ProtocolError(cause, *place_to_blame(self.rule))
         return self.rule
 
     @cached_property

@@ -17,7 +17,7 @@ from ..support.frozen import FrozenDict
 from .attempts import KeptAmount, Number
 from .attempts import NoNumbers as NoNumbers
 from .attempts import divides_by_zero as divides_by_zero
-from .source import definition_of, describe, failing_line
+from .source import describe, place_to_blame
 
 Members = tuple[Any, ...]
 Cost = Callable[[Iterable[Any]], Any]
@@ -158,7 +158,7 @@ def call(rule: Rule, inputs: Inputs, as_share: Callable[[Any], Any]) -> tuple[An
     try:
         split = rule(tokens(len(group)), cost_function(len(group), costs), **settings)
     except MissingColumn as error:
-        error.path, error.line = failing_line(rule, error)
+        error.path, error.line = place_to_blame(rule, error)
         raise
     except KeptAmount:
         raise
@@ -205,5 +205,5 @@ def _in_order(rule: Rule, group: Group, split: Any) -> Sequence[Any]:
 
 def _fault(rule: Rule, group: Group, what: str, error: BaseException | None = None) -> ProtocolError:
     """The error for what a protocol did, at the line that raised `error` or else at its definition."""
-    place = definition_of(rule) if error is None else failing_line(rule, error)
+    place = place_to_blame(rule, error)
     return ProtocolError(f"for the group {show_group(group)} the protocol {what}", *place)

@@ -18,6 +18,7 @@ from ..support.errors import quoted
 
 OWN_PACKAGES = "ctgtheory", "reductions", "proofs_check", "ctgcli"
 
+_BUILT_IN_PROTOCOLS = "ctgtheory.protocols.builtin"
 _MOST_WRAPPERS = 50
 _LONGEST_ERROR = 200  # characters
 _CALLERS = "call", "attempt"  # the functions of this package that call a user's function
@@ -105,6 +106,20 @@ def definition_of(wrapped: Any) -> Place:
     if function is None:
         return Place()
     return Place(function.__code__.co_filename, function.__code__.co_firstlineno)
+
+
+def place_to_blame(function: Any, error: BaseException | None = None) -> Place:
+    """Where an error message points: at the line that raised `error`, or else at the function's definition.
+
+    A built-in protocol is no file that the user could mend, so it is only named.
+    """
+    place = definition_of(function) if error is None else failing_line(function, error)
+    behind = function_behind(function)
+    if behind is None or behind.__module__ != _BUILT_IN_PROTOCOLS:
+        return place
+    if place.path != behind.__code__.co_filename:  # it failed in a function that she gave it
+        return place
+    return Place(behind.__name__.replace("_", "-"))
 
 
 def running_line(function: Any, frame: FrameType | None) -> Place:
