@@ -11,7 +11,7 @@ from ctgtheory.usercode.unknown import NotSymbolic
 from ..symbolic.protocol import SymbolicProtocol
 from .bounds import COVERS, EFFORT, PREMISES, Argument, Excess, LocalBound, LocalProver
 from .grids import Candidate, equal_savings_grid, harmonic_number, standard_candidates
-from .improving import grid_layouts, improve_on, improve_within
+from .improving import grid_layouts, improve_on, improve_with_uneven_solos, improve_within
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
 from .results import Witness, WorstCase
 from .statements import AllGames
@@ -83,7 +83,7 @@ class AnySize(Narrowing):
         if not self.is_proved:
             small = AllGames(self.question, _SMALL_GAME, min(self.known.capacity, 3))
             improve_within(self, small)
-            improve_within(self, small, uneven=True)
+            improve_with_uneven_solos(self, small)
         if self.known.witness is not None:
             improve_on(self, self.known.witness)
 
@@ -123,11 +123,16 @@ class AnySize(Narrowing):
             yield Argument.SHARES
         if not self.is_proved:
             yield Argument.SOLO_COSTS
+        if self.is_proved:
+            return
         # With budget balance, to know the members' own rides changes nothing in their charges.
-        if not self.is_proved and self.prover.proof_of("budget-balanced") is None:
+        is_balanced = self.prover.proof_of("budget-balanced") is not None
+        if not is_balanced:
             yield Argument.RIDES
-            if not (self.is_proved or self.is_quick):
-                yield Argument.SOLO_RIDERS
+        # Solo riders matter only where the usual grid is no equilibrium, or lies outside the domain.
+        is_unusual = not is_balanced or not self.symbolic.domain.is_built_in
+        if is_unusual and not (self.is_proved or self.is_quick):
+            yield Argument.SOLO_RIDERS
 
     def _accept(self, bound: LocalBound) -> None:
         if self.known.upper is None or bound.ratio < self.known.upper:

@@ -9,14 +9,14 @@ from itertools import count
 
 from ctgtheory import Game
 from ctgtheory.support.deadline import OutOfTime
-from ctgtheory.support.z3_queries import Answer, is_linear, solve
+from ctgtheory.support.z3_queries import Answer, solve
 
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.witnesses import smallest_witness
 from .any_size import AnySize
 from .bounds import optima_are_equilibria
 from .grids import padded
-from .improving import improve_on, improve_within
+from .improving import improve_on, improve_with_uneven_solos, improve_within
 from .narrowing import CLOSE, LARGE, Narrowing, next_guess
 from .results import ANY, Price, Witness, WorstCase
 from .statements import AllGames
@@ -43,7 +43,7 @@ class FixedSize(Narrowing):
         if self.is_proved:
             return
         self.all_games = AllGames(self.question, self.travellers, self.known.capacity)
-        if not is_linear(self.all_games.above(Fraction(1))):
+        if not self.all_games.is_linear:
             self._try_easy_answers()
         if not self.is_proved:
             self._narrow()
@@ -63,7 +63,7 @@ class FixedSize(Narrowing):
         if self.start is not None:
             improve_on(self, self.start)
         improve_within(self, self.all_games)
-        improve_within(self, self.all_games, uneven=True)
+        improve_with_uneven_solos(self, self.all_games)
         if self.known.witness is not None:
             improve_on(self, self.known.witness)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import product
+from itertools import cycle, product
 from random import Random
 
 from ctgtheory import Game, Group
@@ -62,7 +62,7 @@ def improve_on(search: Narrowing, witness: Witness) -> None:
     if len(game.groups) > _MOST_GROUPS or search.is_proved:
         return
     layout = GamesOfLayout(search.question, game.groups, witness.equilibrium, witness.optimum)
-    if is_linear(layout.above(Fraction(1))):
+    if layout.is_linear:
         _Bisection(search, layout, {}).run()
         return
     solos: Solos = {solo: game.costs[solo] for solo in singletons(game.travellers)}
@@ -91,17 +91,23 @@ def _moved(solos: Solos, factor: Fraction) -> Iterator[Solos]:
             yield moved
 
 
-def improve_within(search: Narrowing, games: PricedGames, *, uneven: bool = False) -> None:
-    """Look for a worse game among these: with equal solo costs, or with a few seeded choices of `uneven` ones."""
+def improve_within(search: Narrowing, games: PricedGames) -> None:
+    """Look for a worse game among these, with equal solo costs. Where the question is linear, any will do."""
+    _Bisection(search, games, dict.fromkeys(singletons(games.game.travellers), Fraction(1))).run()
+    if not search.is_proved and games.is_linear:
+        _Bisection(search, games, {}).run()
+
+
+def improve_with_uneven_solos(search: Narrowing, games: PricedGames) -> None:
+    """Look for a worse game among these, with a few seeded choices of solo costs."""
+    if search.is_proved or games.is_linear:
+        return
     solos = list(singletons(games.game.travellers))
-    choices = [(Fraction(1),) * len(solos)]
-    if uneven:
-        # Worst cases tend to have solo costs that are equal, in a simple ratio, or next to nothing.
-        mixes = product([Fraction(1), Fraction(1, 2), _SMALL_SOLO], repeat=min(len(solos), 4))
-        choices = [mix for mix in mixes if max(mix) == 1 and min(mix) < 1]
-        choices = Random(search.seed).sample(choices, min(len(choices), _UNEVEN_CHOICES))
-    for costs in choices:
-        _Bisection(search, games, {solo: costs[place % len(costs)] for place, solo in enumerate(solos)}).run()
+    # Worst cases tend to have solo costs that are equal, in a simple ratio, or next to nothing.
+    mixes = product([Fraction(1), Fraction(1, 2), _SMALL_SOLO], repeat=min(len(solos), 4))
+    uneven = [mix for mix in mixes if max(mix) == 1 and min(mix) < 1]
+    for mix in Random(search.seed).sample(uneven, min(len(uneven), _UNEVEN_CHOICES)):
+        _Bisection(search, games, dict(zip(solos, cycle(mix), strict=False))).run()
 
 
 class _Bisection:

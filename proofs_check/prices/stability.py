@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..verdicts import Verdict
 from .any_size import AnySize
 from .bounds import optima_are_equilibria
 from .fixed_size import FixedSize
-from .improving import improve_on, improve_within
+from .improving import grid_layouts, improve_on, improve_within
 from .narrowing import Narrowing
 from .results import Price, WorstCase
-from .statements import AllGames
+from .statements import AllGames, PricedGames
 
 _MOST_TRAVELLERS = 4  # in the games that are searched for a lower bound
 
@@ -38,15 +39,29 @@ class StabilityAtAnySize(Narrowing):
             self.note(reason="the worst of the small games does not meet the bound for all games")
 
     def _try_linear_cases(self) -> None:
+        """Games of pairs count at every capacity, and they are the quickest to search."""
         if self.start is not None:
             improve_on(self, self.start)
-        capacity = min(self.known.capacity, 3)
-        sizes = [2, 3, 4, 5, 6] if capacity == 2 else [2, 3, 4]
-        for travellers in sizes:
+        capacity = self.known.capacity
+        for travellers in range(2, _MOST_TRAVELLERS + 1):
+            if not self.is_proved:
+                self.try_random_games(travellers)
+        for games in self._layouts(min(capacity, 3)):
+            improve_within(self, games)
             if self.is_proved:
                 return
-            self.try_random_games(min(travellers, _MOST_TRAVELLERS))
-            improve_within(self, AllGames(self.question, travellers, capacity))
+
+    def _layouts(self, capacity: int) -> Iterator[PricedGames]:
+        if self.is_proved or capacity < 2:
+            return
+        for travellers in range(2, _MOST_TRAVELLERS + 1):
+            yield AllGames(self.question, travellers, 2)
+        if capacity == 2:
+            yield AllGames(self.question, _MOST_TRAVELLERS + 1, 2)
+            return
+        yield AllGames(self.question, 3, 3)
+        yield from grid_layouts(self.question, 3)
+        yield AllGames(self.question, _MOST_TRAVELLERS, 3)
 
     def _search(self, travellers: int) -> None:
         asked = self.known

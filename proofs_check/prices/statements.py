@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import z3
 
 from ctgtheory import Group, Matching, Notion
-from ctgtheory.support.z3_queries import Query
+from ctgtheory.support.z3_queries import Query, is_linear
 from ctgtheory.support.z3_terms import Term, every, real, some
 
 from ..symbolic.games import SymbolicGame, all_groups
@@ -66,6 +67,11 @@ class PricedGames:
         """The terms for a game with a higher price, or with `or_at` one at least as high."""
         limit = real(ratio) * self._rival
         return [*self._terms, self._paid >= limit if or_at else self._paid > limit]
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether the terms multiply no two unknowns, so that Z3 can be expected to settle them."""
+        return is_linear(self._terms)
 
 
 class GamesOfLayout(PricedGames):
