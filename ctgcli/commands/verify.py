@@ -9,6 +9,7 @@ from typing import Any
 from ctgtheory.support.cores import cores
 from ctgtheory.support.exact import counted
 from ctgtheory.support.tables import Records
+from ctgtheory.support.unused_options import warn_of_unused
 from proofs_check import CLAIMS, ClaimResult, Verification, verify
 from proofs_check.claims.cases import GAMES
 from proofs_check.claims.claim import Claim
@@ -96,10 +97,8 @@ def run(arguments: Namespace) -> Reply:
         warn_of_reading_options(arguments)
     chosen = _fields(arguments, "examples", "seed", "capacity", "timeout", "coq", "travellers")
     # Starting processes takes a second or two, which a short run does not win back.
-    is_long = (
-        (not arguments.claims and case is None)
-        or arguments.examples > USUAL_EXAMPLES
-        or arguments.travellers is not None
+    is_long = case is None and (
+        not arguments.claims or arguments.examples > USUAL_EXAMPLES or arguments.travellers is not None
     )
     chosen["jobs"] = arguments.jobs or (cores() if is_long else 1)
     with progress_bar("claims") as progress:
@@ -109,6 +108,8 @@ def run(arguments: Namespace) -> Reply:
         for result in found.results
         if arguments.save and result.counterexample
     ] + _save_cases(arguments, found)
+    if arguments.save and not any(result.counterexample for result in found.results):
+        warn_of_unused(["--save"], "there is no counterexample")
     in_full = arguments.details or 0 < len(named) <= max(_FEW_CLAIMS, len(arguments.claims))
     told, hint = (story, _ONE_CLAIM) if named or arguments.all else (overview, _ONE_TOPIC)
     return Reply(

@@ -14,6 +14,7 @@ from ctgtheory.protocols import BUILT_IN
 from ctgtheory.protocols.registry import as_protocols
 from ctgtheory.support.exact import readable, show
 from ctgtheory.support.tables import Records
+from ctgtheory.support.unused_options import warn_of_unused
 from proofs_check import Counterexample, WorstCase, worst_case
 from proofs_check.prices.families import FIRST_T, Family
 from proofs_check.prices.results import ANY, Price, size_text
@@ -128,6 +129,8 @@ def _save(arguments: Namespace, found: WorstCase) -> list[str]:
     if arguments.save and found.witness:
         text = game_text(found.witness.game, format_for(arguments.save))
         written.append(write(arguments, arguments.save, text))
+    elif arguments.save:
+        warn_of_unused(["--save"], "no game was found")
     if folder := write_certificate(arguments, found, has_evidence=found.witness is not None):
         written.append(folder)
     return written

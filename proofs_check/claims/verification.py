@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ctgtheory import Game, InputError, LimitError
 from ctgtheory.files.cells.text import PathLike
 from ctgtheory.support.deadline import Deadline, Progress
+from ctgtheory.support.options import option
+from ctgtheory.support.unused_options import warn_of_unused
 
 from ..coq import COVERAGE, CoqStatus
 from ..coq import check as check_coq
@@ -20,6 +22,8 @@ from .scheduling import check_all
 from .testing import Plan
 
 __all__ = ["CLAIMS", "ClaimResult", "Verification", "verify"]
+
+_FLAGS = {"keep_cases": "--save-cases"}
 
 
 def verify(
@@ -74,6 +78,17 @@ def verify(
         if not isinstance(game, Game):
             game = GAMES.read(game)
         chosen = [claim for claim in chosen if _applies_to_one_game(claim)]
+    is_given = {
+        "examples": examples != USUAL_EXAMPLES,
+        "seed": seed != 0,
+        "travellers": travellers is not None,
+        "keep_cases": keep_cases,
+        "capacity": capacity is not None,
+        "jobs": jobs > 1,
+    }
+    for names, reason in _idle_options(chosen, has_game=game is not None):
+        spelt = [option(name, flag=_FLAGS.get(name)) for name in names if is_given[name]]
+        warn_of_unused(spelt, reason)
     uses_coq = coq or (coq is None and game is None and any(claim.id in COVERAGE for claim in chosen))
     steps = len(chosen) + uses_coq
 
@@ -120,6 +135,20 @@ def _check_request(
         raise InputError("Coq's proofs are about all games, so they cannot be asked for one game")
     if coq and check_coq(timeout=0).status is CoqStatus.MISSING:
         raise InputError("Coq is not installed: on Debian or Ubuntu, apt install coq")
+
+
+def _idle_options(chosen: list[Claim], has_game: bool) -> Iterator[tuple[list[str], str]]:
+    """The options that these claims have no use for, and why."""
+    if has_game:
+        yield (
+            ["examples", "seed", "capacity", "jobs"],
+            "one game is checked, in place of random cases and proofs",
+        )
+        return
+    if all(claim.cases is None for claim in chosen):
+        yield ["examples", "seed", "travellers", "keep_cases"], "these claims draw no random cases"
+    if all(claim.proof is None for claim in chosen):
+        yield ["capacity"], "Z3 proves none of these claims"
 
 
 def _applies_to_one_game(claim: Claim) -> bool:
