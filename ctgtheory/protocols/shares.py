@@ -87,7 +87,8 @@ class Shares(Tabular):
         """The same game with these shares as its given ones."""
         rides = self.game.rides(with_filled=True)
         priced = (replace(ride, shares=self.paid[ride.group]) for ride in rides)
-        return Game.from_rides(priced, ordinal=self.game.ordinal)
+        game = Game.from_rides(priced, ordinal=self.game.ordinal)
+        return replace(game, rates=self.game.rates, limits=self.game.limits)
 
     def table(self) -> Table:
         """A row for each group, with its cost, its shares and their sum."""
