@@ -1,4 +1,7 @@
-"""One chunk of a census: count the games on one graph, or a part of them, and find the minimal ones."""
+"""One chunk of a census: count the games on one graph, or a part of them, and find the minimal ones.
+
+The games are tested many at a time, as the bits of a *mask*. `profiles.py` explains that, and which lists are *fixed*.
+"""
 
 from __future__ import annotations
 
@@ -73,54 +76,72 @@ def count_chunk(allowed: AllowedLists | None, parameters: Mapping[str, Any], nam
     """
     chunk = Chunk.named(name)
     names, space = namings(chunk.travellers, chunk.graph, allowed)[chunk.naming]
-    everyone = tuple(range(chunk.travellers))
-    involved = everyone
-    if allowed is not None:
-        # A class has games of one size only. A smaller minimal game shows there as one in which some list nobody.
-        involved = tuple(traveller for traveller in everyone if space.shape.graph[traveller])
     still_to_choose = _choices_of_fixed_lists(space)[len(chunk.chosen_lists) :]
 
     counts: Counter[str] = Counter()
-    minimal: list[Lists] = []
-    examples: list[Lists] = []
-    seen: set[Lists] = set()
+    minimal = _MinimalGames(space, is_for_a_class=allowed is not None)
     for rest in product(*still_to_choose):
         places = chunk.chosen_lists + rest
         fixed = tuple(space.orders[traveller][place] for traveller, place in enumerate(places))
-        masks = {
-            "games": space.everything,
-            "RSIE": space.without(RSIE, fixed, everyone, space.everything),
-            "TSE": space.without(TSE, fixed, everyone, space.everything),
-        }
-        if parameters.get("dynamics"):
-            masks["cyclic"], masks["stuck"] = space.unsettled(fixed)
-        weight = space.first_lists[places[0]]
+        masks = _masks_to_count(space, fixed, with_dynamics=parameters.get("dynamics", False))
+        weight = space.first_lists[places[0]]  # each game here stands for this many, by symmetry
         for key, mask in masks.items():
             counts[key] += weight * mask.bit_count()
-
-        for lists in space.listed(fixed, _minimal_among(space, fixed, masks["RSIE"], involved)):
-            if lists not in seen:
-                isomorphic = {renamed(lists, symmetry) for symmetry in space.shape.symmetries}
-                seen.update(isomorphic)
-                minimal.append(min(isomorphic))  # every chunk picks the same one of them
-                examples.append(renamed(lists, names))
+        minimal.search(fixed, without_rsie=masks["RSIE"])
 
     result: dict[str, Any] = {key: str(count) for key, count in counts.items()}
-    result["minimal"] = [as_json(lists) for lists in minimal]
+    result["minimal"] = [as_json(lists) for lists in minimal.found]
     if allowed is not None:
-        result["examples"] = [as_json(lists) for lists in examples]
+        result["examples"] = [as_json(renamed(lists, names)) for lists in minimal.found.values()]
     return result
 
 
-def _minimal_among(space: Profiles, fixed: Lists, without_rsie: int, travellers: tuple[int, ...]) -> int:
-    """Those profiles of the mask `without_rsie` in which every smaller set of the travellers has an RSIE."""
-    minimal = without_rsie
-    for size in range(len(travellers)):
-        for fewer in combinations(travellers, size):
-            if not minimal:
-                return 0
-            minimal ^= space.without(RSIE, fixed, fewer, within=minimal)
-    return minimal
+def _masks_to_count(space: Profiles, fixed: Lists, with_dynamics: bool) -> dict[str, int]:
+    """For each count, the mask of the games that it counts, among those that start with the `fixed` lists."""
+    everyone = tuple(range(space.shape.size))
+    masks = {
+        "games": space.everything,
+        "RSIE": space.without(RSIE, fixed, everyone, space.everything),
+        "TSE": space.without(TSE, fixed, everyone, space.everything),
+    }
+    if with_dynamics:
+        masks["cyclic"], masks["stuck"] = space.unsettled(fixed)
+    return masks
+
+
+class _MinimalGames:
+    """The games on one graph that have no RSIE, though every smaller set of their travellers has one.
+
+    Attributes:
+        found: One entry for each set of isomorphic games. The key is the least of them, so that every chunk has
+            the same key. The value is the one that was met, which is sure to be allowed.
+    """
+
+    def __init__(self, space: Profiles, is_for_a_class: bool) -> None:
+        self.found: dict[Lists, Lists] = {}
+        self._space = space
+        self._seen: set[Lists] = set()
+        self._travellers = list(range(space.shape.size))
+        if is_for_a_class:
+            # A class has games of one size only. A smaller minimal game shows there as one in which the other
+            # travellers list nobody, so those are not counted as a part of it.
+            self._travellers = [traveller for traveller in self._travellers if space.shape.graph[traveller]]
+
+    def search(self, fixed: Lists, without_rsie: int) -> None:
+        """Add the minimal games among those of a mask."""
+        minimal = without_rsie
+        for size in range(len(self._travellers)):
+            for fewer in combinations(self._travellers, size):
+                if not minimal:
+                    return
+                # Strike off the games in which these fewer travellers already have no RSIE.
+                minimal ^= self._space.without(RSIE, fixed, fewer, within=minimal)
+
+        for lists in self._space.listed(fixed, minimal):
+            if lists not in self._seen:
+                isomorphic = {renamed(lists, symmetry) for symmetry in self._space.shape.symmetries}
+                self._seen.update(isomorphic)
+                self.found[min(isomorphic)] = lists
 
 
 def as_json(lists: Lists) -> list[list[int]]:

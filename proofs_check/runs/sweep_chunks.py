@@ -100,18 +100,30 @@ def solve_chunk(
 
         for priced in games:
             for notion, name in zip(functions.notions, parameters["notions"], strict=True):
-                deadline = Deadline(float(parameters["game_timeout"]))
-                try:
-                    with deadline.enforced():  # replaying a proof can take far longer than finding it
-                        outcome = _settle(priced, notion, parameters["engine"], most_conflicts, deadline)
+                outcome, verdict = _in_time(priced, notion, most_conflicts, parameters)
+                if outcome is not None:
                     results[name].append(outcome.as_json())
-                    if parameters.get("dynamics"):
-                        verdict = _dynamics(priced, notion, outcome, deadline)
-                        results.setdefault(dynamics_key(name), []).append(verdict.value)
-                except OutOfTime:
-                    if deadline.remaining:  # this game still has time, so it is the whole run's that is up
-                        raise
+                if verdict is not None:
+                    results.setdefault(dynamics_key(name), []).append(verdict.value)
     return results
+
+
+def _in_time(
+    priced: Shares, notion: Notion, most_conflicts: int | None, parameters: dict[str, Any]
+) -> tuple[Outcome | None, DynamicsVerdict | None]:
+    """One game's outcome, and its dynamics if asked for. What its time limit cuts off is None."""
+    deadline = Deadline(float(parameters["game_timeout"]))
+    outcome = None
+    verdict = None
+    try:
+        with deadline.enforced():  # replaying a proof can take far longer than finding it
+            outcome = _settle(priced, notion, parameters["engine"], most_conflicts, deadline)
+        if parameters.get("dynamics"):
+            verdict = _dynamics(priced, notion, outcome, deadline)
+    except OutOfTime:
+        if deadline.remaining:  # this game still has time, so it is the whole run's that is up
+            raise
+    return outcome, verdict
 
 
 def _check_the_example(model: UserFunction, parameters: dict[str, Any]) -> None:

@@ -73,12 +73,11 @@ def sweep(
         InputError: If a value is out of range, the model is faulty, or the log is of another run.
     """
     how = how or Running()
-    if model is not None:
-        _refuse_beside_a_model(density=density, ties=ties, capacity=capacity)
-    capacity = 2 if capacity is None else capacity
+    largest_group = 2 if capacity is None else capacity
     if model is None:
-        grid = _grid(travellers, density, ties, capacity)
+        grid = _grid(travellers, density, ties, largest_group)
     else:
+        _refuse_beside_a_model(density=density, ties=ties, capacity=capacity)
         grid = _grid_of_sizes(travellers)
     if samples < 1 or not grid:
         raise InputError("a sweep needs at least one sample, and one point of the grid")
@@ -86,7 +85,7 @@ def sweep(
         raise LimitError(f"the sweep is past the limit of {MOST_GAMES:,} games")
     if engine not in (None, "sat", "auto"):
         raise unknown_name("engine", str(engine), ["sat", "auto"])
-    if protocol is None and capacity != 2:
+    if protocol is None and largest_group != 2:
         raise InputError(
             f"roommate lists hold pairs only: for another capacity name a protocol ({option('protocol')})"
         )
@@ -100,7 +99,7 @@ def sweep(
     parameters: dict[str, Any] = {
         "grid": [point.name for point in grid],
         "samples": samples,
-        "capacity": capacity,
+        "capacity": largest_group,
         "engine": engine or "sat",
         "seed": str(seed),
         "game_timeout": str(float(game_timeout)),
@@ -111,14 +110,15 @@ def sweep(
 
     results: dict[str, Any] = {}
     deadline = Deadline(how.timeout)
-    with suppress(OutOfTime):
+    with suppress(OutOfTime):  # if even the model's first game takes too long, every game stays unknown
         if functions.model is not None:
             parameters["example_game"] = _try_the_model(functions, grid[0], deadline)
         elif functions.protocol is not None and not functions.protocol.is_built_in:
-            largest_group = min(capacity, max(point.travellers for point in grid))
-            show_warnings_once(functions.protocol, largest_group, deadline.sooner(game_timeout))
+            most_members = min(largest_group, max(point.travellers for point in grid))
+            show_warnings_once(functions.protocol, most_members, deadline.sooner(game_timeout))
         chunks = [name for point in grid for name in chunk_names(point, samples)]
-        work = partial(solve_chunk, Parcel(functions), None if engine == "sat" else MOST_CONFLICTS)
+        most_conflicts = None if engine == "sat" else MOST_CONFLICTS
+        work = partial(solve_chunk, Parcel(functions), most_conflicts)
         results = run_chunks("sweep", parameters, chunks, work, replace(how, timeout=deadline.left))
 
     cells = []
