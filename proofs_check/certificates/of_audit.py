@@ -23,12 +23,13 @@ from ctgtheory.support.options import option
 from ctgtheory.support.z3_queries import Query
 from ctgtheory.usercode.calling import MissingColumn
 
-from ..lab.asking import GIVEN_BALANCE
+from ..lab.asking import GIVEN_BALANCE, GIVEN_SYMMETRY, NAMES_DO_NOT_MATTER
 from ..lab.auditing import audit, check_sizes, exact_data
 from ..lab.properties import Property, as_property
 from ..lab.properties.of_conjectures import Conjecture
 from ..lab.properties.of_notions import OfGames
 from ..lab.properties.rankings import columns_named
+from ..lab.properties.registry import SYMMETRIC
 from ..lab.prover import BALANCED
 from ..lab.results import Audit, Result, assumptions
 from ..lab.trials import Case, Counterexample, NeedsFunction, Trial
@@ -346,6 +347,9 @@ class _Check:
         cases = self._cases.get(name, {}).get(title, set())
         if GIVEN_BALANCE in cases and name != BALANCED.name:
             self._check_coverage(BALANCED, None, BALANCED.name)
+            return True
+        if cases == {GIVEN_SYMMETRY, NAMES_DO_NOT_MATTER} and name not in (SYMMETRIC.name, BALANCED.name):
+            self._check_coverage(SYMMETRIC, None, SYMMETRIC.name)
             return True
         all_branches = {f"branch {number} of {len(cases)}" for number in range(1, len(cases) + 1)}
         return bool(cases) and cases in ({""}, all_branches)

@@ -13,8 +13,9 @@ Read the files in this order:
    `trials.py` (one game under one protocol), `sample_games.py` (which games), `sampler.py` (trying them), and
    `shrinking.py` (making a counterexample small).
 5. The side of proofs:
-   `questions.py` (one question for Z3), `asking.py` (putting a series of them), `special_cases.py` (where one is
-   too hard), `prover.py` (choosing the argument), and `intervals.py` (the values of a parameter that have a proof).
+   `questions.py` (one question for Z3), `asking.py` (putting a series of them), `prover.py` (choosing the argument),
+   and `intervals.py` (the values of a parameter that have a proof). Where a question is too hard, `asking.py` turns to
+   `special_cases.py`, `linear_bounds.py` and `renaming.py`.
 6. `conjectures/` runs a user's function about whole games, on both sides.
 7. `closed_forms.py` stands apart. It prints a protocol's shares as formulas.
 """

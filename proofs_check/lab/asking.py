@@ -13,22 +13,29 @@ from ctgtheory.support.z3_queries import Answer, Query, solve
 from ctgtheory.support.z3_terms import Term, total, value_in
 from ctgtheory.usercode.unknown import NotSymbolic
 
-from ..symbolic.games import SymbolicGame
 from ..symbolic.parameters import Ranges, values_in, within
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.witnesses import witnesses
+from .linear_bounds import with_linear_bounds
 from .properties import Property
 from .questions import Question
-from .special_cases import special_cases
+from .renaming import in_order_of_solo_costs
+from .special_cases import at_the_ends, special_cases
 from .trials import Counterexample, Trial
 
 GIVEN_BALANCE = "given budget balance"
 """Marks a query that assumes budget balance, which then needs a proof of its own."""
+GIVEN_SYMMETRY = "given symmetry"
+"""Marks a query about travellers in the order of their solo costs. It needs a proof that the protocol is symmetric."""
+NAMES_DO_NOT_MATTER = "names do not matter"
+"""Marks the query that shows the same of the property."""
 
 # An effort is a number of Z3's own steps. One unit is about a second's work.
 _LEAN_EFFORT = 1
 _FIRST_LOOK_EFFORT = 0.5  # for a query, before its special cases are tried
 _SPECIAL_CASE_EFFORT = 1
+_LINEAR_EFFORT = 3
+_RENAMING_EFFORT = 2
 _ROUNDING_EFFORT = 3  # Z3 settles a query with rounding either at once or hardly ever
 _MOST_LEFT_OPEN = 3  # past this many queries a proof is lost, and a counterexample unlikely
 _MANY_BRANCHES = 12
@@ -69,6 +76,7 @@ def attempt(
     ranges: Ranges | None = None,
     assumed: Sequence[Term] = (),
     is_balanced: Callable[[], bool] = lambda: False,
+    ignores_names: Callable[[], bool] = lambda: False,
 ) -> Attempt:
     """Ask the questions in turn, until one has a counterexample.
 
@@ -78,16 +86,19 @@ def attempt(
         effort: The limit for each query.
         refuting: The property that a solution should be a counterexample to. Without one, only a proof is wanted,
             and the first question that is not unsatisfiable ends the attempt.
-        ranges: Those of the property's own parameters.
+        ranges: Those of the property's own parameters, and any that narrow the protocol's.
         assumed: What else every query may assume.
         is_balanced: Tries to prove budget balance. It is called only where that would shorten a query.
+        ignores_names: Tries to prove that the protocol and the domain do. It is called in the same way.
 
     Returns:
         What came of it.
     """
     ranges = ranges or {}
     all_ranges = {**symbolic.protocol.ranges, **ranges}
-    asker = _Asker(symbolic, effort, refuting, all_ranges, [*within(ranges), *assumed], is_balanced)
+    asker = _Asker(
+        symbolic, effort, refuting, all_ranges, [*within(ranges), *assumed], is_balanced, ignores_names
+    )
     result = asker.result
     try:
         for question in questions:
@@ -123,6 +134,7 @@ class _Asker:
     ranges: Ranges
     assumed: Sequence[Term]
     is_balanced: Callable[[], bool]
+    ignores_names: Callable[[], bool]
     result: Attempt = field(default_factory=Attempt)
     left_open: int = 0
     is_finished: bool = False
@@ -154,22 +166,52 @@ class _Asker:
                 return
         conditions = [*self.assumed, *question.premise(), *question.failure]
         for query in question.game.queries(question.title, conditions):
-            yield self._solved(query, question.game, effort)
+            yield from self._solved(question, query, effort)
 
-    def _solved(self, query: Query, game: SymbolicGame, effort: float) -> tuple[Query, Answer]:
-        """Z3's answer to the query; or to a special case of it, if that has a solution."""
+    def _solved(self, question: Question, query: Query, effort: float) -> Iterator[tuple[Query, Answer]]:
+        """Z3's answer to one query, or to others that settle it. The quick ways are tried first."""
+        # These all come before the long search, since under a time limit that search never gives up.
+        settled = self._without_products(question, query) or self._first_look(query)
+        settled = settled or self._solution_among(special_cases(query, question.game, self.ranges))
+        if settled is not None:
+            yield settled
+            return
+
         deadline = self.symbolic.deadline
-        answer = solve(query.assertions, deadline, _FIRST_LOOK_EFFORT)
-        if answer.is_satisfiable is not None:
-            return query, answer
-        # These come before the long search, since under a time limit that search never gives up.
-        for special_case in special_cases(query, game, self.ranges):
-            answer = solve(special_case.assertions, deadline, _SPECIAL_CASE_EFFORT)
+        if question.name_matters is not None and self.ignores_names():
+            name_matters = Query(question.title, [question.name_matters()], NAMES_DO_NOT_MATTER)
+            answer = solve(name_matters.assertions, deadline, _RENAMING_EFFORT)
+            if answer.is_satisfiable is False:
+                yield name_matters, answer
+                in_order = [*query.assertions, *in_order_of_solo_costs(question.game)]
+                query = Query(question.title, in_order, GIVEN_SYMMETRY)
+        yield query, solve(query.assertions, deadline, effort)
+
+    def _first_look(self, query: Query) -> tuple[Query, Answer] | None:
+        answer = solve(query.assertions, self.symbolic.deadline, _FIRST_LOOK_EFFORT)
+        return None if answer.is_satisfiable is None else (query, answer)
+
+    def _without_products(self, question: Question, query: Query) -> tuple[Query, Answer] | None:
+        """Z3 is slow where a parameter multiplies unknowns in all games of one size. Linear queries often suffice."""
+        if not question.game.choices or len(self.ranges) != 1:
+            return None
+        ((name, allowed),) = self.ranges.items()
+        linear = with_linear_bounds(query, name, allowed)
+        if linear is not None:
+            answer = solve(linear.assertions, self.symbolic.deadline, _LINEAR_EFFORT)
+            if answer.is_satisfiable is False:
+                return linear, answer
+        return self._solution_among(at_the_ends(query, self.ranges))
+
+    def _solution_among(self, cases: Iterable[Query]) -> tuple[Query, Answer] | None:
+        """The first of some special cases that has a solution."""
+        for case in cases:
+            answer = solve(case.assertions, self.symbolic.deadline, _SPECIAL_CASE_EFFORT)
             if answer.is_satisfiable:
-                return special_case, answer
+                return case, answer
             if answer.is_satisfiable is None:
                 break  # these numbers do not make it easy, so others will not either
-        return query, solve(query.assertions, deadline, effort)
+        return None
 
     def _lean_query(self, question: Question) -> Query | None:
         """A query that assumes less than the question does, and is far quicker. None if there is no such query."""

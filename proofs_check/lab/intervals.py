@@ -17,13 +17,13 @@ import z3
 
 from ctgtheory.support.deadline import OutOfTime
 from ctgtheory.support.z3_queries import solve
-from ctgtheory.support.z3_terms import Term, every, real, value_in
+from ctgtheory.support.z3_terms import Term, every, value_in
 from ctgtheory.usercode.floats import simplest_between
 from ctgtheory.usercode.unknown import parameter
 
 from ..symbolic.protocol import SymbolicProtocol
 from .properties import Property
-from .prover import Prover
+from .prover import Prover, inside
 from .questions import Question
 from .results import Interval
 
@@ -110,7 +110,7 @@ class _Search:
     def _starting_values(self) -> Iterator[Fraction]:
         """The ends and some simple values. If none of them serves, values that escape every counterexample so far."""
         yield from self._simple_values()
-        in_range = self._conditions(Interval(self.name, self.low, self.high))
+        in_range = inside(Interval(self.name, self.low, self.high))
         for _ in range(_MOST_GUESSES):
             if self.found or not self._escapes:
                 return
@@ -172,16 +172,9 @@ class _Search:
             return Interval(self.name, good, end, has_high=includes_end)
         return Interval(self.name, end, good, has_low=includes_end)
 
-    def _conditions(self, interval: Interval) -> list[Term]:
-        """The conditions that the parameter lies in the interval."""
-        low, high = real(interval.low), real(interval.high)
-        is_above_low = self.unknown >= low if interval.has_low else self.unknown > low
-        is_below_high = self.unknown <= high if interval.has_high else self.unknown < high
-        return [is_above_low, is_below_high]
-
     def _is_proved(self, interval: Interval) -> bool:
         """Try for a proof on the whole interval, and learn from a failure."""
-        prover = Prover(self.symbolic, self.capacity, self.travellers, only_where=self._conditions(interval))
+        prover = Prover(self.symbolic, self.capacity, self.travellers, only_for=interval)
         if self.travellers is None and prover.for_any_number(self.asked):
             return True
         if self.travellers is not None and prover.is_proved_for_small_games(self.asked):

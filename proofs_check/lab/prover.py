@@ -11,23 +11,25 @@ A *local* property is decided for games of every size by its own questions. For 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
+from ctgtheory.protocols.settings import Range
 from ctgtheory.support.deadline import OutOfTime
-from ctgtheory.support.z3_terms import Term
+from ctgtheory.support.z3_terms import Term, real
+from ctgtheory.usercode.unknown import parameter
 
 from ..symbolic.parameters import in_words
 from ..symbolic.protocol import SymbolicProtocol
 from ..symbolic.tabulated import LARGEST_GROUP, TabulatedProtocol, can_be_tabulated
 from ..verdicts import Verdict
-from .asking import GIVEN_BALANCE, Attempt, advice_on_branches, attempt
+from .asking import GIVEN_BALANCE, GIVEN_SYMMETRY, Attempt, advice_on_branches, attempt
 from .properties import Property, as_property
-from .properties.registry import WELL_DEFINED
+from .properties.registry import SYMMETRIC, WELL_DEFINED
 from .questions import Question
-from .results import Result, audit_setting, refutation
+from .results import Interval, Result, audit_setting, refutation
 from .trials import Counterexample
 
 BALANCED = as_property("budget-balanced")
@@ -49,7 +51,7 @@ class Prover:
         capacity: The size of the largest group.
         travellers: How far to go where no proof covers every number; None for as far as is quick.
         sampled: Gives a counterexample that is already known, so that only smaller ones are looked for.
-        only_where: Conditions on the parameters. With these the prover only tries quickly for a proof.
+        only_for: The values of one parameter to keep to. With this the prover only tries quickly for a proof.
 
     Attributes:
         attempts: What came of the questions of each property or lemma so far, by its name.
@@ -61,7 +63,7 @@ class Prover:
         capacity: int,
         travellers: int | None = None,
         sampled: Callable[[Property], Counterexample | None] = lambda _: None,
-        only_where: Sequence[Term] = (),
+        only_for: Interval | None = None,
     ) -> None:
         self.symbolic = symbolic
         self.capacity = capacity
@@ -69,7 +71,7 @@ class Prover:
         self._setting = audit_setting(symbolic.protocol, capacity, symbolic.domain)
         self.attempts: dict[str, Attempt] = {}
         self._sampled = sampled
-        self._only_where = only_where
+        self._only_for = only_for
 
     def setting(self, asked: Property) -> str:
         """What a verdict on the property assumes, apart from the number of travellers."""
@@ -180,7 +182,7 @@ class Prover:
     @property
     def _effort(self) -> float:
         """The effort for a query that the user has asked for."""
-        if self._only_where:
+        if self._only_for is not None:
             return _QUICK_EFFORT
         has_time_limit = self.symbolic.deadline.seconds is not None
         return math.inf if has_time_limit else _FULL_EFFORT
@@ -193,7 +195,7 @@ class Prover:
         most = self._travellers_to_search(asked, known)
         effort = self._effort if asked.is_local or self.travellers else _QUICK_EFFORT
         questions = asked.questions(self.symbolic, self.capacity, most)
-        tried = self._ask(asked, questions, effort, wants_counterexample=not self._only_where)
+        tried = self._ask(asked, questions, effort, wants_counterexample=self._only_for is None)
         if tried.is_proof and most is not None:
             tried.covered = most
         if tried.counterexample is None:
@@ -223,6 +225,11 @@ class Prover:
         def is_balanced() -> bool:
             return self._by_own_questions(BALANCED).verdict == Verdict.PROVED
 
+        ranges = asked.ranges
+        assumed = []
+        if self._only_for is not None:
+            ranges = ranges | {self._only_for.parameter: Range(self._only_for.low, self._only_for.high)}
+            assumed = inside(self._only_for)
         deadline = self.symbolic.deadline
         try:
             with deadline.enforced():
@@ -231,12 +238,21 @@ class Prover:
                     questions,
                     effort,
                     refuting=asked if wants_counterexample else None,
-                    ranges=asked.ranges,
-                    assumed=self._only_where,
+                    ranges=ranges,
+                    assumed=assumed,
                     is_balanced=is_balanced,
+                    ignores_names=lambda: self._symmetry.is_proof,
                 )
         except OutOfTime:
             return Attempt(obstacle=deadline.reason + advice_on_branches(self.symbolic))
+
+    @cached_property
+    def _symmetry(self) -> Attempt:
+        """A quick try at a proof that neither the domain nor the protocol depends on the travellers' names."""
+        domain = self.symbolic.domain
+        if domain.to_explore(self.capacity) is not domain:
+            return Attempt(obstacle="the domain depends on the order of the members")
+        return self._ask(SYMMETRIC, SYMMETRIC.questions(self.symbolic, self.capacity), _QUICK_EFFORT)
 
     def _unknown(self, asked: Property, reason: str, gave_up: bool = False) -> Result:
         return Result(asked.name, Verdict.UNKNOWN, self.setting(asked), None, reason, gave_up=gave_up)
@@ -255,8 +271,11 @@ class Prover:
         if defined.obstacle is not None:
             return self._unknown(asked, defined.obstacle, defined.gave_up)
 
-        if any(_assumes_balance(step) for step in steps.values()):
+        cases = {query.case for step in steps.values() for query in step.queries}
+        if GIVEN_BALANCE in cases:
             steps = steps | {BALANCED.name: self._attempt(BALANCED)}
+        if GIVEN_SYMMETRY in cases:
+            steps = steps | {SYMMETRIC.name: self._symmetry}
         queries = {name: tuple(step.queries) for name, step in steps.items() if step.queries}
         if travellers is None:
             scope = f"any number of travellers; {self.setting(asked)}"
@@ -265,8 +284,12 @@ class Prover:
         return Result(asked.name, Verdict.PROVED, scope, travellers, reason, None, queries)
 
 
-def _assumes_balance(step: Attempt) -> bool:
-    return any(query.case == GIVEN_BALANCE for query in step.queries)
+def inside(interval: Interval) -> list[Term]:
+    """The conditions that the interval's parameter lies in it."""
+    unknown, low, high = parameter(interval.parameter), real(interval.low), real(interval.high)
+    is_above_low = unknown >= low if interval.has_low else unknown > low
+    is_below_high = unknown <= high if interval.has_high else unknown < high
+    return [is_above_low, is_below_high]
 
 
 def _why_no_further(asked: Property) -> str:

@@ -31,6 +31,8 @@ class Question:
         premise: Gives what is assumed of the game. It is a function, since it is slow to build and often not needed.
         lean_premise: A few consequences of the premise, which are tried first because they often suffice.
         values: The unknowns of an axiom's own parameters, by name.
+        name_matters: For a question about all games of one size. It gives the condition that renaming the
+            travellers changes whether the property fails, under a protocol and in a domain that ignore names.
     """
 
     title: str
@@ -40,6 +42,7 @@ class Question:
     premise: Callable[[], list[Term]]
     lean_premise: list[Term] | None = None
     values: Mapping[str, Term] = FrozenDict()
+    name_matters: Callable[[], Term] | None = None
 
 
 def group_title(size: int) -> str:

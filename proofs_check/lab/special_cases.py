@@ -30,12 +30,22 @@ _PARTS_OF_A_RANGE = (Fraction(0), Fraction(1), Fraction(1, 2))
 
 def special_cases(query: Query, game: SymbolicGame, ranges: Ranges) -> Iterator[Query]:
     """The query with numbers for the solo costs, the data and the parameters with `ranges`, in a few ways."""
-    whole_query = every(list(query.assertions))
     for number in range(len(_SOLO_COSTS)):
-        fixed = [*_solo_costs(game, number), *_data(game, number), *_parameters(ranges, number)]
-        # The equations are kept too, so that a solution still gives each unknown its value.
-        equations = [unknown == value for unknown, value in fixed]
-        yield Query(query.title, [z3.substitute(whole_query, *fixed), *equations], query.case)
+        yield _with_numbers(
+            query, [*_solo_costs(game, number), *_data(game, number), *_parameters(ranges, number)]
+        )
+
+
+def at_the_ends(query: Query, ranges: Ranges) -> Iterator[Query]:
+    """The query with each parameter at the lower end of its range, and with each at the upper end."""
+    for number in 0, 1:
+        yield _with_numbers(query, list(_parameters(ranges, number)))
+
+
+def _with_numbers(query: Query, fixed: list[tuple[Term, Term]]) -> Query:
+    # The equations are kept too, so that a solution still gives each unknown its value.
+    equations = [unknown == value for unknown, value in fixed]
+    return Query(query.title, [z3.substitute(every(list(query.assertions)), *fixed), *equations], query.case)
 
 
 def _solo_costs(game: SymbolicGame, number: int) -> Iterator[tuple[Term, Term]]:

@@ -242,18 +242,29 @@ class Trial:
                 f"{protocol.name} depends on the whole game, so an axiom cannot give it other costs"
             )
 
-        def datum(traveller: str, column: str) -> Fraction:
-            return self.game.datum(traveller, column, in_order(members))
-
-        inputs = Inputs(members, costs or self.costs_of(members), datum if protocol.reads_data else None)
-        if protocol.is_built_in:
-            paid = Paid(call(protocol.function, inputs, exact))
-        else:
-            paid = paid_in(protocol, [inputs])[0]
+        paid = self._paid_by_function(members, costs or self.costs_of(members))
         if protocol.adds_dearest:
             dearest = max(self.game.costs.values())
             return paid._replace(shares=tuple(share + dearest for share in paid.shares))
         return paid
+
+    def _paid_by_function(self, members: Group, costs: Sequence[Fraction]) -> Paid:
+        protocol = self.protocol
+
+        def datum(traveller: str, column: str) -> Fraction:
+            return self.game.datum(traveller, column, in_order(members))
+
+        inputs = Inputs(members, costs, datum if protocol.reads_data else None)
+        if protocol.is_built_in:
+            return Paid(call(protocol.function, inputs, exact))
+        if self._known is None or protocol.reads_data:
+            return paid_in(protocol, [inputs])[0]
+        # A call of a user's function is slow, since it is refereed, and the same costs come up in many games.
+        by_costs: dict[Any, Paid] = self._known.setdefault("at other costs", {})
+        key = tuple(cost.as_integer_ratio() for cost in costs)
+        if key not in by_costs:
+            by_costs[key] = paid_in(protocol, [inputs])[0]
+        return by_costs[key]
 
     @cached_property
     def noise(self) -> Fraction:

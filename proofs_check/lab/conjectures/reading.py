@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import z3
+
 from ctgtheory import Notion
 from ctgtheory.games.groups import show_group
 from ctgtheory.notions.registry import NotionLike
 from ctgtheory.protocols.settings import as_value
 from ctgtheory.support.exact import show
-from ctgtheory.support.z3_terms import Term, some
+from ctgtheory.support.z3_terms import Term, every, some
 from ctgtheory.usercode.amounts import as_amount
 from ctgtheory.usercode.attempts import DescribedCall, KeptAmount, Number
 from ctgtheory.usercode.calling import keywords, truth
@@ -22,6 +24,7 @@ from ctgtheory.usercode.unknown import NotSymbolic, parameter
 
 from ...symbolic.games import SymbolicGame
 from ...symbolic.parameters import Constants, values_in, within
+from ..renaming import ignores_names, swaps
 from .known_facts import KnownFacts, Numbers
 from .loops import with_watched_loops
 from .merging import CannotMerge, Merger
@@ -105,6 +108,7 @@ class ConjectureReader:
         self._read_notion = read_notion
         self._game = game
         self._unknowns = Unknowns(game, [*game.is_game(), *within(constants.ranges)])
+        self._fails = z3.BoolVal(True)
         self._runs = 0
         self.has_many_branches = False
 
@@ -115,9 +119,17 @@ class ConjectureReader:
             self.has_many_branches = bool(reading.obstacle) and self._runs >= _FEW_BRANCHES
         if self.has_many_branches:
             reading = self._read_many_branches()
-        fails = some([branch.condition for branch in reading.formulas() if branch.outcome is not True])
+        self._fails = some([branch.condition for branch in reading.formulas() if branch.outcome is not True])
         self._game.symbolic.rounds |= reading.rounds
-        return [fails, *self._unknowns.assumed, *self._unknowns.definitions()]
+        return [self._fails, *self._unknowns.assumed, *self._unknowns.definitions()]
+
+    def name_matters(self) -> Term:
+        """After `failure`: the condition that the conjecture fails, and does not once two travellers swap names."""
+        unknowns = self._unknowns
+        if not all(ignores_names(notion, self._game) for notion in unknowns.notions):
+            return z3.BoolVal(True)
+        holds_renamed = [z3.Not(unknowns.renamed(self._fails, swap)) for swap in swaps(self._game.travellers)]
+        return every([*unknowns.assumed, self._fails, some(holds_renamed)])
 
     def _read_many_branches(self) -> Reading:
         holds: list[Term] = []  # the merged formula, once it is made

@@ -15,12 +15,14 @@ from typing import Any
 
 import z3
 
-from ctgtheory import Group, Matching
+from ctgtheory import Group, Matching, Notion
+from ctgtheory.games.groups import in_order
 from ctgtheory.support.z3_terms import Term, every, real, some, total, value_in
 from ctgtheory.usercode.attempts import NoNumbers
 from ctgtheory.usercode.unknown import Guide, Unknown
 
 from ...symbolic.games import SymbolicGame
+from ..renaming import Renaming
 from .view import Kind
 
 
@@ -43,7 +45,7 @@ class Unknowns:
     def share(self, traveller: str, group: Group) -> Term:
         """The unknown for what a member pays."""
         if (traveller, group) not in self._shares:
-            self._shares[traveller, group] = z3.Real(f"share_of_{traveller}_in_{'_'.join(group)}")
+            self._shares[traveller, group] = _unknown_share(traveller, group)
         return self._shares[traveller, group]
 
     def knows_another(self, kind: Kind) -> bool:
@@ -92,6 +94,29 @@ class Unknowns:
                     conditions.append(is_of_kind == game.is_equilibrium(matching, notion))
         return conditions
 
+    @property
+    def notions(self) -> list[Notion]:
+        """Those that the conjecture has asked about."""
+        return [kind for kind in self._kinds.values() if kind is not None]
+
+    def renamed(self, formula: Term, renaming: Renaming) -> Term:
+        """The same formula about the game whose travellers have these other names."""
+        game = self.game
+
+        def new(group: Group) -> Group:
+            return in_order(renaming[member] for member in group)
+
+        replacements = [(cost, game.costs[new(group)]) for group, cost in game.costs.items()]
+        replacements += [(choice, game.choices[new(group)]) for group, choice in game.choices.items()]
+        for (traveller, group), share in self._shares.items():
+            replacements.append((share, _unknown_share(renaming[traveller], new(group))))
+        for is_of_kind in self._is_of_kind.values():
+            for matching, counts in is_of_kind.items():
+                new_matching = tuple(sorted(new(group) for group in matching))
+                replacements.append((counts, is_of_kind[new_matching]))
+        # The least and the greatest cost of a kind of matching stay as they are.
+        return z3.substitute(formula, *replacements)
+
     def at(self, point: Any) -> PointNumbers:
         """The numbers that a solver's model gives these unknowns."""
 
@@ -107,6 +132,10 @@ class Unknowns:
         for label, is_of_kind in self._is_of_kind.items():
             matchings[label] = [matching for matching, counts in is_of_kind.items() if is_true(counts)]
         return PointNumbers(costs, shares, matchings)
+
+
+def _unknown_share(traveller: str, group: Group) -> Term:
+    return z3.Real(f"share_of_{traveller}_in_{'_'.join(group)}")
 
 
 def _label(kind: Kind) -> str:

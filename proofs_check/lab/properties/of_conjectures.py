@@ -72,7 +72,7 @@ class Conjecture(OfGames):
         self._constants = constants
         self._notions: dict[Any, tuple[NotionLike, Notion]] = {}  # those that it has named so far
         self._questions: dict[tuple[SymbolicProtocol, int, int], list[Question]] = {}
-        self._sizes_with_many_branches: set[int] = set()
+        self._readers: dict[SymbolicGame, ConjectureReader] = {}
 
     def is_of(self, function: object) -> bool:
         """Whether it was made from this function."""
@@ -163,12 +163,15 @@ class Conjecture(OfGames):
     def failure(self, game: SymbolicGame, case: Matching) -> list[Term]:
         """The function says no, or gives no answer."""
         reader = ConjectureReader(self._constants, self._read_notion, game)
-        travellers = len(game.travellers)
-        reader.has_many_branches = any(fewer < travellers for fewer in self._sizes_with_many_branches)
-        failure = reader.failure()
-        if reader.has_many_branches:
-            self._sizes_with_many_branches.add(travellers)
-        return failure
+        for smaller_game, earlier in self._readers.items():
+            if earlier.has_many_branches and len(smaller_game.travellers) < len(game.travellers):
+                reader.has_many_branches = True
+        self._readers[game] = reader
+        return reader.failure()
+
+    def name_matters(self, game: SymbolicGame) -> Term:
+        """The function can read the travellers' names and their order, so Z3 is asked whether it does."""
+        return self._readers[game].name_matters()
 
     def replay(self, found: Counterexample) -> list[str]:
         """The command that shows the optimum, and the best and worst equilibria of the notions that it names."""

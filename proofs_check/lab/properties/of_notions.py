@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import z3
@@ -22,6 +23,7 @@ from ...symbolic.parameters import constants_of
 from ...symbolic.protocol import SymbolicProtocol
 from ...symbolic.shapes import shapes
 from ..questions import Question, shape_question
+from ..renaming import ignores_names
 from ..trials import Counterexample, Trial
 from .base import Lemma, Property
 from .rankings import always_exists, sufficient_lemmas
@@ -54,7 +56,14 @@ class OfGames(Property):
         game = SymbolicGame(symbolic, all_groups(travellers, capacity), optional=True)
         for case in self.cases(travellers, capacity):
             failure = [*self.failure(game, case), *game.is_defined()]
-            yield Question(_title(travellers, case), travellers, game, failure, game.is_game)
+            name_matters = None if case else partial(self.name_matters, game)
+            yield Question(
+                _title(travellers, case), travellers, game, failure, game.is_game, name_matters=name_matters
+            )
+
+    def name_matters(self, game: SymbolicGame) -> Term:
+        """The condition that renaming the travellers changes whether it fails. Where in doubt, that is always true."""
+        return z3.BoolVal(True)
 
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
         """The titles of its questions."""
@@ -118,6 +127,10 @@ class OfNotion(OfGames):
         if self.notion.ranges:
             return type(self)(self.notion.at_values(trial.settings)).counterexample(trial)
         return super().counterexample(trial)
+
+    def name_matters(self, game: SymbolicGame) -> Term:
+        """It reads names only through its notion."""
+        return z3.BoolVal(not ignores_names(self.notion, game))
 
     def replay(self, found: Counterexample) -> list[str]:
         """The command that checks the counterexample's optimum."""

@@ -79,7 +79,7 @@ def test_a_users_notion_runs_only_when_it_is_named(tmp_path):
     manifest = certify(folder, "externality", [f"{notion}-exists", f"pos-1-{notion}"], travellers=3)
     trace.unlink()
     found = recheck(folder)
-    assert found.verdict == "unknown" and "--notion" in found.reason and not trace.exists()
+    assert found.verdict == "unknown" and "notion=" in found.reason and not trace.exists()
     assert "holds up to 3 travellers named 1, 2" in recheck(folder, notion=notion, cvc5=False).statement
     manifest["results"][0]["travellers"] = None
     assert "not local" in rechecked(folder, manifest, notion=notion).reason
