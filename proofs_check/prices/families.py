@@ -27,7 +27,10 @@ from .witness import Witness
 FIRST_T = 100
 LARGE_T = 1000  # a game whose costs are near multiples of this suggests a family
 _EFFORT = 4
+_LARGEST_BASES = (1, 3, 30)
 _FINER_SLOPES = (1, 2, 6, 60)  # factors on the solo costs, so that other slopes can be whole too
+_MOST_GROUPS_TO_GUESS = 15  # in a larger game, Z3 is slow to guess whole slopes
+_STEPS_OF_SLOPES = 360  # many simple fractions are a whole number of these
 _SIMPLE = 12  # the largest denominator of a guessed ratio between solo costs
 
 Costs = Mapping[Group, Fraction]
@@ -115,7 +118,7 @@ def find_family(
 ) -> Family | None:
     """A family on this game's groups whose price approaches the limit, with its proof for all t.
 
-    With `is_quick`, Z3 is not asked to guess a family where that takes products of unknowns.
+    With `is_quick`, Z3 is not asked to guess a family where that takes products of unknowns, or many groups.
     """
     for base, slope in _guesses(question, like, limit, is_quick):
         family = Family(base, slope, like.equilibrium, like.optimum, data=like.game.data)
@@ -129,7 +132,7 @@ def find_family(
 def _guesses(
     question: PriceQuestion, like: Witness, limit: Fraction | None, is_quick: bool
 ) -> Iterator[tuple[Costs, Costs]]:
-    """Bases and slopes that may make a family. Z3 is asked for ones that work at two values of t."""
+    """Bases and slopes that may make a family, the cheapest guesses first."""
     costs = like.game.costs
     # The game itself may be the member of a family at `LARGE_T`. Large bases read badly, so those come later.
     own_bases = {group: cost % LARGE_T for group, cost in costs.items()}
@@ -138,41 +141,81 @@ def _guesses(
     if reads_well:
         yield own_family
 
-    base, slope = ({g: z3.Real(f"{name}_{'_'.join(g)}") for g in costs} for name in "ab")
-    top, bottom = (total(slope[group] for group in matching) for matching in (like.equilibrium, like.optimum))
-    wanted = [top > 0, bottom == 0 if limit is None else top >= real(limit) * bottom]
-    wanted += [term >= 0 for term in slope.values()]
-    for t in (FIRST_T, 10**9):
-        at_t = {g: base[g] + t * slope[g] for g in base}
-        wanted += _claim(question, at_t, like.game.data, like.equilibrium, f"_at_{t}")
-
-    unknowns = [*base.values(), *slope.values()]
-    is_hard = not is_linear(wanted)
-    if is_hard:
-        # With solo costs like this game's, the question is linear for most protocols.
-        for finer in _FINER_SLOPES:
-            fixed = []
-            for solo, (own_base, own_slope) in _lines_of_solos(like.game).items():
-                fixed += [(base[solo], real(own_base)), (slope[solo], real(own_slope * finer))]
-            steepest = _SIMPLE**2 * finer
-            small = [*whole_within(list(base.values()), 3), *whole_within(list(slope.values()), steepest)]
-            answer = solve(with_values([*wanted, *small], fixed), question.symbolic.deadline, 1)
-            if answer.is_satisfiable:
-                yield _values_in(answer.model, base), _values_in(answer.model, slope)
+    guesser = _Guesser(question, like, limit)
+    is_small = len(costs) <= _MOST_GROUPS_TO_GUESS
+    if not guesser.is_linear and is_small:
+        yield from guesser.with_solos_of(like.game)
+    if not (guesser.is_linear and is_small):
+        yield from guesser.with_slopes_of(like.game)
     if not reads_well:
         yield own_family
-    if is_hard and is_quick:
-        return
+    if not is_quick or (guesser.is_linear and is_small):
+        yield from guesser.freely()
 
-    gave_up = 0
-    for most in (2, 4, 12, 60, None):
-        whole = [] if most is None else whole_within(unknowns, most)
-        answer = solve([*wanted, *whole], question.symbolic.deadline, _EFFORT)
-        if answer.is_satisfiable:
-            yield _values_in(answer.model, base), _values_in(answer.model, slope)
-        gave_up += answer.is_satisfiable is None
-        if gave_up == 2:
-            return
+
+class _Guesser:
+    """Asks Z3 for small whole bases and slopes that work at two values of t, one of them huge."""
+
+    def __init__(self, question: PriceQuestion, like: Witness, limit: Fraction | None) -> None:
+        self.deadline = question.symbolic.deadline
+        groups = like.game.groups
+        self.base = {group: z3.Real(f"a_{'_'.join(group)}") for group in groups}
+        self.slope = {group: z3.Real(f"b_{'_'.join(group)}") for group in groups}
+        top = total(self.slope[group] for group in like.equilibrium)
+        bottom = total(self.slope[group] for group in like.optimum)
+        self.wanted = [top > 0, bottom == 0 if limit is None else top >= real(limit) * bottom]
+        self.wanted += [term >= 0 for term in self.slope.values()]
+        for t in (FIRST_T, 10**9):
+            at_t = {group: self.base[group] + t * self.slope[group] for group in groups}
+            self.wanted += _claim(question, at_t, like.game.data, like.equilibrium, f"_at_{t}")
+        self.is_linear = is_linear(self.wanted)
+
+    def with_solos_of(self, game: Game) -> Iterator[tuple[Costs, Costs]]:
+        """With solo costs like this game's, the question is linear for most protocols."""
+        for finer in _FINER_SLOPES:
+            fixed = []
+            for solo, (base, slope) in _lines_of_solos(game).items():
+                fixed += [(self.base[solo], real(base)), (self.slope[solo], real(slope * finer))]
+            whole = whole_within(list(self.base.values()), 3)
+            whole += whole_within(list(self.slope.values()), _SIMPLE**2 * finer)
+            answer = solve(with_values([*self.wanted, *whole], fixed), self.deadline, 1)
+            if answer.is_satisfiable:
+                yield self._lines_in(answer.model)
+
+    def with_slopes_of(self, game: Game) -> Iterator[tuple[Costs, Costs]]:
+        """A game near the limit shows the slopes, and then only the bases are left to find."""
+        dearest = max(game.costs.values())
+        steps = {group: round(cost / dearest * _STEPS_OF_SLOPES) for group, cost in game.costs.items()}
+        common = math.gcd(*steps.values())
+        fixed = [(self.slope[group], real(count // common)) for group, count in steps.items()]
+        if not self.is_linear:
+            fixed += [
+                (self.base[solo], real(0 if steps[solo] else 1)) for solo in singletons(game.travellers)
+            ]
+        for largest in _LARGEST_BASES:
+            whole = whole_within(list(self.base.values()), largest)
+            answer = solve(with_values([*self.wanted, *whole], fixed), self.deadline, 1)
+            if answer.is_satisfiable:
+                yield self._lines_in(answer.model)
+            if answer.is_satisfiable is not False:
+                return
+
+    def freely(self) -> Iterator[tuple[Costs, Costs]]:
+        """With nothing fixed, and ever larger numbers."""
+        unknowns = [*self.base.values(), *self.slope.values()]
+        gave_up = 0
+        for largest in (2, 4, 12, 60, None):
+            whole = [] if largest is None else whole_within(unknowns, largest)
+            answer = solve([*self.wanted, *whole], self.deadline, _EFFORT)
+            if answer.is_satisfiable:
+                yield self._lines_in(answer.model)
+            gave_up += answer.is_satisfiable is None
+            if gave_up == 2:
+                return
+
+    def _lines_in(self, model: Any) -> tuple[Costs, Costs]:
+        bases = {group: value_in(model, unknown) for group, unknown in self.base.items()}
+        return bases, {group: value_in(model, unknown) for group, unknown in self.slope.items()}
 
 
 def _lines_of_solos(game: Game) -> dict[Group, tuple[Fraction, Fraction]]:
@@ -182,7 +225,3 @@ def _lines_of_solos(game: Game) -> dict[Group, tuple[Fraction, Fraction]]:
     slopes = {solo: (game.costs[solo] / dearest).limit_denominator(_SIMPLE) for solo in solos}
     to_whole = math.lcm(*(slope.denominator for slope in slopes.values()))
     return {solo: (Fraction(0 if slope else 1), slope * to_whole) for solo, slope in slopes.items()}
-
-
-def _values_in(model: Any, unknowns: Mapping[Group, Term]) -> Costs:
-    return {group: value_in(model, unknown) for group, unknown in unknowns.items()}

@@ -26,7 +26,7 @@ from .witness import Witness
 _EFFORT = 1  # for each linear query
 _NONLINEAR_EFFORT = 0.1  # fixing the solo costs does not make every protocol linear
 _MOST_FAILURES = 3  # once Z3 has given up so often, the search for worse games ends
-_NARROW = Fraction(1, 10**5)  # as a part of the price. A smaller gain is not worth a search
+_NARROW = Fraction(1, 10**4)  # as a part of the price. A smaller gain is not worth a search
 _MOST_STEPS = 50
 _MOST_GROUPS = 130  # in a layout
 _UNEVEN_CHOICES = 18
@@ -128,6 +128,10 @@ class _Bisection:
         if not self._find(search.known.lower * (1 + _NARROW)):
             return False
         high = search.known.upper
+        if high is not None and not search.is_proved:
+            self._find(
+                high * (1 - _NARROW / 2)
+            )  # often the bound is tight, and then this saves the bisection
         for step in range(_MOST_STEPS):
             low = search.known.lower
             is_narrow = low > LARGE if high is None else high - low < high * _NARROW
