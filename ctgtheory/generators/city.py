@@ -13,11 +13,20 @@ from typing import Any
 from ..games.game import Game
 from ..pooling.rates import RideRates, rate_option, recorded
 from ..pooling.routes import Legs, RoutePricer, Trip
-from ..pooling.shareable_groups import STREET_FACTOR, RideSearch, check_rule, recorded_limits
+from ..pooling.shareable_groups import (
+    STREET_FACTOR,
+    USUAL_DETOUR,
+    USUAL_WAIT,
+    RideSearch,
+    check_rule,
+    idle_options,
+    recorded_limits,
+)
 from ..support.errors import InputError, quoted
 from ..support.exact import exact
 from ..support.frozen import FrozenDict
 from ..support.garbage import collector_paused
+from ..support.unused_options import warn_of_unused
 from .abstract import check_ranges
 
 Point = tuple[int, int]  # metres
@@ -33,8 +42,8 @@ def random_city(
     capacity: int = 4,
     *,
     minutes: float | None = None,
-    detour: float = 0.28,
-    wait: float = 150,
+    detour: float = USUAL_DETOUR,
+    wait: float = USUAL_WAIT,
     seed: int = 0,
     rates: RideRates = RideRates(),  # noqa: B008 (frozen)
     start: str = "earliest",
@@ -70,6 +79,9 @@ def random_city(
     minutes = travellers / TRAVELLERS_PER_MINUTE if minutes is None else minutes
     if not 0 <= minutes < 1e9:
         raise InputError("minutes cannot be negative or endless")
+    chosen = {"detour": detour != USUAL_DETOUR, "wait": wait != USUAL_WAIT, "start": start != "earliest"}
+    warn_of_unused(*idle_options(capacity, wait, wait, rates, chosen))
+
     chance, speed = random.Random(seed), float(exact(rates.speed))
     drawn = sorted((_random_trip(chance, minutes) for _ in range(travellers)), key=lambda trip: trip.asked)
     trips = [trip._replace(name=str(n)) for n, trip in enumerate(drawn, 1)]

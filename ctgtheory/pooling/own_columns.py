@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,9 +15,17 @@ from ..support.errors import InputError, quoted
 from .rates import OwnRates, RideRates
 
 EXMAS_RATE = "vot"  # ExMAS's `VoT`, which is money for a second
+EXMAS_COLUMNS = {"treq", "ttrav"}  # a table of trips that has both is ExMAS's requests
 
 _WRITTEN_BY_CTG = (WAITS, RIDE_TIMES, FILLED_IN, PICK_UP_ORDER, DROP_OFF_ORDER)
 _LOW_HOURLY_RATE = Fraction(1, 10)
+_IN_AN_HOUR = {"second": SECONDS_IN_AN_HOUR, "minute": 60, "hour": 1}
+_UNITS = {
+    **dict.fromkeys(["s", "sec", "second"], "second"),
+    **dict.fromkeys(["min", "minute"], "minute"),
+    **dict.fromkeys(["h", "hr", "hour"], "hour"),
+}
+_PER_UNIT = re.compile(r"(?:/|\bper\s)\s*([a-z]+)")
 
 
 @dataclass(frozen=True)
@@ -27,14 +36,13 @@ class OwnColumns:
         rate_columns: For each rate that differs between travellers, its column.
         titles: Each column's header, as the file writes it.
         numbers: For each column, the number of each traveller who has one.
-        is_vot_per_second: True beside ExMAS's rides. None for trips, where a column `VoT` may as well be a
-            user's own, for an hour.
+        is_from_exmas: Whether the table is ExMAS's requests. In any other, a column `VoT` is the user's own.
     """
 
     rate_columns: Mapping[str, str]
     titles: Mapping[str, str]
     numbers: Mapping[str, Mapping[str, Fraction]]
-    is_vot_per_second: bool | None = None
+    is_from_exmas: bool = False
 
     def __post_init__(self) -> None:
         for title in self.titles.values():
@@ -52,18 +60,28 @@ class OwnColumns:
         """Each traveller's own rates, as money for an hour."""
         hourly = {}
         for name, column in self.rate_columns.items():
-            factor = SECONDS_IN_AN_HOUR if self._is_per_second(column) else 1
+            factor = _IN_AN_HOUR[self._unit(column)]
             hourly[name] = {traveller: rate * factor for traveller, rate in self.numbers[column].items()}
         return hourly
 
-    def _is_per_second(self, column: str) -> bool:
-        if column_name(self.titles[column]) != EXMAS_RATE:
-            return False
-        if (
-            self.is_vot_per_second is None
-        ):  # the two readings are 3600 times apart, and `notes` names the one taken
-            return max(self.numbers[column].values(), default=0) < _LOW_HOURLY_RATE
-        return self.is_vot_per_second
+    def _unit(self, column: str) -> str:
+        """The time that a column's money is for: what its header says, a second for ExMAS's `VoT`, or an hour."""
+        title = self.titles[column]
+        if stated := _stated_unit(title):
+            return stated
+        if column_name(title) != EXMAS_RATE:
+            return "hour"
+        if self.is_from_exmas:
+            return "second"
+        if self._is_low(column):
+            raise InputError(
+                f"the column {quoted(title)} is below 0.1 for everyone, like ExMAS's money for a second, but this is "
+                "not ExMAS's table of requests. Say which it is in the header: VoT (per second) or VoT (per hour)"
+            )
+        return "hour"
+
+    def _is_low(self, column: str) -> bool:
+        return 0 < max(self.numbers[column].values(), default=0) < _LOW_HOURLY_RATE
 
     def rates_by_title(self, rates: RideRates) -> RideRates:
         """The rates, with each column spelt as it is in `data`."""
@@ -71,21 +89,32 @@ class OwnColumns:
         return replace(rates, **titles)
 
     def notes(self) -> list[str]:
-        """A warning for each column of rates whose unit is in doubt, and for each column that is empty."""
+        """A warning for each column that is empty, and for each column of rates whose unit is in doubt."""
         found = [
             f"the column {quoted(title)} is empty, so the game does not have it"
             for title, numbers in self.data.items()
             if not numbers
         ]
         for column in dict.fromkeys(self.rate_columns.values()):
-            title, highest = self.titles[column], max(self.numbers[column].values(), default=0)
-            if column_name(title) == EXMAS_RATE:
-                if self.is_vot_per_second is None:
-                    unit = "a second, as in ExMAS" if self._is_per_second(column) else "an hour"
-                    found.append(f"the column {quoted(title)} is read as money for {unit}")
-            elif 0 < highest < _LOW_HOURLY_RATE:
+            title = self.titles[column]
+            if _stated_unit(title):
+                continue
+            if self._unit(column) == "hour" and self._is_low(column):
                 found.append(
                     f"the column {quoted(title)} is read as money for an hour, and is below 0.1 for everyone. If it "
-                    "is money for a second, multiply it by 3600"
+                    "is money for a second, add (per second) to its header"
+                )
+            elif self._unit(column) == "second" and min(self.numbers[column].values(), default=0) >= 1:
+                found.append(
+                    f"ExMAS's column {quoted(title)} is read as money for a second, and is 3600 an hour or more for "
+                    "everyone. If it is money for an hour, add (per hour) to its header"
                 )
         return found
+
+
+def _stated_unit(title: str) -> str | None:
+    """The unit of time in a header such as `VoT (per second)`, `value_per_min` or `rate (€/h)`."""
+    for spelling in _PER_UNIT.findall(title.casefold().replace("_", " ")):
+        if spelling in _UNITS:
+            return _UNITS[spelling]
+    return None

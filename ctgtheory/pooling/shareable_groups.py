@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..support import limits
 from ..support.errors import InputError, LimitError, unknown_name
 from ..support.exact import exact
 from ..support.options import option
-from .rates import NO_OWN_RATES, OwnRates, RideRates
+from .rates import NO_OWN_RATES, OwnRates, RideRates, rate_option
 from .routes import Legs, Place, Route, RoutePricer, Rule, Trip
 
 __all__ = ["STARTS", "STREET_FACTOR", "Legs", "Place", "Progress", "RideSearch", "Trip", "check_rule"]
@@ -19,6 +19,8 @@ __all__ = ["STARTS", "STREET_FACTOR", "Legs", "Place", "Progress", "RideSearch",
 Progress = Callable[[int, int], None]
 
 STARTS = ("best", "earliest")
+USUAL_DETOUR = 0.28
+USUAL_WAIT = 150  # seconds
 STREET_FACTOR = 1.25  # a street route's length over the straight line's
 
 _TRIPS_AT_ONCE = 500
@@ -39,6 +41,22 @@ def check_rule(
         raise InputError("detour and wait cannot be negative or endless, and the speed must be positive")
     if early is not None and not 0 <= early < 1e9:
         raise InputError("early cannot be negative or endless")
+
+
+def idle_options(
+    capacity: int, wait: float, early: float, rates: RideRates, chosen: Mapping[str, bool]
+) -> tuple[list[str], str]:
+    """The options for rides that the others leave nothing to act on, as their caller spells them, and why.
+
+    `chosen` says of each limit, such as `detour`, whether the user changed it.
+    """
+    wait_value = [rate_option("wait_value")] if "wait_value" in rates.given else []
+    if capacity == 1:
+        changed = [option(name) for name, is_chosen in chosen.items() if is_chosen]
+        return changed + wait_value, "with a capacity of 1 everyone rides alone, and on time"
+    if wait < 1 and early < 1:
+        return wait_value, "these limits let nobody wait"
+    return [], ""
 
 
 def recorded_limits(

@@ -116,7 +116,7 @@ def _own_columns(requests: Requests, options: ReadOptions) -> OwnColumns:
         titles[column] = title_of(requests, column)
         is_rate = column in rate_columns.values()
         numbers[column] = numbers_in(requests, titles[column], options.decimal, is_rate=is_rate)
-    return OwnColumns(rate_columns, titles, numbers, is_vot_per_second=True)
+    return OwnColumns(rate_columns, titles, numbers, is_from_exmas=True)
 
 
 def _unused_values_of_time(requests: Requests, own: OwnColumns, options: ReadOptions) -> list[str]:

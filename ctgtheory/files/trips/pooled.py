@@ -10,10 +10,19 @@ from typing import TYPE_CHECKING
 
 from ...games.game import Game
 from ...games.rides import Ride
-from ...pooling.own_columns import OwnColumns
+from ...pooling.own_columns import EXMAS_COLUMNS, OwnColumns
 from ...pooling.rates import RideRates, rate_option, recorded
 from ...pooling.routes import RoutePricer
-from ...pooling.shareable_groups import STREET_FACTOR, Progress, RideSearch, check_rule, recorded_limits
+from ...pooling.shareable_groups import (
+    STREET_FACTOR,
+    USUAL_DETOUR,
+    USUAL_WAIT,
+    Progress,
+    RideSearch,
+    check_rule,
+    idle_options,
+    recorded_limits,
+)
 from ...support.errors import InputError, located
 from ...support.exact import exact
 from ...support.frozen import FrozenDict
@@ -37,8 +46,8 @@ def pool(
     matrix: PathLike | Frame | None = None,
     *,
     capacity: int = 4,
-    detour: float = 0.28,
-    wait: float = 150,
+    detour: float = USUAL_DETOUR,
+    wait: float = USUAL_WAIT,
     rates: RideRates = RideRates(),  # noqa: B008 (frozen)
     street_factor: float | None = None,
     snap: float | None = None,
@@ -94,6 +103,13 @@ def pool(
     from .inputs import TripInputs
 
     check_rule(capacity, detour, wait, rates, early)
+    chosen = {
+        "detour": detour != USUAL_DETOUR,
+        "wait": wait != USUAL_WAIT,
+        "early": early is not None,
+        "start": start != "best",
+    }
+    early = wait if early is None else early
     factor = STREET_FACTOR if street_factor is None else street_factor
     reach = _USUAL_SNAP if snap is None else snap
     if not (1 <= factor < 1e3 and reach >= 0):
@@ -115,7 +131,8 @@ def pool(
         straight_legs, street_factor=factor, speed=float(exact(rates.speed))
     )
     with notes_shown_with_errors(inputs.notes), located(inputs.path), collector_paused():
-        own = OwnColumns(rates.columns, inputs.titles, inputs.numbers)
+        is_from_exmas = EXMAS_COLUMNS.issubset(inputs.header)
+        own = OwnColumns(rates.columns, inputs.titles, inputs.numbers, is_from_exmas)
         own_rates = own.hourly_rates
         pricer = RoutePricer(rates, own_rates=own_rates)
         search = RideSearch(
@@ -128,13 +145,14 @@ def pool(
     solo_km = {name: Fraction(route.metres or 0, 1000) for name, route in solos.items()}
     reading = inputs.finish(solo_km, {name: route.driving for name, route in solos.items()}, factor)
     notes = [*inputs.notes, *own.notes(), *_unused(inputs, rates, street_factor, snap)]
+    notes += no_effect(*idle_options(capacity, wait, early, rates, chosen))
     with collector_paused():
         game = Game.from_rides(_rides(pricer, solo_km, inputs), notes=notes, data=own.data)
 
     used_rates = recorded(own.rates_by_title(rates))
     if not inputs.uses_speed:
         del used_rates["speed"]
-    limits = recorded_limits(capacity, detour, wait, wait if early is None else early, start)
+    limits = recorded_limits(capacity, detour, wait, early, start)
     if inputs.legs_among is None:
         limits["street_factor"] = exact(factor)
     return warn_of(replace(game, reading=reading, rates=FrozenDict(used_rates), limits=FrozenDict(limits)))

@@ -79,16 +79,28 @@ def test_bad_columns_are_refused(columns, options, message):
 
 
 @pytest.mark.parametrize(
-    ("column", "values", "hourly", "warning"),
+    ("columns", "hourly", "warning"),
     [
-        ("VoT", [0.001, 0.01], 36, "money for a second"),
-        ("VoT", [3.6, 36], 36, "money for an hour"),
-        ("rate", [0.001, 0.01], Fraction("0.01"), "multiply it by 3600"),
+        ({"VoT": [3.6, 36]}, 36, None),
+        ({"VoT (per second)": [0.001, 0.01]}, 36, None),
+        ({"VoT (per hour)": [0.001, 0.01]}, Fraction("0.01"), None),
+        ({"rate (€/min)": [0.1, 0.6]}, 36, None),
+        ({"rate_per_sec": [0.001, 0.01]}, 36, None),
+        ({"rate": [0.001, 0.01]}, Fraction("0.01"), "add (per second)"),
+        ({"VoT": [0.3, 0.5], "treq": [0, 0], "ttrav": [1, 1]}, 1800, None),  # ExMAS's requests, in yen
+        ({"VoT": [3.6, 36], "treq": [0, 0], "ttrav": [1, 1]}, 36 * 3600, "add (per hour)"),
     ],
 )
-def test_the_unit_of_a_rate_in_doubt_is_stated(column, values, hourly, warning):
-    game = ctgtheory.pool(two_trips(**{column: values}), STREET, rates=RideRates(time_value=column))
-    assert game.datum("B", "direct_cost") == hourly * Fraction(1000, 3600) and warning in game.warnings()[0]
+def test_the_header_and_the_table_give_a_rates_unit_and_never_its_size(columns, hourly, warning):
+    stem = next(iter(columns)).split()[0]
+    game = ctgtheory.pool(two_trips(**columns), STREET, rates=RideRates(time_value=stem))
+    assert game.datum("B", "direct_cost") == hourly * Fraction(1000, 3600)
+    assert [warning in text for text in game.warnings()] == ([True] if warning else [])
+
+
+def test_a_vot_that_looks_like_exmas_in_another_table_is_refused():
+    with pytest.raises(InputError, match=r"VoT \(per second\) or VoT \(per hour\)"):
+        ctgtheory.pool(two_trips(VoT=[0.001, 0.01]), STREET, rates=RideRates(time_value="VoT"))
 
 
 def test_the_command_keeps_columns_and_records_its_rates(ctg):
