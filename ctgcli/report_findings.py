@@ -75,6 +75,8 @@ def _costs(found: Analysis) -> str:
     text = f"Riding alone costs {money(alone)} in all. The optimum costs {money(found.optimum.bounded)}"
     if least is not None and 0 < least < alone:
         text += f", {percent(1 - least / alone)} less"
+    if filled_in := sum(map(found.game.is_filled_in, found.optimum.matching or ())):
+        text += f", and rests on {counted(filled_in, 'filled-in ride')}"
     return text + "."
 
 
@@ -106,7 +108,10 @@ def _price(price: Fraction) -> str:
     """A short price in full, such as 1.25 or 4/3, and another rounded."""
     if round(price, _PRICE_PLACES) == price or price.numerator < 100:
         return show(price)
-    return f"about {rounded(price, _PRICE_PLACES)}"
+    places = _PRICE_PLACES
+    while round(price, places) == 1:  # it must not pass for 1
+        places += 1
+    return f"about {rounded(price, places)}"
 
 
 def _stability(cases: Mapping[Row, Interval], without: int) -> str:

@@ -88,7 +88,7 @@ class Planning:
                 f"{change}."
             )
         if total.filled_in:
-            text += f" These totals rest on {counted(total.filled_in, 'filled-in ride')}."
+            text += f" These totals, and its losses and fares, rest on {counted(total.filled_in, 'filled-in ride')}."
         return text
 
     def _on_losers(self) -> Iterator[str]:
@@ -160,6 +160,7 @@ class Planning:
                     "vehicles' cost": total.vehicle_cost,
                     "fares over vehicles' cost": _recovered(total),
                     "profit": total.profit,
+                    "filled-in rides": total.filled_in or None,
                 }
             )
         return _table(rows) if rows else None
@@ -223,7 +224,7 @@ def assumptions(game: Game) -> Iterator[str]:
 
 def _rate_in_words(rate: Fraction | str, unit: str) -> str:
     if isinstance(rate, str):
-        return f"each traveller's own (the column {rate}) {unit}"
+        return f"each traveller's own (from the column {rate}) {unit}"
     return f"{_setting(rate)} {unit}"
 
 

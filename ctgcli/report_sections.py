@@ -79,7 +79,7 @@ def _for_a_planner(found: Analysis, planning: Planning) -> Section:
         *assumptions(found.game),
         "Another matching of the same cost may have other km, losers and fares. Money is rounded to two decimals.",
     ]
-    if found.game.filled:
+    if found.game.has_filled_in:
         section.notes.append(
             "A filled-in ride is that of a group which the file does not list. It is taken to have the cost and the "
             "route of a larger group. The time of the absent riders then counts among the vehicles' cost."

@@ -37,7 +37,5 @@ def assumed_measures(group: Group, superset: Group, of_superset: Measures) -> Me
 
 def marked_as_assumed(group: Group, measures: Measures) -> Measures:
     """The measures with the column `filled_in`, so that a game which lists this ride still tells them from facts."""
-    if measures.is_empty:
-        return measures
     mark = {FILLED_IN: (Fraction(1),) * len(group)}
     return replace(measures, further=FrozenDict({**measures.further, **mark}))

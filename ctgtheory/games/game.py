@@ -280,6 +280,11 @@ class Game(Tabular):
         marks = self.measures.get(group, NO_MEASURES).further.get(FILLED_IN, ())
         return group in self.filled or any(marks)
 
+    @cached_property
+    def has_filled_in(self) -> bool:
+        """Whether `is_filled_in` holds for some group."""
+        return bool(self.filled) or any(map(self.is_filled_in, self.measures))
+
     def with_data(self, data: Data) -> Game:
         """The same game with more travellers' data.
 
@@ -424,7 +429,9 @@ class Game(Tabular):
             if group not in self.filled:
                 rides.append(Ride(group, cost, given.get(group), self.measures.get(group, NO_MEASURES)))
             elif with_filled:
-                assumed = marked_as_assumed(group, self.ride_measures(group))
+                assumed = self.ride_measures(group)
+                if not assumed.is_empty:
+                    assumed = marked_as_assumed(group, assumed)
                 rides.append(Ride(group, cost, given.get(group), assumed))
         return rides
 
@@ -462,14 +469,20 @@ class Game(Tabular):
                 travellers' data. A column with a number for each member of a shared ride holds tuples.
 
         Returns:
-            The frame, which `from_frame` reads. Filled-in groups have rows too, as in `rides(with_filled=True)`.
+            The frame, which `from_frame` reads. Filled-in groups have rows too, and with `all_columns` a 1 in
+            the column `filled_in`.
 
         Raises:
             LimitError: If no float can hold one of the numbers.
         """
-        if all_columns and self.travellers:
-            return frame_of(self.rides(with_filled=True), exact)
-        return super().to_frame(exact)
+        if not all_columns or not self.travellers:
+            return super().to_frame(exact)
+        rides = []
+        for ride in self.rides(with_filled=True):
+            if ride.group in self.filled:  # even if only its cost is assumed
+                ride = replace(ride, measures=marked_as_assumed(ride.group, ride.measures))
+            rides.append(ride)
+        return frame_of(rides, exact)
 
     def __str__(self) -> str:
         return abridged(repr(self), self.groups, self.costs, self.given_shares)

@@ -52,7 +52,7 @@ def pruning_table(analysis: Analysis) -> Table:
 def has_measure(game: Game, name: str, groups: tuple[Group, ...] | None = None) -> bool:
     """Whether each of these groups, or else each of the game's listed groups, has this measure."""
     if groups is None:
-        groups = tuple(group for group in game.groups if group not in game.filled)
+        groups = tuple(group for group in game.groups if not game.is_filled_in(group))
     return bool(groups) and all(getattr(game.ride_measures(group), name) is not None for group in groups)
 
 
@@ -69,7 +69,7 @@ def kpi_table(analysis: Analysis, case: str) -> Table:
         if has_measure(game, name)
     }
     columns["groups"] = "rides"
-    if game.filled:
+    if game.has_filled_in:
         columns["filled in"] = "filled_in"
 
     price_title = "PoS" if case == "best" else "PoA"
@@ -95,11 +95,18 @@ def covered_part(priced: Shares, matching: Matching) -> Fraction | None:
 
 def coverage_table(analysis: Analysis, priced: Shares) -> Table:
     """For each notion, the part of the best equilibrium's cost that the shares cover."""
+    game = analysis.game
+    header = ["notion", "part of the cost covered"]
+    if game.has_filled_in:
+        header.append("filled in")
     rows = []
     for row in analysis.rows:
         if row.protocol == priced.protocol.name and row.best.is_finished and row.best.matching is not None:
-            rows.append([row.notion, covered_part(priced, row.best.matching)])
-    return Records.of(["notion", "part of the cost covered"], rows).table()
+            cells: list[object] = [row.notion, covered_part(priced, row.best.matching)]
+            if game.has_filled_in:
+                cells.append(sum(map(game.is_filled_in, row.best.matching)))
+            rows.append(cells)
+    return Records.of(header, rows).table()
 
 
 def excess_over_cheapest(priced: Shares, matching: Matching) -> list[Fraction]:

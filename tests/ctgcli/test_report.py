@@ -222,7 +222,7 @@ def test_the_report_states_its_rates():
     town = ROOT / "examples" / "town"
     game = ctgtheory.pool(town / "incomes.csv", town / "edges.csv", rates=ctgtheory.RideRates("hourly_value"))
     rates, limits = assumptions(game)
-    assert "own (the column hourly_value) for an hour on board, 13.5 for an hour of waiting" in rates
+    assert "own (from the column hourly_value) for an hour on board, 13.5 for an hour of waiting" in rates
     assert "detour 0.28, wait 150" in limits
     worked_out, missing = assumptions(ctgtheory.loads(game_text(game, "csv")))
     assert "1 for each km driven" in worked_out and "other rates cannot be told" in missing
@@ -250,3 +250,9 @@ def test_figures_refuse_an_analysis_by_another_objective():
 
     with pytest.raises(InputError, match="by sharing"):
         figures(analyse(example("three-travellers"), objective="sharing"))
+
+
+def test_a_price_just_above_1_is_not_rounded_to_1():
+    game = ctgtheory.Game.from_costs({"A": 500_000, "B": 500_003, "A B": 1_000_000})
+    said = " ".join(findings(ctgtheory.analyse(game, "residual", "TNE", jobs=1), {}))
+    assert "The highest price of anarchy is about 1.000003 " in said

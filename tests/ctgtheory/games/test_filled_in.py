@@ -5,7 +5,10 @@ from fractions import Fraction
 import pytest
 
 import ctgtheory as ctg
+from ctgcli.report_findings import findings
+from ctgcli.report_planning import Planning
 from ctgtheory.files import game_text
+from ctgtheory.optimise import study
 
 TABLE = """group,cost,passenger_hours,vehicle_hours,direct_costs
 A,10,1,1,2
@@ -67,3 +70,20 @@ def test_a_frame_marks_the_filled_in_rows():
     frame = ctg.loads(TABLE).to_frame(all_columns=True).set_index("group")
     assert frame.filled_in.dropna().index.tolist() == ["A B", "A C", "B C"]
     assert frame.passenger_hours.dropna().index.tolist() == ["A", "B", "C", "A B C"]
+
+
+def test_the_mark_survives_a_frame_of_costs_alone_and_reaches_the_studys_tables():
+    game = ctg.Game.from_costs({"A": 10, "B": 10, "C": 1, "A B C": 15, "C D": 1, "D": 9})
+    listed = ctg.Game.from_frame(game.to_frame(all_columns=True))
+    assert not listed.filled and listed.has_filled_in and listed.is_filled_in(("A", "B"))
+    found = ctg.analyse(listed, "externality", "RUE", jobs=1)
+    assert found.optimum.matching == (("A", "B"), ("C", "D"))
+    for table in (study.kpi_table(found, "best"), study.coverage_table(found, found.priced[0])):
+        assert table.rows[0][table.header.index("filled in")] == "1"
+    assert "rests on 1 filled-in ride" in next(findings(found, {}))
+    assert "its losses and fares, rest on 1 filled-in ride" in next(Planning(found).sentences())
+
+
+def test_rates_survive_when_shares_become_the_games_own():
+    city = ctg.random_city(3)
+    assert ctg.shares(city, "equal").as_game().rates == city.rates != {}
