@@ -10,8 +10,10 @@ from ctgtheory import InputError, as_matching
 from ctgtheory.files import ReadOptions
 from ctgtheory.files.suffixes import require_suffix
 from ctgtheory.files.trips.networks import read_network
+from ctgtheory.pooling.stops import position_columns
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.errors import located
+from ctgtheory.support.unused_options import warn_of_unused
 
 from .. import file_options, options, protocol_options
 from ..files import check_folders, check_output, rates_from, read_game, warn, write
@@ -21,6 +23,8 @@ from ..report_findings import simulations
 from ..report_page import page
 from ..report_sections import MOST_TRAVELLERS_DRAWN, Section, sections
 from .analyse import add_gap, analysed
+
+_USUAL_RUNS = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,7 +43,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--runs",
         type=options.count_or_zero,
-        default=10,
         metavar="R",
         help="random runs of selfish moves for each protocol and notion (default: 10)",
     )
@@ -64,9 +67,16 @@ def run(arguments: Namespace) -> Reply:
         drawn = None if arguments.matching is None else as_matching(game, arguments.matching)
     if drawn is not None and len(game.travellers) > MOST_TRAVELLERS_DRAWN:
         warn(f"--matching has no effect: a matching is drawn for at most {MOST_TRAVELLERS_DRAWN} travellers")
+    if game.ordinal:
+        chosen = {"--runs": arguments.runs is not None, "--seed": arguments.seed != 0}
+        warn_of_unused([flag for flag in chosen if chosen[flag]], "a game of rankings gets no random runs")
+    if streets is not None and position_columns(game) is None:
+        warn_of_unused(["--network"], "the game has no positions for its trips, so there is no map")
+    runs = _USUAL_RUNS if arguments.runs is None else arguments.runs
+
     deadline = Deadline(arguments.timeout)
     found = analysed(arguments, game)
-    simulated = simulations(found, arguments.runs, arguments.seed, deadline)
+    simulated = simulations(found, runs, arguments.seed, deadline)
     parts = list(sections(found, simulated, drawn, streets))
     title = "/".join(Path(os.path.normpath(arguments.game)).parts[-2:]).lstrip("/")
     written = [write(arguments, arguments.output, page(title, parts))]

@@ -205,6 +205,8 @@ def tariff(group: Members, cost: Cost, data: Data, per_km: Any, discount: Any = 
     Returns:
         Each member's share.
     """
+    if isinstance(per_km, str) or isinstance(discount, str):
+        raise ValueError("per_km and discount must be numbers")
     if discount > 1:
         raise ValueError("the discount is a part of the fare, such as 0.25, and cannot be above 1")
     rate = per_km if len(group) == 1 else per_km * (1 - discount)

@@ -172,3 +172,17 @@ def test_an_objectives_value_is_the_tables_column(objective):
     found = ctgtheory.analyse(town, "tariff[per_km=1.5,discount=0.1]", "RUE", objective=objective, jobs=1)
     *_, best, worst = (row[objective.replace("-", "_")] for row in rows_of(found, "matching"))
     assert (best, worst) == (found.rows[0].best.value, found.rows[0].worst.value) and best != worst
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({}, "per_km has no value"),
+        ({"per_km": 1}, "no column 'direct_costs'"),
+        ({"per_km": "one"}, "must be numbers"),
+        ({"per_km": 1, "discount": 20}, "cannot be above 1"),
+    ],
+)
+def test_an_error_of_the_tariff_names_it_and_no_file(settings, cause):
+    with pytest.raises(ctgtheory.InputError, match=f"^tariff: .*{cause}"):
+        ctgtheory.shares(ctgtheory.Game.from_costs({"A": 1}), as_protocol("tariff", **settings))
