@@ -38,13 +38,13 @@ class Compiler:
             return None
         try:
             asked = subprocess.run(
-                [program, "--version"], capture_output=True, timeout=min(deadline.remaining, 3600)
+                [program, "-v"], capture_output=True, timeout=min(deadline.remaining, 3600)
             )
         except subprocess.TimeoutExpired:
             raise OutOfTime from None
         found = re.search(r"version (\S+)", asked.stdout.decode(errors="replace"))
         if asked.returncode or found is None:
-            raise CoqError(f"{program} --version did not give a version")
+            raise CoqError(f"{program} -v did not give a version")
         return Compiler(os.path.abspath(program), found[1])
 
     def command(self, library: Path, name: str) -> list[str]:

@@ -22,6 +22,7 @@ _FILES = (
     "proofs/RuleSteps.v",
 )
 PREAMBLE = """\
+Set Warnings "-deprecated". (* Rocq 9 has new names for some commands that Coq 8 needs. *)
 From Coq Require Import List PeanoNat Permutation Sorted Bool Arith QArith Qround Lia Lqa.
 Import ListNotations.
 Open Scope Q_scope.

@@ -27,7 +27,7 @@ def test_without_coq_it_says_that_nothing_was_checked(ctg, monkeypatch, tmp_path
 
 
 def test_a_file_that_coq_refuses_is_a_fault(ctg, monkeypatch, tmp_path):
-    (tmp_path / "coqc").write_text('#!/bin/sh\n[ "$1" = --version ] && echo version 8.16\n')
+    (tmp_path / "coqc").write_text('#!/bin/sh\n[ "$1" = -v ] && echo version 8.16\n')
     (tmp_path / "coqc").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
     done = ctg(*AUDIT, "-o", "proof.v")

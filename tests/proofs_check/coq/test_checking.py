@@ -40,7 +40,7 @@ def stand_in(tmp_path, monkeypatch):
     def install(line):
         program = tmp_path / "bin" / "coqc"
         program.parent.mkdir(exist_ok=True)
-        program.write_text(f'#!/bin/sh\n[ "$1" = --version ] && echo version 0.1 && exit\n{line}\n')
+        program.write_text(f'#!/bin/sh\n[ "$1" = -v ] && echo version 0.1 && exit\n{line}\n')
         program.chmod(0o755)
         monkeypatch.setenv("PATH", str(program.parent), prepend=os.pathsep)
 
