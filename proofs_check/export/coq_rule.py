@@ -56,6 +56,11 @@ def rule_text(rule: Rule, protocol: Protocol) -> str:
         f"The formulas are for groups of up to {len(rule.formulas)}, and for {rule.domain.text}: "
         "a test that has only one outcome on such costs is left out."
     ]
+    if parameters:
+        notes.append(
+            f"The arguments before [c] are the function's parameters, in this order: {', '.join(protocol.ranges)}. "
+            "The formulas are for values within the ranges that were audited."
+        )
     nodes = [node for formula in rule.formulas.values() for node in nodes_under(formula.root)]
     if any(isinstance(node, Leaf) and not node.terms for node in nodes):
         notes.append("An empty list stands where the function divides by zero, or where no such costs lead.")

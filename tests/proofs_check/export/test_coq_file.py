@@ -5,16 +5,21 @@ import re
 import shutil
 from dataclasses import replace
 from fractions import Fraction
+from random import Random
 
 import pytest
 
+from ctgtheory.games.domains import DOMAINS
 from ctgtheory.protocols import greatest, if_less
 from ctgtheory.usercode.branching import argmin
 from proofs_check import Verdict, audit, coq_proof
 from proofs_check.coq import CoqStatus
 from proofs_check.coq.checking import SOURCES
+from proofs_check.coq.excerpts import PREAMBLE, Excerpts
+from proofs_check.coq.single_file import check_text
 from proofs_check.export import coq_file
-from proofs_check.export.coq_syntax import comment, fresh_name
+from proofs_check.export.coq_syntax import comment, coq_table, domain_premises, fresh_name
+from proofs_check.export.terms import subgroups
 from tests.cases import ROOT
 
 needs_coq = pytest.mark.skipif(
@@ -66,7 +71,9 @@ def refusal(proof):
 
 @pytest.fixture(scope="module")
 def of_halfway():
-    return exported(halfway, ["optimum-is-TNE+RUE", "optimum-is-TSE", "overcharging", "budget-balanced"])
+    return exported(
+        halfway, ["optimum-is-TNE+RUE", "optimum-is-TSE", "overcharging", "budget-balanced"], capacity=2
+    )
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +87,7 @@ def test_a_theorem_is_named_for_its_verdict_and_has_the_audits_premises(of_halfw
         *("proved_optimum_is_TNE_RUE", "refuted_optimum_is_TSE"),
         *("proved_overcharging", "refuted_budget_balanced"),
     )
-    premises, shares = PREMISES.format(3), "(rule (cost g))"
+    premises, shares = PREMISES.format(2), "(rule (cost g))"
     assert statement(of_halfway, "proved_optimum_is_TNE_RUE") == (
         f"{premises} forall M, optimum g M -> TNE {shares} M /\\ RUE g {shares} M"
     )
@@ -171,6 +178,31 @@ def test_a_rule_without_a_formula_keeps_its_counterexample():
     assert proof.theorems == ("counterexample_to_optimum_is_TNE",) and proof.check()
     assert not proof and "the rule has no formula" in proof.not_exported["optimum-is-TNE"]
     assert "Definition rule " not in proof.text
+
+
+@needs_coq
+def test_coqs_domains_hold_the_same_games_as_pythons():
+    chance, facts, answers = Random(2), [], set()
+    groups = subgroups((0, 1, 2))
+    for _ in range(12):
+        costs = {group: len(group) + chance.randint(-1, 2) for group in groups}
+        table = coq_table(((group, str(cost)) for group, cost in costs.items()), "")
+        for name in ("non-negative", "positive", "monotone", "subadditive", "submodular"):
+            is_inside = all(DOMAINS[name].conditions(costs))
+            answers.add((name, is_inside))
+            premises = " /\\ ".join(domain_premises(DOMAINS[name]).values())
+            facts.append(f"(let g := game_of 3 {table} in {'' if is_inside else '~'} ({premises}))")
+    assert {
+        ("subadditive", True),
+        ("subadditive", False),
+        ("submodular", True),
+        ("submodular", False),
+    } <= answers
+    conjunction = " /\\\n".join(facts)
+    theorem = f"Theorem same : {conjunction}.\nProof. repeat (apply conj; [compute_it|]). compute_it. Qed."
+    text = "\n".join([PREAMBLE, Excerpts().needed_by(theorem), theorem, "Print Assumptions same."])
+    report = check_text(text, ["same"])
+    assert report, report.summary
 
 
 def test_without_coq_the_file_is_written_but_not_called_checked(small, monkeypatch, tmp_path):

@@ -70,8 +70,9 @@ def test_a_wrong_sum_is_refused():
             absurd_sum(facts, weights)
 
 
-@pytest.mark.parametrize(("protocol", "reason"), [("residual", "not linear"), ("subgroup", "too ")])
-def test_a_proof_that_is_not_fit_to_read_points_to_coq(protocol, reason):
+@pytest.mark.parametrize(("protocol", "reason"), [("residual", "not linear"), ("leader", "too long")])
+def test_a_proof_that_is_not_fit_to_read_points_to_coq(protocol, reason, monkeypatch):
+    monkeypatch.setattr("proofs_check.export.explanation.MOST_SUMS", 4)
     found = explained(protocol, "optimum-is-TNE")
     why = found.not_explained["optimum-is-TNE"]
     assert not found and found.explained == () and reason in why and "coq_proof" in why
