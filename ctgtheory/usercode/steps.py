@@ -65,6 +65,7 @@ class Tracing:
     def _on_call(self, frame: FrameType, _event: str, _argument: Any) -> Any:
         code = frame.f_code
         if is_users_frame(frame, self._homes):
+            frame.f_trace = self._on_step  # from Python 3.13 the next line has no effect without this
             frame.f_trace_opcodes = True
             self._words.update(code.co_names)
             return self._on_step
@@ -75,6 +76,6 @@ class Tracing:
         return None
 
     def _on_step(self, frame: FrameType, event: str, _argument: Any) -> Any:
-        if event == "opcode":
+        if event in ("line", "opcode"):
             self._taken.add((frame.f_code.co_filename, frame.f_lineno or 0, frame.f_lasti))
         return self._on_step

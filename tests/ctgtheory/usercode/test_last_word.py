@@ -313,7 +313,7 @@ def test_no_kind_of_function_that_draws_random_numbers_is_proved(written, setup,
         def alone(group):
             {setup}
             if len(group) == 1:
-                yield Move(forms=[group], gain=group, better=lambda new, old: {never} or new < old)
+                yield Move([group], gain=group, better=lambda new, old: {never} or new < old)
     """
     path = written(source, name="")
     for protocol, name in [
