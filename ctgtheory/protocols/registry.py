@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from inspect import Parameter
-from typing import Any
+from typing import Any, cast
 
 from ..games.column_names import column_key
 from ..games.domains import numbered
@@ -25,6 +25,15 @@ from . import builtin
 from .settings import Range, changed_settings, how_to_set, name_with, split_name
 
 
+class _NotesOfItsRun:
+    """`Protocol.notes`. It is an argument too, so it cannot be a `property`. Its default is None."""
+
+    def __get__(self, protocol: Protocol | None, owner: type) -> Notes | None:
+        if protocol is None:
+            return None
+        return Notes() if protocol.user is None else protocol.user.notes
+
+
 @dataclass(frozen=True)
 class Protocol:
     """A function that splits a group's cost, with its name and the values of its parameters.
@@ -35,6 +44,8 @@ class Protocol:
         adds_dearest: Everyone also pays D, the dearest group's cost, so the protocol is not oblivious.
         settings: The keyword arguments of the function. A `Range` stands for each of its values.
         drops_tolerances: Tiny constants count as infinitely small; see `without_tolerances`.
+        notes: What its calls have shown in the current run, or else in the latest. Each run has its own, so
+            notes that are given here stand only until its first.
         user: The same function, as the object that names, ships and runs it. It is made from `rule`.
     """
 
@@ -43,23 +54,22 @@ class Protocol:
     adds_dearest: bool = False
     settings: Mapping[str, Any] = field(default_factory=FrozenDict, hash=False, repr=False)
     drops_tolerances: bool = field(default=False, repr=False)
+    notes: InitVar[Notes] = cast(Notes, _NotesOfItsRun())
     user: UserFunction | None = field(default=None, compare=False, repr=False)
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, notes: Notes | None) -> None:
         if self.rule is None:
             object.__setattr__(self, "user", None)
         elif self.user is None or self.user.original is not self.rule:
-            object.__setattr__(self, "user", _users_function(self.rule))
+            user = _users_function(self.rule)
+            if notes is not None:
+                user.latest_notes = notes
+            object.__setattr__(self, "user", user)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.is_built_in:
             return _built_in_called, (self.name,)
         return _of_function, (self.name, self.user, self.adds_dearest, self.settings, self.drops_tolerances)
-
-    @property
-    def notes(self) -> Notes:
-        """What its calls have shown in the current run, or else in the latest."""
-        return Notes() if self.user is None else self.user.notes
 
     @property
     def is_built_in(self) -> bool:
@@ -144,7 +154,8 @@ def _built_in_called(name: str) -> Protocol:
 
 def _of_function(name: str, user: UserFunction | None, *others: Any) -> Protocol:
     """With the other fields of a `Protocol`, in their order."""
-    return Protocol(name, user and user.original, *others, user=user)  # type: ignore[misc]
+    rule = None if user is None else user.original
+    return Protocol(name, rule, *others, user=user)  # type: ignore[misc]
 
 
 def at_values(protocol: Protocol, values: Mapping[str, Fraction]) -> Protocol:
@@ -154,14 +165,14 @@ def at_values(protocol: Protocol, values: Mapping[str, Fraction]) -> Protocol:
 
 def runner_of(protocol: Protocol) -> Runner:
     """What runs a user's protocol. Settings that are her own objects are copied along with the function."""
-    user = protocol.user or _users_function(protocol.function)
+    function = protocol.function  # this raises if there is none, or a parameter has no value
+    user = protocol.user or _users_function(function)
     fixed = {name: value for name, value in protocol.settings.items() if not isinstance(value, Range)}
     return user.runner({name: value for name, value in fixed.items() if is_her_object(value)})
 
 
 def plain_settings(protocol: Protocol) -> dict[str, Any]:
     """The settings that each call passes: numbers and words, but no ranges and no objects."""
-    protocol.function  # noqa: B018 (it raises if a parameter has no value)
     return {name: value for name, value in protocol.settings.items() if not is_her_object(value)}
 
 

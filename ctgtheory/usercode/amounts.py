@@ -107,6 +107,7 @@ def _both_ways(operation: Operation, method: Callable[[Amount, Any, Any], Any]) 
 
 
 def _arithmetic(operation: Operation) -> tuple[Any, Any]:
+    """The method for one of `+ - * /`, and its reflection."""
     is_additive = operation in (operator.add, operator.sub)
 
     def apply(self: Amount, left: Any, right: Any) -> Any:
@@ -129,6 +130,8 @@ def _is_zero(divisor: Any) -> bool:
 
 
 def _comparison(operation: Operation) -> Any:
+    """The method for one of `<`, `==` and the like."""
+
     def compare(self: Amount, other: Any) -> Any:
         if type(other) is type(self) or type(other) is int:  # the usual case, which needs no reading
             return self.compare(operation, other)
@@ -137,7 +140,7 @@ def _comparison(operation: Operation) -> Any:
             return self.with_another_type(operation, other)
         if type(operand) is float:  # infinity or NaN, with which every finite number compares alike
             return operation(0, operand)
-        if is_dropped_tolerance(operand):
+        if is_dropped_tolerance(operand):  # it lies just beside 0, and no amount equals it
             is_below = self <= 0 if operand > 0 else self < 0
             return operation(0, 1) if is_below else operation(1, 0)
         return self.compare(operation, operand)
@@ -154,6 +157,7 @@ def _remainder(amount: Amount, left: Any, right: Any) -> Any:
 
 
 def _power(amount: Amount, base: Any, exponent: Any) -> Any:
+    """A whole power stays exact. Any other is worked out in floats."""
     if type(base) is not float and type(exponent) is not float and exponent == math.floor(exponent):
         return amount.whole_power(base, operator.index(math.floor(exponent)))
     return float(base) ** float(exponent)
@@ -231,18 +235,18 @@ class Amount(_Fraction):
             return round(self * scale) / scale
         raised = self + _HALF
         nearest = math.floor(raised)
-        return self.if_less(nearest, raised, nearest, nearest // 2 * 2)
+        even_neighbour = nearest // 2 * 2
+        # Only for a half is `raised` itself whole.
+        return self.if_less(nearest, raised, nearest, even_neighbour)
 
     def rint(self) -> Any:
         """What `numpy.round` calls."""
         return round(self)
 
-    # For NumPy.
-    sqrt, exp, log = (
-        _through_float(math.sqrt),
-        _through_float(math.exp),
-        _through_float(math.log),
-    )
+    # On an array of objects, `numpy.sqrt` and the like call a method of their name.
+    sqrt = _through_float(math.sqrt)
+    exp = _through_float(math.exp)
+    log = _through_float(math.log)
 
     def is_integer(self) -> bool:
         """Whether it is a whole number."""
@@ -324,9 +328,11 @@ class MeantFraction(Amount):
         """By cross-multiplying, unless an unknown takes over."""
         if type(other) not in _KNOWN:
             return bool((self - other).compare(operation, 0))
-        if (noise := READER.get().noise) and abs(as_fraction(self) - as_fraction(other)) <= noise:
+        noise = READER.get().noise
+        if noise and abs(as_fraction(self) - as_fraction(other)) <= noise:
             return bool(operation(0, 0))
-        (a, b), (c, d) = self.as_integer_ratio(), other.as_integer_ratio()  # type: ignore[attr-defined]
+        a, b = self.as_integer_ratio()  # type: ignore[attr-defined]
+        c, d = other.as_integer_ratio()
         return bool(operation(a * d, c * b))
 
     def whole_power(self, base: Any, exponent: int) -> Any:

@@ -178,10 +178,10 @@ def value_of(result: Any) -> Any:
     return result
 
 
-def as_float(number: Fraction) -> float:
-    """The nearest float, more quickly than `float` gives it."""
+def as_float(number: Any) -> float:
+    """The float nearest to an exact number, more quickly than `float` gives it."""
     top, bottom = number.as_integer_ratio()
-    nearest = top / bottom
+    nearest: float = top / bottom
     if top and not nearest:
         raise OverflowError("it is too small for a float")
     return nearest

@@ -24,7 +24,7 @@ Price = Callable[[Members, Sequence[Any] | None], Sequence[Any]]
 """The shares of some members, in this order. It gets costs as in `Inputs.costs`, or None for their own."""
 
 _MISUSE = (
-    "the axiom uses a member as a number or a name, but members are only seats. "
+    "the axiom uses a member as a number or a name, but members are only positions in the group. "
     "`rule` gives a dict by member, whatever the protocol returns: for its shares, write .values()"
 )
 

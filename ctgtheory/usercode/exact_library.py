@@ -23,32 +23,41 @@ Function = Callable[..., Any]
 
 
 def _tolerance(value: Any) -> Any:
+    """A tolerance as an exact number; or 0, in a run that takes tolerances for infinitely small."""
     operand = as_operand(value)
     return 0 if is_dropped_tolerance(operand) else operand
 
 
 def _isclose(a: Any, b: Any, *, rel_tol: Any = Fraction(1, 10**9), abs_tol: Any = 0) -> Any:
-    if type(gap := abs(a - b)) is float:  # one of them is infinite
+    gap = abs(a - b)
+    if type(gap) is float:  # one of them is infinite, or NaN
         return False
-    return gap <= greatest(_tolerance(rel_tol) * greatest(abs(a), abs(b)), _tolerance(abs_tol))
+    relative = _tolerance(rel_tol) * greatest(abs(a), abs(b))
+    return gap <= greatest(relative, _tolerance(abs_tol))
 
 
-def _numpy_isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> Any:
-    is_close = type(gap := abs(a - b)) is not float and gap <= _tolerance(atol) + _tolerance(rtol) * abs(b)
-    return sys.modules["numpy"].bool_(is_close)
+def _numpy_isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> bool:
+    gap = abs(a - b)
+    if type(gap) is float:  # one of them is infinite, or NaN
+        return bool(a == b) or (equal_nan and a != a and b != b)
+    return bool(gap <= _tolerance(atol) + _tolerance(rtol) * abs(b))
+
+
+def _holds_an_amount(array: Any) -> bool:
+    return array.dtype == object and any(isinstance(item, Amount) for item in array.flat)
 
 
 def _for_arrays(original: Function, reduced: Function) -> Function:
-    """`numpy.isclose` or `numpy.allclose`, which refuse arrays of objects."""
+    """`numpy.isclose` or `numpy.allclose`, which refuse arrays of objects. `reduced` makes the final result."""
 
     @functools.wraps(original)
     def stand_in(a: Any, b: Any, *args: Any, **keywords: Any) -> Any:
         numpy = sys.modules["numpy"]
-        arrays = [numpy.asarray(a), numpy.asarray(b)]
-        if not any(one.dtype == object and any(isinstance(x, Amount) for x in one.flat) for one in arrays):
+        first, second = numpy.asarray(a), numpy.asarray(b)
+        if not (_holds_an_amount(first) or _holds_an_amount(second)):
             return original(a, b, *args, **keywords)
-        pairs = numpy.broadcast(*arrays)
-        each = [_numpy_isclose(*map(as_operand, pair), *args, **keywords) for pair in pairs]
+        pairs = numpy.broadcast(first, second)
+        each = [_numpy_isclose(as_operand(one), as_operand(other), *args, **keywords) for one, other in pairs]
         return reduced(numpy.array(each).reshape(pairs.shape))
 
     return stand_in
@@ -59,7 +68,8 @@ def _for_finite(original: Function) -> Function:
 
     def stand_in(values: Any, *args: Any, **keywords: Any) -> Any:
         numpy = sys.modules["numpy"]
-        if (array := numpy.asarray(values)).dtype == object:
+        array = numpy.asarray(values)
+        if array.dtype == object:
             zeroed = [0.0 if isinstance(x, Amount) else x for x in array.flat]
             values = numpy.array(zeroed).reshape(array.shape)
         return original(values, *args, **keywords)
@@ -72,13 +82,16 @@ def _sum(values: list[Any]) -> Any:
 
 
 def _mean(values: list[Any], weights: Iterable[Any] | None = None) -> Any:
-    listed = [1] * len(values) if weights is None else list(map(as_operand, weights))
-    return _sum([as_operand(value) * weight for value, weight in zip(values, listed, strict=True)]) / sum(
-        listed
-    )
+    if weights is None:
+        return _sum(values) / len(values)
+    exact_weights = [as_operand(weight) for weight in weights]
+    weighted = [as_operand(value) * weight for value, weight in zip(values, exact_weights, strict=True)]
+    return _sum(weighted) / sum(exact_weights)
 
 
 def _for_numbers(original: Function, exactly: Function) -> Function:
+    """A function of numbers that calls `exactly` if one of them is an amount."""
+
     @functools.wraps(original)
     def stand_in(*args: Any, **keywords: Any) -> Any:
         has_amount = any(isinstance(arg, Amount) for arg in args)
@@ -89,6 +102,8 @@ def _for_numbers(original: Function, exactly: Function) -> Function:
 
 
 def _for_collection(original: Function, exactly: Function) -> Function:
+    """A function of a collection that calls `exactly` if it holds an amount."""
+
     @functools.wraps(original)
     def stand_in(data: Iterable[Any], *args: Any, **keywords: Any) -> Any:
         listed = list(data)
@@ -99,6 +114,8 @@ def _for_collection(original: Function, exactly: Function) -> Function:
 
 
 class _LikeFraction(abc.ABCMeta):
+    """Makes `_Fraction(...)` and `isinstance(..., _Fraction)` behave as they do for `Fraction`."""
+
     def __call__(cls, numerator: Any = 0, denominator: Any = None) -> Any:
         if isinstance(numerator, Amount) or isinstance(denominator, Amount):
             return numerator if denominator is None else numerator / denominator
@@ -144,11 +161,13 @@ def _exact_module(module: ModuleType) -> ModuleType:
 
 def exact_version(thing: Any) -> Any:
     """What an exact copy gets in place of this module, function or class of a library: mostly the thing itself."""
-    if not isinstance(name := getattr(thing, "__name__", None), str):
+    name = getattr(thing, "__name__", None)
+    if not isinstance(name, str):
         return thing
     if name in _EXACT and thing is sys.modules.get(name):
         return _exact_module(thing)
-    for module in (sys.modules.get(owner) for owner, names in _EXACT.items() if name in names):
-        if module and thing is getattr(module, name, None):
+    for library, replaced in _EXACT.items():
+        module = sys.modules.get(library)
+        if module and name in replaced and thing is getattr(module, name, None):
             return getattr(_exact_module(module), name)
     return thing

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 _LAST_PLACES = 8  # enough for 1 - 0.97, and for every other whole percentage
+_BITS_OF_A_FLOAT = 53
 _PLAIN_DIGITS = 11  # about one arbitrary float in 100,000 has a reading as short as this
 
 
@@ -23,8 +24,10 @@ def meant(value: float) -> Fraction:
     written = Decimal(repr(float(value)))
     if value == math.floor(value):
         return Fraction(written)
-    size, slack = Fraction(abs(value)), _LAST_PLACES * Fraction(math.ulp(value))
-    simplest = simplest_between(max(size - slack, size / 2), size + slack)
+    size = Fraction(abs(value))
+    slack = _LAST_PLACES * Fraction(math.ulp(value))
+    lowest = max(size - slack, size / 2)  # the tiniest floats are only a few units of their last place
+    simplest = simplest_between(lowest, size + slack)
     if len(written.as_tuple().digits) <= _digits(simplest):
         return Fraction(written)
     return simplest if value > 0 else -simplest
@@ -48,8 +51,9 @@ def is_from_a_float(number: Fraction) -> bool:
     [True, False, False]
     """
     top, bottom = number.as_integer_ratio()
-    is_float = bottom.bit_count() == 1 and 32 < bottom.bit_length() < 1000 and top.bit_length() <= 53
-    return is_float and has_plain_reading(top / bottom)
+    is_over_a_high_power_of_two = bottom.bit_count() == 1 and 32 < bottom.bit_length() < 1000
+    fits_a_float = top.bit_length() <= _BITS_OF_A_FLOAT
+    return is_over_a_high_power_of_two and fits_a_float and has_plain_reading(top / bottom)
 
 
 def _digits(number: Fraction) -> int:
@@ -64,11 +68,17 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     >>> simplest_between(Fraction("1.82"), Fraction("1.84"))
     Fraction(11, 6)
     """
-    a, b, c, d = *low.as_integer_ratio(), *high.as_integer_ratio()  # low is a/b, and high is c/d
-    top, bottom, top_before, bottom_before = 1, 0, 0, 1
-    while (last := -(-a // b)) * d > c:
-        whole = last - 1
+    a, b = low.as_integer_ratio()
+    c, d = high.as_integer_ratio()
+    # The last two convergents of the continued fraction so far.
+    top, bottom = 1, 0
+    top_before, bottom_before = 0, 1
+    while True:
+        ceiling = -(-a // b)
+        if ceiling * d <= c:  # a whole number lies from a/b to c/d
+            return Fraction(ceiling * top + top_before, ceiling * bottom + bottom_before)
+        whole = ceiling - 1
         top, top_before = whole * top + top_before, top
         bottom, bottom_before = whole * bottom + bottom_before, bottom
+        # Take the whole part off both ends and invert them, which swaps them.
         a, b, c, d = d, c - whole * d, b, a - whole * b
-    return Fraction(last * top + top_before, last * bottom + bottom_before)

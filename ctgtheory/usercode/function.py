@@ -47,6 +47,7 @@ class UserFunction(HoldsUserCode):
         role: What messages call it, such as "the axiom".
         error: The type of the errors that its faults raise.
         source: The text `FILE.py:FUNCTION` or `module:function`, with a full path; None if she gave the object.
+        latest_notes: Those of its latest run.
     """
 
     def __init__(
@@ -58,7 +59,7 @@ class UserFunction(HoldsUserCode):
         self.error = error
         self.source = source
         self._warned_of: set[str] = set()
-        self._latest_notes = Notes(role)
+        self.latest_notes = Notes(role)
 
     @classmethod
     def of(
@@ -107,15 +108,15 @@ class UserFunction(HoldsUserCode):
         """Those of the current `one_snapshot` block; and outside one, those of its latest run."""
         kept = _kept.get()
         if kept is None:
-            return self._latest_notes
+            return self.latest_notes
         if self not in kept:
             kept[self] = self._new_notes()
         notes: Notes = kept[self]
         return notes
 
     def _new_notes(self) -> Notes:
-        self._latest_notes = Notes(self.role, issued=self._warned_of)
-        return self._latest_notes
+        self.latest_notes = Notes(self.role, issued=self._warned_of)
+        return self.latest_notes
 
     def runner(self, objects: Mapping[str, Any] | None = None) -> Runner:
         """What runs it as it is now; or inside `one_snapshot`, as it was at its first use there.
@@ -161,7 +162,7 @@ def _found_again(given: Any, name: str, role: str, error: type[InputError]) -> U
 
 def further_parameters(function: Any, after: int) -> dict[str, inspect.Parameter]:
     """The parameters after the first few, by name. `**` stands for one that takes any keyword."""
-    options = {}
+    options: dict[str, Any] = {}
     if sys.version_info >= (3, 14):  # an annotation may name what does not exist when the code runs
         import annotationlib
 

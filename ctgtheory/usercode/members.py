@@ -21,7 +21,7 @@ from .calling import Cost, Inputs, Members, Rule, Split, call
 from .source import Place, running_line
 
 _ADVICE = (
-    "but members are only the seats 0, 1, ... of each group, and not travellers. "
+    "but members are only the positions 0, 1, ... in each group, and not travellers. "
     'For a traveller\'s own number, add a parameter called data and write data(i, "column")'
 )
 _AS_NUMBER = f"the protocol uses a member as a number, {_ADVICE}"
@@ -34,6 +34,8 @@ class _Stop(BaseException):
 
 @dataclass
 class _Watch:
+    """One watched run of a rule."""
+
     rule: Rule
     misuse: tuple[Place, str] | None = None  # written down, since NumPy swallows what `__index__` raises
 
@@ -43,6 +45,8 @@ class _Watch:
 
 
 def _comparison(operation: Callable[[Any, Any], bool]) -> Any:
+    """A member may be compared with another member, but with no name and no number."""
+
     def compare(self: _Member, other: Any) -> Any:
         if isinstance(other, _Member):
             return operation(self.seat, other.seat)
@@ -50,7 +54,8 @@ def _comparison(operation: Callable[[Any, Any], bool]) -> Any:
             self.watch.report(_WITH_NAME)
         if not isinstance(other, numbers.Real):
             return NotImplemented
-        if not other < 0 and other != math.inf:  # -1 and infinity are usual for "nobody yet"
+        stands_for_nobody = other < 0 or other == math.inf  # as -1 often does, at the start of a search
+        if not stands_for_nobody:
             self.watch.report(_AS_NUMBER)
         return operation(0, other)
 
@@ -61,7 +66,9 @@ class _Member:
     """It can be hashed, ordered among its kind and printed. Any other use is reported."""
 
     def __init__(self, seat: int, hash_value: int, watch: _Watch) -> None:
-        self.seat, self._hash, self.watch = seat, hash_value, watch
+        self.seat = seat
+        self.watch = watch
+        self._hash = hash_value
 
     def _as_number(self, *_: Any) -> NoReturn:
         self.watch.report(_AS_NUMBER)
@@ -89,9 +96,8 @@ class _Member:
 
     __lt__, __le__, __eq__ = map(_comparison, (operator.lt, operator.le, operator.eq))
     __gt__, __ge__, __ne__ = map(_comparison, (operator.gt, operator.ge, operator.ne))
-    __index__ = __int__ = __float__ = __bool__ = __abs__ = __add__ = __radd__ = __sub__ = __rsub__ = (
-        _as_number
-    )
+    __index__ = __int__ = __float__ = __bool__ = __abs__ = _as_number
+    __add__ = __radd__ = __sub__ = __rsub__ = _as_number
     __mul__ = __rmul__ = __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = _as_number
     __mod__ = __rmod__ = __pow__ = __rpow__ = __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _as_number
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = _as_number
@@ -133,7 +139,9 @@ def first_misuse(
 
 
 def _watched(watch: _Watch, names: Sequence[object], group: Members, cost: Cost, /, **keywords: Any) -> Split:
-    if callable(data := keywords.get("data")):
+    """A protocol that calls the watched rule on look-alikes of the members, and then gives shares of 0."""
+    data = keywords.get("data")
+    if callable(data):
         keywords["data"] = lambda member, column: data(_seat(member), column)
     members = tuple(_Member(seat, hash(names[seat]), watch) for seat in group)
     watch.rule(members, lambda part: cost(map(_seat, part)), **keywords)

@@ -81,7 +81,7 @@ class GroupCall(DescribedCall):
                 GroupCall(self.inputs._replace(costs=[no_ride, *as_floats])), moves_only_costs=True
             )
         yield Neighbour(self, moves_only_costs=True)  # the exact run may have dropped a tolerance
-        chance, step = random.Random(0), _NUDGE * max(1, self.largest_cost)
+        chance, step = random.Random(0), _NUDGE * max(Fraction(1), self.largest_cost)
         for number in range(_NEIGHBOURS):
             moves_only_costs = number % 3 != 2
             near = self.inputs

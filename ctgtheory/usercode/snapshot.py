@@ -193,8 +193,10 @@ def _portable(thing: Any) -> Any:
         for module, name in _CONSTANTS_OF_LIBRARIES:
             if getattr(sys.modules.get(module), name, None) is thing:
                 return _Made(rebuilding.library_attribute, (module, name))
-    if type(thing) is dict and getattr(sys.modules.get(thing.get("__name__", "")), "__dict__", None) is thing:
-        return _Made(rebuilding.library_attribute, (thing["__name__"], "__dict__"))
+    if isinstance(thing, dict):  # the globals of a function that a library's decorator made
+        library = str(thing.get("__name__"))
+        if library in sys.modules and vars(sys.modules[library]) is thing:
+            return _Made(rebuilding.library_attribute, (library, "__dict__"))
     if type(thing).__module__ == "typing" and is_users_module(sys.modules.get(thing.__module__)):
         return Any  # a `NewType` or an alias of hers would go by name, and only annotations hold one
     return thing

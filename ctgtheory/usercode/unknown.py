@@ -85,10 +85,11 @@ class Multiple(NamedTuple):
 def _counts(left: Multiple, right: Multiple) -> tuple[Term, Term, int]:
     """Both as counts of one unit, and how many of that unit make 1."""
     parts = math.lcm(left.parts, right.parts)
-    first, second = (
-        one.units if one.parts == parts else one.units * (parts // one.parts) for one in (left, right)
-    )
-    return first, second, parts
+    return _in_parts(left, parts), _in_parts(right, parts), parts
+
+
+def _in_parts(number: Multiple, parts: int) -> Term:
+    return number.units if number.parts == parts else number.units * (parts // number.parts)
 
 
 def _combined(operation: Operation, left: Multiple, right: Multiple) -> Multiple | None:
@@ -96,9 +97,8 @@ def _combined(operation: Operation, left: Multiple, right: Multiple) -> Multiple
     if operation is operator.truediv:
         if not isinstance(right.units, int):
             return None
-        return Multiple(
-            left.units * (right.parts if right.units > 0 else -right.parts), left.parts * abs(right.units)
-        )
+        signed_parts = right.parts if right.units > 0 else -right.parts  # `parts` must stay positive
+        return Multiple(left.units * signed_parts, left.parts * abs(right.units))
     if operation is operator.mul:
         return Multiple(left.units * right.units, left.parts * right.parts)
     first, second, parts = _counts(left, right)
@@ -146,8 +146,11 @@ class Unknown(Amount):
     def __new__(cls, value: Term | Multiple, guide: Guide) -> Unknown:
         """From a real term, or from a rounded amount."""
         self = object.__new__(cls)
-        self.multiple = value if isinstance(value, Multiple) else None
-        self.term, self._guide = value.term if isinstance(value, Multiple) else value, guide
+        self._guide = guide
+        if isinstance(value, Multiple):
+            self.term, self.multiple = value.term, value
+        else:
+            self.term, self.multiple = value, None
         return self
 
     @property
@@ -174,14 +177,17 @@ class Unknown(Amount):
 
     def _condition(self, operation: Operation, left: Any, right: Any) -> Term:
         if multiples := self._multiples(left, right):
-            return operation(*_counts(*multiples)[:2])
+            first, second, _ = _counts(*multiples)
+            return operation(first, second)
         return operation(self.term_of(left), self.term_of(right))
 
     def combine(self, operation: Operation, left: Any, right: Any) -> Unknown:
         """A term: in integers if both operands are rounded or constant, and else in reals."""
         multiples = self._multiples(left, right)
-        result = multiples and _combined(operation, *multiples)
-        return Unknown(result or operation(self.term_of(left), self.term_of(right)), self.guide)
+        in_integers = _combined(operation, *multiples) if multiples else None
+        if in_integers is not None:
+            return Unknown(in_integers, self.guide)
+        return Unknown(operation(self.term_of(left), self.term_of(right)), self.guide)
 
     def compare(self, operation: Operation, other: Any) -> bool:
         """The guide's answer on this branch."""
@@ -221,7 +227,9 @@ class Unknown(Amount):
 
     def __floor__(self) -> Unknown:
         self.guide.has_rounded = True
-        return Unknown(self.multiple.floor() if self.multiple else Multiple(z3.ToInt(self.term)), self.guide)
+        if self.multiple:
+            return Unknown(self.multiple.floor(), self.guide)
+        return Unknown(Multiple(z3.ToInt(self.term)), self.guide)
 
     def __neg__(self) -> Unknown:
         return self.combine(operator.sub, 0, self) if self.multiple else Unknown(-self.term, self.guide)
@@ -236,7 +244,10 @@ class Unknown(Amount):
         if not self.is_integer():
             raise TypeError("it is not a whole number")
         *others, last = sorted(range(-_HIGHEST_COUNT, _HIGHEST_COUNT + 1), key=abs)
-        return next((value for value in others if self == value), last)
+        for value in others:
+            if self == value:  # each of these tests is a branch
+                return value
+        return last
 
     __complex__ = _refusal("turns a cost into a complex number", "use real numbers")
     __float__ = _refusal(
