@@ -17,7 +17,7 @@ from ctgtheory.support.tables import Recorded, Records
 from ctgtheory.support.unused_options import warn_of_unused
 from ctgtheory.support.verdicts import TextEnum
 from ctgtheory.support.z3_lock import uses_z3
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..classes.reading import ClassLike
