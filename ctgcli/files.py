@@ -21,6 +21,7 @@ from ctgtheory.files.suffixes import GAME_FORMATS, format_for, require_suffix, s
 from ctgtheory.games.matchings import MatchingLike
 from ctgtheory.support.errors import located
 from ctgtheory.support.exact import exact
+from ctgtheory.support.options import option
 
 from .file_options import RATES
 from .reply import Reply, Status, paragraphs
@@ -54,7 +55,11 @@ def rates_from(arguments: Namespace) -> RideRates:
     """The rates that were given, checked, with the defaults for the others."""
     given = {name: value for name in RATES if (value := getattr(arguments, name)) is not None}
     columns = RideRates(**given).columns  # these rates name a column, and stay text
-    numbers = {name: exact(value) for name, value in given.items() if name not in columns}
+    numbers = {}
+    for name, value in given.items():
+        if name not in columns:
+            with located(option(name)):
+                numbers[name] = exact(value)
     if min(numbers.values(), default=0) < 0 or numbers.get("speed") == 0:
         raise InputError("the rates cannot be negative, and the speed must be above 0")
     return RideRates(**numbers, **columns)
