@@ -151,8 +151,11 @@ def _save(arguments: Namespace, found: Audit, asked: Property, failure: Countere
     trial = Trial(failure.game, found.protocol, settings=failure.settings)
     name = re.sub(r"[^\w.+-]", "_", asked.name)[-200:]
     path = write(arguments, Path(arguments.save, f"{name}.json"), game_text(trial.with_shares()))
-    command, *rest = asked.replay(failure)
-    return shlex.join(["ctg", command, path, "--protocol", trial.protocol.name, *rest])
+    replay = asked.replay(failure)
+    words = ["ctg", replay.command, path, "--protocol", trial.protocol.name]
+    for option, value in replay.options.items():
+        words += [f"--{option}", value]
+    return shlex.join(words)
 
 
 def _text(found: Audit, saved: dict[str, str]) -> str:

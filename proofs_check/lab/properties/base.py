@@ -30,6 +30,13 @@ class Lemma(typing.Protocol):
         """The titles of its questions, for checking a certificate without the protocol."""
 
 
+class Replay(typing.NamedTuple):
+    """A `ctg` command, with the values of its options other than the game and the protocol."""
+
+    command: str
+    options: Mapping[str, str]
+
+
 class Property:
     """Something that a protocol may or may not have.
 
@@ -131,9 +138,9 @@ class Property:
         """Whether it was made from this function of the user's."""
         return False
 
-    def replay(self, found: Counterexample) -> list[str]:
-        """The `ctg` command that shows a breach, with its options other than the game and the protocol."""
-        return ["shares"]
+    def replay(self, found: Counterexample) -> Replay:
+        """How to see a breach in the counterexample's game."""
+        return Replay("shares", {})
 
     @property
     def assumed_names(self) -> str:

@@ -31,7 +31,7 @@ from ...symbolic.protocol import SymbolicProtocol
 from ...symbolic.shapes import Shape, shapes
 from ..questions import Question
 from ..trials import Counterexample, Trial
-from .base import Lemma
+from .base import Lemma, Replay
 from .of_notions import OfNotion, blocks_clearly
 from .rankings import plain_moves, rankings
 
@@ -161,9 +161,9 @@ class Converges(OfNotion):
                 costs = domain.random_costs(groups, chance)
             yield {group: Fraction(cost) for group, cost in costs.items()}
 
-    def replay(self, found: Counterexample) -> list[str]:
+    def replay(self, found: Counterexample) -> Replay:
         """The command that finds the cycle again."""
-        return ["dynamics", "--notion", self.notion.at_values(found.settings).name]
+        return Replay("dynamics", {"notion": self.notion.at_values(found.settings).name})
 
 
 def _costs_prone_to_cycles(groups: Sequence[Group], chance: Random) -> dict[Group, int]:

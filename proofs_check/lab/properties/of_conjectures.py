@@ -28,7 +28,7 @@ from ..conjectures.reading import CallOnNumbers, ConjectureReader
 from ..conjectures.view import Kind
 from ..questions import Question
 from ..trials import Counterexample, Trial
-from .base import Property
+from .base import Property, Replay
 from .of_notions import OfGames, clear_deviation
 
 _MOST_TOLD = 12  # of the facts that it used; the last ones say most
@@ -173,12 +173,12 @@ class Conjecture(OfGames):
         """The function can read the travellers' names and their order, so Z3 is asked whether it does."""
         return self._readers[game].name_matters()
 
-    def replay(self, found: Counterexample) -> list[str]:
+    def replay(self, found: Counterexample) -> Replay:
         """The command that shows the optimum, and the best and worst equilibria of the notions that it names."""
         names = dict.fromkeys(notion.name for _, notion in self._notions.values())
         if not names:
-            return ["shares"]
-        return ["analyse", "--notion", ",".join(names)]
+            return super().replay(found)
+        return Replay("analyse", {"notion": ",".join(names)})
 
     def _read_notion(self, given: NotionLike) -> Notion:
         """Each is read once, since a name may run a file."""

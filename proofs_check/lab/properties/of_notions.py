@@ -25,7 +25,7 @@ from ...symbolic.shapes import shapes
 from ..questions import Question, shape_question
 from ..renaming import ignores_names
 from ..trials import Counterexample, Trial
-from .base import Lemma, Property
+from .base import Lemma, Property, Replay
 from .rankings import always_exists, sufficient_lemmas
 
 
@@ -132,10 +132,10 @@ class OfNotion(OfGames):
         """It reads names only through its notion."""
         return z3.BoolVal(not ignores_names(self.notion, game))
 
-    def replay(self, found: Counterexample) -> list[str]:
+    def replay(self, found: Counterexample) -> Replay:
         """The command that checks the counterexample's optimum."""
         notion = self.notion.at_values(found.settings)
-        return ["check", "--matching", show_matching(found.matching or ()), "--notion", notion.name]
+        return Replay("check", {"matching": show_matching(found.matching or ()), "notion": notion.name})
 
     def _unless_one_is_stable(
         self, trial: Trial, matchings: Iterable[Matching], subject: str

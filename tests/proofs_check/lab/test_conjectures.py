@@ -183,11 +183,8 @@ def test_an_axiom_whose_group_is_called_game_stays_an_axiom():
 
 
 def test_a_conjecture_that_draws_random_numbers_is_not_proved():
-    def mostly(game):
-        return game.optimum > 0 or random.random() < 2 or random.random() > 0
-
     def lucky(game):
-        return random.random() < 2 and mostly(game)
+        return random.random() < 2
 
     assert one("equal", lucky, travellers=2).verdict == "tested"
 
@@ -230,4 +227,4 @@ def test_assert_property_takes_a_conjecture_for_the_travellers_asked():
     with pytest.raises(AssertionError, match="is refuted"):
         assert_property("externality", pairs_are_paid_for, travellers=2)
     with pytest.raises(AssertionError, match="only proved .ONLY up to 4"):
-        assert_property("equal", lambda game: game.optimum > 0, capacity=2)
+        assert_property("equal", lambda game: len(game.travellers) > 0, capacity=2)

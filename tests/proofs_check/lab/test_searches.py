@@ -1,17 +1,24 @@
 """Searches that go on where the plain query gets nowhere, and rankings that no fixed form describes."""
 
+import json
 import math
 from fractions import Fraction
 from itertools import permutations
 
 import pytest
+import z3
 
 from ctgtheory import exists
 from ctgtheory.games.domains import MONOTONE
 from ctgtheory.protocols import as_protocol, least
+from ctgtheory.protocols.settings import Range
 from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.z3_queries import Query, solve
+from ctgtheory.support.z3_terms import real
+from ctgtheory.usercode.unknown import parameter
 from proofs_check import audit, recheck, save_certificate
 from proofs_check.lab.asking import attempt
+from proofs_check.lab.linear_bounds import with_linear_bounds
 from proofs_check.lab.properties import as_property
 from proofs_check.lab.properties.rankings import CompanionRanking
 from proofs_check.lab.prover import Prover
@@ -75,7 +82,7 @@ def test_its_certificate_rechecks(tmp_path):
 
 
 def opposed(group, cost):
-    """Members have one level on a scale that falls as their share rises, or that is flat."""
+    """Members have one level, but on a scale that need not rise with their share."""
     return {i: (cost([i]) - 2) * cost(group) for i in group} if len(group) > 1 else {group[0]: cost(group)}
 
 
@@ -118,6 +125,80 @@ def test_a_table_of_shares_refutes_a_rule_that_has_no_formula():
     holds = as_property("pos-1-RSIE")
     prover = Prover(symbolic(lambda group, cost: {i: float(cost([i])) for i in group}), 2)
     assert prover.result(holds).verdict == "unknown" and prover.from_a_table(holds) is None
+
+
+@pytest.fixture
+def no_quick_answers(monkeypatch):
+    """Every query goes the way of one that is too hard."""
+    monkeypatch.setattr("proofs_check.lab.asking._Asker._first_look", lambda *_: None)
+    monkeypatch.setattr("proofs_check.lab.asking.special_cases", lambda *_: [])
+
+
+def by_order(group, cost):
+    """Each pays what the last member's solo ride costs more than her own."""
+    return {i: cost([group[-1]]) - cost([i]) for i in group}
+
+
+def test_travellers_are_put_in_order_only_where_names_do_not_matter(no_quick_answers):
+    def first_is_cheapest(game):
+        return game.cost(game.travellers[:1]) <= game.cost(game.travellers[-1:])
+
+    def nobody_is_paid(game):
+        return all(game.share(i, group) >= 0 for matching in game.optima for group in matching for i in group)
+
+    def dearest_first(group, cost):
+        return len(group) == 1 or cost([group[0]]) > cost([group[-1]])
+
+    def verdict(rule, asked, **options):
+        return audit(rule, asked, capacity=2, travellers=2, examples=0, **options).results[0].verdict
+
+    # Each has a counterexample only where the first traveller's solo ride is the dearer.
+    assert verdict("equal", first_is_cheapest) == "refuted"
+    assert verdict(by_order, nobody_is_paid) == "refuted"
+    assert (
+        verdict(
+            "equal",
+            lambda game: not game.is_feasible(game.travellers) or len(game.travellers) == 1,
+            domain=dearest_first,
+        )
+        == "refuted"
+    )
+
+
+def test_a_proof_in_order_brings_the_proof_of_symmetry(no_quick_answers, tmp_path):
+    def has_one(game):
+        return game.count("TSE") > 0
+
+    found = audit("shapley", has_one, travellers=3, examples=0)
+    assert set(found.results[0].queries) == {"has_one", "symmetric"}
+    save_certificate(found, tmp_path)
+    assert recheck(tmp_path, axiom=has_one, cvc5=False)
+    manifest = next(tmp_path.glob("*.json"))
+    document = json.loads(manifest.read_text())
+    document["queries"] = [query for query in document["queries"] if query["property"] != "symmetric"]
+    manifest.write_text(json.dumps(document))
+    assert "symmetric lacks a query" in recheck(tmp_path, cvc5=False).reason
+
+
+@pytest.mark.parametrize(
+    "product", [lambda alpha, x: alpha * x, lambda alpha, x: x / alpha, lambda alpha, x: x * (3 - alpha)]
+)
+def test_linear_bounds_keep_every_solution_and_no_others(product):
+    alpha, x = parameter("alpha"), z3.Real("x")
+    for value in -6, 6:
+        ends = sorted(Fraction(product(Fraction(end), value)) for end in (1, 2))
+        for target, is_reached in (
+            (ends[0] - 1, False),
+            (sum(ends) / 2, True),
+            (ends[1], True),
+            (ends[1] + 1, False),
+        ):
+            query = Query("", [x == value, product(alpha, x) == real(target)])
+            linear = with_linear_bounds(query, "alpha", Range(Fraction(1), Fraction(2)))
+            assert solve(linear.assertions, Deadline()).is_satisfiable is is_reached
+    assert (
+        with_linear_bounds(Query("", [alpha * alpha > x]), "alpha", Range(Fraction(-1), Fraction(1))) is None
+    )
 
 
 def test_a_time_out_on_many_branches_suggests_least():
