@@ -20,6 +20,7 @@ _NO_LIMIT = 0
 _EFFORT_OF_FIRST_TURN = 0.1
 _GROWTH_OF_TURNS = 3
 _CPU_SECONDS_PER_EFFORT = 10
+_SPARE_CPU_SECONDS = 20  # a whole query ends after this much, and one second more for each unit of effort
 
 
 class Answer(NamedTuple):
@@ -73,13 +74,18 @@ def solve(assertions: Iterable[Term], deadline: Deadline, effort: float = math.i
     formula = _conjunction(goal)
     procedures: list[Callable[[], z3.Solver]] = [_general_solver, _nonlinear_solver]
     effort_of_turn = _EFFORT_OF_FIRST_TURN
+    cpu_end = time.process_time() + _SPARE_CPU_SECONDS + effort
     while procedures and effort > 0:
         for procedure in list(procedures):
             if effort <= 0:
                 break
+            cpu_left = cpu_end - time.process_time()
+            if cpu_left <= 0:
+                deadline.check()
+                return Answer(None)
             is_alone = len(procedures) == 1
             allowed = effort if is_alone else min(effort_of_turn, effort)
-            turn = _take_turn(procedure(), formula, deadline, allowed)
+            turn = _take_turn(procedure(), formula, deadline, allowed, cpu_left)
             if turn.answer.is_satisfiable is not None:
                 return turn.answer
             if not turn.ran_out_of_effort:
@@ -141,12 +147,14 @@ class _Turn(NamedTuple):
     ran_out_of_effort: bool = False
 
 
-def _take_turn(solver: z3.Solver, formula: Term, deadline: Deadline, effort: float) -> _Turn:
+def _take_turn(solver: z3.Solver, formula: Term, deadline: Deadline, effort: float, cpu_left: float) -> _Turn:
     solver.add(formula)
     steps = effort * _STEPS_PER_EFFORT
     solver.set(rlimit=math.ceil(steps) if steps < _MOST_STEPS else _NO_LIMIT)
     try:
-        is_satisfiable = decide(solver, _CpuDeadline(deadline, effort * _CPU_SECONDS_PER_EFFORT))
+        is_satisfiable = decide(
+            solver, _CpuDeadline(deadline, min(effort * _CPU_SECONDS_PER_EFFORT, cpu_left))
+        )
     except OutOfTime:
         # If the user's own time is up, these two raise again. Otherwise only this turn's processor time is.
         deadline.check()
