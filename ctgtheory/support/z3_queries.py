@@ -65,7 +65,7 @@ def solve(assertions: Iterable[Term], deadline: Deadline, effort: float = math.i
         assertions: Z3's terms.
         deadline: The user's time limit.
         effort: How hard to try. One unit is about a second's work, but it is counted in Z3's own steps, so the
-            answer does not depend on the machine's speed or load.
+            answer seldom depends on the machine. Some steps are very slow, so processor time is limited too.
 
     Raises:
         OutOfTime: At the deadline.
