@@ -2,6 +2,9 @@
 
 Each batch of calls is first rehearsed on an unaltered copy. If that changed none of the copy's variables, the
 original is called in this process. Otherwise it is called in a forked child.
+
+A fork takes some milliseconds, and so does the check that a large table is unchanged. Where either is needed, the
+original gets the batches that a result rests on, and ever fewer of the others. The rehearsal stands for the rest.
 """
 
 from __future__ import annotations
@@ -22,7 +25,7 @@ from .state import WatchedCopy, is_watched
 
 T = TypeVar("T")
 
-_ALWAYS_FORKED = 4  # batches; a fork takes some milliseconds, so ever fewer of the later ones get one
+_ALWAYS_CLOSE = 2  # batches
 _MOST_DIFFERENCES_EXPLAINED = 8
 _LEAST_WAIT = 10  # seconds for a child, beyond twenty times what the rehearsal took
 _NOT_FOR_FLOATS = TypeError, AttributeError, OverflowError
@@ -55,15 +58,15 @@ class PlainRuns:
 
         Args:
             calls: The calls.
-            is_thorough: A proof rests on them, so the original is called even if that takes a fork.
+            is_thorough: Call the original, even if that is slow.
         """
         start = time.monotonic()
         rehearsed = self._attempts(calls, self.copy.function)
         self._rehearsal_seconds = time.monotonic() - start
-        self._leaves_state = bool(self.copy.changed(is_thorough=is_thorough))
         self._batches += 1
-        is_worth_a_fork = is_thorough or self.copy_differs or is_watched(self._batches, _ALWAYS_FORKED)
-        if self._leaves_state and not is_worth_a_fork:
+        is_close = is_thorough or bool(self.copy_differs) or is_watched(self._batches, _ALWAYS_CLOSE)
+        self._leaves_state = bool(self.copy.changed(is_thorough=is_close))
+        if not is_close and self.is_slow:
             return rehearsed
 
         own = self.with_the_original(lambda original: self._attempts(calls, original))
@@ -74,6 +77,11 @@ class PlainRuns:
                 if differing_places(of_original, of_copy):
                     self._explain(call, of_copy)
         return own
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it takes a fork, or the check of a large table, to call the original."""
+        return self._leaves_state or self.copy.has_large_tables
 
     @property
     def needs_a_fork(self) -> bool:

@@ -108,12 +108,13 @@ def price(runner: Runner, groups: Sequence[Inputs], *, drops_tolerances: bool = 
     Raises:
         ProtocolError: The function fails, is not deterministic, or keeps state that changes a share.
     """
+    has_a_new_size = any(len(inputs.group) not in runner.notes.calls for inputs in groups)
     watched = [inputs for inputs in groups if runner.notes.is_watched(len(inputs.group))]
     for inputs in watched:
         _require_one_answer(runner, inputs)
 
     calls = [GroupCall(inputs) for inputs in groups]
-    outcomes = runner.run(calls, drops_tolerances=drops_tolerances)
+    outcomes = runner.run(calls, drops_tolerances=drops_tolerances, is_thorough=has_a_new_size)
     # A tie can hide a difference between the runs, and a small game can hide a harmful cache.
     was_exact = not runner.difference
     for inputs, outcome in zip(groups, outcomes, strict=True):

@@ -35,7 +35,7 @@ from .plain_runs import PlainRuns
 from .rounding import imitations
 from .snapshot import Snapshot
 from .source import Place
-from .state import WatchedCopy, differing, library_generators
+from .state import WatchedCopy, differing, is_watched, library_generators
 
 ADVICE = "Write it in plain Python arithmetic: pandas rounds only floats, and a test of a type sees no float"
 
@@ -80,6 +80,7 @@ class Runner:
         self.plain_runs = PlainRuns(subject, self.snapshot, notes)
         self.difference = ""
         self.leaves_state = False
+        self._refusals = 0
 
     @cached_property
     def _exact_copy(self) -> WatchedCopy:
@@ -130,21 +131,25 @@ class Runner:
             self._check_state(calls, results, self.plain_runs.copy, self._on_a_fresh_plain_copy, start)
         return results
 
-    def run(self, calls: Sequence[Call], *, drops_tolerances: bool = False) -> list[Outcome]:
+    def run(self, calls: Sequence[Call], **options: bool) -> list[Outcome]:
         """The outcome of each call. Once the two runs have differed anywhere, only the plain run is used.
+
+        Args:
+            calls: The calls.
+            **options: As for `compare`.
 
         Raises:
             InputError: The function fails, is not deterministic, or keeps state that changes a result.
         """
-        outcomes = self.outcomes(calls, drops_tolerances=drops_tolerances)
+        outcomes = self.outcomes(calls, **options)
         for outcome in outcomes:
             value_of(outcome.value)
         return outcomes
 
-    def outcomes(self, calls: Sequence[Call], *, drops_tolerances: bool = False) -> list[Outcome]:
+    def outcomes(self, calls: Sequence[Call], **options: bool) -> list[Outcome]:
         """As `run`, but a call that fails has a `Failure` for its value."""
         if not self.difference:
-            outcomes = self.compare(calls, drops_tolerances=drops_tolerances)
+            outcomes = self.compare(calls, **options)
             for outcome in outcomes:
                 if outcome.difference:
                     self.overrule(outcome.difference, outcome.place)
@@ -171,6 +176,11 @@ class Runner:
             InputError: The function fails, or answers otherwise on floats although no tie explains it.
         """
         (outcome,) = self.compare([call])
+        if outcome.value is False and self.plain_runs.is_slow:
+            # A "no" may become a counterexample, which must not rest on a copy alone.
+            self._refusals += 1
+            if is_watched(self._refusals, always=1):
+                (outcome,) = self.compare([call], is_thorough=True)
         value_of(outcome.value)
         if outcome.difference:
             raise self.subject.fault(f"{outcome.difference}. {ADVICE}")
@@ -184,7 +194,7 @@ class Runner:
         Args:
             calls: The calls.
             drops_tolerances: In the exact run, a tiny constant such as 1e-9 counts as infinitely small.
-            is_thorough: A proof rests on them, so no check is left out to save time.
+            is_thorough: Leave no check out to save time.
         """
 
         def on_a_fresh_copy(call: Call) -> Any:

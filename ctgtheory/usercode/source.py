@@ -172,6 +172,3 @@ def unique_labels(names: list[str]) -> list[str]:
         labels.append(label)
         taken.add(label.lower())
     return labels
-
-
-told_apart = unique_labels

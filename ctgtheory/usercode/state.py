@@ -52,6 +52,11 @@ class WatchedCopy:
         self._caches = [part for part in builder.parts if isinstance(part, Cache)]
         self._take_outline()
 
+    @property
+    def has_large_tables(self) -> bool:
+        """If so, only a thorough check is sure to see a change."""
+        return bool(self._large)
+
     def changed(self, *, is_thorough: bool = False) -> list[str]:
         """The names of the variables that calls have changed. Once there are some, they stay."""
         if self._changed:

@@ -11,6 +11,7 @@ import pytest
 import ctgtheory as ctg
 from ctgtheory.protocols import as_protocol, greatest, least
 from ctgtheory.usercode import snapshot
+from ctgtheory.usercode.function import one_snapshot
 from proofs_check import audit
 
 ALONE = ctg.Game.from_costs({"A": 100})
@@ -351,10 +352,10 @@ def test_a_rare_write_to_a_large_table_is_seen_and_does_not_reach_hers():
             table[0] = 1
         return [cost(group) / len(group) + table[0]] * len(group)
 
-    try:
-        assert result(rule, examples=5).verdict != "proved"
-    except ctg.ProtocolError as error:
-        assert "keeps state" in str(error)  # noqa: PT017
+    with pytest.raises(ctg.ProtocolError, match="keeps state between calls, in table"), one_snapshot():
+        protocol = as_protocol(rule)
+        for cost in [*range(1, 10), 777, *range(1, 30)]:
+            ctg.shares(ctg.Game.from_costs({"A": cost}), protocol)
     assert table[0] == 0
 
 
