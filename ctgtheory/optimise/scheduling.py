@@ -14,7 +14,7 @@ from .assembling import Solved
 from .objectives import COST
 from .planning import Cell, Goal, Plan
 from .results import Outcome
-from .search import NO_MATCHING, Found, Prepared, Search
+from .search import Prepared, Search
 from .solvers import Solvers
 
 SECONDS_BETWEEN_NEWS = 1.0
@@ -23,10 +23,10 @@ SECONDS_BETWEEN_NEWS = 1.0
 class _CellInProgress:
     """Each of its two ends is a running search, or else what is known without one."""
 
-    def __init__(self, cell: Cell, known: Found) -> None:
+    def __init__(self, cell: Cell, known: Outcome) -> None:
         self.cell = cell
-        self.least: Search | Found = known
-        self.greatest: Search | Found = known
+        self.least: Search | Outcome = known
+        self.greatest: Search | Outcome = known
         self.tolerance = Fraction(0)
 
 
@@ -58,20 +58,20 @@ class Schedule:
         self._cells: dict[tuple[Protocol, Notion], _CellInProgress] = {}
         self._postponed: deque[_Postponed] = deque()
         self._optimum_search = Search(plan.every_matching(), plan.optimum.weights.of_group).start(solvers)
-        self._optimum: Found | None = None
+        self._optimum: Outcome | None = None
         self.priced = plan.priced
 
     def add(self, protocol: Protocol, notion: Notion) -> None:
         """Have a cell planned, and start what can start. It raises `OutOfTime` at the deadline."""
         if self._solvers.jobs == 1:
-            self._wait_for_optimum()
+            self.optimum()
         with self._solvers.deadline.enforced():
             cell, equilibria = self._plan.cell(protocol, notion)
         if equilibria is None:
-            self._cells[protocol, notion] = _CellInProgress(cell, NO_MATCHING)
+            self._cells[protocol, notion] = _CellInProgress(cell, Outcome(is_settled=True))
             return
 
-        self._cells[protocol, notion] = progress = _CellInProgress(cell, Found(is_settled=False))
+        self._cells[protocol, notion] = progress = _CellInProgress(cell, Outcome(is_settled=False))
         greatest = self._search(equilibria, cell.greatest)
         if self._gap:
             self._postponed.append(_Postponed(progress, equilibria, greatest))
@@ -89,26 +89,27 @@ class Schedule:
     def _start_postponed(self) -> None:
         while self._postponed:
             progress, equilibria, greatest = self._postponed.popleft()
-            cell, optimum = progress.cell, self._wait_for_optimum()
+            cell, optimum = progress.cell, self.optimum()
             progress.tolerance = self._tolerance(cell, optimum)
             if greatest is not None:
                 progress.greatest = self._started(greatest, cell.greatest, progress.tolerance)
-            if (
-                self._plan.objective is COST
-                and optimum.is_settled
-                and equilibria.admits(optimum.groups or [])
-            ):
+            if self._is_least_equilibrium(optimum, equilibria):
                 progress.least = optimum
             else:
                 least = self._search(equilibria, cell.least)
                 progress.least = self._started(least, cell.least, progress.tolerance)
 
-    def _tolerance(self, cell: Cell, optimum: Found) -> Fraction:
+    def _is_least_equilibrium(self, optimum: Outcome, equilibria: Prepared) -> bool:
+        if self._plan.objective is not COST or not optimum.is_settled:
+            return False
+        number_of = self._plan.numbering.number_of
+        return equilibria.admits([number_of[group] for group in optimum.matching or ()])
+
+    def _tolerance(self, cell: Cell, optimum: Outcome) -> Fraction:
         """The gap as an amount: that part of the value which the optimum has in this cell."""
         if not self._gap or not optimum.is_settled:
             return Fraction(0)
-        matching = tuple(self._plan.numbering.groups_numbered(optimum.groups or []))
-        return self._gap * abs(cell.least.value_of(matching))
+        return self._gap * abs(cell.least.value_of(optimum.matching or ()))
 
     def _search(self, equilibria: Prepared, goal: Goal) -> Search:
         with self._solvers.deadline.enforced():
@@ -122,9 +123,6 @@ class Schedule:
 
     def optimum(self) -> Outcome:
         """Wait for the optimum."""
-        return self._plan.optimum.outcome(self._plan.game, self._wait_for_optimum())
-
-    def _wait_for_optimum(self) -> Found:
         if self._optimum is None:
             self._optimum = self._result(self._optimum_search, self._plan.optimum)
         return self._optimum
@@ -134,16 +132,16 @@ class Schedule:
         progress = self._cells.get((protocol, notion))
         if progress is None:
             return None
-        cell, game = progress.cell, self._plan.game
-        least = cell.least.outcome(game, self._result(progress.least, cell.least))
-        greatest = cell.greatest.outcome(game, self._result(progress.greatest, cell.greatest))
+        cell = progress.cell
+        least = self._result(progress.least, cell.least)
+        greatest = self._result(progress.greatest, cell.greatest)
         return Solved(cell.priced, cell.notion, least, greatest, progress.tolerance)
 
-    def _result(self, search: Search | Found, goal: Goal) -> Found:
-        if isinstance(search, Found):
+    def _result(self, search: Search | Outcome, goal: Goal) -> Outcome:
+        if isinstance(search, Outcome):
             return search
         self._wait_for(search, goal)
-        return search.result()
+        return goal.outcome(self._plan.game, search.result())
 
     def _wait_for(self, search: Search, goal: Goal) -> None:
         if self._waiting is None:

@@ -33,9 +33,6 @@ class Found(NamedTuple):
     bound: int | None = None
 
 
-NO_MATCHING = Found(is_settled=True)
-
-
 class Prepared:
     """A choice, split into its parts. The searches for its best and its worst matching share these and their rows."""
 
@@ -124,7 +121,7 @@ class Search:
 
     def _put_together(self, solutions: list[Solution]) -> Found:
         if self._is_impossible or any(one.is_settled and one.chosen is None for one in solutions):
-            return NO_MATCHING
+            return Found(is_settled=True)
         groups = list(self._chosen)
         bound = self._weight(self._chosen)
         for solve, solution in zip(self._solves, solutions, strict=True):
