@@ -14,7 +14,7 @@ from pathlib import Path
 
 from .compiler import Compiler
 
-_RECEIPT = "receipt.json"
+_RECEIPT = "receipt.json"  # the digest of each file of a build, written last
 
 
 def place_of(sources: Mapping[str, bytes], compiler: Compiler) -> Path | None:
@@ -23,7 +23,8 @@ def place_of(sources: Mapping[str, bytes], compiler: Compiler) -> Path | None:
     The key holds the machine's name, as a home folder may be shared with others.
     """
     home = os.environ.get("XDG_CACHE_HOME", "")
-    home = home if os.path.isabs(home) else os.path.expanduser("~/.cache")
+    if not os.path.isabs(home):
+        home = os.path.expanduser("~/.cache")
     facts = [platform.node(), compiler.program, compiler.version, *sorted(_digests(sources).items())]
     key = hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
     return Path(home, "ctg", "coq", key) if os.path.isabs(home) else None
@@ -38,7 +39,7 @@ def is_intact(place: Path) -> bool:
 
 
 @contextmanager
-def workshop(place: Path | None) -> Iterator[Path]:
+def build_folder(place: Path | None) -> Iterator[Path]:
     """An empty folder, which becomes `place` if the block succeeds and the cache can be written."""
     draft = None
     if place is not None:

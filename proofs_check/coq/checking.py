@@ -103,11 +103,12 @@ def check(timeout: float | None = None, *, fresh: bool = False, sources: Path = 
         files = read_sources(sources)
         files[_CONTENTS] = _question_about_contents(files)
         place = cache.place_of(files, compiler)
-        when = ""
         if not fresh and place is not None and cache.is_intact(place):
-            theorems, when = _theorems(place), " in an earlier run"
+            when = " in an earlier run"
+            theorems = _theorems(place)
         else:
-            with cache.workshop(place) as folder:
+            when = ""
+            with cache.build_folder(place) as folder:
                 _build(compiler, files, folder, deadline)
                 theorems = _theorems(folder)
     except OutOfTime:
@@ -120,7 +121,8 @@ def check(timeout: float | None = None, *, fresh: bool = False, sources: Path = 
         f"Coq {compiler.version} checked {len(theorems)} theorems on this machine{when}, with no axioms."
     )
     credited = {name for found in COVERAGE.values() for name in found.theorems}
-    if changed := tuple(sorted(credited.intersection(theorems) - compared.unchanged(files))):
+    changed = tuple(sorted(credited.intersection(theorems) - compared.unchanged(files)))
+    if changed:
         summary += f" These have changed since they were compared, and settle no claim: {', '.join(changed)}."
     kept = place if place is not None and cache.is_intact(place) else None
     return CoqReport(CoqStatus.CHECKED, summary, compiler.version, theorems, kept, changed)
@@ -161,7 +163,9 @@ def _question_about_contents(files: Mapping[str, bytes]) -> bytes:
 
 def _declared(folder: Path) -> list[str]:
     """The name of every constant of a build, after its module's, as Coq printed them."""
-    if not (names := re.findall(r"^(\w[^\s:]*\.[^\s:]+):", printed(folder, _CONTENTS), re.MULTILINE)):
+    # Coq prints a line `Module.name: type` for each.
+    names = re.findall(r"^(\w[^\s:]*\.[^\s:]+):", printed(folder, _CONTENTS), re.MULTILINE)
+    if not names:
         raise CoqError("Coq listed nothing that the files declare")
     return names
 
@@ -173,8 +177,9 @@ def _theorem_name(constant: str) -> str | None:
 
 def _theorems(folder: Path) -> tuple[str, ...]:
     names = sorted(filter(None, map(_theorem_name, _declared(folder))))
-    if repeated := [name for name, following in pairwise(names) if name == following]:
-        raise CoqError(f"two theorems are called {repeated[0]}")
+    for name, following in pairwise(names):
+        if name == following:
+            raise CoqError(f"two theorems are called {name}")
     return tuple(names)
 
 
@@ -184,9 +189,13 @@ def _build(compiler: Compiler, files: Mapping[str, bytes], folder: Path, deadlin
     # One term mentions every constant, so that Coq walks their common parts once.
     lines = [_loading(files), "Definition theorem (P : Prop) (proof : P) := tt.", "Definition everything :="]
     for name in _declared(folder):
-        lines.append(f"  let it := {'theorem _ ' if _theorem_name(name) else ''}(@{LIBRARY}.{name}) in")
+        constant = f"(@{LIBRARY}.{name})"
+        if _theorem_name(name):  # this compiles only if it is the proof of a proposition
+            constant = f"theorem _ {constant}"
+        lines.append(f"  let it := {constant} in")
     question = "\n".join([*lines, "  tt.", "Print Assumptions everything.", ""])
     write_sources({_ASSUMPTIONS: question.encode()}, folder)
     compiler.compile(folder, [_ASSUMPTIONS], deadline)
-    if (answer := printed(folder, _ASSUMPTIONS).strip()) != NO_AXIOMS:
+    answer = printed(folder, _ASSUMPTIONS).strip()
+    if answer != NO_AXIOMS:
         raise CoqError(f"they rest on assumptions. {answer}")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .compiler import LIBRARY, requirements
 
 STATEMENTS = "Statements.v"
-# One with a quotation mark may end elsewhere, and is kept.
+# A comment with no other inside it. One with a quotation mark may end elsewhere for Coq, so it counts as code.
 _COMMENT = re.compile(r'\(\*(?:(?!\(\*|\*\))[^"])*\*\)')
 _IMPORTED = re.compile(rf"From {LIBRARY} Require Import ([\w ]+)\.")
 _THEOREM = re.compile(r"\bTheorem ([\w']+) : (.*?)\. ")
@@ -41,9 +41,11 @@ def statements(files: Mapping[str, bytes]) -> Iterator[Statement]:
 
 def fingerprints(files: Mapping[str, bytes]) -> dict[str, dict[str, str]]:
     """For each theorem, the fingerprints of its statement and of the files that define its words, by name."""
-    required, found = requirements(files), {}
+    required = requirements(files)
+    found = {}
     of_files = {name: _fingerprint(_code(text)) for name, text in files.items() if "/" not in name}
     for stated in statements(files):
+        # The list grows on the way, to all files that the imports require, directly or not.
         used = list(stated.imports)
         for name in used:
             used += [other for other in required[name] if other not in used]
@@ -60,7 +62,7 @@ def unchanged(files: Mapping[str, bytes]) -> set[str]:
 def _code(source: bytes) -> str:
     """The text without its comments and layout."""
     text, removed = source.decode(), 1
-    while removed:
+    while removed:  # comments nest, and the innermost go first
         text, removed = _COMMENT.subn(" ", text)
     return " ".join(text.split()) + " "
 

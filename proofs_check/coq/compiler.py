@@ -100,7 +100,8 @@ def printed(folder: Path, name: str) -> str:
 def requirements(sources: Mapping[str, bytes]) -> dict[str, list[str]]:
     """For each file, those among `sources` that it requires."""
     files = {Path(name).stem: name for name in sources}
-    return {
-        name: [files[word] for word in " ".join(_REQUIRED.findall(text.decode())).split() if word in files]
-        for name, text in sources.items()
-    }
+    required = {}
+    for name, text in sources.items():
+        words = " ".join(_REQUIRED.findall(text.decode())).split()
+        required[name] = [files[word] for word in words if word in files]
+    return required

@@ -34,7 +34,7 @@ class Statement(NamedTuple):
 
     meaning: str
     coq: str
-    parts: tuple[OfGroups, ...] | tuple[OfOptima, ...]
+    parts: tuple[OfGroups | OfOptima, ...]
 
     @property
     def is_about_optima(self) -> bool:

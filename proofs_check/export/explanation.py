@@ -271,8 +271,9 @@ class _Writer:
         sentences = ["Suppose that this fails in some group. These are the ways in which it could."]
         notions = [part.notion for part in proof.claim.statement.parts if isinstance(part, OfOptima)]
         if notions:
+            moves = "; or ".join(_WHY_NOT_STABLE[notion] for notion in notions)
             sentences = [
-                f"Suppose that some optimum is not. Then {'; or '.join(_WHY_NOT_STABLE[one] for one in notions)}.",
+                f"Suppose that this is false for some optimum. Then {moves}.",
                 "A traveller gains if she pays less, and agrees if she pays no more.",
                 "Only the groups that the movers leave matter, and no regrouping of their members is cheaper.",
             ]

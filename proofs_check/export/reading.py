@@ -158,7 +158,7 @@ def _tree(paths: Sequence[_Path]) -> Node:
         return Leaf(paths[0].shares)
     first = paths[0].decisions[0][0]
     test = first.opposite() if first.relation == "!=" else first
-    outcomes = [(test,), (test.opposite(),)]
+    outcomes: list[_Decision] = [(test,), (test.opposite(),)]
     if all(path.decisions[0] in outcomes for path in paths):
         return Test(test, _subtrees(paths, outcomes))
 

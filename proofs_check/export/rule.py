@@ -33,7 +33,7 @@ class Values(NamedTuple):
     """A game and the shares that the user's function gives in it. The travellers are numbered from 0."""
 
     costs: dict[Labels, Fraction]
-    shares: dict[Labels, Sequence[Fraction]]
+    shares: Mapping[Labels, Sequence[Fraction]]
     parameters: tuple[Fraction, ...]
 
     @property
@@ -93,10 +93,10 @@ class Rule:
         try:
             self.formulas = {size: formula_for(symbolic, size) for size in range(1, audit.capacity + 1)}
         except NotSymbolic as obstacle:
-            raise NoFormula(f"the rule has no formula, because {obstacle}") from None
+            raise NoFormula(f"the rule has no formula: {obstacle}") from None
         self.examples = list(self._compared_on_samples(audit, deadline))
         if symbolic.obstacle:  # it can come to light in any game that is priced
-            raise NoFormula(f"the rule has no formula, because {symbolic.obstacle}")
+            raise NoFormula(f"the rule has no formula: {symbolic.obstacle}")
 
     def require_agreement(self, values: Values) -> None:
         """Refuse formulas that give other shares in this game than the function did."""

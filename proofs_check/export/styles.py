@@ -150,11 +150,11 @@ class Latex(Words):
 
     def paragraph(self, text: str) -> str:
         """Not justified, because formulas and names break badly."""
-        return rf"{{\raggedright {text}\par}}\smallskip"
+        return rf"{{\raggedright {text}\par}}\nopagebreak\smallskip"
 
     def sum(self, lines: Sequence[Line], total: Comparison) -> str:
         """A table, in which a long inequality wraps."""
-        rows = [r"\noindent\begin{tabular}{@{}p{0.1\linewidth}@{\ }p{0.6\linewidth}p{0.24\linewidth}@{}}"]
+        rows = [r"\noindent\begin{tabular}{@{}p{0.1\linewidth}@{\ }p{0.52\linewidth}p{0.32\linewidth}@{}}"]
         for line in lines:
             weight, comparison = rf"\raggedleft ${line.weight} \times$", self.comparison(line.comparison)
             rows.append(
