@@ -13,7 +13,7 @@ from ctgtheory.protocols import ProtocolLike, as_protocol
 from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.errors import quoted, unknown_name
 from ctgtheory.support.z3_lock import uses_z3
-from ctgtheory.usercode.referee import one_snapshot
+from ctgtheory.usercode.function import one_snapshot
 from ctgtheory.usercode.unknown import NotSymbolic
 
 from ..lab.auditing import check_sizes, domain_for
