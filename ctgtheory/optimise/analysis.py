@@ -21,11 +21,8 @@ from ..support.exact import Number, exact
 from .assembling import Assembly
 from .objectives import COST, Objective, as_objective
 from .results import Analysis as Analysis
-from .results import Interval as Interval
 from .results import Outcome
 from .results import Row as Row
-from .results import cost_text as cost_text
-from .results import price_text as price_text
 from .solvers import Solvers
 from .tiny_games import TryingAll, is_tiny
 

@@ -133,11 +133,3 @@ def tails_of(groups: Variables) -> list[Mask]:
     for group in reversed(groups):
         tails.append(tails[-1] | 1 << group)
     return tails[::-1]
-
-
-def mask_of(groups: Variables) -> Mask:
-    """These groups as a set."""
-    mask = 0
-    for group in groups:
-        mask |= 1 << group
-    return mask

@@ -113,12 +113,8 @@ class Solve:
             settings = _LEAN_WITH_CLAUSES if self.rows.at_least_one else _LEAN
             self.minimise(solvers, f"{settings} {self._lean_limit()}")
         if self.goes_on(solvers):
-            self.search_fully(solvers)
+            self.minimise(solvers, FULLER)
         self.rows = NO_ROWS  # a table keeps its solves to the end, and rows take much memory
-
-    def search_fully(self, solvers: Solvers) -> None:
-        """The search that has no limit on its work."""
-        self.minimise(solvers, FULLER)
 
     def first_in_order(self, solvers: Solvers, order: list[int]) -> list[int] | None:
         """Any choice that meets the rows, taking the variables greedily in this order. None if none is found soon."""

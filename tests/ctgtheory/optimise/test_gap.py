@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import ctgtheory as ctg
-from ctgtheory.optimise import analysis, large_parts, scheduling, search, study
+from ctgtheory.optimise import large_parts, results, scheduling, search, study
 from ctgtheory.optimise.arrays import relaxation
 from tests import naive
 from tests.cases import priced_games
@@ -134,7 +134,7 @@ def test_the_bounds_so_far_are_true_and_named(monkeypatch):
 
 
 def test_a_prices_bounds_are_rounded_outwards():
-    assert analysis.price_text(None, (Fraction("1.00009"), Fraction("1.00011"))) == "1.0000 to 1.0002"
+    assert results.price_text(None, (Fraction("1.00009"), Fraction("1.00011"))) == "1.0000 to 1.0002"
 
 
 @pytest.mark.parametrize("gap", ["-1%", 1, "5", "100%", "half", "%", float("nan"), None])
