@@ -30,7 +30,7 @@ from .notions.moves import Move
 from .notions.notion import Notion
 from .notions.registry import BUILT_IN_NOTIONS, as_notion
 from .optimise.analysis import Analysis, Row, analyse, optimum
-from .optimise.extreme_matching import Outcome
+from .optimise.results import Outcome
 from .optimise.ties import optimal_matchings
 from .pooling.routes import RideRates
 from .protocols import PAPER_PROTOCOLS, register, residual_family
