@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ctgtheory import InputError
-from ctgtheory.optimise.analysis import cores
+from ctgtheory.support.cores import cores
 from proofs_check import Running
 
 from .files import check_output
