@@ -148,12 +148,19 @@ class RoutePricer:
         """The route kept for this group."""
         return self._cheapest[group].route
 
-    def cheapest_rides(self, distances: Mapping[str, Fraction], *, in_detail: bool = True) -> Iterator[Ride]:
+    def cheapest_rides(
+        self,
+        distances: Mapping[str, Fraction],
+        *,
+        in_detail: bool = True,
+        more_columns: Callable[[Route], Mapping[str, tuple[Fraction, ...]]] | None = None,
+    ) -> Iterator[Ride]:
         """A ride for each group, by its cheapest route.
 
         Args:
             distances: Each traveller's direct trip, in km.
             in_detail: Also give each ride's km, and each member's wait and ride time.
+            more_columns: Gives further columns for a ride in detail, from its route.
         """
         # Few different values occur, and making a fraction is slow.
         seconds = cache(partial(Fraction, denominator=self._second))
@@ -163,17 +170,22 @@ class RoutePricer:
         km_of_ticks = cache(self._km_per_tick.__mul__)
 
         for group, (price, own_costs, route, line) in self._cheapest.items():
-            km, times = None, NO_MEASURES.further
+            km, further = None, NO_MEASURES.further
             if in_detail:
                 km = km_of_ticks(route.driving) if route.metres is None else km_of_metres(route.metres)
-                waits, ride_times = tuple(map(seconds, route.waits)), tuple(map(seconds, route.on_board))
-                times = FrozenDict({WAITS: waits, RIDE_TIMES: ride_times})
+                columns = {
+                    WAITS: tuple(map(seconds, route.waits)),
+                    RIDE_TIMES: tuple(map(seconds, route.on_board)),
+                }
+                if more_columns is not None:
+                    columns.update(more_columns(route))
+                further = FrozenDict(columns)
             measures = Measures(
                 passenger_hours=hours(sum(route.on_board)),
                 vehicle_hours=hours(route.driving),
                 distance=distances.get(group[0]) if len(group) == 1 else None,
                 direct_costs=tuple(map(money, own_costs)),
-                further=times,
+                further=further,
                 vehicle_km=km,
             )
             yield Ride(group, money(price), None, measures, line or None)

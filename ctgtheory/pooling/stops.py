@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from ..games.game import Game
 from ..games.groups import Group
-from ..games.rides import DROP_OFF_ORDER, NO_MEASURES, PICK_UP_ORDER, Ride
-from ..support import limits
+from ..games.rides import DROP_OFF_ORDER, NO_MEASURES, PICK_UP_ORDER
 from ..support.exact import exact
-from ..support.frozen import FrozenDict
 from .routes import Route
 from .streets import Position
 
@@ -19,24 +17,30 @@ IN_DEGREES = ("origin_longitude", "origin_latitude", "destination_longitude", "d
 IN_A_PLANE = ("origin_x", "origin_y", "destination_x", "destination_y")
 
 _ORDERS = (PICK_UP_ORDER, DROP_OFF_ORDER)
-_TURNS = [Fraction(turn) for turn in range(1, limits.CITY_CAPACITY + 1)]
 _FARTHEST = 10**12
 
 
-def with_stops(
-    ride: Ride, route: Route, ends: Mapping[str, tuple[Position, Position]], is_in_degrees: bool
-) -> Ride:
-    """The ride with the order of its stops, and a solo ride with its traveller's two positions too."""
-    further = dict(ride.measures.further)
-    for column, order in zip(_ORDERS, (route.pick_ups, route.drop_offs), strict=True):
-        further[column] = tuple([_TURNS[order.index(member)] for member in ride.group])
-    if len(ride.group) == 1:
-        origin, destination = ends[ride.group[0]]
-        columns = IN_DEGREES if is_in_degrees else IN_A_PLANE
-        further |= {
-            name: (exact(round(x, 7)),) for name, x in zip(columns, origin + destination, strict=True)
-        }
-    return replace(ride, measures=replace(ride.measures, further=FrozenDict(further)))
+def stop_columns(
+    ends: Mapping[str, tuple[Position, Position]], is_in_degrees: bool, route: Route
+) -> dict[str, tuple[Fraction, ...]]:
+    """The order of a route's stops, and for a solo ride its traveller's two positions too."""
+    group = route.group
+    columns = {
+        PICK_UP_ORDER: _turns(tuple(map(route.pick_ups.index, group))),
+        DROP_OFF_ORDER: _turns(tuple(map(route.drop_offs.index, group))),
+    }
+    if len(group) == 1:
+        origin, destination = ends[group[0]]
+        names = IN_DEGREES if is_in_degrees else IN_A_PLANE
+        for name, coordinate in zip(names, origin + destination, strict=True):
+            columns[name] = (exact(round(coordinate, 7)),)
+    return columns
+
+
+@cache  # there are few orders, and many rides
+def _turns(places: tuple[int, ...]) -> tuple[Fraction, ...]:
+    """Places that count from 0, as turns that count from 1."""
+    return tuple(Fraction(place + 1) for place in places)
 
 
 def position_columns(game: Game) -> tuple[str, ...] | None:

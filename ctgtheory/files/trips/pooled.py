@@ -160,13 +160,13 @@ def pool(
 
 def _rides(pricer: RoutePricer, solo_km: Mapping[str, Fraction], inputs: TripInputs) -> Iterator[Ride]:
     """Each group's cheapest ride, with its stops if the trips' positions are known."""
-    from ...pooling.stops import with_stops
+    from ...pooling.stops import stop_columns
 
-    for ride in pricer.cheapest_rides(solo_km):
-        if inputs.ends is None:
-            yield ride
-        else:
-            yield with_stops(ride, pricer.cheapest_route(ride.group), inputs.ends, inputs.is_in_degrees)
+    if inputs.ends is None:
+        return pricer.cheapest_rides(solo_km)
+    return pricer.cheapest_rides(
+        solo_km, more_columns=partial(stop_columns, inputs.ends, inputs.is_in_degrees)
+    )
 
 
 def _unused(

@@ -225,3 +225,7 @@ def test_requests_without_rows_and_a_kept_column_without_numbers(exmas):
     with pytest.raises(InputError, match="not in the requests table"):
         ctgtheory.load(exmas, rates=RideRates("VoT"))
     assert "'age' is empty" in ctgtheory.pool(two_trips(age=None), STREET, keep="age").warnings()[0]
+
+
+def test_a_rate_that_cannot_be_a_column_is_named_in_the_error(ctg):
+    assert "--km-cost: 'toll' is not a number" in ctg("generate", "city", "--km-cost", "toll").err
