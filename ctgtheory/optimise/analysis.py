@@ -14,7 +14,7 @@ from ..notions.notion import Notion
 from ..notions.registry import NotionLike, as_notions
 from ..protocols import ProtocolLike
 from ..protocols.shares import protocols_for
-from ..support.cores import cores as cores
+from ..support.cores import cores
 from ..support.deadline import Deadline, OutOfTime, Progress
 from ..support.errors import InputError, quoted
 from ..support.exact import Number, exact
