@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from random import Random
 from typing import TYPE_CHECKING
 
 from ..existence.decide import exists
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MOST_MATCHINGS = 25_000  # nine travellers have at most 21,147
+MOST_MOVES = 6_000_000  # between matchings. The graph then takes about 1 GB
+_BITS_OF_A_WEIGHT = 80
 _SECONDS_FOR_EXISTENCE = 2
 
 
@@ -40,7 +42,7 @@ class DynamicsVerdict(TextEnum):
         CAN_CONVERGE: Some sequence cycles, but an equilibrium can be reached from every matching.
         TRAPPED: There is an equilibrium, but from some matching none can be reached.
         NONE: There is no equilibrium.
-        UNKNOWN: The game has too many matchings and no proof applies, or time ran out.
+        UNKNOWN: The game has too many matchings or moves and no proof applies, or time ran out.
     """
 
     CONVERGES = "converges"
@@ -121,7 +123,7 @@ def dynamics(
     After a move its groups ride, and those left behind from each old group stay together.
 
     Args:
-        game: The game. Past 25,000 matchings they are not listed, and the verdict needs a proof.
+        game: The game. Past 25,000 matchings, or 6,000,000 moves between them, the verdict needs a proof.
         protocol: How costs are split; None for the game's own shares.
         notion: The notion.
         start: A matching, to tell what can be reached from it; by default everyone alone.
@@ -146,15 +148,19 @@ def dynamics(
         with deadline.enforced():
             priced, listing = shares(game, chosen), Listing.of(game, MOST_MATCHINGS)
             if listing is None:
-                return _by_proof(answer, priced, deadline)
-            return _by_graph(answer, priced, listing, deadline)
+                return _by_proof(answer, priced, deadline, f"{MOST_MATCHINGS:,} matchings")
+            graph = _graph(priced, answer.notion, listing, deadline)
+            if graph is None:
+                return _by_proof(answer, priced, deadline, f"{MOST_MOVES:,} moves between its matchings")
+            return _by_graph(answer, priced, listing, graph, deadline)
     except OutOfTime:
         if deadline.remaining:  # it is a caller's deadline that has passed
             raise
         return replace(answer, reason=deadline.reason)
 
 
-def _by_proof(answer: Dynamics, priced: Shares, deadline: Deadline) -> Dynamics:
+def _by_proof(answer: Dynamics, priced: Shares, deadline: Deadline, limit: str) -> Dynamics:
+    """The verdict for a game that is past this `limit`, so that it has no graph."""
     from .potentials import why_moves_end
 
     if reason := why_moves_end(priced, answer.notion):
@@ -163,32 +169,35 @@ def _by_proof(answer: Dynamics, priced: Shares, deadline: Deadline) -> Dynamics:
     found = exists(priced.game, answer.notion, priced.protocol, timeout=seconds)
     if found.verdict == ExistenceVerdict.NONE:
         return replace(answer, verdict=DynamicsVerdict.NONE, reason=f"shown by the engine {found.engine}")
-    return replace(answer, reason=f"the game has over {MOST_MATCHINGS:,} matchings, and no proof applies")
+    return replace(answer, reason=f"the game has over {limit}, and no proof applies")
 
 
-def _graph(priced: Shares, notion: Notion, listing: Listing, deadline: Deadline) -> nx.DiGraph:
-    """The moves between the matchings, by their numbers.
+def _graph(priced: Shares, notion: Notion, listing: Listing, deadline: Deadline) -> nx.DiGraph | None:
+    """The moves between the matchings, by their numbers; or None if there are over `MOST_MOVES`.
 
-    For speed, a group is a mask of its members here, and a matching is a key with one bit for each shared ride.
+    For speed, a group is a mask of its members here, and a matching is a key: the sum of its shared rides' weights.
     """
     import networkx as nx
 
-    bit: dict[int, int] = defaultdict(int)  # a solo ride has none
-    for place, group in enumerate(listing.shared_groups):
-        bit[listing.mask(group)] = 1 << place
     mask_of = {group: listing.mask(group) for group in listing.shared_groups}
     masks = [[mask_of[ride] for ride in rides] for rides in listing.rides]
-    number_of_key = {sum(bit[ride] for ride in rides): number for number, rides in enumerate(masks)}
+    # Random weights keep the keys short, however many groups there are. A solo ride has none.
+    draw = Random(0)
+    weight = {mask: draw.getrandbits(_BITS_OF_A_WEIGHT) for mask in mask_of.values()}
+    number_of_key = {sum(weight[ride] for ride in rides): number for number, rides in enumerate(masks)}
+    if len(number_of_key) < len(masks):
+        raise ToolkitFault("two matchings have the same key")
 
     state = Blocking(priced, notion, everyone_alone(priced.game))
     # For each move: the key of the rides that it forms, and the mask of those who stay where they are.
     effects = []
     for move in state.moves:
-        formed = sum(bit[listing.mask(group)] for group in move.forms)
+        formed = sum(weight.get(listing.mask(group), 0) for group in move.forms)
         effects.append((formed, ~listing.mask(move.target)))
 
-    graph = nx.DiGraph()
-    graph.add_nodes_from(range(len(masks)))
+    # Plain lists take a twentieth of the graph's memory, so the moves are counted in those first.
+    ends_of: list[list[int]] = []
+    move_count = 0
     previous: Rides = ()
     for number, rides in enumerate(listing.rides):
         deadline.check()
@@ -198,9 +207,18 @@ def _graph(priced: Shares, notion: Notion, listing: Listing, deadline: Deadline)
         ends = set()
         for blocking in state.numbers:
             formed, staying = effects[blocking]
-            left_behind = sum([bit[ride & staying] for ride in masks[number]])
+            left_behind = sum([weight.get(ride & staying, 0) for ride in masks[number]])
             ends.add(number_of_key[formed + left_behind])
-        graph.add_edges_from((number, end) for end in sorted(ends))
+        ends_of.append(sorted(ends))
+        move_count += len(ends)
+        if move_count > MOST_MOVES:
+            return None
+
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(len(masks)))
+    for number, sorted_ends in enumerate(ends_of):
+        deadline.check()
+        graph.add_edges_from((number, end) for end in sorted_ends)
     return graph
 
 
@@ -229,24 +247,26 @@ def verdict_of(priced: Shares, notion: Notion, deadline: Deadline) -> DynamicsVe
     if why_moves_end(priced, notion):
         return DynamicsVerdict.CONVERGES
     listing = Listing.of(priced.game, MOST_MATCHINGS)
-    if listing is None:
-        return DynamicsVerdict.UNKNOWN
-    return _verdict(_graph(priced, notion, listing, deadline))
+    graph = None if listing is None else _graph(priced, notion, listing, deadline)
+    return DynamicsVerdict.UNKNOWN if graph is None else _verdict(graph)
 
 
 def cycle_in(priced: Shares, notion: Notion, deadline: Deadline) -> tuple[Matching, ...]:
-    """A shortest cycle; or nothing, if there is none or the game has too many matchings."""
+    """A shortest cycle; or nothing, if there is none or the game has too many matchings or moves."""
     listing = Listing.of(priced.game, MOST_MATCHINGS)
     if listing is None:
         return ()
     graph = _graph(priced, notion, listing, deadline)
+    if graph is None:
+        return ()
     return tuple(map(listing.matching, _shortest_cycle(graph, deadline)))
 
 
-def _by_graph(answer: Dynamics, priced: Shares, listing: Listing, deadline: Deadline) -> Dynamics:
+def _by_graph(
+    answer: Dynamics, priced: Shares, listing: Listing, graph: nx.DiGraph, deadline: Deadline
+) -> Dynamics:
     import networkx as nx
 
-    graph = _graph(priced, answer.notion, listing, deadline)
     matchings = listing.matchings
     nx.set_node_attributes(graph, dict(enumerate(matchings)), "matching")
     verdict, start = _verdict(graph), listing.number_of(answer.start)

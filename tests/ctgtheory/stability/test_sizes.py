@@ -78,3 +78,19 @@ def test_the_covering_problem_is_as_long_as_its_moves(monkeypatch):
     monkeypatch.setattr(subsidies, "Solve", Measured)
     ctgtheory.stabilise(Game.from_costs(costs), "equal", "TSE", matching=[[name] for name in names])
     assert 0 < sum(sizes) <= 3 * sum(map(len, groups))
+
+
+def test_past_the_limit_on_moves_the_verdict_needs_a_proof(monkeypatch):
+    leaves = range(1, 71)  # more than a machine word of groups
+    costs = {str(n): 100 for n in (0, *leaves)} | {f"0 {n}": 100 + n for n in leaves}
+    star = Game.from_costs(costs)
+    moves = 70 + 70 * 69 // 2  # the centre goes to any cheaper leaf
+    monkeypatch.setattr(convergence, "MOST_MOVES", moves)
+    assert dynamics(star, "equal", "TSE").graph.number_of_edges() == moves
+    monkeypatch.setattr(convergence, "MOST_MOVES", moves - 1)
+    found = dynamics(star, "equal", "TSE")
+    assert (found.verdict, found.graph) == ("converges", None) and "common ranking" in found.reason
+
+    monkeypatch.setattr(convergence, "MOST_MOVES", 2)
+    found = dynamics(ctgtheory.example("three-travellers"), None, "RSIE")
+    assert found.verdict == "unknown" and "over 2 moves" in found.reason
