@@ -8,7 +8,9 @@ from typing import Any
 
 from ..support.errors import quoted
 from ..support.exact import counted
+from ..support.options import option
 
+_DAY = 86400
 _COLUMNS_NAMED = 30  # of the unused ones, in the text
 
 
@@ -44,6 +46,7 @@ class TripsRead:
         first_time: The earliest trip's time, as the input writes it.
         last_time: The latest trip's.
         span_seconds: How far apart those two were taken to be.
+        has_days: Whether a date or a day was read for each trip.
         median_km: The median length of a trip that is driven alone.
         median_seconds: The median time that it takes.
     """
@@ -56,6 +59,7 @@ class TripsRead:
     first_time: str
     last_time: str
     span_seconds: int
+    has_days: bool
     median_km: float
     median_seconds: float
 
@@ -67,6 +71,11 @@ class TripsRead:
             f"  the times run from {self.first_time} to {self.last_time}, which is {_duration(self.span_seconds)}; "
             f"the median trip is {self.median_km:.4g} km and takes {_duration(self.median_seconds)}"
         )
+        if self.unused_columns and not self.has_days and self.span_seconds < _DAY:
+            yield (
+                "  no day was read, so all trips are on one day: if a column that is not used has their days, "
+                f"add {option('columns', {'date': 'HEADER'}, flag='--column')}"
+            )
 
 
 @dataclass(frozen=True)
@@ -156,7 +165,7 @@ def _unused(headers: tuple[str, ...]) -> Iterator[str]:
 
 def _duration(seconds: float) -> str:
     """In the largest unit of which there are at least two."""
-    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+    for unit, size in (("days", _DAY), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * size:
             return f"{round(seconds / size, 1):g} {unit}"
     return f"{seconds:g} s"

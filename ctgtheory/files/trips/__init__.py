@@ -5,5 +5,5 @@
 3. `table` reads the trips, with `times` and `dates`. `places` puts them on the streets.
 4. `networks` reads the streets, with `access`, `directions` and `nodes`. `graphs` turns a graph into such tables.
 5. `matrices` reads a matrix of distances.
-6. `doubts` checks the result against what else is known.
+6. `sanity_checks` checks the result against what else is known.
 """

@@ -10,7 +10,7 @@ from ...games.column_names import column_name
 from ...support.errors import InputError, quoted
 from ..cells.numerals import NO, YES
 from ..cells.sheets import Columns
-from .layout import TWO_WAY
+from .layout import EMPTY, TWO_WAY
 
 
 class Way(Enum):
@@ -24,7 +24,7 @@ class Way(Enum):
 
 
 _WAYS = {
-    **dict.fromkeys(("", "nan"), Way.UNSAID),
+    **dict.fromkeys(EMPTY, Way.UNSAID),
     **dict.fromkeys((*YES, "reversible"), Way.FORWARDS),
     **dict.fromkeys(("-1", "-1.0", "reverse"), Way.BACKWARDS),  # OpenStreetMap's: it runs against its nodes
     **dict.fromkeys((*NO, "alternating"), Way.BOTH),

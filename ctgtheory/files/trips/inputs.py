@@ -17,7 +17,7 @@ from ..cells.frames import Frame, header_text, table_source
 from ..cells.options import ReadOptions, notes_shown_with_errors
 from ..cells.text import PathLike
 from ..unused_options import given, no_effect
-from . import doubts
+from . import sanity_checks
 from .graphs import Graph
 from .matrices import Matrix
 from .networks import read_network
@@ -68,7 +68,9 @@ class TripInputs:
         with notes_shown_with_errors(self.notes), located(self.path):
             named = {_role(role): header_text(header) for role, header in (columns or {}).items()}
             self._table = TripTable(source, named, options.decimal, [*keep, *rate_columns])
-            self._streets = None if network is None else read_network(network, options, self.notes)
+            self._streets: Network | None = None
+            if network is not None:
+                self._streets = read_network(network, options, self.notes, skip_bad_rows=skip_bad_rows)
             self._matrix = None if matrix is None else Matrix(matrix, options, self.notes)
             by_row = {header: self._table.numbers(header, is_rate=False) for header in keep}
             by_row |= {header: self._table.numbers(header, is_rate=True) for header in rate_columns}
@@ -96,9 +98,11 @@ class TripInputs:
             seconds: The time that it takes.
             street_factor: What a straight line was multiplied by, where there are no streets.
         """
-        self.notes += doubts.of_drives(self._table, self._trips, km, self._drives)
+        self.notes += sanity_checks.warnings_of_drives(self._table, self._trips, km, self._drives)
         if self._streets is not None:
-            self.notes += doubts.of_positions(self._table, self._trips, self._streets, self._snap)
+            self.notes += sanity_checks.warnings_of_positions(
+                self._table, self._trips, self._streets, self._snap
+            )
         trips = self._table.reading(self._trips, float(median(km.values())), median(seconds.values()))
         streets = None if self._streets is None else self._streets.reading
         return Reading(trips, streets, self._drives_in_words(street_factor))

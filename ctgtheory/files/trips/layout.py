@@ -40,6 +40,8 @@ SECONDS = _units(
     (Unit("hours", 3600), "h hours"),
     (Unit("days", 86400), "days"),
 )
+# A time of day without its colons, as travel surveys write it. The size is that of its last digit.
+CLOCK_DIGITS = _units((Unit("hhmm", 60), "hhmm"), (Unit("hhmmss", 1), "hhmmss"))
 # These give the unit of a trip's time wherever they stand in its header, as in `hour_of_day`.
 _TIME_WORDS = _units(
     (SECONDS["s"], "second seconds"), (SECONDS["min"], "minute minutes"), (SECONDS["h"], "hr hrs hour hours")
@@ -84,6 +86,7 @@ TRIPS: Mapping[str, Sequence[str]] = {
     "destination-y": _joined(_ENDS, _Y),
     "distance": [*_with_units("trip_distance distance dist", METRES), "trip_miles", "trip_km"],
 }
+EMPTY = ("", "nan", "na", "<na>", "n/a", "none", "null", "-")  # what programs write for a missing tag
 TWO_WAY = ("two_way", "twoway", "bidirectional")
 STREETS: Mapping[str, Sequence[str]] = {
     "start": ("from_node", "u", "source", "from", "from_node_id", "from_id", "start_node", "start", "origin"),
@@ -94,7 +97,7 @@ STREETS: Mapping[str, Sequence[str]] = {
     "from": ("from",),  # beside `u` and `v`, OSMnx's undirected edges give their direction by these two
     "to": ("to",),
     "uses": ("allowed_uses", "allow_uses", "modes"),
-    "highway": ("highway", "facility_type"),
+    "highway": ("highway", "facility_type", "fclass", "link_type_name"),
     "motorcar": ("motorcar",),
     "motor_vehicle": ("motor_vehicle",),
     "vehicle": ("vehicle",),
@@ -121,7 +124,7 @@ def unit_of(title: str, units: Units) -> Unit | None:
 
 def time_unit_of(title: str) -> Unit | None:
     """The unit of the trips' times, if their header has one."""
-    if unit := unit_of(title, {**SECONDS, **_TIME_WORDS}):
+    if unit := unit_of(title, {**SECONDS, **_TIME_WORDS, **CLOCK_DIGITS}):
         return unit
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", title[:200])
     units = {_TIME_WORDS[word] for word in map(str.lower, words) if word in _TIME_WORDS}

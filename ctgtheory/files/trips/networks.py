@@ -13,6 +13,7 @@ from ...pooling.streets import Network, Position, Street, metres_between
 from ...support import limits
 from ...support.errors import InputError, at, located, quoted
 from ...support.exact import exact
+from ...support.options import option
 from ..cells.frames import frame_source, is_frame, table_source
 from ..cells.numerals import Numerals, whole_name
 from ..cells.options import ReadOptions
@@ -50,9 +51,19 @@ class _Row(NamedTuple):
     way: Way
     place: int  # of the row in the table
 
+    @property
+    def is_measured(self) -> bool:
+        """It has a length or a time."""
+        return self.metres is not None or self.seconds is not None
 
-def read_network(streets: Any, options: ReadOptions, notes: list[str]) -> Network:
-    """The streets in a file, a DataFrame or a graph. What had to be assumed is added to `notes`."""
+
+def read_network(
+    streets: Any, options: ReadOptions, notes: list[str], *, skip_bad_rows: bool = True
+) -> Network:
+    """The streets in a file, a DataFrame or a graph. What had to be assumed is added to `notes`.
+
+    A street whose length cannot be found is left out, which suits a map. Without `skip_bad_rows` it is an error.
+    """
     if is_graph(streets):
         source = Source("", "the graph")
     elif is_frame(streets):
@@ -68,10 +79,10 @@ def read_network(streets: Any, options: ReadOptions, notes: list[str]) -> Networ
                 edges = _edges_of_graph(graphml_tables(source))
             else:
                 edges = _edges_of_list(source, options)
-            network = _network(edges, speed, source.notes)
+            network = _network(edges, speed, source.notes, skip_bad_rows)
     finally:
         notes += source.notes
-    notes += _doubts(network, speed)
+    notes += _warnings(network, speed)
     return network
 
 
@@ -106,7 +117,7 @@ def _street_columns(sheet: Sheet) -> Columns:
     return table.with_cells(**cells)
 
 
-def _network(edges: _Edges, speed: float, notes: list[str]) -> Network:
+def _network(edges: _Edges, speed: float, notes: list[str], skip_bad_rows: bool) -> Network:
     listed = edges.table
     with located(line=edges.sheet.header_line):
         units = {
@@ -127,12 +138,16 @@ def _network(edges: _Edges, speed: float, notes: list[str]) -> Network:
     )
     positions = edges.nodes.positions if has_positions else {}
     is_in_degrees = has_positions and _are_degrees(positions, rows, speed)
-    rows = _with_straight_lengths(rows, edges, positions if is_in_degrees else {}, notes)
+    _require_ends(rows, listed)
+    if is_in_degrees:
+        rows = _with_straight_lengths(rows, listed, positions, notes)
+    else:
+        rows = _without_unmeasured(rows, edges, notes, skip_bad_rows)
     streets = [street for row in rows for street in _streets_of(row, two_way_rows, speed)]
 
     joined = {(street.start, street.end) for street in streets}
     one_way = [row for row in rows if not {(row.start, row.end), (row.end, row.start)} <= joined]
-    notes += _doubts_of_table(edges, rows, one_way)
+    notes += _warnings_of_table(edges, rows, one_way)
     used = [
         ColumnRead(role, title, units[role].name if role in units else None)
         for role, title in listed.titles.items()
@@ -192,7 +207,7 @@ def _are_degrees(positions: Mapping[str, Position], rows: Sequence[_Row], speed:
         if max(abs(x), abs(u)) > 180 or max(abs(y), abs(v)) > 90:
             return False
         spans.append(max(abs(x - u), abs(y - v)))
-        if row.metres is not None or row.seconds is not None:
+        if row.is_measured:
             measured_span += spans[-1]
             metres += _metres_and_seconds(row, speed)[0]
     if metres or measured_span:
@@ -200,18 +215,20 @@ def _are_degrees(positions: Mapping[str, Position], rows: Sequence[_Row], speed:
     return median(spans) < _MOST_DEGREES_IN_A_STREET
 
 
-def _with_straight_lengths(
-    rows: Sequence[_Row], edges: _Edges, degrees: Mapping[str, Position], notes: list[str]
-) -> list[_Row]:
-    """A street with neither a length nor a time is as long as the line between its nodes, as GMNS allows."""
-    table, completed, unmeasured = edges.table, [], []
+def _require_ends(rows: Sequence[_Row], table: Columns) -> None:
     for row in rows:
         if not (row.start and row.end):
             cause = f"the street from {quoted(row.start)} to {quoted(row.end)} needs two nodes"
             raise table.placed(InputError(cause), row.place, "end" if row.start else "start")
-        if row.metres is None and row.seconds is None:
-            if not degrees:
-                raise table.placed(_no_length(row, edges), row.place, "length")
+
+
+def _with_straight_lengths(
+    rows: Sequence[_Row], table: Columns, degrees: Mapping[str, Position], notes: list[str]
+) -> list[_Row]:
+    """A street with neither a length nor a time is as long as the line between its nodes, as GMNS allows."""
+    completed, unmeasured = [], []
+    for row in rows:
+        if not row.is_measured:
             unmeasured.append(row.place)
             row = row._replace(metres=metres_between(degrees[row.start], degrees[row.end]))
         completed.append(row)
@@ -223,15 +240,27 @@ def _with_straight_lengths(
     return completed
 
 
-def _no_length(row: _Row, edges: _Edges) -> InputError:
+def _without_unmeasured(rows: Sequence[_Row], edges: _Edges, notes: list[str], may_skip: bool) -> list[_Row]:
+    """Where the nodes have no degrees, a street with neither a length nor a time is a bad row."""
+    measured = [row for row in rows if row.is_measured]
+    if len(measured) == len(rows):
+        return measured
+    first = next(row for row in rows if not row.is_measured)
+    how_many = f"{len(rows) - len(measured)} of {len(rows)} streets have neither a length nor a time"
+    if measured and may_skip:
+        notes.append(f"{how_many}, and are left out, first on {at(edges.table.lines[first.place])}")
+        return measured
+
     cause = (
-        f"the street from {quoted(row.start)} to {quoted(row.end)} needs a length or a travel_time, or else a "
+        f"the street from {quoted(first.start)} to {quoted(first.end)} needs a length or a travel_time, or else a "
         "longitude and a latitude for every node"
     )
     unused = edges.sheet.titles_other_than(edges.table.titles.values())
-    if unused and "length" not in edges.table.titles:
+    if measured:
+        cause += f". In all, {how_many}. {option('skip_bad_rows', True)} leaves them out"
+    elif unused and "length" not in edges.table.titles:
         cause += f". If one of {', '.join(map(quoted, unused[:10]))} is the length, call it length"
-    return InputError(cause)
+    raise edges.table.placed(InputError(cause), first.place, "length")
 
 
 def _metres_and_seconds(row: _Row, speed: float) -> tuple[float, float]:
@@ -251,7 +280,7 @@ def _streets_of(row: _Row, two_way_rows: Collection[object], speed: float) -> It
         yield Street(row.end, row.start, metres, seconds)
 
 
-def _doubts_of_table(edges: _Edges, rows: Sequence[_Row], one_way: Sequence[_Row]) -> Iterator[str]:
+def _warnings_of_table(edges: _Edges, rows: Sequence[_Row], one_way: Sequence[_Row]) -> Iterator[str]:
     """Where the table leaves something open that changes the drives."""
     table = edges.table
     unsaid = [row for row in one_way if row.way is Way.UNSAID]
@@ -269,7 +298,7 @@ def _doubts_of_table(edges: _Edges, rows: Sequence[_Row], one_way: Sequence[_Row
         yield f"the streets have both a distance and a length, and {quoted(table.titles['length'])} is taken"
 
 
-def _doubts(network: Network, speed: float) -> Iterator[str]:
+def _warnings(network: Network, speed: float) -> Iterator[str]:
     """The lengths are checked against the times, and against the positions."""
     speeds = [street.metres / street.seconds for street in network.streets if street.seconds]
     usual_speed = median(speeds) if speeds else speed

@@ -20,7 +20,7 @@ from ..cells.numerals import TRUTHS, Numerals, whole_name
 from ..cells.sheets import Cell, Columns, Faults, Value, tried
 from ..cells.text import Source
 from .layout import NODES, POSITIONS, ROLES, TAXI_ZONES, further_column, trip_columns
-from .times import doubts_of_times, read_times
+from .times import read_times, warnings_of_times
 
 _ROWS_NAMED = 3  # bad rows of each kind that a message names
 # Well-known text, as GIS programs save a point and as a GeoDataFrame prints it. A height may follow.
@@ -59,7 +59,7 @@ class TripTable:
 
         with located(source.path, self._sheet.header_line):
             self._times = read_times(self.columns, self.numerals("time"))
-            self._notes += doubts_of_times(self.columns, self._times, self._unused_columns)
+            self._notes += warnings_of_times(self.columns, self._times, self._unused_columns)
         self._set_aside(self._times.faults, "a bad time", "time")
 
         self.has_positions = POSITIONS[0] in self.columns.cells
@@ -163,6 +163,7 @@ class TripTable:
             first_time=self._times.written[first],
             last_time=self._times.written[last],
             span_seconds=trips[last].asked,
+            has_days=self._times.is_dated or "date" in self._times.units,
             median_km=median_km,
             median_seconds=median_seconds,
         )

@@ -15,7 +15,7 @@ from ...support.errors import InputError, quoted
 from ..cells.numerals import Numerals, UnclearMark, whole_name
 from ..cells.sheets import Columns, Faults, tried
 from .dates import MIXED_ZONES, day_of, has_time_of_day, is_date, is_readable_date, read_moments, time_of_day
-from .layout import CALENDAR, Unit, column_option, time_unit_of
+from .layout import CALENDAR, CLOCK_DIGITS, Unit, column_option, time_unit_of
 
 _HOUR, _DAY = 3600, 86400
 _MIDNIGHT = re.compile(r"[ T]00:00:00.*")  # the time that a workbook or a DataFrame adds to a date
@@ -26,7 +26,15 @@ _WITH_SECONDS = re.compile(r"(?:[01]?[0-9]|2[0-3])[0-5][0-9][0-5][0-9]")  # 1201
 _HOURS_AND_MINUTES = re.compile(r"(?:[5-9]|1[0-9]|2[0-3])[.,]?[0-5][0-9]")
 _NO_SECONDS = re.compile(r"0[0-9]{3}(?:[0-9]{2})?|20[0-9]{10}|[0-9]{13,}")  # 0800, 202405060800, milliseconds
 _COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])")
-_DAY_HEADER = re.compile(r"(?:^|_)(?:date|day|weekday)(?:$|_|of)")
+_DAY_HEADER = re.compile(
+    r"(?:^|_)(?:date|day|weekday|travday|dow|datum|wochentag|fecha|d[ií]a|jour|giorno|dag|dato|dzień|дата|день)"
+    r"(?:$|_|of)|日期|日付|曜日|星期|날짜"
+)
+# A year and another number make a date in any language, as in `6 mayo 2024` or `2024年5月6日`.
+_YEAR = r"(?:19|20)[0-9]{2}"
+_DATE_IN_WORDS = re.compile(
+    rf"\D*[0-9]{{1,2}}\D+[^\W\d]\D+{_YEAR}\D*|{_YEAR}\D+[0-9]{{1,2}}\D+[0-9]{{1,2}}\D*"
+)
 _NAME_IN_A_CALENDAR = re.compile(
     r"(?:[0-9]{1,2}\W?)?(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun"
     r"|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
@@ -34,6 +42,7 @@ _NAME_IN_A_CALENDAR = re.compile(
     re.IGNORECASE,
 )  # such as Monday or 6-May
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_LONGEST_DATE = 50  # characters
 _CELLS_SAMPLED = 50  # of an unused column, to see whether it holds dates
 
 
@@ -62,7 +71,8 @@ def read_times(table: Columns, numerals: Numerals) -> Times:
     times = _undated(table, cells, form, unit, numerals)
     if not times.seconds:
         return times
-    if days and (form == "clock" or max(times.seconds.values()) < _DAY):
+    is_clock = form == "clock" or unit in CLOCK_DIGITS.values()
+    if days and (is_clock or max(times.seconds.values()) < _DAY):
         if unit is None:
             title = table.titles["time"]
             cause = (
@@ -71,7 +81,7 @@ def read_times(table: Columns, numerals: Numerals) -> Times:
             )
             raise table.placed(InputError(cause), min(times.seconds), "time")
         return _on_days(table, times, days)
-    if form == "clock" and _may_pass_midnight(times.seconds.values()):
+    if is_clock and _may_pass_midnight(times.seconds.values()):
         cause = "these times may run past midnight: add their dates, or write 00:10 of the next day as 24:10"
         raise table.placed(InputError(cause), min(times.seconds, key=times.seconds.__getitem__), "time")
     if not days and "date" in table.cells:
@@ -114,6 +124,8 @@ def _undated(table: Columns, cells: list[str], form: str, unit: Unit | None, num
             raise InputError(
                 f"the time {quoted(cell)} is not written as the first usable one is, {quoted(cells[first])}"
             )
+        if unit in CLOCK_DIGITS.values():
+            return _seconds_by_digits(cell, unit)
         if form == "number":
             return numerals.real(cell, unit.size if unit else 1)
         return _seconds_by_the_clock(cell, numerals, are_zoned)
@@ -154,13 +166,25 @@ def _seconds_by_the_clock(cell: str, numerals: Numerals, are_zoned: bool) -> flo
     )
 
 
+def _seconds_by_digits(cell: str, unit: Unit) -> float:
+    """`830` in `hhmm`, or `83000` in `hhmmss`. A spreadsheet drops the zeros in front."""
+    digits = whole_name(cell).zfill(len(unit.name))
+    if not re.fullmatch("[0-9]{2}(?:[0-5][0-9])+", digits) or len(digits) != len(unit.name):
+        raise InputError(f"the time {quoted(cell)} is not written as {unit.name}")
+    return int(digits[:2]) * _HOUR + int(digits[2:4]) * 60 + int(digits[4:] or 0)
+
+
 def _refuse_digits_of_a_clock(table: Columns) -> None:
-    title = table.titles["time"]
-    for row, cell in enumerate(table.cells["time"]):
-        if _NO_SECONDS.fullmatch(cell):
+    title, cells = table.titles["time"], table.cells["time"]
+    numbers = {cell for cell in cells if cell.isdecimal()}
+    # Six digits are more seconds than a day has.
+    may_all_be_clocks = len(numbers) > 1 and all(map(_WITH_SECONDS.fullmatch, numbers))
+    for row, cell in enumerate(cells):
+        if _NO_SECONDS.fullmatch(cell) or (may_all_be_clocks and cell in numbers and len(cell) == 6):
+            other_unit = {4: "hhmm", 6: "hhmmss"}.get(len(cell), "ms")
             cause = (
                 f"{quoted(cell)} may not be seconds: write times like 08:00:00, or put a unit in the header, "
-                f"such as {title} (s) or {title} (ms)"
+                f"such as {title} (s) or {title} ({other_unit})"
             )
             raise table.placed(InputError(cause), row, "time")
 
@@ -215,7 +239,9 @@ def _on_days(table: Columns, times: Times, days: list[str]) -> Times:
 def _starts_of_days(table: Columns, days: list[str]) -> tuple[dict[int, float], Faults, str]:
     """The second at which each row's day starts, the faults, and how the days were read."""
     dates = [_COMPACT_DATE.sub(r"\1-\2-\3", day) for day in days]
-    if any(map(is_date, set(dates))):
+    written = set(dates) - {""}
+    are_in_another_language = all(map(_is_date_in_words, written)) and not any(map(is_readable_date, written))
+    if any(map(is_date, written)) and not are_in_another_language:
         moments = read_moments(table, dates, are_days=True)
         return moments.seconds, moments.faults, f"dates, {moments.order}" if moments.order else "dates"
 
@@ -234,7 +260,12 @@ def _starts_of_days(table: Columns, days: list[str]) -> tuple[dict[int, float], 
     return starts, faults, unit
 
 
-def doubts_of_times(
+def _is_date_in_words(cell: str) -> bool:
+    has_words = any(map(str.isalpha, cell))
+    return has_words and len(cell) < _LONGEST_DATE and bool(_DATE_IN_WORDS.fullmatch(cell))
+
+
+def warnings_of_times(
     table: Columns, times: Times, unused_columns: Callable[[], Mapping[str, list[str]]]
 ) -> Iterator[str]:
     """Why trips that are hours or days apart may seem to be close. `unused_columns` gives their cells, by header."""
@@ -247,7 +278,7 @@ def doubts_of_times(
 
     is_one_day = max(times.seconds.values()) - min(times.seconds.values()) < _DAY
     if is_one_day and not times.is_dated:
-        yield from _doubts_of_unused(unused_columns(), title, times.units["time"])
+        yield from _warnings_of_unused(unused_columns(), title, times.units["time"])
     if "date" not in times.units and _several_days(table) and is_one_day:
         has_one_date = not times.is_dated or len(set(map(day_of, written))) == 1
         if has_one_date:
@@ -256,21 +287,18 @@ def doubts_of_times(
     if times.units["time"] == "seconds" and time_unit_of(title) is None and _look_like_clocks(written):
         yield (
             f"{title} is read as seconds, as in {quoted(min(written))}: write a time of day like 08:00, or put "
-            f"a unit in the header, such as {title} (s), (min) or (hours)"
+            f"a unit in the header, such as {title} (s), (min), (hours) or (hhmm)"
         )
     if times.units["time"] in ("hours", "days") and all(time % _HOUR == 0 for time in times.seconds.values()):
         yield f"{title} has only whole hours, so all trips of one hour are taken to start at the same second"
 
 
 def _look_like_clocks(numbers: Collection[str]) -> bool:
-    """Whether these could all be times of day without their colons, such as 830 or 120105."""
-    if len(numbers) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, numbers)):
-        return True
-    # Six digits are more seconds than a day has.
-    return max(map(len, numbers)) == 6 and all(map(_WITH_SECONDS.fullmatch, numbers))
+    """Whether these could all be times of day without their colons, such as 830."""
+    return len(numbers) > 1 and all(map(_HOURS_AND_MINUTES.fullmatch, numbers))
 
 
-def _doubts_of_unused(columns: Mapping[str, list[str]], title: str, unit: str | None) -> Iterator[str]:
+def _warnings_of_unused(columns: Mapping[str, list[str]], title: str, unit: str | None) -> Iterator[str]:
     """The times under `title` have no day. Another column may have it, or even the hour."""
     varying = {column_name(header): header for header, cells in columns.items() if len({*cells} - {""}) > 1}
     days = [header for header in varying.values() if _has_several_days(header, columns[header])]
@@ -289,6 +317,8 @@ def _has_several_days(header: str, cells: list[str]) -> bool:
     values = list(dict.fromkeys(filter(None, cells)))
     if all(is_readable_date(value) or _COMPACT_DATE.fullmatch(value) for value in values[:_CELLS_SAMPLED]):
         return len(set(map(day_of, values))) > 1
-    if all(map(_NAME_IN_A_CALENDAR.fullmatch, values[:_CELLS_SAMPLED])):
+    if all(
+        _NAME_IN_A_CALENDAR.fullmatch(value) or _is_date_in_words(value) for value in values[:_CELLS_SAMPLED]
+    ):
         return True
     return bool(_DAY_HEADER.search(column_name(header)))

@@ -295,7 +295,7 @@ def with_positions(header, *rows):
         ("service_date,time", ["2024-05-06,08:00", "2024-05-07,08:00"], "--column date=service_date"),
         ("date,time", ["2024-05-06,2026-01-01 08:00", "2024-05-07,2026-01-01 08:01"], "date has several"),
         ("time", ["1759", "1800", "1830"], "read as seconds"),
-        ("time", ["80105", "235905"], "read as seconds"),
+        ("time", ["80105", "235905"], "may not be seconds"),
         ("time", ["8.00", "9.00"], "read as seconds"),
         ("time", ["202405060800", "202405060830"], "may not be seconds"),
         ("time", ["08:00:00", "07:60:99"], "line 3"),

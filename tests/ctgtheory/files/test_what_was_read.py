@@ -264,3 +264,63 @@ def test_any_matrix_without_a_header_is_called_so(pooled, matrix):
 def test_a_header_may_start_with_zero(pooled):
     game = pooled("origin,destination,time\n1,2,0", matrix="0,1,2\n1,0,700\n2,700,0")
     assert game.datum("1", "distance") == Fraction("0.7") and "start with 0" in game.warnings()[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Jour", "lundi", "mardi"),
+        ("TRAVDAY", "1", "2"),
+        ("when", "6 mayo 2024", "7 mayo 2024"),
+        ("when", "2024年5月6日", "2024年5月7日"),
+    ],
+)
+def test_days_in_other_languages_are_noticed(pooled, header, first, second):
+    trips = at_times(f"{header},time", f"{first},08:00", f"{second},08:00")
+    with pytest.warns(ctgtheory.DataWarning, match=f"one day, though '{header}' has several"):
+        pooled(trips)
+    assert pooled(trips, columns={"date": header}).capacity == 1
+
+
+def test_the_account_says_that_no_day_was_read_whatever_the_other_columns_hold(pooled):
+    trips = at_times("Päivä,time", "ma,08:00", "ti,08:00")
+    assert "no day was read" in str(pooled(trips).reading)
+    assert "no day was read" not in str(pooled(trips, columns={"date": "Päivä"}).reading)
+
+
+def test_times_of_day_without_colons_need_their_unit_and_the_advice_works(pooled):
+    with pytest.raises(ctgtheory.InputError, match=r"'115950' may not be seconds.*time \(hhmmss\)"):
+        pooled(at_times("time", "115950", "120020"))
+    for header, first, second, span in [
+        ("time (hhmmss)", "115950", "120020", 30),
+        ("time (s)", "115950", "120020", 4070),
+        ("time (HHMM)", "759", "0800", 60),
+    ]:
+        assert pooled(at_times(header, first, second)).reading.trips.span_seconds == span
+    with pytest.raises(ctgtheory.InputError, match="line 3.*'875' is not written as hhmm"):
+        pooled(at_times("time (hhmm)", "800", "875"))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "km"),
+    [
+        *(("access,motor_vehicle", f"no,{gap}", "1.8") for gap in ("NA", "<NA>", "None", "NULL", "unknown")),
+        ("highway,motorcar", "footway,NA", "1.8"),
+        ("access,motor_vehicle", "no,destination", "0.1"),
+        ("access,allowed_uses", "NA,NA", "0.1"),
+        ("access,name", "psv,", "1.8"),
+        ("fclass,name", "footway,", "1.8"),
+        ("highway,name", "demolished,", "1.8"),
+    ],
+)
+def test_only_a_tag_that_gives_an_answer_decides_access(pooled, header, cells, km):
+    streets = f"u,v,length,{header}\n1,2,100,{cells}\n1,3,900,,\n3,2,900,,"
+    assert km_on(pooled, streets) == Fraction(km)
+
+
+def test_a_link_without_a_length_or_degrees_is_a_bad_row(pooled):
+    trips, streets = "origin,destination,time\n1,2,0", "u,v,length\n1,2,\n1,3,900\n3,2,900"
+    with pytest.raises(ctgtheory.InputError, match="line 2.*1 of 3 streets.*skip_bad_rows=True"):
+        pooled(trips, network=streets)
+    with pytest.warns(ctgtheory.DataWarning, match="1 of 3 streets.*left out, first on line 2"):
+        assert pooled(trips, network=streets, skip_bad_rows=True).datum("1", "distance") == Fraction("1.8")

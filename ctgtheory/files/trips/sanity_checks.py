@@ -24,7 +24,7 @@ _OPEN_SEA = 4  # degrees round (0, 0)
 _MOST_RATIO = 1.75  # between a drive and the distance that its trip states
 
 
-def of_drives(
+def warnings_of_drives(
     table: TripTable,
     trips: Mapping[int, Trip],
     distances: Mapping[str, Fraction],
@@ -62,7 +62,7 @@ def of_drives(
         yield mismatch
     usual_km = median(km.values())
     if drives is None:
-        yield from _of_degrees(table, trips.values(), usual_km)
+        yield from _warnings_of_degrees(table, trips.values(), usual_km)
     elif table.is_zoned and (mismatch or not _may_be_zones(drives.nodes, usual_km)):
         yield (
             f"{table.columns.titles['origin']} holds taxi zones, which are taken for the nodes of those numbers, "
@@ -71,7 +71,9 @@ def of_drives(
         )
 
 
-def of_positions(table: TripTable, trips: Mapping[int, Trip], streets: Network, snap: float) -> Iterator[str]:
+def warnings_of_positions(
+    table: TripTable, trips: Mapping[int, Trip], streets: Network, snap: float
+) -> Iterator[str]:
     """Where trips have nodes and positions too, the nodes are used. They must lie at those positions."""
     if not (table.has_nodes and table.has_positions and streets.is_in_degrees):
         return
@@ -90,7 +92,7 @@ def of_positions(table: TripTable, trips: Mapping[int, Trip], streets: Network, 
         )
 
 
-def _of_degrees(table: TripTable, trips: Collection[Trip], usual_km: float) -> Iterator[str]:
+def _warnings_of_degrees(table: TripTable, trips: Collection[Trip], usual_km: float) -> Iterator[str]:
     """Small coordinates in a plane can pass for degrees. The trips are then very long, or off Africa."""
     x, y = (table.columns.titles[role] for role in POSITIONS[:2])
     is_at_sea = median(max(map(abs, trip.origin)) for trip in trips) < _OPEN_SEA
