@@ -139,8 +139,21 @@ def check_output(arguments: Namespace, path: str | Path | None) -> None:
 def check_game_output(arguments: Namespace, *, is_game: bool = True) -> None:
     """As `check_output`, for the `-o` of a command that writes a game, or else plain text. The suffix must suit."""
     check_output(arguments, arguments.output)
-    if arguments.output is not None:
-        require_suffix(arguments.output, GAME_FORMATS, is_format_named=bool(arguments.to) or not is_game)
+    if arguments.output is None:
+        return
+    if is_game:
+        format_for(arguments.output, arguments.to)
+    else:
+        require_suffix(arguments.output, [".txt"], "plain text")
+
+
+def require_format_for_costs(arguments: Namespace) -> None:
+    """Refuse to write preference lists before the work on a game that will have only costs."""
+    if (arguments.to or GAME_FORMATS.get(suffix_of(arguments.output or ""))) == "roommates":
+        raise InputError(
+            "preference lists need shares or rankings, and this game will have costs only: write it as .csv or .json",
+            arguments.output,
+        )
 
 
 def check_folders(*folders: str | None) -> None:

@@ -11,7 +11,14 @@ from reductions import random_x3c
 
 from .. import file_options, options
 from ..file_options import RATES
-from ..files import check_game_output, deliver, deliver_game, deliver_lists, rates_from
+from ..files import (
+    check_game_output,
+    deliver,
+    deliver_game,
+    deliver_lists,
+    rates_from,
+    require_format_for_costs,
+)
 from ..reply import Reply
 
 _OPTIONS = {
@@ -68,6 +75,7 @@ def run(arguments: Namespace) -> Reply:
     check_game_output(arguments, is_game=arguments.kind != "x3c")
     given["seed"] = arguments.seed
     if arguments.kind == "city":
+        require_format_for_costs(arguments)
         own = {name: value for name, value in given.items() if name not in RATES}
         return deliver_game(arguments, random_city(rates=rates_from(arguments), **own))
     if arguments.kind == "x3c":

@@ -11,6 +11,7 @@ from ..support.errors import InputError, LimitError, quoted
 from ..support.exact import exact
 from .cells.text import Source
 
+_OBJECTS_ON_LINES = re.compile(r"\s*\{[^{}\n]*\}\r?\n\{")
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]')
 
 
@@ -41,7 +42,10 @@ def parse(source: Source) -> Any:
             object_pairs_hook=without_repeats,
         )
     except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg}", source.path, error.lineno) from None
+        cause = f"not valid JSON: {error.msg}"
+        if _OBJECTS_ON_LINES.match(source.text):
+            cause = "each line is an object of its own, as in JSON Lines: put them all in one list"
+        raise InputError(cause, source.path, error.lineno) from None
 
 
 class _Numeral(str):

@@ -224,8 +224,8 @@ def save(game: Game, path: PathLike, format: str | None = None) -> None:
         format: As for `game_text`. By default `.csv` is a table, `.txt` lists, `.tex` LaTeX and any other JSON.
 
     Raises:
-        InputError: The format cannot hold this game, the file cannot be written, or its suffix is that of a
-            format which ctg does not write, such as `.xlsx`.
+        InputError: The format cannot hold this game, the file cannot be written, or its suffix is that of
+            another format, such as `.xlsx`.
     """
     require_game(game)
     write_atomically(path, game_text(game, format_for(path, format)))

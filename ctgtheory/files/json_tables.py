@@ -18,9 +18,10 @@ def tables_in(value: Any) -> list[Grid]:
     if not isinstance(value, dict) or not value:
         return []
     if isinstance(value.get("data"), list) and "schema" in value:
-        return tables_in(value["data"])
-    if isinstance(value.get("data"), list) and isinstance(value.get("columns"), list):
-        return _of_rows(value["columns"], value["data"])
+        return tables_in(_without_row_numbers(value["data"]))
+    if isinstance(value.get("data"), list) and value.keys() & {"columns", "index"}:
+        if found := _of_split_table(value):
+            return found
 
     parts = list(value.values())
     if all(isinstance(part, list) for part in parts) and len(set(map(len, parts))) == 1:
@@ -44,6 +45,28 @@ def without_empty_rows(grid: Grid) -> Grid:
     return Grid(
         grid.header, [grid.lines[row] for row in kept], lambda place: [rows[row][place] for row in kept]
     )
+
+
+def _without_row_numbers(records: list[Any]) -> list[Any]:
+    """Beside a schema, pandas writes an index without a name as the column `index`. Its numbers are no data."""
+    if not all(isinstance(record, dict) and cell_text(record.get("index")).isdecimal() for record in records):
+        return records
+    return [{key: cell for key, cell in record.items() if key != "index"} for record in records]
+
+
+def _of_split_table(table: dict[str, Any]) -> list[Grid]:
+    """The header, the index and the rows stand apart. A Series has a `name`, and one number for each row."""
+    header, rows, labels = table.get("columns"), table["data"], table.get("index")
+    if header is None and "name" in table:
+        header, rows = [table["name"] or "cost"], [[cell] for cell in rows]
+    if not isinstance(header, list):
+        return []
+    found = _of_rows(header, rows)
+    if found and isinstance(labels, list) and len(labels) == len(rows):  # the index may hold the groups
+        found += _of_rows(
+            ["group", *header], [[label, *row] for label, row in zip(labels, rows, strict=True)]
+        )
+    return found
 
 
 def _of_labelled_records(records: list[dict[str, Any]], labels: list[str]) -> list[Grid]:

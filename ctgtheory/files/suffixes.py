@@ -11,15 +11,24 @@ from .cells.text import PathLike
 GAME_FORMATS = {".csv": "csv", ".json": "json", ".txt": "roommates", ".tex": "latex"}
 
 # Suffixes that promise some format. A suffix of the user's own, as in `city.game` or `run-0.5`, promises none.
+# Nor does `.txt`, since all that ctg writes there is text.
 _BINARY = (
-    ".xlsx .xlsm .xlsb .xls .ods .numbers .parquet .pq .feather .arrow .orc .avro .pkl .pickle .npy .npz .mat .h5 "
-    ".hdf .hdf5 .nc .omx .rds .rdata .rda .sav .dta .sqlite .sqlite3 .db .gpkg .shp .dbf .zip .gz .tgz .bz2 .xz .zst "
-    ".7z .tar .pdf .doc .docx .odt .pptx .png .jpg .jpeg .gif"
+    ".xlsx .xlsm .xlsb .xltx .xls .ods .numbers .parquet .pq .feather .arrow .ipc .orc .avro .pkl .pickle .joblib "
+    ".npy .npz .mat .h5 .hdf .hdf5 .nc .omx .rds .rdata .rda .sav .dta .sas7bdat .jld2 .msgpack .bson .sqlite "
+    ".sqlite3 .db .duckdb .mdb .accdb .gpkg .shp .dbf .pbf .kmz .zip .gz .gzip .tgz .bz2 .xz .zst .lz4 .7z .rar .tar "
+    ".pdf .doc .docx .odt .ppt .pptx .png .jpg .jpeg .gif .webp .tif .tiff .bmp"
 )
 _TEXTUAL = (
-    ".tsv .tab .yaml .yml .toml .xml .html .htm .md .rst .rtf .svg .jsonl .ndjson .geojson .graphml .gml .gexf .dot "
-    ".sql .lp .mps .cnf .smt2 .v .py .r .m .ipynb"
+    ".csv .json .tex .tsv .tab .psv .yaml .yml .toml .ini .xml .html .htm .xhtml .md .markdown .rst .rtf .svg .eps .ps "
+    ".jsonl .ndjson .geojson .kml .gpx .osm .graphml .gml .gexf .dot .arff .sql .lp .mps .cnf .smt2 .v .lean .py .r "
+    ".m .jl .js .ipynb"
 )
+_SUFFIXES_OF_FORMAT = {
+    "csv": (".csv",),
+    "json": (".json", ".yaml", ".yml"),  # any JSON is YAML too
+    "roommates": (".txt",),
+    "latex": (".tex",),
+}
 
 
 def suffix_of(path: PathLike) -> str:
@@ -27,25 +36,30 @@ def suffix_of(path: PathLike) -> str:
     return Path(path).suffix.lower()
 
 
-def require_suffix(path: PathLike, written: Collection[str], *, is_format_named: bool = False) -> None:
+def require_suffix(path: PathLike, written: Collection[str], what: str = "this") -> None:
     """Refuse a suffix that promises a format which is not written.
 
     Args:
         path: The file to write.
         written: The suffixes of the formats that can be written there.
-        is_format_named: The user has named the format. She may then give any name to that text, but a binary one's.
+        what: What is to be written, for the message.
     """
-    promising = _BINARY.split()
-    if not is_format_named:
-        promising += [*_TEXTUAL.split(), *GAME_FORMATS]
     suffix = suffix_of(path)
-    if suffix in promising and suffix not in written:
+    if suffix not in written and suffix in [*_BINARY.split(), *_TEXTUAL.split()]:
         raise InputError(
-            f"ctg cannot write this as {suffix}: end the name in {' or '.join(written)}", str(path)
+            f"ctg cannot write {what} as {suffix}: end the name in {' or '.join(written)}", str(path)
         )
 
 
 def format_for(path: PathLike, named: str | None = None) -> str:
-    """The format in which a game is written to this file: the one `named`, or the suffix's, or else JSON."""
-    require_suffix(path, GAME_FORMATS, is_format_named=named is not None)
-    return named or GAME_FORMATS.get(suffix_of(path), "json")
+    """The format in which a game is written to this file: the one `named`, or the suffix's, or else JSON.
+
+    Raises:
+        InputError: The suffix promises another format.
+    """
+    if not named:
+        require_suffix(path, GAME_FORMATS)
+        return GAME_FORMATS.get(suffix_of(path), "json")
+    if named.lower() in _SUFFIXES_OF_FORMAT:  # the writer refuses any other name
+        require_suffix(path, _SUFFIXES_OF_FORMAT[named.lower()], f"the format {named}")
+    return named

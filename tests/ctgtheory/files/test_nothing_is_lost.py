@@ -5,6 +5,7 @@ import os
 import stat
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import ctgtheory
@@ -126,3 +127,43 @@ def test_so_is_a_folder_and_the_check_leaves_nothing_behind(ctg):
 def test_an_option_that_has_nothing_to_act_on_is_named(ctg):
     assert "--order has no effect" in ctg("convert", "example:cycle", "--order", "binary").err
     assert "--km-cost" not in ctg("convert", ROOT / "examples" / "exmas", "--km-cost", 2).err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "generate x3c -o out.json",
+        "generate x3c -o out.csv",
+        "reduce 3sat one.cnf --back answer.txt -o out.json",
+        "convert example:cycle --to csv -o out.json",
+        "convert example:cycle --to json -o out.tsv",
+    ],
+)
+def test_no_suffix_gets_the_content_of_another_format(ctg, words):
+    done = ctg(*words.split())
+    assert done.status == 2 and "ctg cannot write" in done.err
+    assert not Path(words.split()[-1]).exists()
+
+
+def test_a_named_format_may_go_to_a_name_that_promises_none(tmp_path):
+    game = ctgtheory.example("three-travellers")
+    for name in ("game.txt", "game.dat", "game"):
+        ctgtheory.save(game, tmp_path / name, "csv")
+        assert (tmp_path / name).read_text().startswith("group,cost")
+    with pytest.raises(ctgtheory.InputError, match="the format csv as .json"):
+        ctgtheory.save(game, tmp_path / "game.json", "csv")
+
+
+def test_lists_are_refused_before_a_game_of_costs_is_made(ctg):
+    assert "will have costs only" in ctg("generate", "city", "-o", "out.txt").err
+
+
+@pytest.mark.parametrize("orient", ["split", "table", "index"])
+def test_the_groups_may_be_the_index_of_a_frame_in_json(orient):
+    frame = pd.DataFrame({"group": ["A", "B", "A B"], "cost": [10, 8, 13]})
+    plain = ctgtheory.load(frame)
+    for table in (frame, frame.set_index("group"), frame.set_index("group").cost):
+        game = ctgtheory.loads(table.to_json(orient=orient))
+        assert (game.costs, dict(game.data), game.warnings()) == (plain.costs, {}, [])
+    with pytest.raises(ctgtheory.InputError, match="JSON Lines"):
+        ctgtheory.loads(frame.to_json(orient="records", lines=True))
