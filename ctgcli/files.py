@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from proofs_check.certificates.checking import Certifiable
 
 _INPUTS = (
+    "domain",
     "game",
     "file",
     "requests",
@@ -107,7 +108,7 @@ def inputs_of(arguments: Namespace) -> list[str]:
         if isinstance(value, str):
             value = [value]
         for path in value:
-            if name in ("protocol", "notion", "property", "require", "lists", "model"):
+            if name in ("protocol", "notion", "property", "require", "lists", "model", "domain"):
                 paths += _code_files(path)
                 continue
             paths.append(path)
