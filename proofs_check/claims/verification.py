@@ -23,8 +23,6 @@ from .testing import Plan
 
 __all__ = ["CLAIMS", "ClaimResult", "Verification", "verify"]
 
-_FLAGS = {"keep_cases": "--save-cases"}
-
 
 def verify(
     claims: str | Claim | Iterable[str | Claim] = (),
@@ -87,7 +85,7 @@ def verify(
         "jobs": jobs > 1,
     }
     for names, reason in _idle_options(chosen, has_game=game is not None):
-        spelt = [option(name, flag=_FLAGS.get(name)) for name in names if is_given[name]]
+        spelt = [_spelt(name) for name in names if is_given[name]]
         warn_of_unused(spelt, reason)
     uses_coq = coq or (coq is None and game is None and any(claim.id in COVERAGE for claim in chosen))
     steps = len(chosen) + uses_coq
@@ -135,6 +133,10 @@ def _check_request(
         raise InputError("Coq's proofs are about all games, so they cannot be asked for one game")
     if coq and check_coq(timeout=0).status is CoqStatus.MISSING:
         raise InputError("Coq is not installed: on Debian or Ubuntu, apt install coq")
+
+
+def _spelt(name: str) -> str:
+    return option(name, flag="--save-cases") if name == "keep_cases" else option(name)
 
 
 def _idle_options(chosen: list[Claim], has_game: bool) -> Iterator[tuple[list[str], str]]:
