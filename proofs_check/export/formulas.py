@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from ctgtheory import InputError
 from ctgtheory.support.deadline import Deadline
 
 from .terms import RELATIONS, ZERO, Atom, Comparison, Kind, Term, value_of
@@ -21,13 +22,15 @@ class NotExported(Exception):
 
 @contextmanager
 def within_limits(deadline: Deadline) -> Iterator[None]:
-    """A block that ends with `NotExported` if the time runs out, or if a formula is nested too deeply."""
+    """A block that ends with `NotExported` if time runs out, the function fails, or a formula is too deep."""
     try:
         with deadline.as_timeout_error(), deadline.enforced():
             deadline.check()
             yield
     except TimeoutError:
         raise NotExported("the time ran out") from None
+    except InputError as error:  # the audit may have settled its question before it met this fault
+        raise NotExported(f"the function failed: {error}") from None
     except RecursionError:
         raise NotExported("the rule's formulas are nested too deeply") from None
 

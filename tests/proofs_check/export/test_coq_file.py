@@ -248,6 +248,14 @@ def test_her_own_domain_and_her_conjecture_are_not_exported():
     assert "a function of your own" in proof.not_exported["costs_something"]
 
 
+def test_a_fault_that_the_audit_did_not_meet_costs_only_the_theorem():
+    def only_pairs(group, cost):
+        return {i: cost(group) * [1, 1][len(group) - 1] for i in group}
+
+    found = replace(audit(only_pairs, "overcharging", capacity=2, examples=0), capacity=3)
+    assert "IndexError" in coq_proof(found).not_exported["overcharging"]
+
+
 def test_a_false_verdict_gets_no_theorem():
     found = audit("equal", "optimum-is-TNE", capacity=2, examples=0)
     lie = replace(found.results[0], verdict=Verdict.PROVED, counterexample=None)
