@@ -8,7 +8,7 @@ from dataclasses import InitVar, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from inspect import Parameter
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any
 
 from ..games.column_names import column_key
 from ..games.domains import numbered
@@ -54,10 +54,13 @@ class Protocol:
     adds_dearest: bool = False
     settings: Mapping[str, Any] = field(default_factory=FrozenDict, hash=False, repr=False)
     drops_tolerances: bool = field(default=False, repr=False)
-    notes: InitVar[Notes] = cast(Notes, _NotesOfItsRun())
+    if TYPE_CHECKING:
+        notes: Notes = field(default_factory=Notes)
+    else:  # an argument that is not stored: each run has notes of its own
+        notes: InitVar[Notes | None] = _NotesOfItsRun()
     user: UserFunction | None = field(default=None, compare=False, repr=False)
 
-    def __post_init__(self, notes: Notes | None) -> None:
+    def __post_init__(self, notes: Notes | None = None) -> None:
         if self.rule is None:
             object.__setattr__(self, "user", None)
         elif self.user is None or self.user.original is not self.rule:
