@@ -84,7 +84,9 @@ class Auditor:
             found = self.prover.from_a_table(asked)
             if found is not None:
                 found = self.sampler.smallest(asked, self.sampler.shrunk(asked, found))
-                return self._refuted(asked, found, _BY_SAMPLING)
+                is_least = len(found.game.travellers) == (result.travellers or 0) + 1
+                reason = f"none has fewer travellers{asked.assumed_names}" if is_least else _BY_SAMPLING
+                return self._refuted(asked, found, reason)
 
         found = self.sampler.all_tests(asked, covered=result.travellers or 0).counterexample
         if found is not None:

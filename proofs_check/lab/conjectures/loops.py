@@ -61,9 +61,10 @@ class _Rewriter:
         except SyntaxError:
             raise CannotMerge("its source is not at hand") from None
         for node in ast.walk(tree):
-            is_untraceable = isinstance(node, ast.Name) and node.id in _UNTRACEABLE_NAMES
-            if is_untraceable or isinstance(node, ast.Global | ast.Nonlocal):
-                raise CannotMerge(f"line {node.lineno} of its file can reach variables from afar")
+            if isinstance(node, ast.Global | ast.Nonlocal):
+                raise CannotMerge(f"line {node.lineno} of its file has global or nonlocal")
+            if isinstance(node, ast.Name) and node.id in _UNTRACEABLE_NAMES:
+                raise CannotMerge(f"line {node.lineno} of its file uses {node.id}")
         _watch_loops_in(tree)
         self._watched = _functions_in(
             compile(ast.fix_missing_locations(tree), path, "exec", dont_inherit=True)

@@ -20,7 +20,7 @@ from ctgtheory.support.z3_terms import Term, every
 from ctgtheory.usercode.explorer import Explorer
 from ctgtheory.usercode.unknown import Unknown
 
-from .states import HiddenState, mutable_parts, state_of
+from .states import DICT_VIEWS, HiddenState, mutable_parts, state_of
 from .view import Matchings
 
 _MOST_RUNS = 8000
@@ -28,10 +28,7 @@ _MOST_QUESTIONS = 300  # in one run
 _CHANGES_ITS_MIND = "it asks different questions after the same answers"
 
 # A loop's place in one of these is known from the number of rounds so far. For a generator, say, it is not.
-_PLAIN_ITERABLES = (
-    *(tuple, list, set, frozenset, dict, range, str),
-    *(type({}.keys()), type({}.values()), type({}.items())),
-)
+_PLAIN_ITERABLES = tuple, list, set, frozenset, dict, range, str, *DICT_VIEWS
 _COMBINATORIAL_ITERATORS = itertools.combinations, itertools.permutations, itertools.product
 _KNOWN_CONSUMERS = all, any, sum, min, max, set, frozenset, list, tuple, sorted
 

@@ -19,7 +19,7 @@ from ctgtheory.usercode.unknown import Unknown
 from .view import GameView, Matchings
 
 _IMMUTABLE = type(None), bool, int, str, range
-_DICT_VIEWS = type({}.keys()), type({}.values()), type({}.items())
+DICT_VIEWS: tuple[type, ...] = type({}.keys()), type({}.values()), type({}.items())
 
 
 class HiddenState(Exception):
@@ -37,7 +37,8 @@ def state_of(roots: Any, terms: list[Term], constants: Sequence[Any] = ()) -> Ha
     Raises:
         HiddenState: If something is reached whose state cannot be read.
     """
-    return _StateReader(terms, constants).read(roots)
+    state: Hashable = _StateReader(terms, constants).read(roots)
+    return state
 
 
 def mutable_parts(roots: Any, constants: Sequence[Any] = ()) -> list[Any]:
@@ -75,7 +76,8 @@ class _StateReader:
         self._constants = constants
         self.seen: dict[int, tuple[int, Any]] = {}  # by id: in which turn it was seen, and the object
 
-    def read(self, value: Any) -> Hashable:
+    def read(self, value: Any) -> Any:
+        """The state of one object, as nested tuples."""
         kind = type(value)
         if kind in _IMMUTABLE:
             return kind, value  # with the type, since True equals 1
@@ -106,7 +108,7 @@ class _StateReader:
             return kind, *(self.read(item) for item in value)
         if kind is dict:
             return kind, *(self.read(item) for item in value.items())
-        if kind in _DICT_VIEWS:
+        if kind in DICT_VIEWS:
             return kind, *(self.read(item) for item in value.mapping.items())
         if kind is FunctionType:
             parts = _variables_of(value), value.__defaults__, value.__kwdefaults__, vars(value)

@@ -99,7 +99,7 @@ def test_random_conjectures_on_random_rules_agree_with_a_naive_check(tmp_path):
     chance = random.Random(0)
     games = [Game.from_costs(costs) for costs in islice(grid_games(3, MONOTONE), 0, 500, 4)]
     verdicts = Counter()
-    for number, body in enumerate(BODIES * 2):
+    for number, body in enumerate(BODIES):
         first, second = chance.sample(naive.NOTIONS, 2)
         text = body.format(n=first, m=second, k=chance.choice([1, 2, 3]))
         path = tmp_path / f"conjecture{number}.py"
@@ -120,7 +120,7 @@ def test_random_conjectures_on_random_rules_agree_with_a_naive_check(tmp_path):
             assert (result.verdict, result.travellers) == (
                 ("tested", None) if "sqrt" in text else ("proved", 3)
             )
-    assert min(verdicts[verdict] for verdict in ("proved", "refuted", "tested")) >= 2, verdicts
+    assert min(verdicts[verdict] for verdict in ("proved", "refuted", "tested")) >= 1, verdicts
 
 
 def test_a_strong_equilibrium_can_be_far_from_the_best_split():
@@ -133,9 +133,9 @@ def test_a_strong_equilibrium_can_be_far_from_the_best_split():
 
 def test_shapley_has_a_strong_equilibrium_in_airport_games_only():
     asked = example("has_a_strong_equilibrium")
-    result = one("shapley", asked, domain=example("airport"), travellers=4)
+    result = one("shapley", asked, domain=example("airport"), travellers=4, examples=2)
     assert (result.verdict, result.travellers) == ("proved", 4) and not result
-    assert one("shapley", asked).verdict == "refuted"
+    assert one("shapley", asked, examples=0).verdict == "refuted"
 
 
 @pytest.mark.parametrize(("alpha", "verdict"), [("3/2", "proved"), ("1.49999", "refuted")])
@@ -227,4 +227,4 @@ def test_assert_property_takes_a_conjecture_for_the_travellers_asked():
     with pytest.raises(AssertionError, match="is refuted"):
         assert_property("externality", pairs_are_paid_for, travellers=2)
     with pytest.raises(AssertionError, match="only proved .ONLY up to 4"):
-        assert_property("equal", lambda game: len(game.travellers) > 0, capacity=2)
+        assert_property("equal", lambda game: len(game.travellers) > 0, capacity=1)

@@ -12,7 +12,7 @@ from ctgtheory import exists
 from ctgtheory.games.domains import MONOTONE
 from ctgtheory.protocols import as_protocol, least
 from ctgtheory.protocols.settings import Range
-from ctgtheory.support.deadline import Deadline
+from ctgtheory.support.deadline import Deadline, OutOfTime
 from ctgtheory.support.z3_queries import Query, solve
 from ctgtheory.support.z3_terms import real
 from ctgtheory.usercode.unknown import parameter
@@ -108,10 +108,10 @@ def test_pairs_can_lack_an_equilibrium_though_no_two_members_ever_disagree():
 
 def test_equal_solo_costs_settle_a_query_that_is_too_hard():
     protocol, asked = symbolic(nearly_residual), as_property("RSIE-exists")
-    found = attempt(
-        protocol, asked.questions_of_size(protocol, 3, 4), effort=0.1, refuting=asked
-    ).counterexample
-    assert exists(found.game, "RSIE", nearly_residual).verdict == "none"
+    question, model = attempt(protocol, asked.questions_of_size(protocol, 3, 4), effort=0.1).satisfied
+    game = question.game.game_in(model)
+    assert len({game.costs[i,] for i in game.travellers}) == 1
+    assert exists(game, "RSIE", nearly_residual).verdict == "none"
 
 
 def test_a_table_of_shares_refutes_a_rule_that_has_no_formula():
@@ -201,16 +201,15 @@ def test_linear_bounds_keep_every_solution_and_no_others(product):
     )
 
 
-def test_a_time_out_on_many_branches_suggests_least():
-    def capped(smaller):
-        def rule(group, cost):
-            return {
-                i: sum(smaller(cost([i, j]), n * cost([j])) for j in group for n in range(1, 9))
-                for i in group
-            }
+@pytest.mark.parametrize(("smallest", "is_advised"), [(min, True), (least, False)])
+def test_a_time_out_on_many_branches_suggests_least(smallest, is_advised):
+    def rule(group, cost):
+        return {i: smallest([cost([i]), cost(group) / 2, 1, 5 - cost(group), cost(group) - 3]) for i in group}
 
-        return rule
+    protocol = symbolic(rule)
 
-    (result,) = audit(capped(min), "non-negative", capacity=5, examples=0, timeout=3)
-    assert result.verdict == "unknown" and "try least" in result.reason
-    assert audit(capped(least), "non-negative", capacity=2, examples=0)
+    def questions_until_time_is_up():
+        yield from as_property("well-defined").questions(protocol, 2)
+        raise OutOfTime
+
+    assert ("try least" in attempt(protocol, questions_until_time_is_up(), effort=1).obstacle) == is_advised
