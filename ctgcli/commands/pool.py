@@ -12,7 +12,7 @@ from ctgtheory.pooling.shareable_groups import STARTS
 from ctgtheory.support.errors import quoted
 
 from .. import file_options, options
-from ..files import check_game_output, deliver_pooled_game, rates_from
+from ..files import check_game_output, deliver_pooled_game, rates_from, require_format_for_costs
 from ..progress import progress_bar
 from ..reply import Reply
 
@@ -68,6 +68,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Reply:
     """Write the game of the trips. Say what was read, and warn of what had to be assumed."""
     check_game_output(arguments)
+    require_format_for_costs(arguments)
     if arguments.street_factor is not None and (arguments.network or arguments.matrix):
         raise InputError("--street-factor applies only without --network and --matrix")
     given = {name: value for name in _PASSED_ON if (value := getattr(arguments, name)) is not None}

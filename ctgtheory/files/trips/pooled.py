@@ -84,7 +84,7 @@ def pool(
             earliest time with the least total wait, if that is allowed.
         columns: The trips' header for any of the roles `id`, `time`, `date`, `origin`, `destination`, `origin-x`,
             `origin-y`, `destination-x` and `destination-y`.
-        skip_bad_rows: Leave out the trips that cannot be used, with a warning, instead of stopping.
+        skip_bad_rows: Leave out the trips that cannot be used, and the streets without a length, with a warning.
         early: How many seconds before her time a traveller may be picked up. By default, as many as `wait`.
         keep: Columns of the trips to keep as travellers' data.
 
