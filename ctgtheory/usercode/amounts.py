@@ -49,7 +49,7 @@ class Reader:
 READER: ContextVar[Reader] = ContextVar("reader", default=Reader())  # noqa: B039
 
 
-class reading:
+class using_reader:
     """Inside this block, the reader is told how amounts are used. A class, as a generator would be slow here."""
 
     def __init__(self, reader: Reader) -> None:
@@ -60,6 +60,9 @@ class reading:
 
     def __exit__(self, *_: object) -> None:
         READER.reset(self._outer)
+
+
+reading = using_reader
 
 
 def as_operand(value: Any) -> Any:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..games.groups import subgroups
 from ..support.errors import InputError
 from ..support.options import option
-from .amounts import Reader, as_amount, reading
+from .amounts import Reader, as_amount, using_reader
 from .attempts import DescribedCall, NoNumbers, Number, Subject, attempt, value_of
 from .calling import Cost, Inputs, Members, cost_function, data_function, tokens, truth
 from .diagnostics import Notes
@@ -161,7 +161,7 @@ class AxiomFunction:
             rule = _rule_function(members, cost, record.price(as_amount))
             runner.unused_copy()(members, cost, rule, **inputs.settings, **data)
 
-        with runner.snapshot.with_its_helpers(), reading(Reader()), suppress(NoNumbers):
+        with runner.snapshot.with_its_helpers(), using_reader(Reader()), suppress(NoNumbers):
             misuse = first_misuse(lambda: (like_a_protocol, inputs._replace(settings={})), [inputs.group])
             if misuse:
                 runner.notes.warn("members", misuse[0], _MISUSE)

@@ -181,6 +181,7 @@ class Parts:
         return None if isinstance(recipe, str) else recipe
 
     def _name_in_library(self, thing: Any) -> str | None:
+        """The name under which the module of its type holds this very object, if it does."""
         library = str(type(thing).__module__)
         if library not in self._names_in_library:
             names = getattr(sys.modules.get(library), "__dict__", {})
@@ -201,6 +202,7 @@ class Parts:
         return Builder.new_module, (Builder, labels, helpers)
 
     def _for_module(self, module: ModuleType) -> Recipe | None:
+        """Her module is the copy of its namespace. Its attributes follow as `variables`."""
         if not is_users_module(module, self.homes):
             self.libraries[module.__name__] = module
             return None
@@ -219,6 +221,7 @@ class Parts:
         return Builder.new_cache, (Builder, cache.__wrapped__, cache.cache_parameters())
 
     def _for_function(self, function: FunctionType) -> Recipe | None:
+        """Her function is made from its code and a copy of its module, and gets its globals afterwards."""
         code = function.__code__
         home: Any
         if is_users_file(code.co_filename, self.homes):
@@ -272,6 +275,7 @@ class Parts:
         return imported
 
     def _import_if_hers(self, namespace: Namespace, statement: Import) -> Any:
+        """What the statement gives, or None if it imports a library. A library is not imported here."""
         importer = _importer_of(namespace.names)
         if isinstance(importer, Importer) and statement in importer.copied:
             return importer.copied[statement]
@@ -305,6 +309,7 @@ class Parts:
         return is_users_module(sys.modules.get(kind.__module__), self.homes)
 
     def _for_class(self, kind: type) -> Recipe | None:
+        """Her class is made empty and filled afterwards, since its methods may refer to it."""
         if not self._is_her_class(kind):
             return None
         if self._would_show_in_a_library(kind):

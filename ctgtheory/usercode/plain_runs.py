@@ -16,7 +16,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
-from .amounts import Reader, reading
+from .amounts import Reader, using_reader
 from .attempts import Call, Failure, Subject, as_float, at_its_numbers, attempt, differing_places
 from .diagnostics import Notes
 from .forking import in_a_child
@@ -110,7 +110,7 @@ class PlainRuns:
 
     def _attempts(self, calls: Sequence[Call], function: Any) -> list[Any]:
         results = []
-        with reading(Reader()):  # an outer run's reader must not be told of these
+        with using_reader(Reader()):  # an outer run's reader must not be told of these
             for call in calls:
                 result = attempt(self._subject, call, function, as_float)
                 if type(result) is Failure and issubclass(result.cause, _NOT_FOR_FLOATS):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..games.domains import MONOTONE
 from ..games.groups import show_group
-from .amounts import Reader, as_amount, as_share, reading
+from .amounts import Reader, as_amount, as_share, using_reader
 from .attempts import DescribedCall, Neighbour, Number, as_float, differing_places
 from .calling import Inputs, NotingReads, Rule, call, keywords, tokens
 from .members import first_misuse
@@ -179,7 +179,7 @@ def watch_members(runner: Runner, inputs: Inputs, *, tries_her_texts: bool = Fal
     def unused() -> tuple[Rule, Inputs]:
         return runner.unused_copy(), GroupCall(inputs).given(as_float if runner.difference else as_amount)
 
-    with runner.snapshot.with_its_helpers(), reading(Reader()), suppress(OverflowError):
+    with runner.snapshot.with_its_helpers(), using_reader(Reader()), suppress(OverflowError):
         misuse = first_misuse(unused, namings)
         if misuse:
             runner.notes.warn("members", *misuse)

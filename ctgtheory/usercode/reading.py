@@ -21,7 +21,7 @@ from ..support.deadline import Deadline
 from ..support.errors import InputError
 from ..support.exact import show
 from ..support.z3_terms import Term, every, value_in
-from .amounts import Reader, as_amount, reading
+from .amounts import Reader, as_amount, using_reader
 from .attempts import (
     Call,
     DescribedCall,
@@ -123,7 +123,7 @@ def read(
 
     def run() -> Any:
         reader = NoteTaker(runner.subject.function, runner.notes, drops_tolerances=drops_tolerances)
-        with reading(reader):
+        with using_reader(reader):
             return value_of(attempt(runner.subject, call_on_unknowns, runner.unused_copy(), as_amount))
 
     obstacle = ""
@@ -209,12 +209,14 @@ class _Checker:
     def add(
         self, place: int, branch: Branch, points: list[Model], at_point: AtPoint, *, is_close: bool
     ) -> None:
+        """Let a branch wait. Its calls are built at once, while `at_point` still knows the latest run."""
         calls = [at_point(point) for point in points]
         expected = [_value_at(point, branch.outcome) for point in points]
         self._waiting.append(_Visit(place, calls, expected, is_close))
         self.calls += calls[:1]
 
     def check_waiting(self, branches: list[Branch]) -> None:
+        """Check the waiting branches in one batch. One that is undefined on floats is replaced in `branches`."""
         visits, self._waiting = self._waiting, []
         outcomes = iter(self._compare([call for visit in visits for call in visit.calls]))
         for visit in visits:
@@ -230,6 +232,7 @@ class _Checker:
                 self._check_steps(visit)
 
     def finish(self) -> None:
+        """The checks that need the whole exploration to have ended."""
         # Only now is it known that no branch holds a loop that would be too long on large numbers.
         for outcome in self._compare(self._multiples):
             self._require_no_difference(outcome)
@@ -260,6 +263,7 @@ class _Checker:
         return None
 
     def _require_no_failure(self, call: Call, outcome: Outcome) -> None:
+        """An exception on numbers is the function's own fault, which the caller may want to raise."""
         if isinstance(outcome.value, Failure) and not outcome.value.is_undefined:
             self.error = outcome.value.as_error()
             if isinstance(call, DescribedCall):
@@ -278,6 +282,7 @@ class _Checker:
             raise NotSymbolic(f"on unknown costs, {error}. Write that step in plain Python arithmetic")
 
     def _check_results(self, visit: _Visit, outcomes: list[Outcome]) -> None:
+        """The first check: at each point, the formula, the exact run and the plain run agree."""
         for call, expected, outcome in zip(visit.calls, visit.expected, outcomes, strict=True):
             self._require_no_failure(call, outcome)
             self._require_no_difference(outcome)
@@ -303,6 +308,7 @@ class _Checker:
         )
 
     def _check_steps(self, visit: _Visit) -> None:
+        """The second and third checks: no random number is drawn, and floats reach no other code."""
         for call in visit.calls[: 2 if visit.is_close else 1]:
             inputs: list[Fraction] = []
             generators = library_generators()
@@ -327,12 +333,14 @@ class _Checker:
                 self._multiples += _multiples(call, inputs)
 
     def _traced(self, call: Call, number: Number, reader: Reader) -> Tracing:
+        """The steps of an exact run. Its copy is unused, since a filled cache would skip some."""
         function = self._runner.unused_copy()
-        with reading(reader), Tracing(self._subject.place.path) as tracing:
+        with using_reader(reader), Tracing(self._subject.place.path) as tracing:
             attempt(self._subject, call, function, number)
         return tracing
 
     def _plain_steps(self, call: Call, *, may_fork: bool) -> frozenset[Step]:
+        """Those of her own object; or of a plain copy, where that would take a fork that is not allowed."""
         plain_runs = self._runner.plain_runs
 
         def steps_of(function: Any) -> frozenset[Step]:

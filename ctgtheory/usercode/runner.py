@@ -15,7 +15,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .amounts import Reader, as_amount, as_share, reading
+from .amounts import Reader, as_amount, as_share, using_reader
 from .attempts import (
     NO_ANSWER,
     NOISE,
@@ -223,7 +223,7 @@ class Runner:
 
     def _exactly(self, call: Call, function: Any, drops_tolerances: bool = False) -> Outcome:
         reader = NoteTaker(self.subject.function, self.notes, drops_tolerances=drops_tolerances)
-        with reading(reader):
+        with using_reader(reader):
             result = attempt(self.subject, call, function, as_amount)
         return Outcome(result, reader.is_numerical)
 
@@ -231,6 +231,7 @@ class Runner:
         return self.plain_runs.attempt(call, self.snapshot.copy(is_exact=False))
 
     def _judged(self, call: Call, exact: Outcome, plain: Any) -> Outcome:
+        """The outcome of one call, from what its two runs gave."""
         if isinstance(exact.value, Failure):
             return self._judged_after_failure(call, exact.value, plain)
         if exact.value is NO_ANSWER or _clearly_agree(exact.value, plain):
@@ -257,6 +258,7 @@ class Runner:
         return Outcome(_as_exact(plain), is_numerical=True, difference=difference)
 
     def _judged_after_failure(self, call: Call, exact: Failure, plain: Any) -> Outcome:
+        """The same where the exact run failed, which may be the fault of ctg's numbers and not hers."""
         if plain is NO_ANSWER or (isinstance(plain, Failure) and exact.is_undefined):
             return Outcome(exact)
         if isinstance(plain, Failure):
@@ -278,7 +280,7 @@ class Runner:
         for neighbour in call.neighbours():
             if not unexplained:
                 break
-            with reading(Reader()):
+            with using_reader(Reader()):
                 near = attempt(self.subject, neighbour.call, self._exact_copy.function, as_amount)
             if are_shares(near) == are_shares(plain):
                 # Each share may need another neighbour, since each can have ties of its own.
@@ -294,7 +296,7 @@ class Runner:
     def _can_rounding_give(self, call: Call, plain: Any) -> bool:
         """For an answer of yes or no, which is meant exactly even where floats break the tie every time."""
         for rounding in imitations():
-            with reading(rounding):
+            with using_reader(rounding):
                 rounded = attempt(self.subject, call, self._exact_copy.function, rounding.number)
             if not differing_places(rounded, plain):
                 return True
@@ -360,7 +362,7 @@ def _as_exact(result: Any) -> Any:
     """A result of the plain run, with its floats read as the numbers meant."""
     if not are_shares(result):
         return result
-    with reading(Reader()):
+    with using_reader(Reader()):
         return tuple(as_share(share) for share in result)
 
 
