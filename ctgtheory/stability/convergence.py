@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MOST_MATCHINGS = 25_000  # nine travellers have at most 21,147
-MOST_MOVES = 6_000_000  # between matchings. The graph then takes about 1 GB
+MOST_MOVES = 11_000_000  # between matchings. Nine travellers have at most 21,147 times 511 TSE moves
 _BITS_OF_A_WEIGHT = 80
 _SECONDS_FOR_EXISTENCE = 2
 
@@ -123,7 +123,7 @@ def dynamics(
     After a move its groups ride, and those left behind from each old group stay together.
 
     Args:
-        game: The game. Past 25,000 matchings, or 6,000,000 moves between them, the verdict needs a proof.
+        game: The game. Past 25,000 matchings, or 11,000,000 moves between them, the verdict needs a proof.
         protocol: How costs are split; None for the game's own shares.
         notion: The notion.
         start: A matching, to tell what can be reached from it; by default everyone alone.
