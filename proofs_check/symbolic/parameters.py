@@ -74,7 +74,7 @@ class Constants:
         return names
 
     def runner(self) -> Runner:
-        """What runs the function. Settings that are her own objects, such as a table, are bound to it."""
+        """What runs the function. A setting that is no number or word, such as a table, is bound to it."""
         fixed = self._fixed()
         return self.user.runner({name: value for name, value in fixed.items() if is_her_object(value)})
 
@@ -88,7 +88,7 @@ class Constants:
 
 
 def shown_defaults(defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """The defaults that a verdict names, with each float as the number meant. None and her objects are left out."""
+    """The defaults that a verdict names: the words and the numbers, with a float such as 4 / 3 as the number meant."""
     shown = {}
     for name, default in defaults.items():
         if isinstance(default, str):

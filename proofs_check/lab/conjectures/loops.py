@@ -5,8 +5,9 @@ The copy is compiled from her source, with two changes:
     for x in items: ...              for x in MERGER.loop(items, lambda: (a, b)): ...
     all(test(x) for x in items)      MERGER.consume(all, lambda LOOP: (test(x) for x in LOOP(items, lambda: (test,))))
 
-Each `lambda` without arguments mentions the variables that may still be read when a round begins. A variable that
-is always assigned before it is read again is left out, since it would keep equal states apart.
+A variable is *live* at some point if it may be read later, before it is assigned again. Each `lambda` without
+arguments mentions the variables that are live when a round begins. The others are left out, since their old values
+no longer matter and would keep equal states apart.
 """
 
 from __future__ import annotations
@@ -169,10 +170,12 @@ class _Liveness:
     def _before_loop(self, loop: ast.For | ast.While, after: set[str]) -> set[str]:
         if isinstance(loop, ast.For):
             # What the loop goes through may be lazy, and so read its variables in any round.
-            head, assigned = _names_read(loop.iter) | _names_read(loop.target), _names_bound_by(loop.target)
+            read_each_round = _names_read(loop.iter) | _names_read(loop.target)
+            assigned = _names_bound_by(loop.target)
         else:
-            head, assigned = _names_read(loop.test), set()
-        live = head | after | self.before(loop.orelse, after)
+            read_each_round = _names_read(loop.test)
+            assigned = set()
+        live = read_each_round | after | self.before(loop.orelse, after)
 
         outer = self._at_next_round, self._after_the_loop
         # One round leads to the next, so go through the body until nothing is added.
@@ -247,7 +250,8 @@ def _readable_in_each_clause(node: ast.GeneratorExp | ast.ListComp | ast.SetComp
     liveness.before(body, after=set())
 
     own = {name for clause in node.generators for name in _names_bound_by(clause.target)}
-    if liveness.at_loops[loops[-1]] & own - _names_read(node.generators[0].iter):
+    live_at_the_start = liveness.at_loops[loops[-1]] - _names_read(node.generators[0].iter)
+    if live_at_the_start & own:
         raise CannotMerge(f"line {node.lineno} of its file reads a variable before its `for`")
     return (liveness.at_loops[loop] for loop in reversed(loops))
 

@@ -61,6 +61,7 @@ class Axiom(Property):
         settings: Values or ranges for some of its further parameters. Each other stands for every positive number.
 
     Attributes:
+        function: What calls the function, with the settings bound to it.
         unknowns: The unknown for each parameter that stands for every positive number.
     """
 
@@ -186,7 +187,7 @@ class Axiom(Property):
         if self.reads_data:
             failure += symbolic.assumptions(group)
         return Question(
-            group_title(size), size, game, [*failure, *is_defined], game.is_game, None, self.unknowns
+            group_title(size), size, game, [*failure, *is_defined], game.is_game, values=self.unknowns
         )
 
     def on_any_shares(self, size: int) -> tuple[Term, list[Call]]:
@@ -250,7 +251,7 @@ class _AxiomOnNumbers:
     def story(self, values: Mapping[str, Fraction]) -> str:
         """How the axiom fails at these values of its parameters. This is empty if it holds."""
         function, trial, group = self._function, self._trial, self._group
-        if group not in trial.memo:
+        if group not in trial.memo:  # every axiom needs these costs, so the trial keeps them
             trial.memo[group] = trial.costs_of(group)
         inputs = Inputs(group, trial.memo[group], self._datum if function.reads_data else None, values)
         exact_inputs = inputs.converted(as_amount, as_amount)
