@@ -26,7 +26,7 @@ from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.z3_lock import uses_z3
 from ctgtheory.support.z3_queries import solve
 from ctgtheory.support.z3_terms import Term, every, real, some, value_in
-from ctgtheory.usercode.amounts import Reader, as_amount, reading
+from ctgtheory.usercode.amounts import Reader, as_amount, using_reader
 from ctgtheory.usercode.attempts import DescribedCall, Number
 from ctgtheory.usercode.calling import Inputs, cost_function, tokens, truth
 from ctgtheory.usercode.explorer import Explorer
@@ -97,7 +97,7 @@ class GroupCondition:
             return
         self._sizes_watched.add(len(inputs.group))
         exact_inputs = inputs.converted(as_amount)._replace(settings=self.constants.keywords(as_amount))
-        with self._runner.snapshot.with_its_helpers(), reading(Reader()):
+        with self._runner.snapshot.with_its_helpers(), using_reader(Reader()):
             misuse = first_misuse(lambda: (self._runner.unused_copy(), exact_inputs), [inputs.group])
         if misuse:
             self._runner.notes.warn("members", misuse[0], _ONLY_POSITIONS)

@@ -23,7 +23,7 @@ from ctgtheory.protocols.settings import Range
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import show
 from ctgtheory.support.z3_terms import Term, some
-from ctgtheory.usercode.amounts import as_amount, as_share, reading
+from ctgtheory.usercode.amounts import as_amount, as_share, using_reader
 from ctgtheory.usercode.axioms import AxiomFunction, Record
 from ctgtheory.usercode.calling import Inputs, Members
 from ctgtheory.usercode.diagnostics import NoteTaker
@@ -256,7 +256,7 @@ class _AxiomOnNumbers:
         inputs = Inputs(group, trial.memo[group], self._datum if function.reads_data else None, values)
         exact_inputs = inputs.converted(as_amount, as_amount)
 
-        with reading(self._reader):
+        with using_reader(self._reader):
             holds = function.holds(exact_inputs, self._price)
             # Her own function on floats is the referee of every no, and of a part of the other answers.
             if function.is_own and (function.notes.is_watched(len(group)) or not holds):

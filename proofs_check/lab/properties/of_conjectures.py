@@ -15,7 +15,7 @@ from ctgtheory.notions.registry import NotionLike, as_notion
 from ctgtheory.protocols.settings import Range
 from ctgtheory.support.options import option
 from ctgtheory.support.z3_terms import Term
-from ctgtheory.usercode.amounts import as_amount, reading
+from ctgtheory.usercode.amounts import as_amount, using_reader
 from ctgtheory.usercode.attempts import attempt
 from ctgtheory.usercode.diagnostics import NoteTaker
 from ctgtheory.usercode.function import UserFunction
@@ -144,7 +144,7 @@ class Conjecture(OfGames):
         """Where floats went into the shares or into her own arithmetic, a tiny violation refutes nothing."""
         runner = self._constants.runner()
         reader = NoteTaker(runner.subject.function, runner.notes, drops_tolerances=False)
-        with runner.snapshot.with_its_helpers(), reading(reader):
+        with runner.snapshot.with_its_helpers(), using_reader(reader):
             attempt(runner.subject, call, runner.unused_copy(), as_amount)
             if not (reader.is_numerical or trial.noise):
                 return False
