@@ -189,7 +189,8 @@ def _users_shares(
         if known is None:
             key_of[group] = group
         else:
-            key_of[group] = costs, datum and _data_of(game, group)
+            ratios = tuple(cost.as_integer_ratio() for cost in costs)  # a Fraction is slow to hash
+            key_of[group] = ratios, datum and _data_of(game, group)
         if key_of[group] not in answers:
             unanswered[key_of[group]] = Inputs(group, costs, datum)
     if unanswered:
