@@ -47,7 +47,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--objective",
         choices=OBJECTIVES,
-        default=COST.name,
         help="what the best and the worst equilibrium are judged by (default: cost)",
     )
     add_gap(parser)
@@ -126,7 +125,7 @@ def run(arguments: Namespace) -> Reply:
     folders = {}
     for number, (name, game) in enumerate(games.items(), 1):
         with located(None if is_one else name):
-            found[name] = analysed(arguments, game, arguments.objective)
+            found[name] = analysed(arguments, game, arguments.objective or COST.name)
         own = Namespace(**vars(arguments))
         if arguments.certificate and not is_one:
             stem = re.sub(r"\W", "_", Path(name).stem)
@@ -146,6 +145,7 @@ class _Answer:
         self._folders = folders
         self._is_one = len(arguments.game) == 1
         self._by: str | None = arguments.by
+        self._with_values = arguments.objective is not None
         self._with_matchings: bool = arguments.matchings
         self._goes_to_a_file = arguments.table is not None
 
@@ -179,7 +179,10 @@ class _Answer:
 
     def document(self) -> dict[str, Any]:
         """What `--json` prints."""
-        each = {name: _document(one, self._folders[name], self._by) for name, one in self._found.items()}
+        each = {
+            name: _document(one, self._folders[name], self._by, self._with_values)
+            for name, one in self._found.items()
+        }
         if self._is_one:
             return next(iter(each.values()))
         joined: dict[str, Any] = {"rows": []}
@@ -249,21 +252,21 @@ def _caveats(found: Analysis, by: str | None) -> list[str]:
     ]
 
 
-def _document(found: Analysis, folder: str | None, by: str | None) -> dict[str, Any]:
+def _document(found: Analysis, folder: str | None, by: str | None, with_values: bool) -> dict[str, Any]:
+    """One game's JSON. It names the objective and its values only if one was asked for."""
     warnings = found.game.warnings() + _caveats(found, by)
     if found.game.ordinal:
         warnings.append(ORDINAL)
-    optimum = _outcome(found.optimum)
-    if optimum and found.objective != COST.name:
-        del optimum["value"]  # it would be the cost, and pass for the objective's value
-    document = {
-        "objective": found.objective,
-        "optimum": optimum,
+    document: dict[str, Any] = {
+        # The optimum's value is its cost, which must not pass for another objective's value.
+        "optimum": _outcome(found.optimum, with_values and found.objective == COST.name),
         "optimum_bounds": _bounds(found.optimum),
-        "rows": [_row(row, has_gap=bool(found.gap)) for row in found.rows],
+        "rows": [_row(row, bool(found.gap), with_values) for row in found.rows],
         "warnings": warnings,
         "certificate": folder,
     }
+    if with_values:
+        document["objective"] = found.objective
     if found.gap:
         document["gap"] = documents.number(found.gap)
     if by:
@@ -280,13 +283,13 @@ def _objects(records: Records) -> list[dict[str, Any]]:
     return objects
 
 
-def _row(row: Row, has_gap: bool) -> dict[str, Any]:
+def _row(row: Row, has_gap: bool, with_values: bool) -> dict[str, Any]:
     document = {
         "protocol": row.protocol,
         "notion": row.notion.name,
         "verdict": row.verdict,
-        "best": _outcome(row.best),
-        "worst": _outcome(row.worst),
+        "best": _outcome(row.best, with_values),
+        "worst": _outcome(row.worst, with_values),
         "pos": documents.ratio(row.pos),
         "poa": documents.ratio(row.poa),
         "best_bounds": _bounds(row.best),
@@ -298,14 +301,13 @@ def _row(row: Row, has_gap: bool) -> dict[str, Any]:
     return document
 
 
-def _outcome(outcome: Outcome) -> dict[str, Any] | None:
+def _outcome(outcome: Outcome, with_value: bool) -> dict[str, Any] | None:
     if outcome.value is None:
         return None
-    return {
-        "cost": documents.number(outcome.cost),
-        "value": documents.number(outcome.value),
-        "matching": documents.matching(outcome.matching),
-    }
+    document = {"cost": documents.number(outcome.cost), "matching": documents.matching(outcome.matching)}
+    if with_value:
+        document["value"] = documents.number(outcome.value)
+    return document
 
 
 def _bounds(outcome: Outcome) -> dict[str, Any] | None:

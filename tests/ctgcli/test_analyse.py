@@ -68,6 +68,7 @@ def test_another_objective_has_values_beside_costs_and_no_prices(ctg):
     assert (row["best"]["value"], row["best"]["cost"]) == ("0", "51.24")  # alone, each pays her whole cost
     assert Fraction(row["worst"]["value"]) < 0
     assert ctg("recheck", "table").status == 0
+    assert ctg(*asked, "--objective", "cost", "--json").json["rows"][0]["best"]["value"] == "40.24"
     text = ctg(*asked, "--objective", "profit").out
     assert "best profit" in text and "PoS" not in text
     refused = ctg(*asked, "--objective", "vehicle-km")
