@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 import time
 
-from proofs_check import Verdict, audit, coq_proof
-
 from .inputs import Inputs, Rows
 from .measure import ROOT
 
@@ -18,6 +16,9 @@ _PROPERTIES = ["budget-balanced", "non-negative", *(f"optimum-is-{notion}" for n
 
 def exports(_: Inputs) -> Rows:
     """Exported proofs of the standard rules, at capacity 3. The times are processor seconds."""
+    # Imported here, since the peak memory of every other section's processes counts their parent's.
+    from proofs_check import Verdict, audit, coq_proof
+
     yield ["rule", "yes or no", "theorems", "audit", "export", "coqc", "against the audit", "kB", "Coq says"]
     rules = {name: name for name in _BUILT_IN}
     rules |= {name: f"{ROOT / 'examples' / 'protocols.py'}:{name}" for name in _EXAMPLES}
