@@ -1,6 +1,9 @@
-"""The state of a run, as a value that is equal for two runs only if no code of hers can tell them apart.
+"""The state of a conjecture in the middle of a run: the values of its variables, and all that they lead to.
 
-It looks only into types that it knows. Any other object may hide some state, and then nothing is merged.
+A *run* is one call of the conjecture on unknowns. If two runs come to the same line in the same state, they go on
+alike, and `merging.py` follows only one of them. This file turns a state into a value that can be compared.
+
+It looks only into types that it knows. Any other object may hide some state, and then both runs are followed.
 """
 
 from __future__ import annotations
@@ -31,7 +34,8 @@ def state_of(roots: Any, terms: list[Term], constants: Sequence[Any] = ()) -> Ha
 
     Args:
         roots: The objects.
-        terms: Each of Z3's terms that the state refers to is added to this list. The caller must keep them alive.
+        terms: Each of Z3's terms that the state refers to is added to this list. The state holds only their
+            ids, and Z3 gives the id of a freed term to another, so the caller must keep the list.
         constants: Objects of ctg's own that she cannot change.
 
     Raises:
@@ -59,6 +63,8 @@ def _variables_of(function: Any) -> tuple[Any, ...]:
     for name in global_names(function.__code__):
         if name in function.__globals__:
             values.append((function.__globals__[name],))
+        else:
+            values.append(None)
     return tuple(values)
 
 

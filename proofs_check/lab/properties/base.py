@@ -31,7 +31,10 @@ class Lemma(typing.Protocol):
 
 
 class Replay(typing.NamedTuple):
-    """A `ctg` command, with the values of its options other than the game and the protocol."""
+    """A `ctg` command that shows a user why a saved counterexample is one, such as `check`.
+
+    The command line adds the game's file and the protocol to these options.
+    """
 
     command: str
     options: Mapping[str, str]
@@ -47,8 +50,9 @@ class Property:
         name: As the user writes it, such as `optimum-is-RUE`.
         meaning: One sentence, for help texts and the manual.
         notion: The notion that it is about, if any.
-        is_local: Whether its own questions decide it for games of every size.
-        stronger: A property that implies it, if there is one.
+        is_local: Whether its own questions decide it for games of every size. A notion has an `is_local` too, which
+            is not enough for this: `N-exists` is not local, whatever the notion.
+        stronger: A property that implies it, if there is one. The prover first tries to prove that one.
         is_own: Whether it is a user's function, which a certificate cannot hold.
         reads_data: Whether it reads travellers' data itself.
         needs_function: Whether it takes the protocol itself to show a breach, and not only a game's shares.
@@ -88,7 +92,11 @@ class Property:
             yield self.question(symbolic, size)
 
     def titles(self, capacity: int, most: int | None = None) -> Iterable[str]:
-        """The titles of its questions, for checking a certificate without the protocol."""
+        """The titles of its questions, for checking a certificate without the protocol.
+
+        `most` is the number of travellers that a proof claims to cover. A local property is only ever proved for
+        every number, so it ignores that.
+        """
         return [group_title(size) for size in range(1, capacity + 1)]
 
     def promising_games(self, capacity: int, domain: Domain, chance: Random) -> Iterator[Costs]:
@@ -139,12 +147,16 @@ class Property:
         return False
 
     def replay(self, found: Counterexample) -> Replay:
-        """How to see a breach in the counterexample's game."""
+        """The command that an audit prints beside a counterexample that it has saved."""
         return Replay("shares", {})
 
     @property
     def assumed_names(self) -> str:
-        """Words to put after "travellers". A notion that is not local can read names, and is run on these only."""
+        """What a verdict adds to a phrase such as "up to 4 travellers". Mostly this is empty.
+
+        A notion that is not local can read the travellers' names. A proof runs it only on the names 1, 2 and so on,
+        so the verdict must say that it covers no others.
+        """
         if self.notion is None or self.notion.is_local:
             return ""
         return " named 1, 2, ..."
