@@ -59,7 +59,7 @@ def chunks_of(travellers: int, allowed: AllowedLists | None) -> Iterator[Chunk]:
 def _choices_of_fixed_lists(space: Profiles) -> list[list[int]]:
     """For each traveller whose list is fixed, the places of the lists that must be tried."""
     choices = [list(space.first_lists)]
-    for orders in space.orders[1 : space.fixed]:
+    for orders in space.orders[1 : space.fixed_count]:
         choices.append(list(range(len(orders))))
     return choices
 

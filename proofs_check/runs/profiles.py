@@ -16,7 +16,7 @@ from itertools import permutations
 from ctgtheory import RSIE, Notion
 
 from .census_graphs import CensusGraph, Preference, Renaming
-from .census_graphs import graphs as graphs
+from .census_graphs import graphs as graphs  # also for those who call `profiles`
 
 Order = tuple[int, ...]
 """One traveller's list: her neighbours in the graph, best first."""
@@ -31,10 +31,10 @@ class Profiles:
     """The games on one graph.
 
     Attributes:
-        shape: The graph.
+        shape: The graph of acceptable pairs (`shape.graph`), with its symmetries and its moves.
         orders: For each traveller, the lists that she may have.
         copies: How many graphs on numbered travellers this one stands for.
-        fixed: How many travellers, from the first on, have their lists fixed by the caller.
+        fixed_count: How many travellers, from the first on, have their lists fixed by the caller.
         bits: How many profiles the others have.
         everything: The mask of all those profiles.
     """
@@ -45,12 +45,12 @@ class Profiles:
         self.copies = copies
 
         counts = [len(own) for own in orders]
-        self.fixed = 1
-        while math.prod(counts[self.fixed :]) > _MOST_BITS:
-            self.fixed += 1
-        self.bits = math.prod(counts[self.fixed :])
+        self.fixed_count = 1
+        while math.prod(counts[self.fixed_count :]) > _MOST_BITS:
+            self.fixed_count += 1
+        self.bits = math.prod(counts[self.fixed_count :])
         self.everything = (1 << self.bits) - 1
-        self._known_needs: dict[tuple[Notion, Sequence[int]], list[list[list[Preference]]]] = {}
+        self._known_needs: dict[tuple[Notion, tuple[int, ...]], list[list[list[Preference]]]] = {}
 
     @cached_property
     def first_lists(self) -> dict[int, int]:
@@ -67,8 +67,8 @@ class Profiles:
             weights[place] = len(equivalent) * self.copies
         return weights
 
-    def without(self, notion: Notion, fixed: Lists, among: Sequence[int], within: int) -> int:
-        """The profiles in which some travellers' own game has no equilibrium.
+    def without(self, notion: Notion, fixed: Lists, among: tuple[int, ...], within: int) -> int:
+        """The mask of the profiles in which some travellers' own game has no equilibrium.
 
         Args:
             notion: The notion of equilibrium.
@@ -93,7 +93,7 @@ class Profiles:
         return within
 
     def unsettled(self, fixed: Lists) -> tuple[int, int]:
-        """Two masks: where RSIE moves can cycle, and where from some matching they can reach no RSIE."""
+        """Two masks of profiles: those where RSIE moves can cycle, and those where some matching reaches no RSIE."""
         # For each matching, each move as the profiles in which it blocks, and the matching that it leads to.
         steps = []
         for moves in self.shape.moves(RSIE, range(self.shape.size)):
@@ -127,7 +127,7 @@ class Profiles:
         while bit >= 0:
             lists = list(fixed)
             remaining = bit
-            for orders in self.orders[self.fixed :]:
+            for orders in self.orders[self.fixed_count :]:
                 remaining, place = divmod(remaining, len(orders))
                 lists.append(orders[place])
             yield tuple(lists)
@@ -140,7 +140,7 @@ class Profiles:
                 return False
         return True
 
-    def _needs_of_moves(self, notion: Notion, among: Sequence[int]) -> list[list[list[Preference]]]:
+    def _needs_of_moves(self, notion: Notion, among: tuple[int, ...]) -> list[list[list[Preference]]]:
         """For each matching that some lists make stable, what each move needs in order to block it."""
         if (notion, among) not in self._known_needs:
             kept = []
@@ -156,7 +156,7 @@ class Profiles:
         """The mask of the profiles that have all these preferences."""
         masks = []
         for traveller, better, worse in needs:
-            if traveller >= self.fixed:
+            if traveller >= self.fixed_count:
                 masks.append(self._masks[traveller, better, worse])
             elif fixed[traveller].index(better) > fixed[traveller].index(worse):
                 return 0
@@ -172,7 +172,7 @@ class Profiles:
         """The mask of each preference of each traveller whose list is not fixed."""
         masks = {}
         run = 1  # for how many profiles in a row this traveller keeps the same list
-        for traveller in range(self.fixed, self.shape.size):
+        for traveller in range(self.fixed_count, self.shape.size):
             orders = self.orders[traveller]
             for better, worse in permutations(self.shape.graph[traveller], 2):
                 digits = ["1" if order.index(better) < order.index(worse) else "0" for order in orders]
@@ -215,9 +215,9 @@ def renamed(lists: Lists, renaming: Renaming) -> Lists:
 
 
 @lru_cache(maxsize=2)
-def profiles(travellers: int, graph: int) -> Profiles:
+def profiles(travellers: int, graph_number: int) -> Profiles:
     """All the games on one graph, which is given by its place in `graphs(travellers)`."""
-    shape = CensusGraph(graphs(travellers)[graph])
+    shape = CensusGraph(graphs(travellers)[graph_number])
     orders = [list(permutations(sorted(shape.graph[traveller]))) for traveller in range(travellers)]
     copies = math.factorial(travellers) // len(shape.symmetries)
     return Profiles(shape, orders, copies)

@@ -235,6 +235,15 @@ def test_a_sweep_on_dask_survives_a_killed_worker(tmp_path, plain):
         assert not has_chunks(log, 40)()
         assert json.loads(driver.communicate(timeout=200)[0]) == plain
 
+        def shuffled(chance, travellers):
+            everyone = set(range(travellers))
+            return {i: chance.sample(sorted(everyone - {i}), travellers - 1) for i in everyone}
+
+        # The worker that is left also serves a model that exists only in this process.
+        asked = {"notions": "TSE", "samples": 25, "model": shuffled}
+        on_cluster = sweep([5], **asked, how=Running(scheduler=address))
+        assert on_cluster == sweep([5], **asked) and 0 < on_cluster.cells[0].none < 25
+
 
 def end_abruptly(_parameters, _chunk):
     os._exit(1)
