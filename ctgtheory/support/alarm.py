@@ -26,6 +26,7 @@ _CTRL_C_REPEATS_AFTER = 0.05
 _SOON = 1e-4
 _LONGEST_TIMER = 1e8  # the system refuses much longer ones
 
+# These are known by name alone. The last is a method in `deadline.py`.
 _CLEAN_UP_FUNCTIONS = ("__del__", "__exit__", "wind_down")
 _IMPORT_FUNCTION = "_find_and_load"  # Python's own, which is running during every import
 
@@ -37,8 +38,8 @@ class OutOfTime(BaseException):
 class _Signals(threading.local):
     """The signals that have arrived in the current block."""
 
-    has_rung = False
-    is_interrupted = False
+    has_rung = False  # the time limit has passed, and `OutOfTime` was raised
+    is_interrupted = False  # Ctrl-C was pressed
 
 
 _signals = _Signals()
@@ -90,11 +91,10 @@ class Alarm:
         if self._has_timer:
             has_rung = self._give_back_timer()
         sys.unraisablehook = self._outer_unraisable_hook
-        is_interrupted = _signals.is_interrupted
         if self._handles_ctrl_c:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-            # Read again, since Ctrl-C may have come in between.
-            is_interrupted = _signals.is_interrupted
+        is_interrupted = _signals.is_interrupted
+        if self._handles_ctrl_c:  # otherwise an enclosing block handles it, and must still see it
             _signals.is_interrupted = False
 
         if is_interrupted and not isinstance(error, KeyboardInterrupt):
@@ -126,6 +126,7 @@ class Alarm:
         if self._block is None:
             return
         now = time.monotonic()
+        # A timer may ring a moment early by this clock.
         is_outer_due = now + _SOON >= self._outer_due
         if is_outer_due:
             self._outer_due = now + (self._outer_interval or math.inf)

@@ -30,7 +30,8 @@ def option(name: str, value: object = None, *, flag: str | None = None) -> str:
 
     Args:
         name: The name of the argument in Python. Its flag has hyphens in place of the underscores.
-        value: A value to advise. True is a flag that takes no value, and a dictionary is `--name KEY=VALUE`.
+        value: A value to advise. For a truth value the flag stands alone, so False needs a `flag` such as
+            `--no-coq`. A dictionary is spelt `--name KEY=VALUE`.
         flag: The flag, if its name is not the argument's, such as `--column` for `columns`.
 
     Returns:

@@ -58,9 +58,12 @@ def _written(cell: Any) -> str:
 
 
 def _as_decimal(number: Fraction) -> str:
-    """Exact if a short decimal is. Otherwise with a float's digits, since spreadsheets read 1/3 as a date."""
+    """The number as a decimal, since a spreadsheet would read 1/3 as a date.
+
+    The decimal is exact if it can be short. Otherwise it has as many digits as a float.
+    """
     if has_short_decimal(number):
         return show(number)
     if fits_a_float(number):
         return str(float(number))
-    return str(Context(_DIGITS_OF_A_FLOAT).divide(number.numerator, number.denominator))
+    return str(Context(prec=_DIGITS_OF_A_FLOAT).divide(number.numerator, number.denominator))
