@@ -62,9 +62,6 @@ class using_reader:
         READER.reset(self._outer)
 
 
-reading = using_reader
-
-
 def as_operand(value: Any) -> Any:
     """An amount, an int, a Fraction, or a float that is not finite. None for what is no real number."""
     if type(value) is Fraction and is_from_a_float(value):

@@ -27,6 +27,7 @@ Better = Callable[[Any, Any], Any]
 
 _SAMPLE_SHARES = tuple(map(Fraction, ["0", "1", "2.5", "7.31", "1000"]))
 _MOST_CALLS_REPEATED = 40
+_NO_GROUP = 0  # calls are counted by the size of their group, and `better` sees none
 
 
 class Origin(NamedTuple):
@@ -85,7 +86,7 @@ class Comparison:
         # A game has very many comparisons. So most get only a quick look on floats, on the same copy.
         runner = self.origin.runner
         answer = _ask(self.function, exact_new, exact_old)
-        if not runner.notes.is_watched(0) and not runner.plain_runs.copy_differs:
+        if not runner.notes.is_watched(_NO_GROUP) and not runner.plain_runs.copy_differs:
             with suppress(NotionError, OverflowError):
                 if answer == _ask(self.function, as_float(exact_new), as_float(exact_old)):
                     return answer

@@ -15,7 +15,7 @@ from .amounts import Reader
 from .floats import has_plain_reading, meant
 from .log_lines import is_in_a_log_line
 from .source import Place, running_line
-from .state import is_watched
+from .state import is_sampled
 
 _ALWAYS_WATCHED = 8
 _MOST_KEPT = 20
@@ -38,7 +38,7 @@ class Notes:
         difference: How its run on exact numbers differs from its plain run.
         not_for_floats: Its error on floats, and the type of number that its plain run got instead.
         only_a_copy: Where it is defined, if the original could not be called.
-        tally: Where it is defined, and a variable that grows with every call.
+        counts_calls_in: Where it is defined, and a variable that grows with every call.
         warnings: By topic.
         issued: The topics that were issued as Python warnings, in this run or an earlier one.
         calls: How many there have been, by the size of the group.
@@ -52,7 +52,7 @@ class Notes:
     difference: str = ""
     not_for_floats: tuple[InputError, str] | None = None
     only_a_copy: Place | None = None
-    tally: tuple[Place, str] | None = None
+    counts_calls_in: tuple[Place, str] | None = None
     warnings: dict[str, tuple[Place, str]] = field(default_factory=dict)
     issued: set[str] = field(default_factory=set)
     calls: dict[int, int] = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Notes:
     def is_watched(self, size: int) -> bool:
         """Count a call, and say whether to look at it closely: the first few for each size, and then ever fewer."""
         self.calls[size] = self.calls.get(size, 0) + 1
-        return is_watched(self.calls[size], _ALWAYS_WATCHED)
+        return is_sampled(self.calls[size], first=_ALWAYS_WATCHED)
 
     def warn(self, topic: str, place: Place, text: str) -> None:
         """Write down the first warning on a topic, and issue it once unless somebody is listening."""
@@ -78,8 +78,8 @@ class Notes:
 
     def findings(self) -> Iterator[str]:
         """A line for each thing that bears on how far its results can be trusted."""
-        if self.tally:
-            place, variable = self.tally
+        if self.counts_calls_in:
+            place, variable = self.counts_calls_in
             yield (
                 f"{place}: {variable} grows with every call. Every verdict, proved too, holds only if that never "
                 "affects a share"

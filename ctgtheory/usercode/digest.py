@@ -52,6 +52,8 @@ def _joined(kind: str, digests: Iterable[bytes]) -> bytes:
 
 
 class _Walk:
+    """One walk through a value. The digest of each thing is made from the digests of its parts."""
+
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
         # By `id`, the number of each mutable thing met so far, and the thing, so that its `id` is not reused.
@@ -69,7 +71,7 @@ class _Walk:
             return _joined("tuple", [self.digest(item) for item in thing])
         if kind is set or kind is frozenset:
             return self._of_set(thing)
-        if id(thing) in self._met:
+        if id(thing) in self._met:  # a second name for one object, or a cycle
             return _joined(f"again {self._met[id(thing)][0]}", [])
         if kind in (list, dict, bytearray):
             self._meet(thing)
@@ -96,6 +98,7 @@ class _Walk:
 
     def _of_set(self, members: Any) -> bytes:
         """The order of a set differs between processes. So each member is walked as if it came first."""
+        # Their classes come first, so that each is walked once and not again for each member.
         kinds = sorted({type(member) for member in members}, key=lambda kind: kind.__qualname__)
         of_kinds = [self.digest(kind) for kind in kinds]
         met_before = self._met

@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 
 from . import rebuilding
 from .bytecode import RUNS_TEXT, Import, Uses, uses
-from .instances import Recipe, Uncopyable, is_written_in_python, recipe_for_instance
+from .instances import Recipe, Uncopyable, is_written_in_python, made_then_filled, recipe_for_instance
 from .loading import Helpers
 from .rebuilding import Builder, Importer
 from .source import definition_of, is_users_file, is_users_module
@@ -212,7 +212,7 @@ class Parts:
         whereabouts = Labels({key: Shared(vars(module).get(key)) for key in ("__spec__", "__loader__")})
         if "__path__" in vars(module):
             whereabouts["__path__"] = Shared(module.__path__)
-        return rebuilding.itself, (namespace,), whereabouts, None, None, rebuilding.set_attributes
+        return made_then_filled(rebuilding.itself, (namespace,), whereabouts, rebuilding.set_attributes)
 
     def _for_cache(self, cache: Any) -> Recipe | None:
         path = definition_of(cache).path
@@ -240,7 +240,7 @@ class Parts:
         attributes = {"__defaults__": function.__defaults__, "__kwdefaults__": function.__kwdefaults__}
         state = attributes | vars(function), used_globals, imported
         arguments = Builder, code, home, labels, function.__closure__
-        return Builder.new_function, arguments, state, None, None, rebuilding.fill_function
+        return made_then_filled(Builder.new_function, arguments, state, rebuilding.fill_function)
 
     def _is_offered_by_a_library(self, function: FunctionType) -> bool:
         module = sys.modules.get(function.__module__)
@@ -324,13 +324,8 @@ class Parts:
             attributes["__annotations__"] = inspect.get_annotations(kind)
         subclasses: list[type] = type.__subclasses__(kind) if "__subclasses__" in self.words else []
         arguments = Builder, type(kind), kind.__bases__, layout, labels
-        return (
-            Builder.new_class,
-            arguments,
-            (Builder, attributes, subclasses),
-            None,
-            None,
-            rebuilding.fill_class,
+        return made_then_filled(
+            Builder.new_class, arguments, (Builder, attributes, subclasses), rebuilding.fill_class
         )
 
     def _would_show_in_a_library(self, kind: type) -> bool:

@@ -21,7 +21,7 @@ from .attempts import Call, Failure, Subject, as_float, at_its_numbers, attempt,
 from .diagnostics import Notes
 from .forking import in_a_child
 from .snapshot import Snapshot
-from .state import WatchedCopy, is_watched
+from .state import WatchedCopy, is_sampled
 
 T = TypeVar("T")
 
@@ -64,7 +64,7 @@ class PlainRuns:
         rehearsed = self._attempts(calls, self.copy.function)
         self._rehearsal_seconds = time.monotonic() - start
         self._batches += 1
-        is_close = is_thorough or bool(self.copy_differs) or is_watched(self._batches, _ALWAYS_CLOSE)
+        is_close = is_thorough or bool(self.copy_differs) or is_sampled(self._batches, first=_ALWAYS_CLOSE)
         self._leaves_state = bool(self.copy.changed(is_thorough=is_close))
         if not is_close and self.is_slow:
             return rehearsed

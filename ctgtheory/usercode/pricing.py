@@ -149,7 +149,7 @@ def try_made_up_costs(runner: Runner, like: Inputs) -> None:
     if size not in runner.notes.sizes_made_up:
         runner.notes.sizes_made_up.add(size)
         others = made_up(like, reads_data=like.datum is not None)
-        runner.outcomes([GroupCall(inputs) for inputs in others])
+        runner.run_keeping_failures([GroupCall(inputs) for inputs in others])
 
 
 def made_up(like: Inputs, *, reads_data: bool) -> Iterator[Inputs]:

@@ -40,7 +40,7 @@ from .explorer import MOST_BRANCHES, Branch, Explorer
 from .points import Model, Points, Space
 from .rounding import imitations
 from .runner import ADVICE, Outcome, Runner
-from .state import is_watched, library_generators
+from .state import is_sampled, library_generators
 from .steps import Step, Tracing
 from .unknown import NotSymbolic
 
@@ -133,13 +133,13 @@ def read(
             for number, branch in enumerate(explorer.branches(run), 1):
                 branches.append(branch)
                 has_failed = isinstance(branch.outcome, InputError)
-                if has_failed or is_watched(number, most_replayed):
+                if has_failed or is_sampled(number, first=most_replayed):
                     is_close = number <= _CLOSELY_CHECKED
                     region = every([*assumed, branch.condition])
                     inside = points.inside(region, explorer.handed_out, are_many=is_close)
                     checker.add(number - 1, branch, inside, at_point, is_close=is_close)
                 # Checks are cheaper in batches, but an obstacle should end a long exploration early.
-                if has_failed or is_watched(number, always=1):
+                if has_failed or is_sampled(number, first=1):
                     checker.check_waiting(branches)
             checker.check_waiting(branches)
             checker.finish()
@@ -213,7 +213,8 @@ class _Checker:
         calls = [at_point(point) for point in points]
         expected = [_value_at(point, branch.outcome) for point in points]
         self._waiting.append(_Visit(place, calls, expected, is_close))
-        self.calls += calls[:1]
+        if calls:  # a branch may have no rational point
+            self.calls.append(calls[0])
 
     def check_waiting(self, branches: list[Branch]) -> None:
         """Check the waiting branches in one batch. One that is undefined on floats is replaced in `branches`."""
@@ -309,7 +310,8 @@ class _Checker:
 
     def _check_steps(self, visit: _Visit) -> None:
         """The second and third checks: no random number is drawn, and floats reach no other code."""
-        for call in visit.calls[: 2 if visit.is_close else 1]:
+        traced_points = 2 if visit.is_close else 1  # tracing is slow
+        for call in visit.calls[:traced_points]:
             inputs: list[Fraction] = []
             generators = library_generators()
             exact = self._traced(call, _noting(inputs), Reader())
@@ -361,6 +363,8 @@ def _value_at(point: Model, outcome: Any) -> Any:
 
 
 def _noting(inputs: list[Fraction]) -> Number:
+    """The `number` of an exact run, which also adds each input of the call to a list."""
+
     def number(value: Fraction) -> Any:
         inputs.append(value)
         return as_amount(value)
@@ -404,5 +408,6 @@ def _multiples(call: Call, inputs: list[Fraction]) -> list[Call]:
     if not largest:
         return []
     makes_whole = math.lcm(*(value.denominator for value in inputs)) * _UNEVEN
+    # Whole numbers times a power of two are floats. That power brings the largest input to each magnitude.
     bits = math.ceil(largest * makes_whole).bit_length()
     return [_Multiple(call, makes_whole * Fraction(2) ** (magnitude - bits)) for magnitude in _MAGNITUDES]

@@ -35,7 +35,7 @@ from .plain_runs import PlainRuns
 from .rounding import imitations
 from .snapshot import Snapshot
 from .source import Place
-from .state import WatchedCopy, differing, is_watched, library_generators
+from .state import WatchedCopy, differing, is_sampled, library_generators
 
 ADVICE = "Write it in plain Python arithmetic: pandas rounds only floats, and a test of a type sees no float"
 
@@ -60,8 +60,26 @@ class Repetition(NamedTuple):
     draws: bool  # it draws random numbers
 
 
+class _Ties(NamedTuple):
+    """What ties have to do with a difference between the two runs of one call."""
+
+    explain_the_difference: bool
+    are_near: bool = False  # the exact result jumps at nearly the same costs
+
+
 class Runner:
     """Runs a user's function as it was at one moment.
+
+    | method | exact run | plain run | where they differ |
+    |---|---|---|---|
+    | `plain` | no | yes | |
+    | `exactly` | yes | no | |
+    | `compare` | yes | yes | the outcome says so, and nothing else happens |
+    | `decide` | yes | yes | an error. It is for answers of yes or no |
+    | `run` | yes | yes | the plain run alone is used, from then on. It is for shares |
+
+    `run_keeping_failures` is `run` without raising her errors. `unrefereed` serves the check that a function gives
+    one answer.
 
     Attributes:
         subject: The function, as messages speak of it.
@@ -75,12 +93,12 @@ class Runner:
     def __init__(self, subject: Subject, notes: Notes) -> None:
         self.subject = subject
         self.notes = notes
-        notes.reach_listeners()
+        notes.reach_listeners()  # a command prints the notes of every function that ran during it
         self.snapshot = Snapshot(subject.function)
         self.plain_runs = PlainRuns(subject, self.snapshot, notes)
         self.difference = ""
         self.leaves_state = False
-        self._refusals = 0
+        self._answers_of_no = 0
 
     @cached_property
     def _exact_copy(self) -> WatchedCopy:
@@ -141,12 +159,12 @@ class Runner:
         Raises:
             InputError: The function fails, is not deterministic, or keeps state that changes a result.
         """
-        outcomes = self.outcomes(calls, **options)
+        outcomes = self.run_keeping_failures(calls, **options)
         for outcome in outcomes:
             value_of(outcome.value)
         return outcomes
 
-    def outcomes(self, calls: Sequence[Call], **options: bool) -> list[Outcome]:
+    def run_keeping_failures(self, calls: Sequence[Call], **options: bool) -> list[Outcome]:
         """As `run`, but a call that fails has a `Failure` for its value."""
         if not self.difference:
             outcomes = self.compare(calls, **options)
@@ -177,9 +195,10 @@ class Runner:
         """
         (outcome,) = self.compare([call])
         if outcome.value is False and self.plain_runs.is_slow:
-            # A "no" may become a counterexample, which must not rest on a copy alone.
-            self._refusals += 1
-            if is_watched(self._refusals, always=1):
+            # A "no" may become a counterexample, which must not rest on a copy alone. Shrinking one
+            # gives hundreds more, so only the first and a sample of the others are confirmed.
+            self._answers_of_no += 1
+            if is_sampled(self._answers_of_no, first=1):
                 (outcome,) = self.compare([call], is_thorough=True)
         value_of(outcome.value)
         if outcome.difference:
@@ -198,11 +217,11 @@ class Runner:
         """
 
         def on_a_fresh_copy(call: Call) -> Any:
-            return self._exactly(call, self.snapshot.copy(is_exact=True), drops_tolerances).value
+            return self._exact_outcome(call, self.snapshot.copy(is_exact=True), drops_tolerances).value
 
         with self.snapshot.with_its_helpers():
             start = time.process_time()
-            exact = [self._exactly(call, self._exact_copy.function, drops_tolerances) for call in calls]
+            exact = [self._exact_outcome(call, self._exact_copy.function, drops_tolerances) for call in calls]
             self._check_state(calls, [one.value for one in exact], self._exact_copy, on_a_fresh_copy, start)
             plain = self.plain_runs.results(calls, is_thorough=is_thorough)
             return [self._judged(*both) for both in zip(calls, exact, plain, strict=True)]
@@ -211,7 +230,7 @@ class Runner:
         """The result of one call on the copy that is in use, or its `Failure`."""
         with self.snapshot.with_its_helpers():
             if not self.difference:
-                result = self._exactly(call, self._exact_copy.function).value
+                result = self._exact_outcome(call, self._exact_copy.function).value
                 if not isinstance(result, Failure):
                     return result
             return self.plain_runs.attempt(call, self.plain_runs.copy.function)
@@ -219,9 +238,9 @@ class Runner:
     def exactly(self, call: Call) -> Any:
         """The result of one call on the exact copy that is in use, with no referee."""
         with self.snapshot.with_its_helpers():
-            return value_of(self._exactly(call, self._exact_copy.function).value)
+            return value_of(self._exact_outcome(call, self._exact_copy.function).value)
 
-    def _exactly(self, call: Call, function: Any, drops_tolerances: bool = False) -> Outcome:
+    def _exact_outcome(self, call: Call, function: Any, drops_tolerances: bool = False) -> Outcome:
         reader = NoteTaker(self.subject.function, self.notes, drops_tolerances=drops_tolerances)
         with using_reader(reader):
             result = attempt(self.subject, call, function, as_amount)
@@ -237,10 +256,10 @@ class Runner:
         if exact.value is NO_ANSWER or _clearly_agree(exact.value, plain):
             return exact
         if are_shares(exact.value):
-            is_explained, is_at_a_tie = self._compare_with_neighbours(call, exact.value, plain)
+            ties = self._compare_with_neighbours(call, exact.value, plain)
         else:
-            is_explained, is_at_a_tie = self._can_rounding_give(call, plain), False
-        if is_explained:
+            ties = _Ties(explain_the_difference=self._can_rounding_give(call, plain))
+        if ties.explain_the_difference:
             return exact
         if isinstance(plain, Failure):
             if plain.is_undefined:
@@ -253,7 +272,7 @@ class Runner:
                 f"says {exact.value} on ctg's exact numbers but not on floats, and no tie explains it"
             )
         difference += at_its_numbers(call)
-        if is_at_a_tie:
+        if ties.are_near:
             return exact._replace(doubt=difference)
         return Outcome(_as_exact(plain), is_numerical=True, difference=difference)
 
@@ -271,10 +290,10 @@ class Runner:
         difference = f"fails on exact numbers: {exact.error.cause}"
         return Outcome(_as_exact(plain), is_numerical=True, difference=difference, place=place)
 
-    def _compare_with_neighbours(self, call: Call, exact: Any, plain: Any) -> tuple[bool, bool]:
-        """Whether the plain shares are exact for nearly the same inputs; and whether the exact ones jump there."""
+    def _compare_with_neighbours(self, call: Call, exact: Any, plain: Any) -> _Ties:
+        """For shares, which a tie explains if they are exact for nearly the same inputs."""
         if not isinstance(call, DescribedCall):
-            return not differing_places(exact, plain), False
+            return _Ties(explain_the_difference=not differing_places(exact, plain))
         unexplained = differing_places(exact, plain, call.largest_cost)
         is_at_a_tie = False
         for neighbour in call.neighbours():
@@ -291,7 +310,7 @@ class Runner:
                 and differing_places(exact, near, call.largest_cost)
             ):
                 is_at_a_tie = True
-        return not unexplained, is_at_a_tie
+        return _Ties(explain_the_difference=not unexplained, are_near=is_at_a_tie)
 
     def _can_rounding_give(self, call: Call, plain: Any) -> bool:
         """For an answer of yes or no, which is meant exactly even where floats break the tie every time."""
@@ -324,8 +343,10 @@ class Runner:
                 raise self.subject.keeps_state(call, variables)
         if not self.leaves_state:
             self.leaves_state = True
-            for name in self.repetition(calls[-1]).variables[:1]:
-                self.notes.tally = self.subject.place, name
+            # A cache stays as it is when a call is repeated. A count of calls does not, and gets a note.
+            growing = self.repetition(calls[-1]).variables
+            if growing:
+                self.notes.counts_calls_in = self.subject.place, growing[0]
 
     def repetition(self, call: Call) -> Repetition:
         """What a second, equal call does to a fresh copy."""

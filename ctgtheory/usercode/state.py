@@ -29,9 +29,12 @@ class Fingerprint(NamedTuple):
     has_generator: bool  # of random numbers
 
 
-def is_watched(number: int, always: int) -> bool:
-    """Whether to look closely at the call of this number, from 1: at the first few, and then at ever fewer."""
-    return number <= always or number.bit_count() == 1
+def is_sampled(number: int, *, first: int) -> bool:
+    """Whether the event of this number, from 1, gets a check that is too slow to give to all.
+
+    The `first` few get it, and after them only numbers 2, 4, 8, 16 and so on.
+    """
+    return number <= first or number.bit_count() == 1
 
 
 class WatchedCopy:
@@ -62,7 +65,7 @@ class WatchedCopy:
         if self._changed:
             return self._changed
         self._checks += 1
-        looks_at_all = self._large and (is_thorough or is_watched(self._checks, always=1))
+        looks_at_all = self._large and (is_thorough or is_sampled(self._checks, first=1))
         if looks_at_all or self._outline() != self._outline_taken:
             self._changed = [name for _, name in differing(self._at_first, self.fingerprints())]
             self._take_outline()
