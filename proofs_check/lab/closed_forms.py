@@ -53,7 +53,7 @@ class ClosedForm(Tabular):
 
     Attributes:
         pieces: Every branch, for every size of group.
-        is_budget_balanced: The shares sum to the cost.
+        is_budget_balanced: The shares sum to the cost, wherever the function does not divide by zero.
         mover_gains_what_system_gains: A traveller who changes group saves just what the total cost falls by.
     """
 
@@ -116,9 +116,9 @@ def closed_form(
     """
     check_sizes(capacity, None)
     deadline = Deadline(timeout)
-    games = read_domain(domain, data)
+    allowed_costs = read_domain(domain, data)
     # With `always_branch`, even `least` and `greatest` make branches, so no formula holds an "if".
-    symbolic = SymbolicProtocol(as_protocol(protocol), games, deadline, always_branch=True)
+    symbolic = SymbolicProtocol(as_protocol(protocol), allowed_costs, deadline, always_branch=True)
     try:
         with deadline.as_timeout_error(), deadline.enforced():
             return _closed_form(symbolic, capacity)
@@ -135,7 +135,7 @@ def _closed_form(symbolic: SymbolicProtocol, capacity: int) -> ClosedForm:
         for condition, shares in symbolic.branches(size):
             if not isinstance(shares, tuple):
                 continue  # the function divides by zero on this branch
-            if symbolic.protocol.adds_dearest:
+            if symbolic.protocol.adds_dearest:  # `overcharging` adds the game's dearest cost to each share
                 shares = tuple(share + DEAREST for share in shares)
             formulas = tuple(sympy.factor(to_sympy(share)) for share in shares)
             pieces.append(Piece(to_sympy(condition), formulas))
@@ -145,7 +145,7 @@ def _closed_form(symbolic: SymbolicProtocol, capacity: int) -> ClosedForm:
 
 
 def _mover_gains_what_system_gains(symbolic: SymbolicProtocol, capacity: int) -> bool:
-    """Whether algebra shows it for each move of RSIE. That takes a single formula for each size of group."""
+    """Whether algebra shows it for each move of RSIE. Each size of group must have one formula for all costs."""
     for size in range(1, capacity + 1):
         if len(symbolic.branches(size)) > 1 or not symbolic.is_total(size):
             return False
@@ -223,5 +223,5 @@ def _operations_on_two() -> dict[int, Callable[[Any, Any], Any]]:
         z3.Z3_OP_LE: operator.le,
         z3.Z3_OP_GT: operator.gt,
         z3.Z3_OP_GE: operator.ge,
-        z3.Z3_OP_AND: operator.and_,
+        z3.Z3_OP_AND: operator.and_,  # a branch's condition is a series of comparisons, so it has no "or"
     }

@@ -194,8 +194,8 @@ class UnknownFacts:
         return self._guide.unknown(self._unknowns.share(traveller, group))
 
     def candidates(self, kind: Kind) -> Sequence[Matching]:
-        """Every matching."""
-        return self._game.matchings
+        """Every matching. Their unknowns are made here, since a run on numbers needs their values."""
+        return list(self._is_of_kind(kind))
 
     def is_of_kind(self, matching: Matching, kind: Kind) -> bool:
         """Whether the matching is of this kind."""

@@ -171,6 +171,13 @@ def test_a_conjecture_that_fails_on_some_game_names_its_line_and_the_game():
         one("equal", lambda game: game.count("TXE") > 0)
 
 
+def test_what_is_no_matching_of_the_game_is_no_equilibrium():
+    def never_together(game):
+        return [["1", "2"]] not in game.equilibria("TNE")
+
+    assert len(one("equal", never_together, examples=0).counterexample.game.travellers) == 2
+
+
 def test_an_axiom_whose_group_is_called_game_stays_an_axiom():
     def balanced(game, cost, rule):
         return sum(rule(game, cost).values()) == cost(game)
