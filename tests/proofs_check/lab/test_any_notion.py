@@ -232,7 +232,8 @@ def test_a_level_is_never_divided_by_a_solo_cost_that_may_be_zero():
         lemma.name.partition(" by ")[2]
         for lemma in sufficient_lemmas(ctg.TSE, 3, DOMAINS["non-negative"], [])
     ]
-    assert levels == ["share", "share less solo cost"]
+    # The last may divide by anything, since a query of its own checks that it rises with the share.
+    assert levels == ["share", "share less solo cost", "what a standard companion would pay"]
 
 
 def test_a_second_audit_sees_a_threshold_that_has_changed():
