@@ -124,7 +124,7 @@ def _undated(table: Columns, cells: list[str], form: str, unit: Unit | None, num
             raise InputError(
                 f"the time {quoted(cell)} is not written as the first usable one is, {quoted(cells[first])}"
             )
-        if unit in CLOCK_DIGITS.values():
+        if unit is not None and unit in CLOCK_DIGITS.values():
             return _seconds_by_digits(cell, unit)
         if form == "number":
             return numerals.real(cell, unit.size if unit else 1)
