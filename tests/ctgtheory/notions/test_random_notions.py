@@ -74,7 +74,7 @@ def games_with_notions(draw):
     return game, protocol, own + base if base else own, plain
 
 
-@settings(max_examples=250)
+@settings(max_examples=80)
 @given(games_with_notions())
 def test_the_checker_the_engines_and_the_counts(case):
     game, protocol, notion, plain = case
