@@ -40,11 +40,11 @@ def test_the_merging_algorithm_ends_in_a_rue(game):
 def test_such_a_test_fails_for_the_wrong_protocol_and_shrinks_its_game():
     failing = []
 
-    @given(games(max_travellers=5, capacity=3))
+    @given(games(max_travellers=4, capacity=3))
     def under_residual_every_optimum_is_an_rhe(game):
         failing[:] = [game]  # Hypothesis runs the smallest game last
         assert_every_optimum_is("RHE", game, "residual")
 
     with pytest.raises(AssertionError):
         under_residual_every_optimum_is_an_rhe()
-    assert len(failing[0].travellers) <= 4
+    assert len(failing[0].travellers) == 3

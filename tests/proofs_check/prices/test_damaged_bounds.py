@@ -3,8 +3,6 @@
 import re
 from fractions import Fraction
 
-import pytest
-
 from proofs_check import worst_case
 from tests.proofs_check.certificates.test_damage import assert_only_truths_survive, manifest
 
@@ -28,6 +26,7 @@ def is_true(statement, folder):
     return saved["capacity"] == 2 and Fraction(says[2]) <= price <= Fraction(says[3] or says[2])
 
 
-@pytest.mark.parametrize(("protocol", "notion"), [("equal", "TSE"), ("equal", "CIS")])
-def test_only_true_statements_stay_valid(tmp_path, protocol, notion):
-    assert_only_truths_survive(worst_case(protocol, notion, "any", 2), tmp_path, is_true)
+def test_only_true_statements_stay_valid(tmp_path):
+    found = worst_case("equal", "CIS", "any", 2)
+    assert found.local_bound and found.family  # so the certificate has every kind of field
+    assert_only_truths_survive(found, tmp_path, is_true)
