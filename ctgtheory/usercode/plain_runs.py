@@ -21,11 +21,11 @@ from .attempts import Call, Failure, Subject, as_float, at_its_numbers, attempt,
 from .diagnostics import Notes
 from .forking import in_a_child
 from .snapshot import Snapshot
-from .state import WatchedCopy, is_sampled
+from .state import WatchedCopy
 
 T = TypeVar("T")
 
-_ALWAYS_CLOSE = 2  # batches
+_CLOSE_BATCHES = frozenset(8**power for power in range(12))  # by their numbers: 1, 8, 64 and so on
 _MOST_DIFFERENCES_EXPLAINED = 8
 _LEAST_WAIT = 10  # seconds for a child, beyond twenty times what the rehearsal took
 _NOT_FOR_FLOATS = TypeError, AttributeError, OverflowError
@@ -64,7 +64,7 @@ class PlainRuns:
         rehearsed = self._attempts(calls, self.copy.function)
         self._rehearsal_seconds = time.monotonic() - start
         self._batches += 1
-        is_close = is_thorough or bool(self.copy_differs) or is_sampled(self._batches, first=_ALWAYS_CLOSE)
+        is_close = is_thorough or bool(self.copy_differs) or self._batches in _CLOSE_BATCHES
         self._leaves_state = bool(self.copy.changed(is_thorough=is_close))
         if not is_close and self.is_slow:
             return rehearsed

@@ -312,6 +312,7 @@ class _Checker:
         """The second and third checks: no random number is drawn, and floats reach no other code."""
         traced_points = 2 if visit.is_close else 1  # tracing is slow
         for call in visit.calls[:traced_points]:
+            is_first_of_a_close_visit = visit.is_close and call is visit.calls[0]
             inputs: list[Fraction] = []
             generators = library_generators()
             exact = self._traced(call, _noting(inputs), Reader())
@@ -320,7 +321,7 @@ class _Checker:
             if self._runner.spare_copy.changed() or generators != library_generators():
                 self._require_no_draws(call)
 
-            skipped = self._plain_steps(call, may_fork=visit.is_close) - exact.steps
+            skipped = self._plain_steps(call, may_fork=is_first_of_a_close_visit) - exact.steps
             for rounding in imitations():  # at a tie, floats may go the other way
                 if not skipped:
                     break
@@ -331,7 +332,7 @@ class _Checker:
                     f"({min(skipped).place}): do not let it test the type of a cost, or catch an error that only "
                     "such numbers cause"
                 )
-            if visit.is_close and call is visit.calls[0]:
+            if is_first_of_a_close_visit:
                 self._multiples += _multiples(call, inputs)
 
     def _traced(self, call: Call, number: Number, reader: Reader) -> Tracing:
