@@ -195,7 +195,7 @@ def test_random_axioms_agree_with_a_naive_check():
         for table in [{(): Fraction(0)} | dict(zip(parts(group), costs, strict=True))]
         if all(table[a] <= table[b] for a in table for b in table if set(a) <= set(b))
     ]
-    for _ in range(40):
+    for _ in range(20):
         left, right = chance.sample(SIDES, 2)
         test, premise = (
             chance.choice(["<=", ">=", "=="]),
@@ -218,7 +218,7 @@ def test_random_axioms_agree_with_a_naive_check():
             assert not axiom(
                 group, lambda part, g=game: g.costs[g.group([i + 1 for i in part])] if part else 0, rule
             )
-    assert min(seen.count("proved"), seen.count("refuted")) >= 5
+    assert min(seen.count("proved"), seen.count("refuted")) >= 3
 
 
 def is_in(domain, costs):

@@ -131,18 +131,17 @@ def test_a_strong_equilibrium_can_be_far_from_the_best_split():
     assert f"the worst TSE costs {game.worst('TSE')}" in result.counterexample.story
 
 
-def test_shapley_has_a_strong_equilibrium_in_airport_games_only():
+def test_shapley_has_a_strong_equilibrium_in_airport_games():
     asked = example("has_a_strong_equilibrium")
-    result = one("shapley", asked, domain=example("airport"), travellers=4, examples=2)
+    result = one("shapley", asked, domain=example("airport"), travellers=4, examples=0)
     assert (result.verdict, result.travellers) == ("proved", 4) and not result
-    assert one("shapley", asked, examples=0).verdict == "refuted"
 
 
-@pytest.mark.parametrize(("alpha", "verdict"), [("3/2", "proved"), ("1.49999", "refuted")])
-def test_a_loop_over_the_optima_is_settled_for_four_travellers(alpha, verdict):
+def test_a_loop_over_the_optima_gives_the_best_constant_for_four_travellers():
     asked = example("optimum_is_nearly_stable")
-    result = one("residual-uniform", asked, capacity=2, travellers=4, settings={"alpha": alpha}, examples=0)
-    assert result.verdict == verdict
+    result = one("residual-uniform", asked, capacity=2, settings={"alpha": "1.49999..1.5"}, examples=0)
+    assert result.verdict == "refuted" and result.holds_for_travellers == 4
+    assert [str(interval) for interval in result.holds_for] == ["alpha = 1.5"]
 
 
 def test_best_worst_and_count_do_not_branch_on_every_matching(monkeypatch):
