@@ -464,7 +464,7 @@ class Game(Tabular):
         """The game as a pandas DataFrame, with a row for each group.
 
         Args:
-            exact: Give amounts as `Fraction`s, and not as floats.
+            exact: Give amounts as exact fractions, and not as floats.
             all_columns: Beside `group` and `cost`, give every column of the cost table: shares, measures and
                 travellers' data. A column with a number for each member of a shared ride holds tuples.
 

@@ -179,7 +179,7 @@ class Analysis(Tabular):
         """The result as a pandas DataFrame.
 
         Args:
-            exact: Give amounts as `Fraction`s, and not as floats.
+            exact: Give amounts as exact fractions, and not as floats.
             by: What a row stands for, as for `records`.
 
         Returns:

@@ -21,7 +21,7 @@ class Recorded:
         """The result as a pandas DataFrame, with one observation a row.
 
         Args:
-            exact: Give amounts as `Fraction`s, and not as floats.
+            exact: Give amounts as exact fractions, and not as floats.
 
         Returns:
             The frame. A number that is not proved is missing: NaN, or None if `exact`. Its bounds are in the
