@@ -222,6 +222,9 @@ def deliver_game(arguments: Namespace, game: Game, usual: str = "csv") -> Reply:
         return deliver(arguments, game_text(game, arguments.to or usual), summary(game), game)
     if not arguments.to and suffix_of(path) not in ("", *GAME_FORMATS):
         warn(f"the suffix of {path} names no format, so it is written as JSON; --to names another")
+    promised = GAME_FORMATS.get(suffix_of(path))
+    if arguments.to and promised not in (None, arguments.to) and suffix_of(path) != ".txt":
+        warn(f"{path} is written as {arguments.to}, as --to says, although its suffix names another format")
     return deliver(arguments, game_text(game, format_for(path, arguments.to)), summary(game), game)
 
 

@@ -55,11 +55,13 @@ def format_for(path: PathLike, named: str | None = None) -> str:
     """The format in which a game is written to this file: the one `named`, or the suffix's, or else JSON.
 
     Raises:
-        InputError: The suffix promises another format.
+        InputError: The suffix promises a format in which no game can be written.
     """
     if not named:
         require_suffix(path, GAME_FORMATS)
         return GAME_FORMATS.get(suffix_of(path), "json")
+    if suffix_of(path) in GAME_FORMATS:  # between a game's own formats, the caller's word counts
+        return named
     if named.lower() in _SUFFIXES_OF_FORMAT:  # the writer refuses any other name
         require_suffix(path, _SUFFIXES_OF_FORMAT[named.lower()], f"the format {named}")
     return named

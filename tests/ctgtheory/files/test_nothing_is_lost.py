@@ -135,7 +135,6 @@ def test_an_option_that_has_nothing_to_act_on_is_named(ctg):
         "generate x3c -o out.json",
         "generate x3c -o out.csv",
         "reduce 3sat one.cnf --back answer.txt -o out.json",
-        "convert example:cycle --to csv -o out.json",
         "convert example:cycle --to json -o out.tsv",
     ],
 )
@@ -150,8 +149,14 @@ def test_a_named_format_may_go_to_a_name_that_promises_none(tmp_path):
     for name in ("game.txt", "game.dat", "game"):
         ctgtheory.save(game, tmp_path / name, "csv")
         assert (tmp_path / name).read_text().startswith("group,cost")
-    with pytest.raises(ctgtheory.InputError, match="the format csv as .json"):
-        ctgtheory.save(game, tmp_path / "game.json", "csv")
+    with pytest.raises(ctgtheory.InputError, match="the format csv as .xlsx"):
+        ctgtheory.save(game, tmp_path / "game.xlsx", "csv")
+
+
+def test_a_named_format_overrules_the_suffix_of_another_with_a_warning(ctg):
+    done = ctg("convert", "example:three-travellers", "--to", "csv", "-o", "out.json")
+    assert done.status == 0 and "its suffix names another format" in done.err
+    assert Path("out.json").read_text().startswith("group,cost")
 
 
 def test_lists_are_refused_before_a_game_of_costs_is_made(ctg):
