@@ -109,7 +109,7 @@ class _StateReader:
         if id(value) in self.seen:
             return "seen", self.seen[id(value)][0]
         self.seen[id(value)] = len(self.seen), value
-        kind: Hashable = type(value)
+        kind: Any = type(value)
         if kind in (list, set):
             return kind, *(self.read(item) for item in value)
         if kind is dict:
