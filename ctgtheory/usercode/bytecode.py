@@ -8,8 +8,9 @@ import re
 from types import CodeType
 from typing import NamedTuple
 
-RUNS_TEXT = frozenset(["eval", "exec", "query"])  # pandas has the last
-_READS_A_GLOBAL = "LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS", "STORE_GLOBAL", "DELETE_GLOBAL"
+# Functions that run a string as code. `query` is that of a pandas DataFrame.
+RUNS_TEXT = frozenset(["eval", "exec", "query"])
+_NAMES_A_GLOBAL = "LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS", "STORE_GLOBAL", "DELETE_GLOBAL"
 
 
 class Import(NamedTuple):
@@ -25,7 +26,7 @@ class Uses(NamedTuple):
 
     global_names: frozenset[str]
     words: frozenset[str]  # every name of a global or of an attribute
-    texts: frozenset[str]  # its constants
+    texts: frozenset[str]  # its string constants, which may name modules or travellers
     imports: tuple[Import, ...]
 
 
@@ -33,12 +34,13 @@ class Uses(NamedTuple):
 def uses(code: CodeType) -> Uses:
     """What this code refers to."""
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-    global_names = {step.argval for step in steps if step.opname in _READS_A_GLOBAL}
+    global_names = {step.argval for step in steps if step.opname in _NAMES_A_GLOBAL}
     words = set(code.co_names)
     texts = _texts_among(code.co_consts)
     imports = []
     for number, step in enumerate(steps):
         if step.opname == "IMPORT_NAME":
+            # Python loads the level and then the list of names, just before it imports.
             level, fromlist = steps[number - 2].argval, steps[number - 1].argval
             imports.append(Import(step.argval, fromlist or (), level))
 

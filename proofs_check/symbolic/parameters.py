@@ -17,6 +17,7 @@ from ctgtheory.support.errors import quoted
 from ctgtheory.support.exact import show
 from ctgtheory.support.frozen import FrozenDict
 from ctgtheory.support.z3_terms import Term, real, value_in
+from ctgtheory.usercode.attempts import Number
 from ctgtheory.usercode.calling import is_her_object, keywords
 from ctgtheory.usercode.function import UserFunction
 from ctgtheory.usercode.runner import Runner
@@ -40,7 +41,7 @@ class Constants:
     settings: Mapping[str, Any] = FrozenDict()
 
     def takes(self, name: str) -> bool:
-        """Whether the function has a parameter of this name."""
+        """Whether she may set this name. ctg itself passes `data`, and `**` stands for any keyword."""
         parameters = self.user.parameters(self.after)
         return name != "data" and (name in parameters or "**" in parameters)
 
@@ -59,7 +60,7 @@ class Constants:
 
     @property
     def values(self) -> dict[str, Any]:
-        """Every value in use, in the order of the parameters: what is set, and else the default."""
+        """What a verdict names: each value or range that is set, and each other default that is a number or a word."""
         parameters = self.user.parameters(self.after)
         defaults = {name: one.default for name, one in parameters.items() if one.default is not one.empty}
         return shown_defaults(defaults) | dict(self.settings)
@@ -78,8 +79,11 @@ class Constants:
         fixed = self._fixed()
         return self.user.runner({name: value for name, value in fixed.items() if is_her_object(value)})
 
-    def keywords(self, number: Any) -> dict[str, Any]:
-        """The settings that each call passes, with `number` applied to the fractions. Ranges are left out."""
+    def keywords(self, number: Number) -> dict[str, Any]:
+        """The settings that each call passes. `number` converts a fraction to the kind of number that the run uses.
+
+        Ranges are left out, and so are her objects, which `runner` binds.
+        """
         fixed = self._fixed()
         return keywords({name: value for name, value in fixed.items() if not is_her_object(value)}, number)
 
@@ -100,6 +104,7 @@ def shown_defaults(defaults: Mapping[str, Any]) -> dict[str, Any]:
 
 def constants_of(notion: Notion) -> dict[str, Any]:
     """Every value and range that a notion's parameters have."""
+    # `notion.defaults` holds only the parameters that she has not set.
     settings = {name: value for name, value in notion.values.items() if name not in notion.defaults}
     return shown_defaults(notion.defaults) | settings
 

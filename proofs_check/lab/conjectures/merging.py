@@ -37,7 +37,10 @@ Readable = Callable[[], Any]
 
 
 class CannotMerge(BaseException):
-    """Its text says why. It is no `Exception`, so that the conjecture's own handlers leave it alone."""
+    """The runs cannot be merged. Its text completes "the conjecture has too many branches, and ...".
+
+    It is no `Exception`, so that the conjecture's own handlers leave it alone.
+    """
 
 
 class _Stop(BaseException):
@@ -67,9 +70,10 @@ class _Run:
 
 
 class Merger:
-    """A guide for unknowns, like the `Explorer` that it works for. `loops.py` makes a function report its loops to it.
+    """Answers the comparisons that her function makes between unknowns, as a `Guide` of `usercode/unknown.py`.
 
-    It asks no solver, so its formula also has branches that cannot occur. They do no harm.
+    `reading.py` turns to it when the `Explorer` finds too many branches, and `loops.py` makes her function report
+    its loops to it. It asks no solver, so its formula also has branches that cannot occur. They do no harm.
     """
 
     def __init__(self, explorer: Explorer) -> None:
@@ -78,6 +82,7 @@ class Merger:
         self._runs = 0
         self._formulas: dict[Hashable, Term] = {}  # by state: when the rest of the run says yes
         self._terms_in_states: list[Term] = []  # kept alive, since Z3 gives the id of a freed term to another
+        # An `Unknown` expects these three of its guide.
         self.is_running = True
         self.has_rounded = False
         self.always_branch = False
@@ -150,6 +155,8 @@ class Merger:
     def loop(self, items: Iterable[Any], readable: Readable, collected: Any = None) -> Iterator[Any]:
         """The items of a loop, with a look at the state before each round and after the last.
 
+        A loop whose state cannot be seen runs as it is, and no runs are merged in it.
+
         Args:
             items: What the loop goes through.
             readable: Mentions the variables that may be read from the start of a round on.
@@ -160,7 +167,8 @@ class Merger:
             and type(items) not in _PLAIN_ITERABLES + _COMBINATORIAL_ITERATORS
         ):
             return iter(items)
-        # Runs with the same answers so far are alike, so this names one pass through one loop.
+        # The answers given before the loop began name this pass through it. Runs that part inside the loop
+        # therefore share the name, and can be merged again.
         self._run.loops_begun += 1
         answers_so_far = tuple(answer for _, answer in self._run.answers[: self._run.answers_used])
         name = answers_so_far, self._run.loops_begun
