@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import math
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -20,6 +21,7 @@ from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from hypothesis.strategies import SearchStrategy
 
 from ctgtheory import Game
+from ctgtheory.support.cache_folder import cache_folder
 from ctgtheory.support.z3_lock import uses_z3
 
 from .lab.shrinking import with_fewer_groups
@@ -77,7 +79,14 @@ class _Failed(Exception):
 
 
 @cache
-def _scratch_folder() -> str:
+def _folder_for_hypothesis() -> str:
+    """Hypothesis reads the source of every loaded module, which takes a second unless it finds its notes here."""
+    kept = cache_folder("hypothesis")
+    if kept is not None:
+        with suppress(OSError):
+            kept.mkdir(parents=True, exist_ok=True)
+        if os.access(kept, os.W_OK):
+            return str(kept)
     folder = tempfile.mkdtemp(prefix="ctg-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
@@ -87,7 +96,7 @@ def _scratch_folder() -> str:
 def _away_from_the_users_folder() -> Iterator[None]:
     """Hypothesis keeps caches in the working directory, even when it has no database."""
     usual: Any = storage_directory(intent_to_write=False)
-    set_hypothesis_home_dir(_scratch_folder())
+    set_hypothesis_home_dir(_folder_for_hypothesis())
     try:
         yield
     finally:

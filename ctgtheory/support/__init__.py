@@ -9,5 +9,5 @@ Read in this order. Each part needs only those above it.
 5. `logic.py`: how one definition serves both numbers and a solver's terms.
 6. `z3_terms.py`, `z3_queries.py` and `z3_lock.py`: building Z3's terms, asking Z3, and taking turns at it.
 
-`cores.py`, `frozen.py`, `garbage.py` and `verdicts.py` are a few lines each, and stand alone.
+`cache_folder.py`, `cores.py`, `frozen.py`, `garbage.py` and `verdicts.py` are a few lines each, and stand alone.
 """

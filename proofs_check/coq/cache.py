@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import platform
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from ctgtheory.support.cache_folder import cache_folder
 
 from .compiler import Compiler
 
@@ -22,12 +23,12 @@ def place_of(sources: Mapping[str, bytes], compiler: Compiler) -> Path | None:
 
     The key holds the machine's name, as a home folder may be shared with others.
     """
-    home = os.environ.get("XDG_CACHE_HOME", "")
-    if not os.path.isabs(home):
-        home = os.path.expanduser("~/.cache")
+    builds = cache_folder("coq")
+    if builds is None:
+        return None
     facts = [platform.node(), compiler.program, compiler.version, *sorted(_digests(sources).items())]
     key = hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
-    return Path(home, "ctg", "coq", key) if os.path.isabs(home) else None
+    return builds / key
 
 
 def is_intact(place: Path) -> bool:
