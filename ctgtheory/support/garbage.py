@@ -17,3 +17,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """Hold the collector back for good, since it would take a fifth of a run. This is for ctg's own processes only."""
+    gc.set_threshold(1_000_000, 50, 100)

@@ -19,6 +19,7 @@ from ctgtheory import InputError
 from ctgtheory.files.cells.text import PathLike
 from ctgtheory.support.deadline import Deadline, OutOfTime, Progress
 from ctgtheory.support.errors import missing_extra, quoted
+from ctgtheory.support.garbage import collect_seldom
 from ctgtheory.support.options import option
 from ctgtheory.support.unused_options import warn_of_unused
 
@@ -146,7 +147,7 @@ def _on_cores(
 ) -> Generator[tuple[C, R], None, None]:
     context = multiprocessing.get_context("spawn")
     workers_end, our_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(jobs, context, initializer=_exit_when_closed, initargs=(workers_end,))
+    pool = ProcessPoolExecutor(jobs, context, initializer=_start_worker, initargs=(workers_end,))
     not_started = iter(chunks)
     chunk_of: dict[Future[R], C] = {}
     # The pipe is closed before the pool is, so the pool does not wait for the chunks that are under way.
@@ -163,6 +164,11 @@ def _on_cores(
                     yield chunk_of.pop(future), future.result()
         except BrokenProcessPool:
             raise WorkerLost("a worker died, perhaps for lack of memory") from None
+
+
+def _start_worker(pipe: Any) -> None:
+    collect_seldom()
+    _exit_when_closed(pipe)
 
 
 def _exit_when_closed(pipe: Any) -> None:
