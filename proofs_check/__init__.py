@@ -3,13 +3,12 @@
 The names in `__all__` are the public ones, here and in `proofs_check.strategies`.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from ctgtheory import __version__ as __version__
 
-from . import strategies
 from .certificates.checking import Recheck, RecheckVerdict, recheck, save_certificate
-from .claims.claim import Method
-from .claims.results import Drawn
-from .claims.verification import CLAIMS, ClaimResult, Verification, verify
 from .classes.results import ClassDecision, ClassResult
 from .export.coq_file import CoqProof, coq_proof
 from .export.explanation import Explanation, explain
@@ -25,6 +24,12 @@ from .runs.chunks import Running
 from .runs.sweeps import Sweep, sweep
 from .synthesis.synthesising import Synthesis, SynthesisVerdict, synthesise
 from .verdicts import Verdict
+
+if TYPE_CHECKING:
+    from . import strategies
+    from .claims.claim import Method
+    from .claims.results import Drawn
+    from .claims.verification import CLAIMS, ClaimResult, Verification, verify
 
 __all__ = [
     "CLAIMS",
@@ -67,3 +72,25 @@ __all__ = [
     "verify",
     "worst_case",
 ]
+
+# These need Hypothesis, whose import would slow every other command. So each is imported on its first use.
+_MODULES_OF_LATE_NAMES = {
+    "CLAIMS": ".claims.verification",
+    "ClaimResult": ".claims.verification",
+    "Drawn": ".claims.results",
+    "Method": ".claims.claim",
+    "Verification": ".claims.verification",
+    "verify": ".claims.verification",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "strategies":
+        return import_module(".strategies", __name__)
+    if name in _MODULES_OF_LATE_NAMES:
+        return getattr(import_module(_MODULES_OF_LATE_NAMES[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -7,8 +7,6 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
-import networkx as nx
-
 from ..games.groups import Group
 from ..notions.conditions import condition_of
 from ..notions.moves import Move
@@ -65,6 +63,8 @@ def _strands_nobody(priced: Shares, move: Move) -> bool:
 
 def has_common_ranking(priced: Shares) -> bool:
     """Each group can be given one key, with which every member's share rises strictly."""
+    import networkx as nx  # slow to import, and most commands do without it
+
     tied, below = nx.utils.UnionFind(), []
     for own in priced.ranks.values():
         for first, second in pairwise(own):

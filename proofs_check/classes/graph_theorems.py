@@ -8,8 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-import networkx as nx
-
 from ctgtheory import Group, Roommates
 from ctgtheory.existence.largest_matching import largest_matching
 from ctgtheory.existence.spare_travellers import lists_without_rsie, spare_neighbours, with_these_first
@@ -78,6 +76,8 @@ def _fault_for_rsie(witness: Witness, graph: Graph) -> str | None:
 
 
 def _for_tse(graph: Graph) -> Witness | Roommates:
+    import networkx as nx  # slow to import, and most commands do without it
+
     # A breadth-first search gives each traveller a depth. An edge within one depth closes an odd cycle.
     network = nx.Graph(graph)
     depth: dict[str, int] = {}

@@ -8,9 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from ctgtheory import DataWarning, InputError, LimitError
 from ctgtheory.files.cells.text import PathLike
@@ -24,6 +22,9 @@ from ctgtheory.usercode.calling import truth
 from ctgtheory.usercode.function import UserFunction
 
 from .list_class import Graph, ListClass, Order, OwnRule
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 ClassFunction = Callable[[int, tuple[int, ...], int], object]
 """A user's class: given `me`, `partners` and `travellers`, it says whether she may have that list."""
@@ -72,6 +73,8 @@ def with_conditions(list_class: ListClass, lists: ClassLike | None) -> ListClass
 
 def as_graph(graph: nx.Graph | PathLike) -> Graph:
     """A NetworkX graph, or the one in a file, with checked names and in traveller order."""
+    import networkx as nx  # slow to import, and most commands do without it
+
     if isinstance(graph, str | os.PathLike):
         graph = read_graph(graph)
         for note in graph.graph["notes"]:

@@ -8,15 +8,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache, cached_property
 from itertools import combinations, permutations
-from typing import NamedTuple
-
-import networkx as nx
+from typing import TYPE_CHECKING, NamedTuple
 
 from ctgtheory import Group, Notion
 from ctgtheory.games.matchings import partitions
 from ctgtheory.stability.blocking import after
 
 from ..classes.preferences import partners_in, preferences_needed
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Preference = tuple[int, int, int]
 """The first traveller prefers the second to the third."""
@@ -35,10 +36,14 @@ class PossibleMove(NamedTuple):
 @cache
 def graphs(travellers: int) -> list[nx.Graph]:
     """One graph of each isomorphism class. The complete graph comes last."""
+    import networkx as nx  # slow to import, and most commands do without it
+
     return [_numbered_by_falling_degree(graph) for graph in nx.graph_atlas_g() if len(graph) == travellers]
 
 
 def _numbered_by_falling_degree(graph: nx.Graph) -> nx.Graph:
+    import networkx as nx
+
     in_order = sorted(graph, key=lambda traveller: -graph.degree[traveller])
     new_numbers = {traveller: number for number, traveller in enumerate(in_order)}
     return nx.relabel_nodes(graph, new_numbers)

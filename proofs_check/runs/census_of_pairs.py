@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Literal, overload
-
-import networkx as nx
+from typing import TYPE_CHECKING, Literal, overload
 
 from ctgtheory import RSIE, TSE, InputError, LimitError
 from ctgtheory.files.cells.text import PathLike
@@ -20,6 +18,9 @@ from ..classes.results import ClassDecision
 from .census_counting import count_class
 from .census_results import Census as Census
 from .chunks import Running
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MOST_TRAVELLERS = 6  # to count; seven have over 10**20 games
 

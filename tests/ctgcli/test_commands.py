@@ -242,6 +242,12 @@ def test_help_imports_no_mathematics():
     assert "ctgcli.main" in loaded and not {"ctgtheory", "z3", "numpy", "ortools", "hypothesis"} & set(loaded)
 
 
+def test_an_audit_imports_neither_hypothesis_nor_networkx():
+    code = "import sys\nfrom ctgcli.main import main\nmain(['audit', 'equal'])\nprint(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
+    assert "proofs_check" in loaded and not {"hypothesis", "networkx"} & set(loaded)
+
+
 def test_progress_shows_on_a_terminal_only():
     screen, terminal = pty.openpty()
     subprocess.run(
