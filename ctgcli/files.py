@@ -50,6 +50,7 @@ _INPUTS = (
     "lists",
     "model",
 )
+_WRITTEN_BESIDE = ("plot", "log", "save", "save_cases", "certificate")  # beside the file of -o
 
 
 def rates_from(arguments: Namespace) -> RideRates:
@@ -100,10 +101,12 @@ def read_matching(path: str) -> MatchingLike:
         return [expect(group, list, "a group") for group in expect(matching, list, '"matching"')]
 
 
-def inputs_of(arguments: Namespace) -> list[str]:
-    """Every file that this command may read, and so must not overwrite."""
+def inputs_of(arguments: Namespace, but: str | None = None) -> list[str]:
+    """Every file that this command may read, and so must not overwrite. `but` is an option to leave out."""
     paths = []
     for name in _INPUTS:
+        if name == but:
+            continue
         value = getattr(arguments, name, None) or []
         if isinstance(value, str):
             value = [value]
@@ -129,11 +132,18 @@ def _code_files(text: str) -> list[str]:
     return [path[start.end() :] for path in named for start in re.finditer("^|-", path)]
 
 
-def check_output(arguments: Namespace, path: str | Path | None) -> None:
-    """Refuse a file that is an input, or that cannot be written. Call it before the work, so that none is wasted."""
+def check_output(arguments: Namespace, path: str | Path | None, name: str = "output") -> None:
+    """Refuse a file that is an input or another output, or that cannot be written.
+
+    Call it before the work, so that none is wasted. `name` is the option that gave the path.
+    """
     if path is None:
         return
-    refuse_to_overwrite(path, inputs_of(arguments))
+    for other_name in _WRITTEN_BESIDE:
+        other = getattr(arguments, other_name, None)
+        if other and other_name != name and os.path.realpath(other) == os.path.realpath(path):
+            raise InputError(f"{option(name)} and {option(other_name)} need different names", str(path))
+    refuse_to_overwrite(path, inputs_of(arguments, but=name))  # a log is read too, and then extended
     require_writable(path)
 
 
@@ -178,11 +188,6 @@ def with_table(run: Callable[[Namespace], Reply]) -> Callable[[Namespace], Reply
         if (path := arguments.table) is None:
             return run(arguments)
         check_output(arguments, path)
-        for name in ("save", "save_cases", "log", "certificate"):
-            if (other := getattr(arguments, name, None)) and os.path.realpath(other) == os.path.realpath(
-                path
-            ):
-                raise InputError(f"-o and --{name.replace('_', '-')} need different names", path)
         reply = run(arguments)
         if reply.records is None:
             warn(f"there is no table, so {path} is left as it was")

@@ -6,7 +6,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ctgtheory import InputError
 from ctgtheory.support.cores import cores
 from proofs_check import Running
 
@@ -16,14 +15,13 @@ from .progress import progress_bar
 
 @contextmanager
 def running(arguments: Namespace, label: str) -> Iterator[Running]:
-    """How the options say to run, with a progress bar. A bad name for the plot is refused before the work."""
+    """How the options say to run, with a progress bar. A bad path for the plot or the log is refused first."""
     if arguments.plot is not None:
         from .pictures.style import format_of
 
         format_of(arguments.plot)
-        check_output(arguments, arguments.plot)
-        if arguments.plot == arguments.log:
-            raise InputError("the plot and the log need different names")
+        check_output(arguments, arguments.plot, "plot")
+    check_output(arguments, arguments.log, "log")
     with progress_bar(label) as progress:
         is_spread_over_cores = arguments.scheduler is None and not getattr(arguments, "decide", False)
         jobs = arguments.jobs or (cores() if is_spread_over_cores else 1)

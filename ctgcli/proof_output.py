@@ -6,7 +6,6 @@ import os
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from ctgtheory import InputError
 from ctgtheory.support.deadline import Deadline
 from ctgtheory.support.exact import counted
 from proofs_check import Audit, coq_proof, explain
@@ -73,12 +72,6 @@ def check_arguments(arguments: Namespace) -> None:
     if path is None:
         return
     check_output(arguments, path)
-    if os.path.isdir(path):
-        raise InputError("this is a folder, and a file is needed", path)
-    for name in ("save", "certificate"):
-        folder = getattr(arguments, name)
-        if folder and os.path.realpath(folder) == os.path.realpath(path):
-            raise InputError(f"-o and --{name} need different names", path)
 
 
 def with_proofs(reply: Reply, arguments: Namespace, found: Audit, deadline: Deadline) -> Reply:

@@ -69,7 +69,7 @@ def run(arguments: Namespace) -> Reply:
         from ..pictures.style import format_of
 
         format_of(arguments.plot)
-        check_output(arguments, arguments.plot)
+        check_output(arguments, arguments.plot, "plot")
     game = read_game(arguments)
     with located("--from"):
         start = None if arguments.start is None else as_matching(game, arguments.start)

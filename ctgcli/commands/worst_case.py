@@ -73,7 +73,7 @@ def run(arguments: Namespace) -> Reply:
     if len(asked) > 1 and (arguments.certificate or arguments.save):
         raise InputError("--certificate and --save need one protocol and one notion")
     check_folders(arguments.certificate)
-    check_output(arguments, arguments.save)
+    check_output(arguments, arguments.save, "save")
     if arguments.save is not None:
         format_for(arguments.save)  # it refuses a suffix such as .xlsx, before the search
     game = None

@@ -76,7 +76,7 @@ def test_an_empty_class_says_so_and_proves_nothing(ctg):
         ("--travellers 3 --certificate proof", "needs --decide"),
         ("--travellers 3 --decide --dynamics", "--dynamics is for counting"),
         ("--travellers 3 --decide --log log", "--log is for counting"),
-        ("--graph graph.txt --log graph.txt", "not overwritten"),
+        ("--graph graph.txt --log graph.txt", "this is an input"),
     ],
 )
 def test_bad_input_is_refused(ctg, words, message):
