@@ -43,7 +43,7 @@ def reading(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COLUMN",
-        help="ExMAS: keep this column of the requests as travellers' data; repeatable",
+        help="ExMAS: keep this column of the requests, of numbers or of text; repeatable",
     )
     rates(parser)
 

@@ -37,7 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="SECONDS",
         help="how long before her time a traveller may be picked up (default: as --wait)",
     )
-    add("--keep", action="append", metavar="COLUMN", help="keep this column as travellers' data; repeatable")
+    add(
+        "--keep",
+        action="append",
+        metavar="COLUMN",
+        help="keep this column, of numbers or of text; repeatable",
+    )
     add(
         "--start",
         choices=STARTS,

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from ..games.columns import column_name, is_further_column
+from ..games.columns import Labels, column_name, is_further_column, labels_of
 from ..games.game import Game, Settings
 from ..games.groups import members_as_written
 from ..games.rankings import read_ranks, rides_from_ranks
@@ -76,11 +76,25 @@ def from_document(document: dict[str, Any]) -> Game:
     for column, values in data.items():
         expect(values, dict, f"the data column {quoted(column)}")
     game = _without_data(document)
+    game = replace(game, labels=labels_of(game.travellers, _labels(document)))
     if data:
         game = game.with_data(data)
     if exact(document.get("version", VERSION)) < 3:  # there, these keys were the user's own
         return game
     return replace(game, rates=_settings(document, "rates"), limits=_settings(document, "limits"))
+
+
+def _labels(document: dict[str, Any]) -> Labels:
+    """Labels change no answer, so any version may have them. A key of that name in another shape is the user's own."""
+    columns = document.get("labels")
+    if not isinstance(columns, dict):
+        return {}
+    labels = {}
+    for column, texts in columns.items():
+        is_text = isinstance(texts, dict) and all(type(text) is str for text in texts.values())
+        if is_text and is_further_column(column):
+            labels[column] = texts
+    return labels
 
 
 def _settings(document: dict[str, Any], key: str) -> Settings:
@@ -178,6 +192,8 @@ def to_document(game: Game) -> dict[str, Any]:
     for key, settings in (("rates", game.rates), ("limits", game.limits)):
         if settings:
             document[key] = {name: _written(value) for name, value in settings.items()}
+    if game.labels:
+        document["labels"] = {column: dict(texts) for column, texts in game.labels.items()}
     document["groups"] = [_entry(ride) for ride in game.rides()]
     return document
 

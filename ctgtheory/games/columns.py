@@ -1,9 +1,9 @@
-"""Travellers' data: the named numbers, such as an income, that a protocol may ask for."""
+"""Travellers' data: the named numbers, such as an income, that a protocol may ask for. Labels are named text."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -18,6 +18,9 @@ from .rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride
 
 Data = Mapping[str, Mapping[Any, Number]]
 """For each column, each traveller's number."""
+
+Labels = Mapping[str, Mapping[str, str]]
+"""For each column of text, each traveller's text."""
 
 _RESERVED = ("", "group", "members", "cost", "shares")
 
@@ -100,6 +103,29 @@ def travellers_data(
         if len(seen) == 1:
             own[column][traveller] = seen.pop()
     return FrozenDict({column: FrozenDict(values) for column, values in own.items()})
+
+
+def labels_of(travellers: Group, labels: Labels) -> Labels:
+    """The labels of these travellers, without empty texts and empty columns."""
+    kept = {}
+    for column, texts in labels.items():
+        of_travellers = {traveller: texts[traveller] for traveller in travellers if texts.get(traveller)}
+        if of_travellers:
+            kept[column] = FrozenDict(of_travellers)
+    return FrozenDict(kept)
+
+
+def label_cells(texts: Mapping[str, str], rides: Iterable[Ride]) -> list[str]:
+    """One column of labels in a table of rides. A traveller's text stands on the row of her solo ride."""
+    return [texts.get(ride.group[0], "") if len(ride.group) == 1 else "" for ride in rides]
+
+
+def refuse_labels(column: str, data: Data, labels: Labels) -> None:
+    """Raise `InputError` if a number is asked for from a column of text."""
+    if find_column(str(column), data) is None and find_column(str(column), labels) is not None:
+        raise InputError(
+            f"the column {quoted(column)} holds text, and data are numbers: give each category a number"
+        )
 
 
 def datum_of(

@@ -14,7 +14,8 @@ from ..support.exact import Number, common_denominator, counted
 from ..support.frozen import FrozenDict
 from ..support.tables import Records, Table, Tabular
 from .closure import cheapest_supersets
-from .columns import Data, datum_of, travellers_data, with_data
+from .column_names import column_key
+from .columns import Data, Labels, datum_of, labels_of, refuse_labels, travellers_data, with_data
 from .filled_in import assumed_measures, marked_as_assumed
 from .frames import frame_of
 from .groups import (
@@ -53,6 +54,8 @@ class Game(Tabular):
         limits: The rule that allowed the routes, such as `detour` and `wait`, if it is known.
         stand_ins: For each filled-in group, the listed superset whose cost it has.
         reading: What `pool` read, if it made this game.
+        labels: For each column of text, such as a district, the text of each traveller who has one. They appear
+            in the table by traveller. No protocol sees them.
 
     >>> game = Game.from_costs({"1": 4, "2": 4, "3": 4, "1 2 3": "7.5"})
     >>> game.cost("1 2"), len(game.filled)
@@ -70,6 +73,7 @@ class Game(Tabular):
     limits: Settings = field(default=FrozenDict(), compare=False)
     stand_ins: Mapping[Group, Group] = field(default=FrozenDict(), compare=False)
     reading: Reading | None = field(default=None, compare=False)
+    labels: Labels = field(default=FrozenDict(), compare=False)
 
     # This folder may not import `files`, so that package sets the reader of frames when it is imported.
     _frame_reader: ClassVar[Callable[[Any, Mapping[str, Any]], Game]]
@@ -157,6 +161,7 @@ class Game(Tabular):
         ordinal: bool = False,
         notes: Iterable[str] = (),
         data: Data | None = None,
+        labels: Labels | None = None,
     ) -> Game:
         """Build a game from its listed groups.
 
@@ -165,6 +170,7 @@ class Game(Tabular):
             ordinal: Whether the numbers only stand for ranks.
             notes: What had to be assumed, for `warnings()`.
             data: Travellers' data, beside any that the rides carry.
+            labels: For each column of text, each traveller's text. Other names than travellers' are left out.
 
         Returns:
             The game, with missing subgroups filled in.
@@ -195,6 +201,7 @@ class Game(Tabular):
             ordinal,
             tuple(notes),
             stand_ins=FrozenDict(stand_ins),
+            labels=labels_of(travellers, labels or {}),
         )
 
     @cached_property
@@ -239,6 +246,8 @@ class Game(Tabular):
         >>> Game.from_costs({"A": 4, "B": 4}, data={"income": {"A": 30, "B": 50}}).datum("B", "Income")
         Fraction(50, 1)
         """
+        if self.labels:
+            refuse_labels(column, self.data, self.labels)
         return datum_of(self.data, self._known_and_assumed, traveller, column, group)
 
     @cached_property
@@ -289,7 +298,8 @@ class Game(Tabular):
         """The same game with more travellers' data.
 
         Args:
-            data: For each column, each traveller's number. It replaces a number that she has there.
+            data: For each column, each traveller's number. It replaces a number that she has there, and a
+                column of labels that has the same name.
 
         Returns:
             A new game.
@@ -298,7 +308,11 @@ class Game(Tabular):
             InputError: A name is not a traveller's, or a value is not a number.
         """
         game = Game.from_rides(self.rides(), ordinal=self.ordinal, notes=self.notes, data=data)
-        return replace(game, rates=self.rates, limits=self.limits, reading=self.reading)
+        replaced = {column_key(column) for column in data}
+        labels = {name: texts for name, texts in self.labels.items() if column_key(name) not in replaced}
+        return replace(
+            game, rates=self.rates, limits=self.limits, reading=self.reading, labels=FrozenDict(labels)
+        )
 
     @property
     def capacity(self) -> int:
@@ -442,14 +456,14 @@ class Game(Tabular):
             travellers: Their names.
 
         Returns:
-            A game of their groups, with the same costs, given shares, data and rates.
+            A game of their groups, with the same costs, given shares, data, labels and rates.
 
         Raises:
             InputError: A name is no traveller's.
         """
         kept = {self.group([traveller])[0] for traveller in travellers}
         rides = (ride for ride in self.rides(with_filled=True) if kept.issuperset(ride.group))
-        game = Game.from_rides(rides, ordinal=self.ordinal)
+        game = Game.from_rides(rides, ordinal=self.ordinal, labels=self.labels)
         return replace(game, rates=self.rates, limits=self.limits)
 
     def table(self) -> Table:
@@ -465,8 +479,8 @@ class Game(Tabular):
 
         Args:
             exact: Give amounts as exact fractions, and not as floats.
-            all_columns: Beside `group` and `cost`, give every column of the cost table: shares, measures and
-                travellers' data. A column with a number for each member of a shared ride holds tuples.
+            all_columns: Beside `group` and `cost`, give every column of the cost table: shares, measures, and
+                travellers' data and labels. A column with a number for each member of a shared ride holds tuples.
 
         Returns:
             The frame, which `from_frame` reads. Filled-in groups have rows too, and with `all_columns` a 1 in
@@ -482,7 +496,7 @@ class Game(Tabular):
             if ride.group in self.filled:  # even if only its cost is assumed
                 ride = replace(ride, measures=marked_as_assumed(ride.group, ride.measures))
             rides.append(ride)
-        return frame_of(rides, exact)
+        return frame_of(rides, self.labels, exact)
 
     def __str__(self) -> str:
         return abridged(repr(self), self.groups, self.costs, self.given_shares)

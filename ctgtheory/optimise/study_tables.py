@@ -220,7 +220,7 @@ def by_matching(found: Analysed) -> Records:
 
 
 def by_traveller(found: Analysed) -> Records:
-    """A row for each traveller in each matching under each protocol. Her data are the last columns."""
+    """A row for each traveller in each matching under each protocol. Her data and labels are the last columns."""
     game = found.game
     data_columns = [column for column in game.data if column_key(column) not in _OF_RIDES]
     data_in = cache(partial(_data_in, game, data_columns))  # most rides are in several matchings
@@ -236,19 +236,21 @@ def by_traveller(found: Analysed) -> Records:
         rows += [row_of[traveller] for traveller in game.travellers]
 
     header = [*_LABELS, *Seat._fields, "filled_in", "proved"]
-    for column in data_columns:
+    for column in [*data_columns, *game.labels]:
         header.append(_free_name(column, header))
     return _records(game, header, rows, optional=_WHERE_KNOWN_OF_TRAVELLER)
 
 
-def _data_in(game: Game, columns: list[str], traveller: str, group: Group) -> list[Fraction | None]:
-    """Her number in each column: the one on her ride's row, or else her own."""
+def _data_in(game: Game, columns: list[str], traveller: str, group: Group) -> list[Fraction | str | None]:
+    """Her number in each column: the one on her ride's row, or else her own. Her labels follow."""
     of_ride = game.ride_measures(group).further
     place = group.index(traveller)
-    return [
+    numbers = [
         of_ride[column][place] if column in of_ride else game.data[column].get(traveller)
         for column in columns
     ]
+    labels = [texts.get(traveller) for texts in game.labels.values()]
+    return [*numbers, *labels]
 
 
 def _free_name(column: str, taken: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The columns of a table of trips that a user asks for: as travellers' own rates, or just as their data."""
+"""The columns of a table of trips that a user asks for: as travellers' own rates, or just as their data or labels."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..games.column_names import column_key, column_name
-from ..games.columns import is_further_column
+from ..games.columns import Labels, is_further_column
 from ..games.rides import DROP_OFF_ORDER, FILLED_IN, PICK_UP_ORDER, RIDE_TIMES, SECONDS_IN_AN_HOUR, WAITS
 from ..support.errors import InputError, quoted
 from .rates import OwnRates, RideRates
@@ -35,13 +35,15 @@ class OwnColumns:
     Attributes:
         rate_columns: For each rate that differs between travellers, its column.
         titles: Each column's header, as the file writes it.
-        numbers: For each column, the number of each traveller who has one.
+        numbers: For each column of numbers, the number of each traveller who has one.
+        texts: For each other column, each traveller's text.
         is_from_exmas: Whether the table is ExMAS's requests. In any other, a column `VoT` is the user's own.
     """
 
     rate_columns: Mapping[str, str]
     titles: Mapping[str, str]
     numbers: Mapping[str, Mapping[str, Fraction]]
+    texts: Labels
     is_from_exmas: bool = False
 
     def __post_init__(self) -> None:
@@ -52,8 +54,13 @@ class OwnColumns:
 
     @property
     def data(self) -> dict[str, Mapping[str, Fraction]]:
-        """All the columns as travellers' data, with the file's headers and numbers."""
+        """The columns of numbers as travellers' data, with the file's headers and numbers."""
         return {self.titles[column]: numbers for column, numbers in self.numbers.items()}
+
+    @property
+    def labels(self) -> Labels:
+        """The columns of text, with the file's headers."""
+        return {self.titles[column]: texts for column, texts in self.texts.items()}
 
     @property
     def hourly_rates(self) -> OwnRates:

@@ -87,7 +87,7 @@ class Shares(Tabular):
         """The same game with these shares as its given ones."""
         rides = self.game.rides(with_filled=True)
         priced = (replace(ride, shares=self.paid[ride.group]) for ride in rides)
-        game = Game.from_rides(priced, ordinal=self.game.ordinal)
+        game = Game.from_rides(priced, ordinal=self.game.ordinal, labels=self.game.labels)
         return replace(game, rates=self.game.rates, limits=self.game.limits)
 
     def table(self) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,19 +30,13 @@ _CLOCK = re.compile(
 )
 _ONLY_SPACES = re.compile(r"[0-9./ ]*")
 
-_GAPS = ("", "nan", "na", "n/a", "none", "null", "inf", "-")
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "none", "null", "-")
+_GAPS = (*_MISSING, "inf")
 _LARGEST = 10**12
 
 YES = ("true", "yes", "t", "y", "1", "1.0")
 NO = ("false", "no", "f", "n", "0", "0.0")
-TRUTHS = {
-    "True": "1",
-    "TRUE": "1",
-    "true": "1",
-    "False": "0",
-    "FALSE": "0",
-    "false": "0",
-}  # in a column of data
+_TRUTHS = {"true": "1", "false": "0"}
 
 Seconds = int | Fraction
 
@@ -53,6 +48,13 @@ class UnclearMark(InputError):
 def whole_name(text: str) -> str:
     """A name that is a whole number, without the `.0` that pandas adds to a column with gaps."""
     return whole[1] if "." in text and (whole := _WHOLE.fullmatch(text)) else text
+
+
+def plain_datum(cell: str) -> str:
+    """A cell of travellers' data, with 1 or 0 for a truth value, and empty for a gap such as R's `NA`."""
+    if cell.lower() in _MISSING:
+        return ""
+    return _TRUTHS.get(cell.lower(), cell)
 
 
 def with_decimal_point(number: str) -> str:
@@ -120,6 +122,24 @@ class Numerals:
             raise
         except InputError:
             raise InputError(f"{quoted(text)} is not a number") from None
+
+    def datum(self, text: str) -> Fraction | None:
+        """The number in a cell of travellers' data, or None for a gap."""
+        plain = plain_datum(text)
+        return self.read(plain) if plain else None
+
+    def is_text(self, cells: Iterable[str]) -> bool:
+        """Whether a column holds labels and not data: most of its cells, other than gaps, are no numbers."""
+        numbers = words = 0
+        for cell, count in Counter(cells).items():
+            try:
+                if self.datum(cell) is not None:
+                    numbers += count
+            except (UnclearMark, LimitError):  # a number all the same
+                numbers += count
+            except InputError:
+                words += count
+        return words > numbers
 
     def seconds(self, text: str) -> Seconds:
         """A number, or a time such as `08:05:00` or pandas's `0 days 00:05:00`."""

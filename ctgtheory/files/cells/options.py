@@ -31,7 +31,7 @@ class ReadOptions:
             of its place in the file. `label`: that of the name before the colon, and of no other.
         first_line: `count` or `list`, for a lone number at the top of preference lists.
         brackets: `list` or `tie`, for brackets round a whole preference list.
-        keep: Columns of ExMAS's requests to keep as travellers' data.
+        keep: Columns of ExMAS's requests to keep, as travellers' data or labels.
     """
 
     format: str | None = None

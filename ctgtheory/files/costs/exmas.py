@@ -30,7 +30,7 @@ from ..cells.numerals import Numerals, Seconds, whole_name
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
 from ..cells.text import Source
-from .exmas_requests import Requests, SoloRide, matching_requests, numbers_in, title_of
+from .exmas_requests import Requests, SoloRide, labels_in, matching_requests, numbers_in, title_of
 from .exmas_requests import requests_beside as requests_beside
 
 REQUIRED = (["times"], ["indexes_orig"], ["indexes_dest"], ["u_veh"])
@@ -81,7 +81,9 @@ def read(source: Source, options: ReadOptions) -> Game:
     distances = {name: Fraction(metres, 1000) for name, metres in requests.metres.items()}
     if without_solo := requests.asked.keys() - solos.keys():
         raise InputError(f"request {min(without_solo)} has no solo ride", source.path)
-    game = Game.from_rides(pricer.cheapest_rides(distances), notes=source.notes, data=own.data)
+    game = Game.from_rides(
+        pricer.cheapest_rides(distances), notes=source.notes, data=own.data, labels=own.labels
+    )
     return replace(game, rates=FrozenDict(recorded(own.rates_by_title(rates))))
 
 
@@ -111,12 +113,16 @@ def _tables_of_requests(source: Source, options: ReadOptions) -> list[Any]:
 def _own_columns(requests: Requests, options: ReadOptions) -> OwnColumns:
     """The columns of the requests that the user asked for, as rates or as data."""
     rate_columns = options.rates.columns
-    titles, numbers = {}, {}
+    titles, numbers, texts = {}, {}, {}
     for column in [*options.keep, *rate_columns.values()]:
         titles[column] = title_of(requests, column)
         is_rate = column in rate_columns.values()
-        numbers[column] = numbers_in(requests, titles[column], options.decimal, is_rate=is_rate)
-    return OwnColumns(rate_columns, titles, numbers, is_from_exmas=True)
+        labels = None if is_rate else labels_in(requests, titles[column], options.decimal)
+        if labels is None:
+            numbers[column] = numbers_in(requests, titles[column], options.decimal, is_rate=is_rate)
+        else:
+            texts[column] = labels
+    return OwnColumns(rate_columns, titles, numbers, texts, is_from_exmas=True)
 
 
 def _unused_values_of_time(requests: Requests, own: OwnColumns, options: ReadOptions) -> list[str]:

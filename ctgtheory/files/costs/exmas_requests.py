@@ -15,11 +15,10 @@ from ...support.options import option
 from ..cells.frames import frame_source, is_frame
 from ..cells.numerals import Numerals, Seconds, whole_name
 from ..cells.options import ReadOptions
-from ..cells.sheets import Sheet, require_sheet
+from ..cells.sheets import Columns, Sheet, require_sheet
 from ..cells.text import Source, read_source
 
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-")
-_TRUTH_VALUES = {"true": Fraction(1), "false": Fraction(0)}
 
 
 class SoloRide(NamedTuple):
@@ -135,21 +134,32 @@ def title_of(requests: Requests, column: str) -> str:
     return title
 
 
-def numbers_in(requests: Requests, title: str, decimal: str | None, *, is_rate: bool) -> dict[str, Fraction]:
-    """Each traveller's number in a column. A rate must be there and cannot be negative; other data may have gaps."""
+def _column(requests: Requests, title: str, decimal: str | None) -> tuple[Columns, Numerals]:
+    """One column's cells, and how it writes its numbers."""
     sheet = requests.sheet
     table = sheet.select({title: sheet.written_header.index(title)})
-    numerals = Numerals.of(set(table.cells[title]), decimal, sheet.delimiter)
+    return table, Numerals.of(set(table.cells[title]), decimal, sheet.delimiter)
+
+
+def labels_in(requests: Requests, title: str, decimal: str | None) -> dict[str, str] | None:
+    """Each traveller's cell in a column, if it holds text. For a column of numbers it is None."""
+    table, numerals = _column(requests, title, decimal)
+    if not numerals.is_text(table.cells[title]):
+        return None
+    return dict(zip(requests.asked, table.cells[title], strict=True))
+
+
+def numbers_in(requests: Requests, title: str, decimal: str | None, *, is_rate: bool) -> dict[str, Fraction]:
+    """Each traveller's number in a column. A rate must be there and cannot be negative; other data may have gaps."""
+    table, numerals = _column(requests, title, decimal)
 
     def number(cell: str) -> Fraction | None:
-        if not cell and is_rate:
+        value = numerals.datum(cell)
+        if not is_rate:
+            return value
+        if value is None:
             raise InputError(f"the rate in {quoted(title)} is missing")
-        if not cell:
-            return None
-        if cell.lower() in _TRUTH_VALUES:
-            return _TRUTH_VALUES[cell.lower()]
-        value = numerals.read(cell)
-        if is_rate and value < 0:
+        if value < 0:
             raise InputError(f"the rate in {quoted(title)} cannot be negative")
         return value
 

@@ -73,13 +73,13 @@ def places(sheet: Sheet, options: ReadOptions) -> dict[str, int | None]:
     repeats = Counter(map(column_key, sheet.written_header))
     for place, title in enumerate(sheet.written_header):
         if is_further_column(title) and place not in found.values() and repeats[column_key(title)] == 1:
-            found[_without_apostrophe(title)] = place
+            found[without_apostrophe(title)] = place
     return found
 
 
-def _without_apostrophe(title: str) -> str:
-    """ctg writes an apostrophe before a header that a spreadsheet would take for a formula."""
-    return title[1:] if title.startswith("'") and reads_as_formula(title[1:]) else title
+def without_apostrophe(text: str) -> str:
+    """ctg writes an apostrophe before a header or a label that a spreadsheet would take for a formula."""
+    return text[1:] if text.startswith("'") and reads_as_formula(text[1:]) else text
 
 
 def holds_numbers(cells: Sequence[str]) -> bool:

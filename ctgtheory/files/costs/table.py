@@ -10,7 +10,7 @@ from functools import cache
 from itertools import chain, repeat
 from typing import Any
 
-from ...games.columns import is_further_column
+from ...games.columns import Labels, is_further_column, label_cells
 from ...games.game import Game
 from ...games.groups import Group, in_order, show_group
 from ...games.rides import NO_MEASURES, SINGLE_MEASURES, Measures, Ride, ride_values
@@ -20,7 +20,7 @@ from ...support.frozen import FrozenDict
 from ...support.garbage import collector_paused
 from ...support.options import option
 from ...support.tables import csv_text, reads_as_formula, text_cell
-from ..cells.numerals import TRUTHS, Numerals, split_numbers
+from ..cells.numerals import Numerals, plain_datum, split_numbers
 from ..cells.options import ReadOptions
 from ..cells.sheets import Columns, require_sheet
 from ..cells.text import Source
@@ -93,7 +93,7 @@ def read_vector(source: Source, options: ReadOptions) -> Game:
 
 
 def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[str]) -> Game:
-    """From the columns `group` and `cost`, the known measures, and any others as travellers' data.
+    """From the columns `group` and `cost`, the known measures, and any others as travellers' data or labels.
 
     What had to be assumed is added to `notes`, which the game then gets.
     """
@@ -117,7 +117,7 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
         Ride, numbers.groups, numbers.single("cost"), numbers.per_member("shares"), measures, table.lines
     )
     try:
-        return Game.from_rides(rides, notes=notes)
+        return Game.from_rides(rides, notes=notes, labels=_labels(table, numbers.groups, numerals))
     except InputError as error:
         error.column = table.titles.get("group")
         raise
@@ -195,6 +195,22 @@ def _measures(table: Columns, numbers: _NumberColumns, notes: list[str]) -> Iter
     return (Measures(**dict(zip(known, row, strict=True))) for row in zip(*known.values(), strict=True))
 
 
+def _labels(table: Columns, groups: list[Group], numerals: Numerals) -> Labels:
+    """The columns of text that are filled on solo rows only. Text on a shared ride's row is not about a traveller."""
+    labels = {}
+    for column, cells in table.cells.items():
+        if not is_further_column(column):
+            continue
+        if any(len(group) > 1 and plain_datum(cell) for cell, group in zip(cells, groups, strict=True)):
+            continue
+        if numerals.is_text(cells):
+            solo_rows = [
+                (group[0], cell) for cell, group in zip(cells, groups, strict=True) if len(group) == 1
+            ]
+            labels[column] = {traveller: layout.without_apostrophe(cell) for traveller, cell in solo_rows}
+    return labels
+
+
 def _numbers_shown(table: Columns) -> Iterator[str]:
     """The numbers that can show the table's decimal mark. Further columns have no say."""
     for column in ("cost", *SINGLE_MEASURES):
@@ -210,7 +226,7 @@ def _numbers_shown(table: Columns) -> Iterator[str]:
 
 def _data_column(column: str, cells: list[str], numbers: _NumberColumns, notes: list[str]) -> Any:
     """A number for each member on every row, or else on the solo rows, or else the column is only text."""
-    cells = [TRUTHS.get(cell, cell) for cell in cells]
+    cells = [plain_datum(cell) for cell in cells]
     try:
         return numbers.per_member(column, cells)
     except InputError as error:
@@ -244,10 +260,14 @@ def write(game: Game) -> str:
     groups = list(map(_group_cell, rides))
     if game.capacity == 1 and evident_separator(groups) is not None:  # A, B and AB are three travellers here
         groups = [json.dumps(traveller, ensure_ascii=False) for traveller in game.travellers]
-    rows = (
+    rows = [
         [group, *(_number_cell(known.get(column, ())) for column in columns)]
         for group, known in zip(groups, values, strict=True)
-    )
+    ]
+    for column, texts in game.labels.items():
+        columns.append(column)
+        for row, text in zip(rows, label_cells(texts, rides), strict=True):
+            row.append(text_cell(text))
     return csv_text([["group", *map(text_cell, columns)], *rows])
 
 

@@ -15,6 +15,7 @@ from ...support.errors import located
 from ...support.exact import counted, exact
 from ..cells.frames import Frame, header_text, table_source
 from ..cells.options import ReadOptions, notes_shown_with_errors
+from ..cells.sheets import Value
 from ..cells.text import PathLike
 from ..unused_options import given, no_effect
 from . import sanity_checks
@@ -32,6 +33,7 @@ class TripInputs:
         path: The trips' file, for messages.
         trips: The trips that can be used, in the order of their rows.
         numbers: For each header in `keep` and `rate_columns`, the number of each traveller who has one.
+        labels: For each header in `keep` that holds text, and so is not in `numbers`, each traveller's text.
         titles: Each of those headers as the table writes it.
         legs_among: Gives the drives between some places. It is None without streets and without a matrix.
         ends: The positions of each traveller's origin and destination, if all of them are known.
@@ -72,15 +74,22 @@ class TripInputs:
             if network is not None:
                 self._streets = read_network(network, options, self.notes, skip_bad_rows=skip_bad_rows)
             self._matrix = None if matrix is None else Matrix(matrix, options, self.notes)
-            by_row = {header: self._table.numbers(header, is_rate=False) for header in keep}
+            by_row, labels_by_row = {}, {}
+            for header in keep:
+                labels = self._table.labels(header)
+                if labels is None:
+                    by_row[header] = self._table.numbers(header, is_rate=False)
+                else:
+                    labels_by_row[header] = labels
             by_row |= {header: self._table.numbers(header, is_rate=True) for header in rate_columns}
             places = places_of(self._table, self._streets, self._matrix, snap)
             self._trips = self._table.trips(places, skip_bad_rows)
 
         self.trips: list[Trip] = list(self._trips.values())
         self.numbers = {header: self._by_traveller(numbers) for header, numbers in by_row.items()}
+        self.labels = {header: self._by_traveller(labels) for header, labels in labels_by_row.items()}
         self.header = self._table.header
-        self.titles = {header: self._table.title(header) for header in by_row}
+        self.titles = {header: self._table.title(header) for header in [*keep, *rate_columns]}
         self._drives = self._matrix or self._streets
         self.legs_among: Callable[[Collection[Any]], Legs] | None = None
         if self._drives is not None:
@@ -107,8 +116,8 @@ class TripInputs:
         streets = None if self._streets is None else self._streets.reading
         return Reading(trips, streets, self._drives_in_words(street_factor))
 
-    def _by_traveller(self, numbers: Mapping[int, Fraction]) -> dict[str, Fraction]:
-        return {trip.name: numbers[row] for row, trip in self._trips.items() if row in numbers}
+    def _by_traveller(self, by_row: Mapping[int, Value]) -> dict[str, Value]:
+        return {trip.name: by_row[row] for row, trip in self._trips.items() if row in by_row}
 
     def _positions_of_ends(self) -> dict[str, tuple[Position, Position]] | None:
         if self._drives is None:  # the places are positions already

@@ -86,7 +86,7 @@ def pool(
             `origin-y`, `destination-x` and `destination-y`.
         skip_bad_rows: Leave out the trips that cannot be used, and the streets without a length, with a warning.
         early: How many seconds before her time a traveller may be picked up. By default, as many as `wait`.
-        keep: Columns of the trips to keep as travellers' data.
+        keep: Columns of the trips to keep. Numbers become travellers' `data`, and text their `labels`.
 
     Returns:
         The game. Travellers are named by an id column such as `request_id`, or else by row, from 1. Their
@@ -132,7 +132,7 @@ def pool(
     )
     with notes_shown_with_errors(inputs.notes), located(inputs.path), collector_paused():
         is_from_exmas = EXMAS_COLUMNS.issubset(inputs.header)
-        own = OwnColumns(rates.columns, inputs.titles, inputs.numbers, is_from_exmas)
+        own = OwnColumns(rates.columns, inputs.titles, inputs.numbers, inputs.labels, is_from_exmas)
         own_rates = own.hourly_rates
         pricer = RoutePricer(rates, own_rates=own_rates)
         search = RideSearch(
@@ -147,7 +147,7 @@ def pool(
     notes = [*inputs.notes, *own.notes(), *_unused(inputs, rates, street_factor, snap)]
     notes += no_effect(*idle_options(capacity, wait, early, rates, chosen))
     with collector_paused():
-        game = Game.from_rides(_rides(pricer, solo_km, inputs), notes=notes, data=own.data)
+        game = Game.from_rides(_rides(pricer, solo_km, inputs), notes=notes, data=own.data, labels=own.labels)
 
     used_rates = recorded(own.rates_by_title(rates))
     if not inputs.uses_speed:

@@ -16,7 +16,7 @@ from ...support import limits
 from ...support.errors import InputError, LimitError, at, located, quoted
 from ...support.exact import counted
 from ...support.options import option
-from ..cells.numerals import TRUTHS, Numerals, whole_name
+from ..cells.numerals import Numerals, whole_name
 from ..cells.sheets import Cell, Columns, Faults, Value, tried
 from ..cells.text import Source
 from .layout import NODES, POSITIONS, ROLES, TAXI_ZONES, further_column, trip_columns
@@ -45,6 +45,7 @@ class TripTable:
         self._sheet, self._places = trip_columns(source, named)
         self.header = self._sheet.header
         self._further = {header: further_column(self._sheet, header) for header in further}
+        self._headers_of_labels: set[str] = set()
         self._decimal, self._notes = decimal, source.notes
         self._bad: dict[int, tuple[str, InputError]] = {}  # the kind and the error of each bad row
 
@@ -92,25 +93,35 @@ class TripTable:
         """One of the further headers, as the table writes it."""
         return self._sheet.written_header[self._further[header]]
 
+    def labels(self, header: str) -> dict[int, str] | None:
+        """The cells under one of the further headers, if they are text. For a column of numbers it is None."""
+        key = _further_key(header)
+        if not self.numerals(key).is_text(self.columns.cells[key]):
+            return None
+        self._headers_of_labels.add(header)
+        return self.cells(key)
+
     def numbers(self, header: str, *, is_rate: bool) -> dict[int, Fraction]:
         """The exact numbers under one of the further headers. A rate can be neither missing nor negative."""
         key, title = _further_key(header), quoted(self.title(header))
         numerals = self.numerals(key)
 
-        def number(cell: str) -> Fraction:
-            if not cell:
-                raise InputError(f"the rate under {title} is missing")
+        def number(cell: str) -> Fraction | None:
             try:
-                value = numerals.read(TRUTHS.get(cell, cell))
+                value = numerals.datum(cell)
             except InputError as error:
                 error.cause = f"under {title}, {error.cause}"
                 raise
-            if is_rate and value < 0:
+            if not is_rate:
+                return value
+            if value is None:
+                raise InputError(f"the rate under {title} is missing")
+            if value < 0:
                 raise InputError(f"the rate {quoted(cell)} under {title} is negative")
             return value
 
-        cells = {row: cell for row, cell in self.cells(key).items() if cell or is_rate}
-        return self.checked(cells, number, f"a bad {title}", key)
+        values = self.checked(self.cells(key), number, f"a bad {title}", key)
+        return {row: value for row, value in values.items() if value is not None}
 
     def nodes(self) -> dict[int, tuple[str, str]]:
         """The names of each row's origin and destination."""
@@ -150,7 +161,9 @@ class TripTable:
         units["distance"] = "only as a check"
         titles = self.columns.titles
         used = [ColumnRead(role, titles[role], unit) for role, unit in units.items() if role in titles]
-        used += [ColumnRead("data", self.title(header)) for header in self._further]
+        for header in self._further:
+            unit = "text" if header in self._headers_of_labels else None
+            used.append(ColumnRead("data", self.title(header), unit))
 
         first = min(trips, key=lambda row: trips[row].asked)
         last = max(trips, key=lambda row: trips[row].asked)
@@ -171,7 +184,6 @@ class TripTable:
     def _unused_columns(self) -> Mapping[str, list[str]]:
         """The cells of each column that gives no name, time or place, by its header."""
         taken = {place for role, place in self._places.items() if role in ROLES}
-        taken |= set(self._further.values())
         others = {title: n for n, title in enumerate(self._sheet.written_header) if n not in taken}
         return self._sheet.select(others, faults={}).cells if others else {}
 

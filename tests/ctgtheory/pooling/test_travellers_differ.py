@@ -65,7 +65,9 @@ def test_early_0_forbids_early_pick_ups():
     [
         ({"rate": [1, None]}, {"rates": OWN}, "missing"),
         ({"rate": [1, -2]}, {"rates": OWN}, "negative"),
-        ({"sex": ["f", "m"]}, {"keep": "sex"}, "not a number"),
+        ({"age": ["30", "old"]}, {"keep": "age"}, "not a number"),
+        ({"rate": ["low", "high"]}, {"keep": "rate", "rates": OWN}, "not a number"),
+        ({"rate": ["1", "NA"]}, {"rates": OWN}, "missing"),
         ({}, {"keep": ["income"]}, "income"),
         ({"distance": [1, 2]}, {"keep": ["distance"]}, "'distance' of its own"),
         ({"Waits": [1, 2]}, {"keep": ["waits"]}, "'Waits' of its own"),
@@ -101,6 +103,52 @@ def test_the_header_and_the_table_give_a_rates_unit_and_never_its_size(columns, 
 def test_a_vot_that_looks_like_exmas_in_another_table_is_refused():
     with pytest.raises(InputError, match=r"VoT \(per second\) or VoT \(per hour\)"):
         ctgtheory.pool(two_trips(VoT=[0.001, 0.01]), STREET, rates=RideRates(time_value="VoT"))
+
+
+@pytest.mark.parametrize("texts", [["Noord", 'Oud; "West", 2'], ["=1+1", "NA"], ["Zuid", None]])
+@pytest.mark.parametrize("saved", ["game.csv", "game.json"])
+def test_a_kept_column_of_text_reaches_the_table_by_traveller(tmp_path, texts, saved):
+    pooled = ctgtheory.pool(two_trips(District=texts), STREET, keep="district")
+    assert "data = 'District' (text)" in str(pooled.reading)
+    ctgtheory.save(pooled, tmp_path / saved)
+    assert ",=1+1" not in (tmp_path / saved).read_text()
+    game = ctgtheory.load(tmp_path / saved)
+    assert game == ctgtheory.pool(two_trips(), STREET) and not game.warnings()
+
+    expected = {"District": {name: text for name, text in zip("AB", texts, strict=True) if text}}
+    rows = ctgtheory.analyse(game, "equal", "TNE").to_frame(by="traveller").dropna(subset="District")
+    assert dict(zip(rows.traveller, rows.District, strict=True)) == expected["District"]
+    assert ctgtheory.Game.from_frame(game.to_frame(exact=True, all_columns=True)).labels == expected
+    assert ctgtheory.shares(game, "equal").as_game().labels == expected
+    assert game.restricted(["A"]).labels == {"District": {"A": texts[0]}}
+
+
+def test_labels_are_no_data_until_they_are_given_numbers():
+    game = ctgtheory.loads("group,cost,district,note\nA,10,North,a\nB,8,South,\nA B,13,,detour\n")
+    assert game.labels == {"district": {"A": "North", "B": "South"}}
+    with pytest.raises(InputError, match="holds text"):
+        game.datum("A", "District")
+    assert game.with_data({"age": {"A": 30}}).labels == game.labels
+    numbered = game.with_data({"District": {"A": 1, "B": 2}})
+    assert numbered.datum("B", "district") == 2 and not numbered.labels
+
+
+@pytest.mark.parametrize("labels", ['["x"]', '{"A": "Ann"}', '{"age": {"A": 1.5}}', '{"name": {"Z": "Zoe"}}'])
+def test_a_json_key_called_labels_may_be_the_users_own(labels):
+    assert not ctgtheory.loads(f'{{"labels": {labels}, "groups": [{{"members": ["A"], "cost": 1}}]}}').labels
+
+
+@pytest.mark.parametrize("gap", ["NA", "#N/A", "NULL", "-"])
+def test_a_kept_column_may_have_gaps_as_r_and_spreadsheets_write_them(gap):
+    assert ctgtheory.pool(two_trips(age=["30", gap]), STREET, keep="age").data["age"] == {"A": 30}
+    game = ctgtheory.loads(f"group,cost,age,zone\nA,10,30,x\nB,8,{gap},y\nA B,13,{gap},{gap}\n")
+    assert game.data == {"age": {"A": 30}} and game.labels == {"zone": {"A": "x", "B": "y"}}
+
+
+@pytest.mark.parametrize("days", [[1, 2], ["Monday", "Tuesday"]])
+def test_a_kept_column_of_days_still_gets_its_warning(days):
+    (warning,) = ctgtheory.pool(two_trips(day=days), STREET, keep="day").warnings()
+    assert "taken to be on one day" in warning
 
 
 def test_the_command_keeps_columns_and_records_its_rates(ctg):
@@ -142,6 +190,12 @@ def test_exmas_vot_is_for_a_second_and_other_columns_for_an_hour(exmas):
     assert by_second.costs == by_hour.costs and not by_second.warnings()
     assert by_second.cost("0") == Fraction("0.6") + Fraction("4.8") + 1
     assert by_second.rates["time_value"] == "VoT"
+
+
+def test_exmas_keeps_a_column_of_text(exmas):
+    requests = pandas.read_csv(exmas / "requests.csv", index_col=0).assign(zone=["north", "south", None])
+    game = ctgtheory.load(exmas, requests=requests, keep=["zone"])
+    assert game.labels == {"zone": {"0": "north", "1": "south"}}
 
 
 def test_exmas_says_when_vot_varies_and_is_not_used(exmas, ctg):
