@@ -23,6 +23,7 @@ USUAL_DETOUR = 0.28
 USUAL_WAIT = 150  # seconds
 STREET_FACTOR = 1.25  # a street route's length over the straight line's
 
+_PERCENTAGES = 10, 100  # a detour in this range was probably meant as a percentage
 _TRIPS_AT_ONCE = 500
 _ROUTES_HELD = 1_500_000
 
@@ -57,6 +58,24 @@ def idle_options(
     if wait < 1 and early < 1:
         return wait_value, "these limits let nobody wait"
     return [], ""
+
+
+def doubtful_limits(capacity: int, detour: float, wait: float, early: float, start: str) -> list[str]:
+    """A warning for each limit that is allowed, but that hardly does what its user means."""
+    if capacity == 1:
+        return []
+    found = []
+    if _PERCENTAGES[0] <= detour <= _PERCENTAGES[1]:
+        found.append(
+            f"{option('detour')} is a part of the direct trip, so a ride may now take {float(detour) + 1:g} times "
+            f"as long: for {float(detour):g}%, give {option('detour', round(float(detour) / 100, 6))}"
+        )
+    if start == "earliest" and early < wait:
+        found.append(
+            f"{option('start', start)} tries only a start that picks some members up early, so "
+            f"{option('early')} drops routes that a later start would allow: give {option('start', 'best')}"
+        )
+    return found
 
 
 def recorded_limits(

@@ -20,6 +20,7 @@ from ...pooling.shareable_groups import (
     Progress,
     RideSearch,
     check_rule,
+    doubtful_limits,
     idle_options,
     recorded_limits,
 )
@@ -146,6 +147,7 @@ def pool(
     reading = inputs.finish(solo_km, {name: route.driving for name, route in solos.items()}, factor)
     notes = [*inputs.notes, *own.notes(), *_unused(inputs, rates, street_factor, snap)]
     notes += no_effect(*idle_options(capacity, wait, early, rates, chosen))
+    notes += doubtful_limits(capacity, detour, wait, early, start)
     with collector_paused():
         game = Game.from_rides(_rides(pricer, solo_km, inputs), notes=notes, data=own.data, labels=own.labels)
 

@@ -61,6 +61,20 @@ def test_early_0_forbids_early_pick_ups():
 
 
 @pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"detour": 28}, "detour=0.28"),
+        ({"start": "earliest", "early": 0}, 'start="best"'),
+        ({"detour": 2, "start": "earliest"}, None),
+        ({"detour": 1000, "early": 0}, None),
+    ],
+)
+def test_a_limit_that_hardly_does_what_was_meant_gets_a_warning(options, advice):
+    told = ctgtheory.pool(two_trips(), STREET, **options).warnings()
+    assert [advice in text for text in told] == ([True] if advice else [])
+
+
+@pytest.mark.parametrize(
     ("columns", "options", "message"),
     [
         ({"rate": [1, None]}, {"rates": OWN}, "missing"),
