@@ -21,6 +21,7 @@ FILES = {
     "one.cnf": "p cnf 3 1\n1 2 3 0\n",
 }
 POOL = "pool trips.csv --network edges.csv"
+AUDIT = "audit equal --property budget-balanced"
 DYNAMICS = "dynamics whole.csv --protocol equal --notion RUE"
 REPORT = "report whole.csv --protocol equal --notion RUE --jobs 1"
 
@@ -30,6 +31,8 @@ CASES = [
     ("convert whole.csv --separator +", "--separator", "convert marks.csv --separator +"),
     ("convert whole.csv --decimal comma", "--decimal", "convert marks.csv --decimal comma"),
     ("convert vector.txt --order binary --separator +", "--separator", None),
+    ("convert vector.txt --order binary --decimal comma", "--decimal", None),
+    (f"{AUDIT} --examples 0 --seed 1", "--seed", f"{AUDIT} --examples 1 --seed 1"),
     (f"{DYNAMICS} --seed 0", "--seed", f"{DYNAMICS} --seed 0 --runs 1"),
     (f"{DYNAMICS} --runs 1 --runs=2", "--runs", None),
     (f"{REPORT} --runs 0 --seed 1", "--seed", None),

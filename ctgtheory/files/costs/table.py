@@ -61,10 +61,6 @@ def _unused_options(table: Columns, options: ReadOptions) -> list[str]:
         found += no_effect([option("order")], "the rows name their groups, and do not number them")
     if options.separator not in (None, NO_SEPARATOR) and options.separator not in "\n".join(groups):
         found += no_effect([option("separator")], f"no group is written with {quoted(options.separator)}")
-    if options.decimal is not None:
-        numbers = "".join("".join(cells) for column, cells in table.cells.items() if column != "group")
-        if "." not in numbers and "," not in numbers:
-            found += no_effect([option("decimal")], "no number has a point or a comma")
     return found
 
 
@@ -97,6 +93,10 @@ def game_of(table: Columns, options: ReadOptions, delimiter: str, notes: list[st
 
     What had to be assumed is added to `notes`, which the game then gets.
     """
+    if options.decimal is not None:
+        shown = "".join("".join(cells) for column, cells in table.cells.items() if column != "group")
+        if "." not in shown and "," not in shown:
+            notes += no_effect([option("decimal")], "no number has a point or a comma")
     numerals = Numerals.of(_numbers_shown(table), options.decimal, delimiter)
     number = cache(numerals.read)
     if options.order is not None and (numbered := numbered_groups(table.cells["group"], options.order)):
