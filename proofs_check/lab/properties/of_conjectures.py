@@ -34,6 +34,19 @@ from .of_notions import OfGames, clear_deviation
 _MOST_TOLD = 12  # of the facts that it used; the last ones say most
 
 
+def fits_an_axiom(user: UserFunction) -> bool:
+    """Whether a function takes a group, the costs and the rule, as far as its signature shows."""
+    try:
+        signature = inspect.signature(user.original)
+    except (TypeError, ValueError):
+        return True
+    try:
+        signature.bind_partial("group", "cost", "rule")
+    except TypeError:
+        return False
+    return True
+
+
 def is_conjecture(user: UserFunction, names_set: Collection[str]) -> bool:
     """Whether a function is a conjecture, and not an axiom. `names_set` are the parameters that the user sets."""
     try:
@@ -45,9 +58,7 @@ def is_conjecture(user: UserFunction, names_set: Collection[str]) -> bool:
         return False
 
     # An axiom may call its group `game`. It then takes the costs and the rule next, and neither is a constant.
-    try:
-        signature.bind_partial("group", "cost", "rule")
-    except TypeError:
+    if not fits_an_axiom(user):
         return True
     for name in names[1:3]:
         default = signature.parameters[name].default

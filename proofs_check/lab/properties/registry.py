@@ -11,6 +11,7 @@ from ctgtheory.notions.registry import as_notion
 from ctgtheory.protocols.settings import split_name
 from ctgtheory.support.errors import unknown_name
 from ctgtheory.support.exact import exact, show
+from ctgtheory.usercode.axioms import AxiomError
 from ctgtheory.usercode.function import UserFunction
 from ctgtheory.usercode.source import unique_labels
 
@@ -20,7 +21,7 @@ from .base import Property
 from .convergence import Converges
 from .of_axioms import AXIOMS as AXIOMS
 from .of_axioms import BY_DEFAULT, Axiom
-from .of_conjectures import Conjecture, is_conjecture
+from .of_conjectures import Conjecture, fits_an_axiom, is_conjecture
 from .of_groups import Symmetric, WellDefined
 from .of_notions import EveryOptimum, OfNotion, SomeMatching, SomeOptimum
 
@@ -87,6 +88,12 @@ def _own_property(name: str, user: UserFunction, names_set: Collection[str]) -> 
     if is_conjecture(user, names_set):
         conjecture = UserFunction(user.original, user.name, "the conjecture", InputError, user.source)
         return Conjecture(name, Constants(conjecture, after=1))
+    if not fits_an_axiom(user):
+        raise AxiomError(
+            f"{user.name} is neither a conjecture, whose first parameter is called game, nor an axiom, which takes "
+            "a group, cost and rule",
+            *user.place,
+        )
     return Axiom(name, user.original, is_own=True)
 
 

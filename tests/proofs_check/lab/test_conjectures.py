@@ -154,6 +154,13 @@ def test_best_worst_and_count_do_not_branch_on_every_matching(monkeypatch):
     assert one("equal", in_order, travellers=4).verdict == "proved"
 
 
+@pytest.mark.parametrize("function", [lambda g: g.optimum > 0, lambda group, cost: cost(group) > 0])
+def test_a_function_that_is_neither_a_conjecture_nor_an_axiom_is_told_how_to_be_one(function):
+    with pytest.raises(InputError, match="first parameter is called game") as caught:
+        one("equal", function)
+    assert caught.value.line == function.__code__.co_firstlineno
+
+
 def test_a_conjecture_that_fails_on_some_game_names_its_line_and_the_game():
     def careless(game):
         return game.cost(game.travellers) > 0
