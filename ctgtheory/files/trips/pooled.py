@@ -20,6 +20,7 @@ from ...pooling.shareable_groups import (
     Progress,
     RideSearch,
     check_rule,
+    doubtful_limits,
     idle_options,
     recorded_limits,
 )
@@ -86,7 +87,7 @@ def pool(
             `origin-y`, `destination-x` and `destination-y`.
         skip_bad_rows: Leave out the trips that cannot be used, and the streets without a length, with a warning.
         early: How many seconds before her time a traveller may be picked up. By default, as many as `wait`.
-        keep: Columns of the trips to keep as travellers' data.
+        keep: Columns of the trips to keep. Numbers become travellers' `data`, and text their `labels`.
 
     Returns:
         The game. Travellers are named by an id column such as `request_id`, or else by row, from 1. Their
@@ -132,7 +133,7 @@ def pool(
     )
     with notes_shown_with_errors(inputs.notes), located(inputs.path), collector_paused():
         is_from_exmas = EXMAS_COLUMNS.issubset(inputs.header)
-        own = OwnColumns(rates.columns, inputs.titles, inputs.numbers, is_from_exmas)
+        own = OwnColumns(rates.columns, inputs.titles, inputs.numbers, inputs.labels, is_from_exmas)
         own_rates = own.hourly_rates
         pricer = RoutePricer(rates, own_rates=own_rates)
         search = RideSearch(
@@ -146,8 +147,9 @@ def pool(
     reading = inputs.finish(solo_km, {name: route.driving for name, route in solos.items()}, factor)
     notes = [*inputs.notes, *own.notes(), *_unused(inputs, rates, street_factor, snap)]
     notes += no_effect(*idle_options(capacity, wait, early, rates, chosen))
+    notes += doubtful_limits(capacity, detour, wait, early, start)
     with collector_paused():
-        game = Game.from_rides(_rides(pricer, solo_km, inputs), notes=notes, data=own.data)
+        game = Game.from_rides(_rides(pricer, solo_km, inputs), notes=notes, data=own.data, labels=own.labels)
 
     used_rates = recorded(own.rates_by_title(rates))
     if not inputs.uses_speed:
