@@ -25,6 +25,10 @@ from ..reply import Reply, Status, lines, paragraphs
 
 _MOST_DRAWN = 24  # games in one picture
 _MOST_TRAVELLERS_SHOWN = 30  # of a counterexample, in the text or in a picture
+_ABOUT_AMOUNTS = (
+    "A notion's own `better` compares amounts. If a game's longest list has L partners, a first choice costs L + 2,\n"
+    "each later place 1 more, and riding alone comes last. Other shares in the same order may give another verdict."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -206,7 +210,8 @@ def _decision_text(found: ClassDecision) -> str:
     head = f"Does every game of pairs with {found.list_class} have an equilibrium?"
     if found.list_class.conditions:
         head = f"Does every game of pairs with {found.list_class}, have an equilibrium?"
-    return paragraphs(head, found, *map(_counterexample_text, found.results))
+    scope = _ABOUT_AMOUNTS if any(result.compares_amounts for result in found.results) else None
+    return paragraphs(head, found, scope, *map(_counterexample_text, found.results))
 
 
 def _counterexample_text(result: ClassResult) -> str | None:
@@ -232,4 +237,5 @@ def _result_document(result: ClassResult) -> dict[str, Any]:
         "counterexample": None if lists is None else documents.game(lists.game()),
         "lists": None if lists is None else lists.ties_broken(),
         "has_fewest_pairs": None if lists is None else result.has_fewest_pairs,
+        "compares_amounts": result.compares_amounts,
     }

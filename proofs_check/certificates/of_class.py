@@ -7,15 +7,17 @@ from typing import Any
 from ctgtheory import InputError, Notion, Roommates, shares
 from ctgtheory.existence.sat import proof_fault
 from ctgtheory.files.documents import dumps
+from ctgtheory.notions.moves import RANK_ORDERS
 from ctgtheory.notions.registry import built_in_notion
 from ctgtheory.support.errors import located, quoted
 from ctgtheory.support.options import option
 
+from ..classes.amounts import WITH_MADE_UP_SHARES
 from ..classes.deciding import fault_in_counterexample, formula_for, has_a_game, own_moves_of, theorem_for
 from ..classes.formula import matchings_of
 from ..classes.graph_theorems import Witness
 from ..classes.list_class import ListClass
-from ..classes.moves import ClassMove
+from ..classes.moves import ClassMove, compares_amounts
 from ..classes.reading import ClassLike, with_conditions
 from ..classes.results import ClassDecision, ClassResult
 from .folder import Draft, Refused, entry, texts
@@ -68,8 +70,7 @@ def recheck(review: Review, named_lists: ClassLike | None = None) -> None:
     for described in entry(review.folder.manifest, "results", list):
         verdict = entry(described, "verdict", str)
         if verdict == "refuted":
-            notion = _check_counterexample(review, described, list_class)
-            findings.append(f"not every one has {notion.with_article}")
+            findings.append(f"not every one has {_check_counterexample(review, described, list_class)}")
         elif verdict == "proved" and "witness" in described:
             findings.append(f"every one has {_check_witness(review, described, list_class)}")
         elif verdict == "proved":
@@ -105,20 +106,23 @@ def _checked_class(review: Review, named_lists: ClassLike | None) -> ListClass:
     return named
 
 
-def _check_counterexample(review: Review, described: Any, list_class: ListClass) -> Notion:
-    """Returns the notion that it refutes."""
+def _check_counterexample(review: Review, described: Any, list_class: ListClass) -> str:
+    """Returns what the game lacks, such as "an RSIE"."""
     file = entry(described, "counterexample", str)
     written = review.folder.document(file)
     try:
         lists = Roommates.of({traveller: texts(written, traveller) for traveller in written})
     except InputError as error:
         raise Refused(f"{file} holds no lists: {error.cause}") from None
-    notion = review.notion_in(described, shares(lists.game()))
+    game = lists.game()
+    notion = review.notion_in(described, shares(game))
     if fault := fault_in_counterexample(lists, list_class, notion, review.deadline):
         raise Refused(f"{file} is no counterexample: {fault}")
     review.checked.append(f"{file} is a game of the class, and `exists` finds no equilibrium in it")
     review.trusted.append("ctg's `exists`")
-    return notion
+    if any(move.gain and move.better not in RANK_ORDERS for move in notion.moves(game.groups)):
+        return f"{notion.with_article} ({WITH_MADE_UP_SHARES})"
+    return notion.with_article
 
 
 def _check_witness(review: Review, described: Any, list_class: ListClass) -> str:
@@ -156,6 +160,8 @@ def _check_proof(review: Review, described: Any, list_class: ListClass) -> str:
         f"dratify replays {proof}",
     ]
     review.trusted += ["ctg's encoding of the class and the notion as CNF", "the DRAT checker, dratify"]
+    if compares_amounts(own_moves):
+        return f"{what_it_has} ({WITH_MADE_UP_SHARES})"
     return what_it_has
 
 

@@ -12,6 +12,7 @@ from ctgtheory.files.documents import expect
 from ctgtheory.games.groups import in_order, traveller_name
 from ctgtheory.support.errors import quoted
 
+from ..classes.amounts import Gains
 from ..classes.list_class import Graph, ListClass, Order, OwnRule
 from ..classes.moves import MOST_GRAPHS, ClassMove, feasible_groups
 from ..classes.reading import with_built_in
@@ -68,13 +69,23 @@ def _saved_graph(written: dict[str, Any], travellers: Group) -> Graph:
 
 
 def moves_document(moves: Sequence[ClassMove]) -> dict[str, Any]:
-    """The moves, each with the fields of a `ClassMove`."""
-    return {"moves": [move._asdict() for move in moves]}
+    """The moves, each with the fields of a `ClassMove`. An `own_better` is the number of a table in `betters`."""
+    numbers: dict[Gains, int] = {}
+    written_moves = []
+    for move in moves:
+        written = move._asdict()
+        if move.own_better is None:
+            del written["own_better"]
+        else:
+            written["own_better"] = numbers.setdefault(move.own_better, len(numbers))
+        written_moves.append(written)
+    return {"moves": written_moves, "betters": [{"true_for": sorted(gains)} for gains in numbers]}
 
 
 def saved_moves(document: dict[str, Any], list_class: ListClass) -> tuple[ClassMove, ...]:
     """The moves that `moves_document` wrote. Each must have a meaning in the class."""
     feasible = set(feasible_groups(list_class, list_class.possible_partners))
+    betters = _saved_betters(document)
     moves = []
     for written in entry(document, "moves", list):
         move = ClassMove(
@@ -87,6 +98,11 @@ def saved_moves(document: dict[str, Any], list_class: ListClass) -> tuple[ClassM
                 expect(number, int, "a graph's number") for number in entry(written, "only_in", list)
             ),
         )
+        if "own_better" in written:
+            number = entry(written, "own_better", int)
+            if number not in range(len(betters)):
+                raise Refused("a saved move names a `better` that is not there")
+            move = move._replace(own_better=betters[number])
         placed = [traveller for group in move.forms for traveller in group]
         if not feasible.issuperset(move.forms + move.hosts) or len(set(placed)) < len(placed):
             raise Refused("a saved move names a group that is not feasible, or groups that overlap")
@@ -100,6 +116,21 @@ def saved_moves(document: dict[str, Any], list_class: ListClass) -> tuple[ClassM
         if count > MOST_GRAPHS or not named_graphs.issubset(range(count)):
             raise Refused("a saved move names a graph that is not there")
     return tuple(moves)
+
+
+def _saved_betters(document: dict[str, Any]) -> list[Gains]:
+    if "betters" not in document:  # as up to version 3
+        return []
+    betters = []
+    for written in entry(document, "betters", list):
+        gains = set()
+        for pair in entry(written, "true_for", list):
+            shares = [expect(share, int, "a share") for share in expect(pair, list, 'each of "true_for"')]
+            if len(shares) != 2:
+                raise Refused("a saved `better` must list pairs of a new share and an old one")
+            gains.add((shares[0], shares[1]))
+        betters.append(frozenset(gains))
+    return betters
 
 
 def groups_under(document: Any, key: str) -> tuple[Group, ...]:

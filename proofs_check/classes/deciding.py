@@ -12,10 +12,11 @@ from ctgtheory.existence.sat import SatSolver, TooManyConflicts
 from ctgtheory.support.deadline import Deadline, OutOfTime
 
 from ..verdicts import Verdict
+from .amounts import WITH_MADE_UP_SHARES
 from .formula import ClassEncoding, Formula, matchings_of
 from .graph_theorems import THEOREMS, Theorem
 from .list_class import ListClass
-from .moves import ClassMove, moves_in_class
+from .moves import ClassMove, compares_amounts, moves_in_class
 from .results import ClassDecision, ClassResult
 
 _CONFLICTS_TO_SHRINK = (
@@ -120,21 +121,28 @@ def _by_sat(
     """One verdict, or a `refuted` for each counterexample as it gets smaller."""
     own_moves = own_moves_of(notion, list_class)
     formula = formula_for(list_class, matchings, notion, own_moves)
+
+    def settled(verdict: Verdict, reason: str) -> ClassResult:
+        if compares_amounts(own_moves):
+            return ClassResult(
+                notion, verdict, f"{WITH_MADE_UP_SHARES}, {reason}", "sat", compares_amounts=True
+            )
+        return ClassResult(notion, verdict, reason, "sat")
+
     with SatSolver(formula.encoding(), deadline, with_proof=True) as solver:
         model = solver.solve()
         if model is None and notion.obstacle:  # its moves may be others at the next call
             yield ClassResult(notion, Verdict.UNKNOWN, notion.obstacle)
             return
         if model is None:
-            reason = "the SAT solver finds no counterexample, and its proof was replayed"
-            refutation = solver.refutation()
-            yield ClassResult(
-                notion, Verdict.PROVED, reason, "sat", refutation=refutation, own_moves=own_moves
+            proved = settled(
+                Verdict.PROVED, "the SAT solver finds no counterexample, and its proof was replayed"
             )
+            yield replace(proved, refutation=solver.refutation(), own_moves=own_moves)
             return
 
     game = _confirmed(formula.game_of(model), list_class, notion, deadline)
-    refuted = ClassResult(notion, Verdict.REFUTED, "a game of the class has none", "sat", game)
+    refuted = replace(settled(Verdict.REFUTED, "a game of the class has none"), counterexample=game)
     yield refuted
     with suppress(TooManyConflicts):
         for smaller in _with_fewer_pairs(formula, game, deadline):

@@ -9,15 +9,16 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations, islice, permutations
+from itertools import combinations, islice, permutations, product
 
 from ctgtheory import Group, LimitError, Matching, Roommates
 from ctgtheory.existence.cnf import Encoding
 from ctgtheory.games.groups import show_name
 from ctgtheory.games.matchings import partitions
 
+from .amounts import Gains, lengths_of_longest_list, share_at
 from .list_class import Graph, ListClass, Order
 from .moves import ClassMove, feasible_groups
 from .preferences import partners_in, preferences_needed
@@ -60,6 +61,8 @@ class Formula:
         self.clauses: list[list[int]] = []
         self._numbers: dict[Variable, int] = {}
         self._conjunctions: dict[tuple[int, ...], int] = {}
+        self._counters: dict[tuple[tuple[int, ...], int], int] = {}
+        self._gain_variables: dict[tuple[str, str | None, str | None, Gains], int] = {}
         for traveller in list_class.travellers:
             self._require_a_strict_list(traveller)
             self._require_an_allowed_length(traveller)
@@ -190,21 +193,111 @@ class Formula:
         by_first_host = defaultdict(list)
         for move in moves:
             first_host = move.hosts[0] if move.hosts else None
-            by_first_host[first_host].append((move.as_move(), self._is_forbidden(move)))
+            by_first_host[first_host].append((move, move.as_move(), self._is_forbidden(move)))
 
         for matching in matchings:
             partners = partners_in(matching)
             riding = set(matching)
             ways_to_fail = [-self.pair(*group) for group in matching if len(group) == 2]
             for host in (None, *matching):
-                for candidate, is_forbidden in by_first_host[host]:
-                    if not riding.issuperset(candidate.hosts):
+                for move, by_rank, is_forbidden in by_first_host[host]:
+                    if not riding.issuperset(move.hosts):
                         continue
-                    needed = preferences_needed(candidate, partners)
+                    needed = preferences_needed(by_rank, partners)
                     if needed is not None:
                         preferences = [self.prefers(*preference) for preference in needed]
-                        ways_to_fail.append(self._all_of([*is_forbidden, *preferences]))
+                        gains = self._gains_needed(move, partners)
+                        ways_to_fail.append(self._all_of([*is_forbidden, *preferences, *gains]))
             self.clauses.append(list(dict.fromkeys(ways_to_fail)))
+
+    def _gains_needed(self, move: ClassMove, partners: Mapping[str, str | None]) -> list[int]:
+        """Literals that together say that a move's own `better` is true of all who must gain."""
+        if move.own_better is None:
+            return []
+        new_partners = partners_in(move.forms)
+        literals = []
+        for traveller in move.gain:
+            change = traveller, new_partners[traveller], partners[traveller], move.own_better
+            if change not in self._gain_variables:
+                self._gain_variables[change] = self._gains(*change)
+            literals.append(self._gain_variables[change])
+        return literals
+
+    def _gains(self, traveller: str, new: str | None, old: str | None, gains: Gains) -> int:
+        """A variable that implies that she gains by going from `old` to `new`, if she lists both. None is alone."""
+        variable = self._new_variable("gains")
+        longest_lengths = lengths_of_longest_list(self.list_class)
+        # Rule out each two places, with each length of the longest list, whose shares are no gain.
+        for new_place, old_place in product(self._places(traveller, new), self._places(traveller, old)):
+            if (new_place == old_place) != (new == old):
+                continue  # lists are strict
+            at_these_places = self._is_at(traveller, new, new_place) + self._is_at(traveller, old, old_place)
+            possible = [longest for longest in longest_lengths if longest >= max(new_place, old_place)]
+            without_gain = []
+            for longest in possible:
+                if (share_at(new_place, longest), share_at(old_place, longest)) not in gains:
+                    without_gain.append(longest)
+            if without_gain == possible:  # as with a fixed margin, the longest list makes no difference
+                self._forbid([variable, *at_these_places])
+                continue
+            for longest in without_gain:
+                has_this_length = [self._some_list_holds(longest), -self._some_list_holds(longest + 1)]
+                self._forbid([variable, *at_these_places, *has_this_length])
+        return variable
+
+    def _places(self, traveller: str, partner: str | None) -> range:
+        """The places that a partner, or riding alone, could have in her list."""
+        lengths = self.list_class.possible_lengths(traveller)
+        return lengths if partner is None else range(lengths.stop - 1)
+
+    def _is_at(self, traveller: str, partner: str | None, place: int) -> list[int]:
+        """Literals that together say that exactly `place` others come before this partner in her list."""
+        ahead = self._comes_before(traveller, partner)
+        return [self._at_least(ahead, place), -self._at_least(ahead, place + 1)]
+
+    def _comes_before(self, traveller: str, partner: str | None) -> tuple[int, ...]:
+        """For each other possible partner, the variable that says that she comes before this one."""
+        possible = self.list_class.possible_partners[traveller]
+        if partner is None:  # everybody on her list comes before riding alone
+            return tuple(self.pair(traveller, other) for other in possible)
+        return tuple(self.prefers(traveller, other, partner) for other in possible if other != partner)
+
+    def _some_list_holds(self, length: int) -> int:
+        """A literal that is true exactly if somebody lists at least this many partners."""
+        travellers = self.list_class.travellers
+        lists_so_many = [self._at_least(self._comes_before(one, None), length) for one in travellers]
+        return self._at_least(tuple(lists_so_many), 1)
+
+    def _at_least(self, literals: tuple[int, ...], count: int) -> int:
+        """A literal that is true exactly if at least so many of these are.
+
+        The counters of python-sat imply in one direction only, and number their variables by the library's version.
+        """
+        if count <= 0:
+            return self._true
+        if count > len(literals):
+            return -self._true
+        if (literals, count) not in self._counters:
+            earlier, last = literals[:-1], literals[-1]
+            are_enough = self._at_least(earlier, count)
+            lack_at_most_one = self._at_least(earlier, count - 1)
+            variable = self._counters[literals, count] = self._new_variable("at-least")
+            self._forbid([-variable, are_enough])
+            self._forbid([-variable, lack_at_most_one, last])
+            self._forbid([variable, -lack_at_most_one])
+            self._forbid([variable, -are_enough, -last])
+        return self._counters[literals, count]
+
+    @cached_property
+    def _true(self) -> int:
+        variable = self._variable("true")
+        self.clauses.append([variable])
+        return variable
+
+    def _forbid(self, literals: Sequence[int]) -> None:
+        """Require that these are not all true."""
+        if -self._true not in literals:
+            self.clauses.append([-literal for literal in dict.fromkeys(literals) if literal != self._true])
 
     def _is_forbidden(self, move: ClassMove) -> list[int]:
         """Literals that together say that the move is one of the game's."""

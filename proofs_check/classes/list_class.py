@@ -126,6 +126,17 @@ class ListClass:
             possible[traveller] = tuple(sorted(mutual, key=self.number.__getitem__))
         return possible
 
+    def possible_lengths(self, traveller: str) -> range:
+        """Every length that her list has in some game of the class, and perhaps more."""
+        allowed = self._lengths(traveller)
+        shortest = allowed.start
+        longest = min(allowed.stop - 1, len(self.possible_partners[traveller]))
+        if self.own_rules:
+            own_lengths = {len(order) for order in self._own_lists[traveller]}
+            shortest = min(own_lengths, default=shortest)
+            longest = min(longest, max(own_lengths, default=longest))
+        return range(shortest, longest + 1)
+
     def graphs(self) -> Iterator[Graph]:
         """The graphs of acceptable pairs that its games have, each once, and always in the same order."""
         choices = {traveller: self._sets_of_partners(traveller) for traveller in self.travellers}

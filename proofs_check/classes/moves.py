@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import operator
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ctgtheory import Group, LimitError, Move, Notion, NotionError
-from ctgtheory.notions.moves import RANK_ORDERS
+from ctgtheory import Group, LimitError, Move, Notion
+from ctgtheory.notions.moves import RANK_ORDERS, Better
 
+from .amounts import Gains, gains_of
 from .list_class import Graph, ListClass
 
 MOST_GRAPHS = 32_768  # all the graphs on six travellers
 
 
 class ClassMove(NamedTuple):
-    """A move, as plain data that can be sorted and saved. The first four fields are those of a `Move`.
+    """A move, as plain data that can be saved. The first four fields are those of a `Move`.
 
     Attributes:
-        gains_strictly: Its `better` is `operator.lt`, and not `operator.le`.
+        gains_strictly: Its `better` is `operator.lt`, and not `operator.le` or a user's own.
         only_in: The graphs in which it is forbidden, by their places in `ListClass.graphs()`. This is empty in the
             usual case, that it is forbidden wherever the groups that it names are feasible.
+        own_better: If its `better` is a user's own, the shares of the class for which that is true.
     """
 
     forms: tuple[Group, ...]
@@ -31,11 +34,24 @@ class ClassMove(NamedTuple):
     agree: Group
     gains_strictly: bool
     only_in: tuple[int, ...] = ()
+    own_better: Gains | None = None
 
     def as_move(self) -> Move:
-        """The move itself."""
-        better = operator.lt if self.gains_strictly else operator.le
-        return Move(self.forms, self.hosts, self.gain, self.agree, better)
+        """The move, as far as the order of the shares settles it. That is all of it, unless it has `own_better`."""
+        if self.own_better is None:
+            better = operator.lt if self.gains_strictly else operator.le
+            return Move(self.forms, self.hosts, self.gain, self.agree, better)
+
+        # Most such gains are gains in rank too. Saying so rules many moves out before the solver starts.
+        for order in (operator.lt, operator.le):
+            if all(order(new, old) for new, old in self.own_better):
+                return Move(self.forms, self.hosts, self.gain, self.agree, order)
+        return Move(self.forms, self.hosts, (), self.agree)
+
+
+def compares_amounts(moves: Iterable[ClassMove]) -> bool:
+    """Whether a verdict on these moves depends on the shares that lists stand for, beyond their order."""
+    return any(move.own_better is not None for move in moves)
 
 
 def feasible_groups(list_class: ListClass, graph: Graph) -> list[Group]:
@@ -51,12 +67,14 @@ def moves_in_class(notion: Notion, list_class: ListClass) -> list[ClassMove]:
     """The notion's moves, sorted, so that a formula does not depend on the order in which they were given.
 
     Raises:
-        NotionError: If a move depends on amounts, which lists do not have.
+        NotionError: If a `better` fails on the shares of the class, or draws random numbers.
         LimitError: If the notion must be asked about each graph, and there are too many.
     """
+    table_of = cache(partial(gains_of, list_class=list_class))
     if notion.is_local:
         # Such a notion's moves in a smaller graph are simply those whose groups are still feasible.
-        return sorted(_moves_in_graph(notion, list_class, list_class.possible_partners))
+        local_moves = _moves_in_graph(notion, list_class, list_class.possible_partners, table_of)
+        return sorted(local_moves, key=_place_in_order)
 
     # A function of all the feasible groups could do anything with them, so it is asked about every graph.
     graphs = list(islice(list_class.graphs(), MOST_GRAPHS + 1))
@@ -70,7 +88,7 @@ def moves_in_class(notion: Notion, list_class: ListClass) -> list[ClassMove]:
     for number, graph in enumerate(graphs):
         for group in feasible_groups(list_class, graph):
             feasible_in[group].add(number)
-        for move in _moves_in_graph(notion, list_class, graph):
+        for move in _moves_in_graph(notion, list_class, graph, table_of):
             forbidden_in[move].append(number)
 
     moves = []
@@ -80,20 +98,26 @@ def moves_in_class(notion: Notion, list_class: ListClass) -> list[ClassMove]:
             possible_in &= feasible_in[group]
         is_usual = len(numbers) == len(possible_in)
         moves.append(move if is_usual else move._replace(only_in=tuple(numbers)))
-    return sorted(moves)
+    return sorted(moves, key=_place_in_order)
 
 
-def _moves_in_graph(notion: Notion, list_class: ListClass, graph: Graph) -> set[ClassMove]:
+def _place_in_order(move: ClassMove) -> tuple[Any, ...]:
+    """Sets have no total order, so a table is compared as a sorted list."""
+    return move._replace(own_better=None), move.own_better is not None, sorted(move.own_better or ())
+
+
+def _moves_in_graph(
+    notion: Notion, list_class: ListClass, graph: Graph, table_of: Callable[[Better], Gains]
+) -> set[ClassMove]:
     found = set()
     for move in notion.moves(feasible_groups(list_class, graph)):
-        if move.better not in RANK_ORDERS:
-            raise NotionError(
-                f"{notion} has a `better` of its own, which compares amounts, and lists have none: "
-                "a class can be decided only with operator.lt, the default, or operator.le"
-            )
+        own_better = None
+        if move.gain and move.better not in RANK_ORDERS:
+            own_better = table_of(move.better)
         forms, hosts = _sorted(move.forms), _sorted(move.hosts)
         gain, agree = tuple(sorted(move.gain)), tuple(sorted(move.agree))
-        found.add(ClassMove(forms, hosts, gain, agree, gains_strictly=move.better is operator.lt))
+        gains_strictly = move.better is operator.lt
+        found.add(ClassMove(forms, hosts, gain, agree, gains_strictly, own_better=own_better))
     return found
 
 

@@ -31,6 +31,8 @@ class ClassResult:
         refutation: If proved by SAT, the formula and its replayed DRAT proof.
         own_moves: If proved by SAT, the moves of the user's functions in the notion.
         witness: If proved by a theorem, what shows that the graph meets its condition.
+        compares_amounts: The notion has a `better` of its own. So the verdict is about the shares that
+            `Roommates.game` makes up, and other shares in the same order could give another.
     """
 
     notion: Notion
@@ -42,6 +44,7 @@ class ClassResult:
     refutation: Refutation | None = field(default=None, repr=False, compare=False)
     own_moves: tuple[ClassMove, ...] = field(default=(), repr=False)
     witness: Witness | None = field(default=None, repr=False)
+    compares_amounts: bool = False
 
     def __bool__(self) -> bool:
         return self.verdict == Verdict.PROVED

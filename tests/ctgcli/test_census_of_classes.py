@@ -51,6 +51,23 @@ def test_a_counterexample_is_a_game_that_exists_refutes(ctg):
     assert Path("out.svg").exists()
 
 
+def test_a_verdict_that_rests_on_amounts_says_which(ctg):
+    Path("notions.py").write_text(
+        "from ctgtheory import Move, per_group\n"
+        "@per_group\n"
+        "def sticky(group, margin=1):\n"
+        "    yield Move(forms=[group], gain=group, better=lambda new, old: new + margin < old)\n"
+    )
+    asked = ["census", "--travellers", 3, "--decide", "--notion"]
+    proved = ctg(*asked, "notions.py:sticky")
+    assert proved.status == 0 and "a first choice costs L + 2" in proved.out
+    assert "L + 2" not in ctg(*asked, "TSE").out
+
+    refuted = ctg(*asked, "TSE,notions.py:sticky[margin=0.5]", "--json", "--save", "out")
+    assert [result["compares_amounts"] for result in refuted.json["results"]] == [False, True]
+    assert ctg("exists", "out/no-notion-2.txt", "--notion", "notions.py:sticky[margin=0.5]").status == 1
+
+
 def test_an_empty_class_says_so_and_proves_nothing(ctg):
     asked = ["census", "--travellers", 4, "--lists", "complete+at-most-2", "--jobs", 1]
     assert "has no game" in ctg(*asked).out and ctg(*asked, "--json").json["games"] == 0

@@ -25,6 +25,14 @@ def joins(groups):
 
 def sparse(groups):
     return joins(groups) if len(groups) <= 6 else []
+
+def sticky(groups, margin=1):
+    for group in groups:
+        yield Move(forms=[group], gain=group, better=lambda new, old: new + margin < old)
+
+def restless(groups):
+    for group in groups:
+        yield Move(forms=[group], gain=group, better=lambda new, old: new < 1.1 * old)
 """
 
 
@@ -102,6 +110,26 @@ def test_a_counterexample_for_her_own_notion_is_rechecked_without_it(tmp_path, c
     (tmp_path / "ran").unlink()
     assert "not every one has" in recheck(folder).statement and recheck(folder)
     assert not (tmp_path / "ran").exists()
+
+
+def test_an_own_better_is_saved_as_a_table_and_its_verdict_names_the_shares(tmp_path, code):
+    folder = saved(tmp_path, 3, notions=[f"{code}:sticky", f"{code}:restless"])
+    (tmp_path / "ran").unlink()
+    found = recheck(folder)
+    assert found and not (tmp_path / "ran").exists()
+    assert ", every one has" in found.statement and "not every one has" in found.statement
+    assert found.statement.count("with the shares that ctg makes up for lists") == 2
+    assert recheck(folder, notion=f"{code}:sticky")
+
+    moves = folder / "moves-1.json"
+    assert json.loads(moves.read_text())["betters"] == [{"true_for": [[4, 6]]}]
+    edit(moves, lambda document: document["betters"][0]["true_for"].append([4, 5]))
+    assert "not the formula" in refusal(folder)
+    assert "another notion" in refusal(folder, notion=f"{code}:sticky")
+    edit(moves, lambda document: document["moves"][0].update(own_better=-1))
+    assert "`better` that is not there" in refusal(folder)
+    edit(moves, lambda document: document["betters"][0]["true_for"].append([4]))
+    assert "must list pairs" in refusal(folder)
 
 
 @pytest.mark.parametrize(

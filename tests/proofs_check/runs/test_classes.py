@@ -247,12 +247,6 @@ def test_a_weak_gain_blocks_even_where_nothing_changes():
 
 
 def test_what_cannot_be_decided_is_refused(monkeypatch):
-    @ctg.per_group
-    def by_a_tenth(group):
-        yield ctg.Move(forms=[group], gain=group, better=lambda new, old: 10 * new < 9 * old)
-
-    with pytest.raises(ctg.InputError, match="compares amounts"):
-        census(3, decide=True, notions=by_a_tenth)
     monkeypatch.setattr(moves, "MOST_GRAPHS", 10)
     with pytest.raises(ctg.LimitError, match="per_group"):
         census(4, decide=True, notions=joins)
