@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from ..games.groups import Group
 from ..support.deadline import Deadline
 from ..support.errors import ToolkitFault
 from .cnf import Encoding
+from .glucose import Glucose, on_glucose
+from .solver_process import ProcessDied, SolverProcess
+
+T = TypeVar("T")
 
 _FEW_VARIABLES = 2000
 _FEW_CLAUSES = 50_000
 _FEW_CONFLICTS = 200
+_MOST_CLAUSES_TO_INTERRUPT = 5000  # smaller formulas are mostly solved sooner than a process starts
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,52 +34,61 @@ class TooManyConflicts(Exception):
 
 
 class SatSolver:
-    """Glucose on one encoding. Use it in a `with` block, which frees it."""
+    """Glucose on one encoding. Use it in a `with` block, which frees it.
+
+    Glucose notices an interrupt only when it restarts its search, and on a large formula it can go for minutes
+    without a restart. So under a time limit such a formula is solved in another process, which can be ended. The
+    calls are the same there, and so are the answers.
+    """
 
     def __init__(self, encoding: Encoding, deadline: Deadline, *, with_proof: bool = False) -> None:
-        from pysat.solvers import Glucose4
-
-        self.encoding, self.deadline = encoding, deadline
-        self._new_solver = partial(Glucose4, with_proof=with_proof)
+        self.encoding = encoding
+        self.deadline = deadline
+        self._with_proof = with_proof
         self._variables = len(encoding.groups) + len(encoding.rungs)
-        self._probed: dict[int, int] = {}
-
-    def _probe(self, is_stopped: list[bool]) -> None:
-        """Fix the variables whose other value fails at once, for as long as trying them stays cheap.
-
-        Glucose starts its search afresh for each such fact, which on a reduction's game is most of its time.
-        """
-        credit = 10_000
-        for variable in [*range(1, self._variables + 1)] * 2:
-            for literal in (variable, -variable):
-                is_possible, implied = self._solver.propagate([literal])
-                credit += 50 - len(implied)
-                if not is_possible and variable not in self._probed:
-                    self._probed[variable] = -literal
-                    self._solver.add_clause([-literal])
-            if credit < 0 or is_stopped:
-                return
 
     def __enter__(self) -> SatSolver:
-        self._solver: Any = self._new_solver()
+        self._solver: Glucose | SolverProcess
+        if self.deadline.left is not None and len(self.encoding.clauses) > _MOST_CLAUSES_TO_INTERRUPT:
+            self._solver = SolverProcess(self.deadline)
+        else:
+            self._solver = Glucose(self._with_proof)
         try:
-            self._solver.append_formula(self.encoding.clauses)
+            self._call(Glucose.add_clauses, self.encoding.clauses)
             if self._variables > _FEW_VARIABLES:
                 # On the main thread, python-sat would take Ctrl-C for itself and turn it into an error.
-                is_stopped: list[bool] = []
-                self.deadline.run(lambda: self._probe(is_stopped), lambda: is_stopped.append(True))
+                self._call_until_deadline(Glucose.probe, self._variables)
         except BaseException:
             self.__exit__()
             raise
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._solver.delete()
+        if isinstance(self._solver, Glucose):
+            self._solver.delete()
+        else:
+            self._solver.__exit__()
+
+    def _call(self, method: Callable[..., T], *arguments: Any) -> T:
+        """Call a method of the solver, wherever that is."""
+        if isinstance(self._solver, Glucose):
+            return method(self._solver, *arguments)
+        try:
+            answer: T = self._solver.ask(on_glucose, self._with_proof, method.__name__, *arguments)
+        except ProcessDied:
+            raise ToolkitFault("the SAT solver's process died, perhaps for lack of memory") from None
+        return answer
+
+    def _call_until_deadline(self, method: Callable[..., T], *arguments: Any) -> T:
+        """The same for a call that may take long. A process watches the time in every call."""
+        if isinstance(self._solver, Glucose):
+            return self.deadline.run(lambda: self._call(method, *arguments), self._solver.interrupt)
+        return self._call(method, *arguments)
 
     @property
     def conflicts(self) -> int:
         """How many conflicts its searches have met so far."""
-        return int(self._solver.accum_stats()["conflicts"])
+        return self._call(Glucose.conflicts)
 
     def solve(self, assumptions: Sequence[int] = (), most_conflicts: int | None = None) -> list[Group] | None:
         """The groups of an equilibrium, or None. Past about `most_conflicts`, it raises `TooManyConflicts`."""
@@ -84,24 +97,17 @@ class SatSolver:
         # Most calls end within a few conflicts, and are spared a thread. Nothing can interrupt that try, though, and
         # on a large formula it can take seconds.
         if len(self.encoding.clauses) <= _FEW_CLAUSES:
-            self._solver.conf_budget(_FEW_CONFLICTS)
-            found = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            found = self._call(Glucose.solve, assumptions, _FEW_CONFLICTS)
         if found is None:
-            self._solver.conf_budget(-1 if most_conflicts is None else most_conflicts)
-            found = self.deadline.run(
-                lambda: self._solver.solve_limited(assumptions, True), self._solver.interrupt
-            )
+            found = self._call_until_deadline(Glucose.solve, assumptions, most_conflicts)
         if found is None and most_conflicts is not None:
             raise TooManyConflicts
         if found is None:
             raise ToolkitFault("the SAT solver stopped without being asked to")
         if not found:
             return None
-        return [
-            g
-            for g, literal in zip(self.encoding.groups, self._solver.get_model(), strict=False)
-            if literal > 0
-        ]
+        groups = self.encoding.groups
+        return [groups[variable - 1] for variable in self._call(Glucose.true_variables, len(groups))]
 
     def variants(self, groups: Sequence[Group]) -> Iterator[list[Group]]:
         """One equilibrium for each way in which equilibria use these groups."""
@@ -111,13 +117,13 @@ class SatSolver:
         active = self._variables
         while (chosen := self.solve([active])) is not None:
             yield chosen
-            self._solver.add_clause([-active, *(-number[group] for group in chosen if group in number)])
-        self._solver.add_clause([-active])
+            differs = [-number[group] for group in chosen if group in number]
+            self._call(Glucose.add_clauses, [[-active, *differs]])
+        self._call(Glucose.add_clauses, [[-active]])
 
     def refutation(self) -> Refutation:
         """After `solve` found nothing."""
-        steps = [f"{literal} 0" for literal in self._probed.values()]
-        drat = "\n".join([*steps, *(line for line in self._solver.get_proof() if line != "0"), "0", ""])
+        drat = self._call(Glucose.proof)
         if fault := proof_fault(self.encoding, drat):
             raise ToolkitFault(f"the SAT solver's proof is wrong: {fault}")
         return Refutation(self.encoding, drat)

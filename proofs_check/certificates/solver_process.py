@@ -1,166 +1,25 @@
-"""HiGHS and cvc5, in a process of their own. Neither can be interrupted from Python, but a process can be ended.
-
-The child runs this file as a script, and so imports nothing of ctg's.
-"""
+"""The process in which a recheck asks HiGHS and cvc5, since neither can be interrupted from Python."""
 
 from __future__ import annotations
 
-import importlib
-import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
-import warnings
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from ctgtheory.support.deadline import Deadline
+from ctgtheory.existence import solver_process
 
-_INFEASIBLE_OR_FAULTY = 2  # SciPy's `milp` has this one status for both
+from .second_solvers import on_cvc5 as on_cvc5
+from .second_solvers import on_highs as on_highs
 
 
 class Undecided(Exception):
     """A solver gave up."""
 
 
-class SolverProcess:
-    """Starts when it is first asked something, and ends with its block."""
-
-    def __init__(self, deadline: Deadline) -> None:
-        self._deadline = deadline
-        self._child: subprocess.Popen[bytes] | None = None
-        self._function: Any = None
-
-    def __enter__(self) -> SolverProcess:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._child is not None:
-            self._child.kill()
-            with suppress(OSError):
-                self._child.__exit__(None, None, None)
+class SolverProcess(solver_process.SolverProcess):
+    """If it dies, the certificate is neither valid nor invalid."""
 
     def ask(self, function: Any, *arguments: Any) -> Any:
-        """Call one of this module's solvers. A process serves one of them."""
-        if function is not self._function:
-            self.__exit__()
-            self._function = function
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", __file__, function.__name__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-                start_new_session=True,  # Ctrl-C is for the parent
-            )
-        child = self._child
-        assert child
-
-        def exchange() -> Any:
-            assert child.stdin and child.stdout
-            pickle.dump(arguments, child.stdin)
-            child.stdin.flush()
-            return pickle.load(child.stdout)
-
+        """Call `on_cvc5` or `on_highs`."""
         try:
-            return self._deadline.run(exchange, child.kill)
-        except (EOFError, OSError, pickle.UnpicklingError):
+            return super().ask(function, *arguments)
+        except solver_process.ProcessDied:
             raise Undecided("the second solver's process died, perhaps for lack of memory") from None
-
-
-def on_cvc5(name: str, text: str, seconds: float) -> bool | str | None:
-    """Is it satisfiable? None if cvc5 does not say in time, and its message if it cannot read the text."""
-    import cvc5
-
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("tlimit-per", str(int(seconds * 1000)))
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, text, name)
-    try:
-        while not (command := parser.nextCommand()).isNull():
-            if command.getCommandName() != "check-sat":
-                command.invoke(solver, parser.getSymbolManager())
-        result = solver.checkSat()
-    except RuntimeError as error:
-        return str(error)
-    return None if result.isUnknown() else bool(result.isSat())
-
-
-def on_highs(
-    weights: list[float],
-    constraints: list[tuple[tuple[int, ...], str, int]],
-    presolve: bool,
-    most: float | None,
-) -> tuple[list[int], float] | str | None:
-    """The 0-1 columns of least weight, up to `most`, and a lower bound. None if infeasible; a message if it gave up."""
-    import numpy as np
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csr_matrix
-
-    columns = np.array([column for own, _, _ in constraints for column in own], dtype=np.int32)
-    starts = np.cumsum([0, *(len(own) for own, _, _ in constraints)], dtype=np.int32)
-    signs = np.where(columns < 0, -1.0, 1.0)
-    matrix = csr_matrix((signs, abs(columns) - 1, starts), shape=(len(constraints), len(weights)))
-    lower = [-np.inf if sense == "L" else bound for _, sense, bound in constraints]
-    upper = [np.inf if sense == "G" else bound for _, sense, bound in constraints]
-    rows = [LinearConstraint(matrix, lower, upper)]
-    if most is not None:
-        rows.append(LinearConstraint([weights], -np.inf, most))
-    with warnings.catch_warnings(action="ignore"):
-        result = milp(
-            weights,
-            constraints=rows,
-            integrality=np.ones(len(weights)),
-            bounds=Bounds(0, 1),
-            options={"mip_rel_gap": 0, "presolve": presolve},
-        )
-    if result.status == _INFEASIBLE_OR_FAULTY and _highs_accepts(weights, rows):
-        return None
-    if result.status:
-        return str(result.message)
-    return [n for n, value in enumerate(result.x, 1) if value > 0.5], float(result.mip_dual_bound)
-
-
-def _highs_accepts(weights: list[float], rows: list[Any]) -> bool:
-    """Whether HiGHS takes these numbers as a model, so that "infeasible" was no complaint about them.
-
-    It is given the same model with one more column, which is fixed at 1 and meets every row by itself.
-    """
-    import numpy as np
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csr_matrix, hstack
-
-    with_the_column = []
-    for row in rows:
-        bound = np.where(row.lb == -np.inf, row.ub, row.lb)
-        matrix = hstack([csr_matrix(row.A), csr_matrix(bound[:, None])])
-        with_the_column.append(LinearConstraint(matrix, row.lb, row.ub))
-    only_solution = [0] * len(weights) + [1]
-    result = milp([*weights, 0], constraints=with_the_column, bounds=Bounds(only_solution, only_solution))
-    return bool(result.success)
-
-
-def _serve(name: str) -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # a solver may print
-    # First, as on Windows these imports hang while a thread reads standard input:
-    # https://github.com/numpy/numpy/issues/24290
-    importlib.import_module({"on_cvc5": "cvc5", "on_highs": "scipy.optimize"}[name])
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def listen() -> None:
-        with suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                requests.put(pickle.load(sys.stdin.buffer))
-        os._exit(0)  # the parent is gone, even if a solver is still at work
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        pickle.dump(globals()[name](*requests.get()), answers)
-        answers.flush()
-
-
-if __name__ == "__main__":
-    _serve(sys.argv[1])
