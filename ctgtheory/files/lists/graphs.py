@@ -71,19 +71,22 @@ def _doubts(graph: nx.Graph) -> Iterator[str]:
     spellings: dict[str, str] = {}
     for name in graph:
         plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        if spellings.setdefault(plain, name) != name:
+        if plain in spellings:
             yield f"{show_name(spellings[plain])} and {show_name(name)} are read as two travellers"
             return
+        spellings[plain] = name
 
 
 def _rows_under_a_header(source: Source) -> list[Row] | None:
     sheet = find_sheet(source, having(_FIRST_COLUMN, _SECOND_COLUMN))
     if sheet is None:
         return None
-    table = sheet.select({"first": sheet.place_of(_FIRST_COLUMN), "second": sheet.place_of(_SECOND_COLUMN)})
+    places = {"first": sheet.place_of(_FIRST_COLUMN), "second": sheet.place_of(_SECOND_COLUMN)}
+    table = sheet.select(places)
     rows = []
     for line, *cells in zip(table.lines, table.cells["first"], table.cells["second"], strict=True):
-        rows.append((line, [cell for cell in cells if cell]))
+        names = [cell for cell in cells if cell]
+        rows.append((line, names))
     return rows
 
 
@@ -133,15 +136,16 @@ def _check_for_a_heading(rows: list[Row], source: Source) -> None:
         return
     line, first = rows[0]
     later = {whole_name(name) for _, names in rows[1:] for name in names}
-    if not later.isdisjoint(map(whole_name, first)):
+    if any(whole_name(name) in later for name in first):
         return
     text = quoted(" ".join(first))
-    has_words_above_numbers = all(map(str.isdigit, later)) and not any(map(str.isdigit, first))
+    has_only_words = not any(name.isdigit() for name in first)
+    has_words_above_numbers = has_only_words and all(name.isdigit() for name in later)
     names_columns = first[0].lower() in _FIRST_COLUMN and first[-1].lower() in _SECOND_COLUMN
     if has_words_above_numbers or names_columns:
         cause = f"{text} looks like a heading: put # before it, or move it down if it names travellers"
         raise InputError(cause, source.path, line)
-    if len(first) == 2 and not any(map(str.isdigit, first)):
+    if len(first) == 2 and has_only_words:
         source.notes.append(f"line {line}, {text}, is read as a pair; if it is a heading, put # before it")
 
 

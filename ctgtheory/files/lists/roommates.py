@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 from ...games.game import Game
@@ -26,29 +25,46 @@ _STATED_OWNER = re.compile(rf"{_STATEMENT} (from-1|label)\n")
 
 def read(source: Source, options: ReadOptions) -> Roommates:
     """The lists in a text file or a survey."""
-    if options.owner is None and (stated := _STATED_OWNER.match(source.text)):
+    stated = _STATED_OWNER.match(source.text)
+    if stated and options.owner is None:
         options = replace(options, owner=stated[1])
     sheet = find_sheet(source, is_survey)
     notes = list(source.notes)
-    return from_rows(survey_rows(sheet, notes) if sheet else text_rows(source), options, notes)
+    rows = survey_rows(sheet, notes) if sheet else text_rows(source)
+    return from_rows(rows, options, notes)
 
 
 def lists_text(roommates: Roommates) -> str:
     """Numbered where the agents are 1 to n, else named. A comment settles lists that could be read otherwise."""
-    numbered = list(roommates.lists) == [str(n + 1) for n in range(len(roommates.lists))]
-    lines = [str(len(roommates.lists))] if numbered else []
+    count = len(roommates.lists)
+    numbers = [str(number) for number in range(1, count + 1)]
+    is_numbered = list(roommates.lists) == numbers
+
+    lines = [str(count)] if is_numbered else []
     for agent, tiers in roommates.lists.items():
-        entries = [show_name(tier[0]) if len(tier) == 1 else show_group(tier) for tier in tiers]
-        lines.append(" ".join(entries if numbered else [f"{show_name(agent)}:", *entries]))
+        words = [show_name(tier[0]) if len(tier) == 1 else show_group(tier) for tier in tiers]
+        if not is_numbered:
+            words.insert(0, f"{show_name(agent)}:")
+        lines.append(" ".join(words))
     text = "\n".join(lines) + "\n"
-    with suppress(InputError):
-        if read(Source(text, ""), ReadOptions()) == roommates:
-            return text
-    return f"{_STATEMENT} {'from-1' if numbered else 'label'}\n{text}"
+
+    if _reads_back(text, roommates):
+        return text
+    owner = "from-1" if is_numbered else "label"
+    return f"{_STATEMENT} {owner}\n{text}"
+
+
+def _reads_back(text: str, roommates: Roommates) -> bool:
+    """Whether the text gives these lists, with no option to help."""
+    try:
+        return read(Source(text, ""), ReadOptions()) == roommates
+    except InputError:
+        return False
 
 
 def write(game: Game) -> str:
     """Each traveller's acceptable partners, by what she pays with them."""
     if game.given_shares is None and game.travellers:
         raise InputError("roommate lists need shares or rankings, and this game has costs only")
-    return lists_text(Roommates.from_shares(shares(game)))
+    roommates = Roommates.from_shares(shares(game))
+    return lists_text(roommates)
