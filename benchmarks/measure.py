@@ -45,10 +45,15 @@ class Run:
 def speed_up(ours: list[Run], theirs: list[Run], ratio: float | None = None) -> str:
     """`ratio`, by default that of the total times. A stopped run makes it a bound, or leaves it unknown."""
     ratio = ratio or sum(run.seconds for run in theirs) / sum(run.seconds for run in ours)
-    stopped = any(run.was_stopped for run in ours), any(run.was_stopped for run in theirs)
-    if all(stopped):
+    ours_was_stopped = any(run.was_stopped for run in ours)
+    theirs_was_stopped = any(run.was_stopped for run in theirs)
+    if ours_was_stopped and theirs_was_stopped:
         return f"{ratio:.1f}x, as far as run"
-    return f"{'under ' * stopped[0]}{'over ' * stopped[1]}{ratio:.1f}x"
+    if ours_was_stopped:
+        return f"under {ratio:.1f}x"
+    if theirs_was_stopped:
+        return f"over {ratio:.1f}x"
+    return f"{ratio:.1f}x"
 
 
 def in_turns(*commands: Callable[[], Run], repeats: int = 3) -> list[Run]:

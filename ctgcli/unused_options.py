@@ -39,7 +39,6 @@ def _format_holds_no_data(arguments: Namespace) -> bool:
 _IDLE = (
     _Idle("dynamics", "--seed", lambda given: not given.runs, "without --runs nothing is random"),
     _Idle("report", "--seed", lambda given: given.runs == 0, "with --runs 0 nothing is random"),
-    _Idle("audit", "--seed", lambda given: given.examples == 0, "with --examples 0 no game is sampled"),
     _Idle("generate", "--to", lambda given: given.kind == "x3c", "triples have only one format"),
     _Idle("reduce", "--to", lambda given: given.back, "--back writes a solution, and no game"),
     _Idle("pool convert", "--keep", _format_holds_no_data, "this format cannot hold travellers' data"),

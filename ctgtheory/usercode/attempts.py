@@ -29,6 +29,10 @@ class NoNumbers(BaseException):
     """A repeated call goes where the first did not, so there are no numbers for it. Her handlers leave this alone."""
 
 
+class NotYesOrNo(TypeError):
+    """Her function returned something else where True or False was due. The text follows its role in a sentence."""
+
+
 class KeptAmount(Exception):
     """An amount from one call turned up in another."""
 
@@ -131,9 +135,8 @@ class Subject(NamedTuple):
 
     def raised(self, exception: BaseException) -> InputError:
         """The error for an exception of hers, at the line that raised it."""
-        error = self.error(
-            f"{self.role} raised {describe(exception)}", *failing_line(self.function, exception)
-        )
+        what = str(exception) if isinstance(exception, NotYesOrNo) else f"raised {describe(exception)}"
+        error = self.error(f"{self.role} {what}", *failing_line(self.function, exception))
         error.__cause__ = exception
         return error
 

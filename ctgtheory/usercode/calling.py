@@ -14,7 +14,7 @@ from ..support.alarm import raise_if_rung
 from ..support.errors import InputError, ProtocolError, quoted
 from ..support.exact import readable, show
 from ..support.frozen import FrozenDict
-from .attempts import KeptAmount, Number
+from .attempts import KeptAmount, NotYesOrNo, Number
 from .attempts import NoNumbers as NoNumbers
 from .attempts import divides_by_zero as divides_by_zero
 from .source import describe, place_to_blame
@@ -63,7 +63,7 @@ def is_her_object(setting: Any) -> bool:
 def truth(answer: Any) -> bool:
     """The answer of a function that must say yes or no."""
     if type(answer).__name__ not in ("bool", "bool_"):  # NumPy's too
-        raise TypeError(f"it must return True or False, not {type(answer).__name__}")
+        raise NotYesOrNo(f"must return True or False, not {type(answer).__name__}")
     return bool(answer)
 
 

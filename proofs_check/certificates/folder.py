@@ -21,7 +21,7 @@ from ctgtheory.files.documents import check_version, dumps, expect, parse_object
 from ctgtheory.files.games import load_quietly
 from ctgtheory.support.errors import located, quoted
 
-FORMAT, VERSION = "ctg-certificate", 4
+FORMAT, VERSION = "ctg-certificate", 3
 MANIFEST, GAME = "certificate.json", "game.json"
 
 _FILE_BYTES = 2**30

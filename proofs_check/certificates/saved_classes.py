@@ -79,6 +79,8 @@ def moves_document(moves: Sequence[ClassMove]) -> dict[str, Any]:
         else:
             written["own_better"] = numbers.setdefault(move.own_better, len(numbers))
         written_moves.append(written)
+    if not numbers:
+        return {"moves": written_moves}
     return {"moves": written_moves, "betters": [{"true_for": sorted(gains)} for gains in numbers]}
 
 
@@ -119,7 +121,7 @@ def saved_moves(document: dict[str, Any], list_class: ListClass) -> tuple[ClassM
 
 
 def _saved_betters(document: dict[str, Any]) -> list[Gains]:
-    if "betters" not in document:  # as up to version 3
+    if "betters" not in document:
         return []
     betters = []
     for written in entry(document, "betters", list):

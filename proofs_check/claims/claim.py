@@ -63,7 +63,7 @@ class Conclusion(NamedTuple):
     """What an attempt at a proof came to. `game` is a counterexample.
 
     A proof that covers less than its claim says must have a `limit`, such as "Up to capacity 4". That is then
-    put before the statement.
+    put before the statement. `follows_capacity` marks a proof whose reach the user's capacity sets.
     """
 
     verdict: Verdict
@@ -72,6 +72,7 @@ class Conclusion(NamedTuple):
     game: Game | None = None
     method: Method = Method.Z3
     limit: str = ""
+    follows_capacity: bool = False
 
 
 Proof = Callable[[int | None, Deadline], Conclusion]

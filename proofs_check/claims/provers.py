@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import z3
@@ -70,12 +70,13 @@ def audited(
         # A proof for a bounded number of travellers is weaker than one for any number.
         order = [Verdict.REFUTED, Verdict.UNKNOWN, Verdict.PROVED]
         weakest = min(results, key=lambda result: (order.index(Verdict(result.verdict)), bool(result)))
+        conclusion = partial(Conclusion, follows_capacity=not is_stated)
         if (found := weakest.counterexample) is not None:
-            return Conclusion(Verdict.REFUTED, weakest.scope, found.story, found.game)
+            return conclusion(Verdict.REFUTED, weakest.scope, found.story, found.game)
         reason = weakest.reason if weakest.verdict == Verdict.UNKNOWN else ""
         few = "" if weakest.travellers is None else f" and {counted(weakest.travellers, 'traveller')}"
         limit = f"Up to capacity {capacity}{few}" if few or not is_stated else ""
-        return Conclusion(Verdict(weakest.verdict), weakest.scope, reason, limit=limit)
+        return conclusion(Verdict(weakest.verdict), weakest.scope, reason, limit=limit)
 
     return proof
 
@@ -88,11 +89,17 @@ def both(lemma: Proof, rest: Proof) -> Proof:
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
         covered = []
+        follows_capacity = False
         for step in (lemma, rest):
-            if (found := step(asked, deadline)).verdict != Verdict.PROVED:
-                return Conclusion(Verdict.UNKNOWN, found.scope, found.reason)
-            covered.append(found.limit)
-        return found._replace(limit=". ".join(dict.fromkeys(filter(None, covered))))
+            found = step(asked, deadline)
+            follows_capacity = follows_capacity or found.follows_capacity
+            if found.verdict != Verdict.PROVED:
+                return Conclusion(
+                    Verdict.UNKNOWN, found.scope, found.reason, follows_capacity=follows_capacity
+                )
+            if found.limit and found.limit not in covered:
+                covered.append(found.limit)
+        return found._replace(limit=". ".join(covered), follows_capacity=follows_capacity)
 
     return proof
 
@@ -172,17 +179,18 @@ def for_every_protocol(
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
         capacity = asked or usual
+        conclusion = partial(Conclusion, follows_capacity=True)
         symbolic, scope = _AnyProtocolWith(AXIOMS[axiom], deadline), f"capacity {capacity}, {_ANY_COSTS.text}"
         for shape in (shape for shape in shapes(notion, capacity) if kind_of_move in (None, shape.move.kind)):
             question = shape_question(symbolic, shape)
             terms: list[Term] = [*question.premise(), *question.failure, *question.game.definitions()]
             found = solve(terms, deadline).is_satisfiable
             if found is None:
-                return Conclusion(Verdict.UNKNOWN, scope, f"Z3 gave up on: {shape}")
+                return conclusion(Verdict.UNKNOWN, scope, f"Z3 gave up on: {shape}")
             if found:
-                return Conclusion(Verdict.REFUTED, scope, f"some {axiom} shares allow: {shape}")
+                return conclusion(Verdict.REFUTED, scope, f"some {axiom} shares allow: {shape}")
         scope = f"any number of travellers, any {axiom} shares; {scope}"
-        return Conclusion(Verdict.PROVED, scope, limit=f"Up to capacity {capacity}")
+        return conclusion(Verdict.PROVED, scope, limit=f"Up to capacity {capacity}")
 
     return proof
 

@@ -97,6 +97,10 @@ def verify(
     if game is None:
         runs = [ClaimRun(claim, deadline, _plan(claim, examples, seed, travellers)) for claim in chosen]
         check_all(runs, deadline, report_part, capacity=capacity, keeps_cases=keep_cases, jobs=jobs)
+        if capacity is not None and not any(map(_may_follow_capacity, runs)):
+            warn_of_unused(
+                [option("capacity")], "none of these claims has a proof whose capacity can be chosen"
+            )
     else:
         runs = [ClaimRun(claim, deadline) for claim in chosen]
         for done, run in enumerate(runs, 1):
@@ -149,8 +153,13 @@ def _idle_options(chosen: list[Claim], has_game: bool) -> Iterator[tuple[list[st
         return
     if all(claim.cases is None for claim in chosen):
         yield ["examples", "seed", "travellers", "keep_cases"], "these claims draw no random cases"
-    if all(claim.proof is None for claim in chosen):
-        yield ["capacity"], "Z3 proves none of these claims"
+
+
+def _may_follow_capacity(run: ClaimRun) -> bool:
+    """Only a proof knows whether the capacity sets its reach, so one that did not finish may have done."""
+    if run.claim.proof is None:
+        return False
+    return run.conclusion is None or run.conclusion.follows_capacity
 
 
 def _applies_to_one_game(claim: Claim) -> bool:

@@ -26,7 +26,7 @@ from ctgtheory.usercode.source import definition_of
 
 from ..symbolic.forbidden import all_groups, check_families
 from ..symbolic.games import MOST_TRAVELLERS
-from ..symbolic.own_domains import DomainLike, read_domain
+from ..symbolic.own_domains import DomainLike, OwnDomain, read_domain
 from ..verdicts import Verdict
 from .auditor import Auditor
 from .properties import Property
@@ -154,6 +154,8 @@ def audit(
     'proved'
     """
     check_sizes(capacity, travellers)
+    if seed != 0 and examples == 0:
+        warn_of_unused([option("seed")], f"with {option('examples', 0)} no game is sampled")
     settings = settings or {}
     known_notions = as_notions(notions)
     asked = as_properties(properties or (), partial(notion_among, known_notions), names_set=settings)
@@ -164,13 +166,14 @@ def audit(
     for one in asked:
         if one.notion is not None and travellers is not None:
             check_families(one.notion, all_groups(travellers, capacity))
-    chosen, asked = _with_settings(as_protocol(protocol), asked, settings)
+    costs = read_domain(domain)
+    chosen, asked = _with_settings(as_protocol(protocol), asked, settings, costs)
 
     deadline = Deadline(timeout)
     property_reads_data = any(one.reads_data for one in asked)
     # `domain_for` runs the protocol. If the time runs out there, nothing is proved, and this domain only serves
     # to word the verdicts.
-    games = costs = read_domain(domain)
+    games = costs
     if data or chosen.reads_data or property_reads_data:
         games = games.with_data(data or {})
     with suppress(OutOfTime), deadline.enforced():
@@ -183,12 +186,12 @@ def audit(
 
 
 def _with_settings(
-    protocol: Protocol, properties: Sequence[Property], settings: Mapping[str, Any]
+    protocol: Protocol, properties: Sequence[Property], settings: Mapping[str, Any], domain: Domain
 ) -> tuple[Protocol, list[Property]]:
     """Give each setting to whichever of the protocol and the properties has that parameter."""
     for name in settings:
         if not protocol.takes(name) and not any(one.takes(name) for one in properties):
-            _refuse_setting(name, protocol, properties)
+            _refuse_setting(name, protocol, properties, domain)
     protocol = protocol.with_settings(
         {name: value for name, value in settings.items() if protocol.takes(name)}
     )
@@ -208,8 +211,10 @@ def _with_settings(
     return protocol, changed
 
 
-def _refuse_setting(name: str, protocol: Protocol, properties: Sequence[Property]) -> None:
-    """Raise the `InputError` for a setting that nothing takes."""
+def _refuse_setting(name: str, protocol: Protocol, properties: Sequence[Property], domain: Domain) -> None:
+    """Raise the `InputError` for a setting that neither the protocol nor a property takes."""
+    if isinstance(domain, OwnDomain) and domain.condition.constants.takes(name):
+        raise InputError(f"{name} is a parameter of the domain: write it as FILE.py:FUNCTION[{name}=VALUE]")
     own = [one for one in properties if one.is_own or (one.notion is not None and not one.notion.is_built_in)]
     if not own:
         protocol.with_settings({name: 0})  # its error lists the parameters that it does have

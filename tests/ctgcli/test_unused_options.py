@@ -24,6 +24,7 @@ POOL = "pool trips.csv --network edges.csv"
 AUDIT = "audit equal --property budget-balanced"
 DYNAMICS = "dynamics whole.csv --protocol equal --notion RUE"
 REPORT = "report whole.csv --protocol equal --notion RUE --jobs 1"
+VERIFY = "verify --no-coq --examples 1"
 
 # A command, the options that are idle in it, and perhaps a command in which the same options apply.
 CASES = [
@@ -50,6 +51,7 @@ CASES = [
     ("verify nash-is-TNE --game whole.csv --seed 1 --examples 500 --capacity 2", "--seed --examples --capacity", None),
     ("verify example-shares --no-coq --seed 1 --save-cases a --save b --all", "--seed --save-cases --save --all", None),
     ("verify nash-is-TNE --no-coq --examples 1 --capacity 2", "--capacity", "verify nash-is-TNE --no-coq --examples 1"),
+    (f"{VERIFY} equal-TSE-PoA --capacity 5", "--capacity", f"{VERIFY} externality-RSIE --capacity 2"),
 ]  # fmt: skip
 
 

@@ -113,9 +113,9 @@ def _doubt_ranks(rows: list[Row], count: int | None, notes: list[str]) -> None:
 
     owner = "label" if first.label else "first"
     doubt = (
-        f"the diagonal is all {own_rank}, so these may be no preference lists, but a matrix in which each row ranks the "
-        "columns: then write each row as a list of partners, best first. If each line is its owner and then her "
-        f"list, give {option('owner', owner)}"
+        f"the diagonal is all {own_rank}, so these may be no preference lists, but a matrix in which each row "
+        "ranks the columns: then write each row as a list of partners, best first. If each line is its owner and "
+        f"then her list, give {option('owner', owner)}"
     )
     owners = tuple(row.label or row.tiers[0][0] for row in rows)
     if owners != in_order(set(owners)):  # owners who stand in order are hardly a column of ranks

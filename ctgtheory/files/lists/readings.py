@@ -1,4 +1,4 @@
-"""The ways in which rows could be everybody's lists. They differ in who owns a row, and whether the first is a count."""
+"""The ways in which rows could be everybody's lists. They differ in who owns a row, and in having a count."""
 
 from __future__ import annotations
 
@@ -72,7 +72,8 @@ def readings_of(rows: list[Row], start: int, count: int | None, options: ReadOpt
         options: The user's options, which may rule some readings out.
 
     Raises:
-        InputError: If none fits. It is the error of the usual reading, or without a count, of the one that got furthest.
+        InputError: If none fits. It is the error of the usual reading, or without a count, of the one
+            that got furthest.
     """
     found: list[Reading] = []
     faults: list[InputError] = []

@@ -100,7 +100,8 @@ def harmonic_price(protocol: str, most: int) -> Proof:
 
     def proof(asked: int | None, deadline: Deadline) -> Conclusion:
         stated = {k: harmonic(k) for k in range(2, max(3, min(asked or 3, most)) + 1)}
-        return worst_prices(protocol, ["TSE"], stated)(asked, deadline)
+        found = worst_prices(protocol, ["TSE"], stated)(asked, deadline)
+        return found._replace(follows_capacity=most > 3)
 
     return proof
 

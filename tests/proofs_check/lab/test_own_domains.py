@@ -133,6 +133,10 @@ def test_a_domain_names_its_constants_and_its_faults():
     assert "meet dear at least = 5000" in one("equal", "non-negative", dear).scope
     with pytest.raises(InputError, match="parameter least has no value"):
         one("equal", "non-negative", lambda group, cost, least: True)
+    with pytest.raises(InputError, match=r"parameter of the domain.*\[least=VALUE\]"):
+        one("equal", "non-negative", dear, settings={"least": 1})
+    with pytest.raises(InputError, match="the domain must return True or False, not int"):
+        one("equal", "non-negative", lambda group, cost: 1)
     with pytest.raises(InputError, match="the domain raised NameError"):
         one("equal", "non-negative", lambda group, cost: nothing)  # noqa: F821
     with pytest.raises(InputError, match="name the function too"):
