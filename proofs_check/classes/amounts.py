@@ -54,7 +54,7 @@ def gains_of(better: Comparison, list_class: ListClass) -> Gains:
     compared: set[tuple[int, int]] = set()
     for longest in lengths_of_longest_list(list_class):
         shares = [share_at(place, longest) for place in range(longest + 1)]
-        compared.update(product(shares, repeat=2))
+        compared.update(product(shares, shares))
     in_order = sorted(compared)
 
     _refuse_random_draws(better, in_order)

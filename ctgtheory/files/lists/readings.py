@@ -58,7 +58,7 @@ class _Layout(NamedTuple):
     """A reading that has yet to be tried."""
 
     owner: str
-    count: int | None  # the number of agents, if the first row is taken for that
+    announced: int | None  # the number of agents, if the first row is taken for that
     rows: list[Row]  # those that are lists
 
 
@@ -78,7 +78,7 @@ def readings_of(rows: list[Row], start: int, count: int | None, options: ReadOpt
     found: list[Reading] = []
     faults: list[InputError] = []
     for layout in _layouts(rows, start, count, options):
-        ignores_count = count is not None and layout.count is None
+        ignores_count = count is not None and layout.announced is None
         if ignores_count and any(reading.has_count and reading.is_sensible for reading in found):
             break
         try:
@@ -153,7 +153,7 @@ def _reading(layout: _Layout, options: ReadOptions) -> Reading:
     is_owner_dropped = may_repeat_owners and _all_start_with_their_owners(lists)
     if is_owner_dropped:
         lists = {agent: tiers[1:] for agent, tiers in lists.items()}
-    return Reading(lists, owner, layout.count is not None, is_owner_dropped)
+    return Reading(lists, owner, layout.announced is not None, is_owner_dropped)
 
 
 def _all_start_with_their_owners(lists: dict[str, Tiers]) -> bool:
@@ -165,12 +165,12 @@ def _owned_by_place(layout: _Layout) -> list[Row]:
     """The rows that are lists, each with its number as its label."""
     first_number = _FIRST_NUMBER[layout.owner]
     filled = [row for row in layout.rows if not row.is_empty]
-    if layout.count is None:
+    if layout.announced is None:
         lists = layout.rows
-    elif len(filled) == layout.count:
+    elif len(filled) == layout.announced:
         lists = filled
     else:
-        lists = _with_empty_lists(layout.rows, layout.count, first_number)
+        lists = _with_empty_lists(layout.rows, layout.announced, first_number)
     return [row._replace(label=str(number)) for number, row in enumerate(lists, first_number)]
 
 
@@ -194,8 +194,8 @@ def _with_empty_lists(rows: list[Row], count: int, first_number: int) -> list[Ro
 def _owned_by_name(layout: _Layout) -> list[Row]:
     """The rows that are lists, each with the name that it starts with as its label."""
     filled = [row for row in layout.rows if not row.is_empty]
-    if layout.count not in (None, len(filled)):
-        raise InputError(f"found {len(filled)} lists, not {layout.count}")
+    if layout.announced not in (None, len(filled)):
+        raise InputError(f"found {len(filled)} lists, not {layout.announced}")
     if layout.owner == "label":
         for row in filled:
             if row.label is None:
