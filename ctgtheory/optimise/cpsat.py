@@ -38,8 +38,9 @@ _LEAN_WITH_CLAUSES = "add_lp_constraints_lazily:false keep_all_feasible_solution
 LEAN_EFFORT = 1.0
 _GROWTH = 1.5  # the linear relaxation's work grows as about this power of the model's size
 
+# Where cuts alone did not win, the search must branch, and further rounds of cuts only slow each of its steps.
 FULLER = """
-    add_clique_cuts:true cp_model_probing_level:2 max_presolve_iterations:3
+    add_clique_cuts:true cp_model_probing_level:2 max_presolve_iterations:3 max_cut_rounds_at_level_zero:10
     max_consecutive_inactive_count:10 new_constraints_batch_size:100
 """
 
