@@ -24,7 +24,8 @@ _SECONDS_TO_WIND_DOWN = 1.2
 
 def run() -> NoReturn:
     """The command itself. The garbage collector is kept back: it would take a fifth of the run."""
-    gc.set_threshold(1_000_000, 50, 100)  # games are many small objects, and hold no cycles
+    # Games are many small objects, and hold no cycles. Importing `collect_seldom` for this would slow --help.
+    gc.set_threshold(1_000_000, 50, 100)
     sys.setswitchinterval(0.0002)  # a solver thread needs the lock briefly, and must not idle 5 ms for it
     interrupted = _watch_for_ctrl_c()
     status = main()

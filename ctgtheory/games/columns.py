@@ -120,16 +120,9 @@ def label_cells(texts: Mapping[str, str], rides: Iterable[Ride]) -> list[str]:
     return [texts.get(ride.group[0], "") if len(ride.group) == 1 else "" for ride in rides]
 
 
-def refuse_labels(column: str, data: Data, labels: Labels) -> None:
-    """Raise `InputError` if a number is asked for from a column of text."""
-    if find_column(str(column), data) is None and find_column(str(column), labels) is not None:
-        raise InputError(
-            f"the column {quoted(column)} holds text, and data are numbers: give each category a number"
-        )
-
-
 def datum_of(
     data: Mapping[str, Mapping[str, Fraction]],
+    labels: Labels,
     measures: Mapping[Group, Measures],
     traveller: str,
     column: str,
@@ -137,6 +130,10 @@ def datum_of(
 ) -> Fraction:
     """Her number on the group's row, or else her own."""
     name = find_column(str(column), data)
+    if name is None and find_column(str(column), labels) is not None:
+        raise InputError(
+            f"the column {quoted(column)} holds text, and data are numbers: give each category a number"
+        )
     if name is None:
         known = f"its columns are {', '.join(data)}" if data else "it has no data at all"
         raise InputError(f"the game has no column {quoted(column)}: {known}")

@@ -15,7 +15,7 @@ from ..support.frozen import FrozenDict
 from ..support.tables import Records, Table, Tabular
 from .closure import cheapest_supersets
 from .column_names import column_key
-from .columns import Data, Labels, datum_of, labels_of, refuse_labels, travellers_data, with_data
+from .columns import Data, Labels, datum_of, labels_of, travellers_data, with_data
 from .filled_in import assumed_measures, marked_as_assumed
 from .frames import frame_of
 from .groups import (
@@ -246,9 +246,7 @@ class Game(Tabular):
         >>> Game.from_costs({"A": 4, "B": 4}, data={"income": {"A": 30, "B": 50}}).datum("B", "Income")
         Fraction(50, 1)
         """
-        if self.labels:
-            refuse_labels(column, self.data, self.labels)
-        return datum_of(self.data, self._known_and_assumed, traveller, column, group)
+        return datum_of(self.data, self.labels, self._known_and_assumed, traveller, column, group)
 
     @cached_property
     def _known_and_assumed(self) -> Mapping[Group, Measures]:

@@ -7,7 +7,6 @@ from typing import Any
 from ctgtheory import InputError, Notion, Roommates, shares
 from ctgtheory.existence.sat import proof_fault
 from ctgtheory.files.documents import dumps
-from ctgtheory.notions.moves import RANK_ORDERS
 from ctgtheory.notions.registry import built_in_notion
 from ctgtheory.support.errors import located, quoted
 from ctgtheory.support.options import option
@@ -17,7 +16,7 @@ from ..classes.deciding import fault_in_counterexample, formula_for, has_a_game,
 from ..classes.formula import matchings_of
 from ..classes.graph_theorems import Witness
 from ..classes.list_class import ListClass
-from ..classes.moves import ClassMove, compares_amounts
+from ..classes.moves import ClassMove, compares_amounts, has_own_better
 from ..classes.reading import ClassLike, with_conditions
 from ..classes.results import ClassDecision, ClassResult
 from .folder import Draft, Refused, entry, texts
@@ -120,7 +119,7 @@ def _check_counterexample(review: Review, described: Any, list_class: ListClass)
         raise Refused(f"{file} is no counterexample: {fault}")
     review.checked.append(f"{file} is a game of the class, and `exists` finds no equilibrium in it")
     review.trusted.append("ctg's `exists`")
-    if any(move.gain and move.better not in RANK_ORDERS for move in notion.moves(game.groups)):
+    if any(has_own_better(move) for move in notion.moves(game.groups)):
         return f"{notion.with_article} ({WITH_MADE_UP_SHARES})"
     return notion.with_article
 

@@ -49,6 +49,11 @@ class ClassMove(NamedTuple):
         return Move(self.forms, self.hosts, (), self.agree)
 
 
+def has_own_better(move: Move) -> bool:
+    """Whether somebody must gain by a `better` that the order of the shares does not settle."""
+    return bool(move.gain) and move.better not in RANK_ORDERS
+
+
 def compares_amounts(moves: Iterable[ClassMove]) -> bool:
     """Whether a verdict on these moves depends on the shares that lists stand for, beyond their order."""
     return any(move.own_better is not None for move in moves)
@@ -111,9 +116,7 @@ def _moves_in_graph(
 ) -> set[ClassMove]:
     found = set()
     for move in notion.moves(feasible_groups(list_class, graph)):
-        own_better = None
-        if move.gain and move.better not in RANK_ORDERS:
-            own_better = table_of(move.better)
+        own_better = table_of(move.better) if has_own_better(move) else None
         forms, hosts = _sorted(move.forms), _sorted(move.hosts)
         gain, agree = tuple(sorted(move.gain)), tuple(sorted(move.agree))
         gains_strictly = move.better is operator.lt

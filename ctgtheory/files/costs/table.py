@@ -201,13 +201,14 @@ def _labels(table: Columns, groups: list[Group], numerals: Numerals) -> Labels:
     for column, cells in table.cells.items():
         if not is_further_column(column):
             continue
-        if any(len(group) > 1 and plain_datum(cell) for cell, group in zip(cells, groups, strict=True)):
+        shared_cells = (cell for cell, group in zip(cells, groups, strict=True) if len(group) > 1)
+        if any(plain_datum(cell) for cell in shared_cells) or not numerals.is_text(cells):
             continue
-        if numerals.is_text(cells):
-            solo_rows = [
-                (group[0], cell) for cell, group in zip(cells, groups, strict=True) if len(group) == 1
-            ]
-            labels[column] = {traveller: layout.without_apostrophe(cell) for traveller, cell in solo_rows}
+        texts = {}
+        for cell, group in zip(cells, groups, strict=True):
+            if len(group) == 1:
+                texts[group[0]] = layout.without_apostrophe(cell)
+        labels[column] = texts
     return labels
 
 

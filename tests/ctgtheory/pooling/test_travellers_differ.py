@@ -71,7 +71,11 @@ def test_early_0_forbids_early_pick_ups():
 )
 def test_a_limit_that_hardly_does_what_was_meant_gets_a_warning(options, advice):
     told = ctgtheory.pool(two_trips(), STREET, **options).warnings()
-    assert [advice in text for text in told] == ([True] if advice else [])
+    if advice is None:
+        assert not told
+    else:
+        (warning,) = told
+        assert advice in warning
 
 
 @pytest.mark.parametrize(

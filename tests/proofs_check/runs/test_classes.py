@@ -83,6 +83,16 @@ def narcissistic(me, partners, travellers):
     return is_top_of(filter(has_no_valley, permutations(range(1, travellers + 1))), (me, *partners))
 
 
+def check_decision(result, games, failing):
+    """`failing` are those games of the class that have no equilibrium."""
+    if failing:
+        found = as_numbers(result.counterexample)
+        assert result.verdict == "refuted" and found in failing and result.has_fewest_pairs
+        assert sum(map(len, found)) == min(sum(map(len, game)) for game in failing)
+    else:
+        assert result.verdict == ("proved" if games else "unknown")
+
+
 def check_against_enumeration(travellers, lists, allows, notions=("RSIE", "TSE")):
     games = list(games_of(allows, travellers))
     counted = census(travellers, lists=lists)
@@ -98,13 +108,8 @@ def check_against_enumeration(travellers, lists, allows, notions=("RSIE", "TSE")
     decided = census(travellers, lists=lists, decide=True, notions=notions)
     assert decided.is_empty == (not games)
     for notion in notions:
-        failing, result = [game for game in games if lacks(notion, game)], decided[notion]
-        if failing:
-            found = as_numbers(result.counterexample)
-            assert result.verdict == "refuted" and found in failing and result.has_fewest_pairs
-            assert sum(map(len, found)) == min(sum(map(len, game)) for game in failing)
-        else:
-            assert result.verdict == ("proved" if games else "unknown")
+        failing = [game for game in games if lacks(notion, game)]
+        check_decision(decided[notion], games, failing)
     return {(result.notion.name, result.verdict) for result in decided}
 
 

@@ -16,7 +16,7 @@ from proofs_check.classes.formula import matchings_of
 from proofs_check.classes.reading import as_class
 from tests import naive
 
-from .test_classes import as_game, as_numbers, games_of, random_class
+from .test_classes import as_game, check_decision, games_of, random_class
 
 BETTERS = {
     "strict": lambda new, old: new < old,
@@ -90,12 +90,7 @@ def test_decisions_agree_with_enumeration_on_random_classes():
         notion = kind(BETTERS[name])
         failing = [game for game in games if lacks(notion, game)]
         (result,) = census(travellers, lists=allows, decide=True, notions=notion)
-        if failing:
-            found = as_numbers(result.counterexample)
-            assert result.verdict == "refuted" and found in failing and result.has_fewest_pairs
-            assert sum(map(len, found)) == min(sum(map(len, game)) for game in failing)
-        else:
-            assert result.verdict == ("proved" if games else "unknown")
+        check_decision(result, games, failing)
         seen.add((kind, result.verdict))
     assert set(product([core, joining, mixed], ["proved", "refuted"])) <= seen
 
