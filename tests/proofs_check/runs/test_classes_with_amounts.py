@@ -95,6 +95,36 @@ def test_decisions_agree_with_enumeration_on_random_classes():
     assert set(product([core, joining, mixed], ["proved", "refuted"])) <= seen
 
 
+def with_margins(margin_of_first, margin_of_others):
+    """One lambda whose closure differs from group to group, so that one table cannot serve all moves."""
+
+    def forming(group, margin):
+        return ctg.Move(forms=[group], gain=group, better=lambda new, old: new + margin < old)
+
+    def moves(groups):
+        for group in groups:
+            yield forming(group, margin_of_first if "1" in group else margin_of_others)
+
+    return moves
+
+
+def test_each_move_keeps_its_own_better_in_a_built_in_class():
+    classes = {
+        "complete": lambda me, partners, travellers: len(partners) == travellers - 1,
+        "at-most-2": lambda me, partners, travellers: len(partners) <= 2,
+    }
+    seen = set()
+    for name, allows in classes.items():
+        games = list(games_of(allows, 4))
+        for margins in (0, 1), (1, 0), (1, 1):
+            notion = with_margins(*margins)
+            failing = [game for game in games if lacks(notion, game)]
+            (result,) = census(4, lists=name, decide=True, notions=notion)
+            check_decision(result, games, failing)
+            seen.add(result.verdict)
+    assert seen == {"proved", "refuted"}
+
+
 @pytest.mark.parametrize("name", BETTERS)
 def test_the_models_are_exactly_the_games_without_an_equilibrium(name):
     """A verdict shows only that there is a model. A missing one could turn another class's verdict into `proved`."""
